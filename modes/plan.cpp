@@ -104,11 +104,7 @@ class Planner {
         errors_.emplace_back(error.what());
         surveys.emplace_back();
       }
-      if (species.test) continue;
-      const double own = species.mobile && species.element == nullptr ? 1 / species.mass : 0;
-      const double freed =
-          species.ionizes() ? species.element->atomic_number() - species.charge : 0;
-      electrons += surveys.back().peak_density * (own + freed);
+      electrons += surveys.back().peak_density * species.responding_electrons();
     }
     return electrons;
   }

@@ -141,6 +141,12 @@ struct Species {
   [[nodiscard]] bool ionizes() const {
     return element != nullptr && charge_state() < element->atomic_number();
   }
+  /// What one particle adds to omega_p^2, in electrons, once it is fully ionized.
+  [[nodiscard]] double responding_electrons() const {
+    if (test) return 0;
+    if (element != nullptr) return element->atomic_number() - charge;
+    return mobile ? 1 / mass : 0;
+  }
   /// Beams are pushed in double precision even when the fields are in single.
   [[nodiscard]] bool precise() const {
     return mobile && (work || bunch || !particles.empty() || radiation);

@@ -54,7 +54,7 @@ void check_decimal_marks(const std::vector<SheetRow>& rows) {
   bool proven = false;
   for (const SheetRow& row : rows) {
     for (const std::string& cell : row.cells) {
-      if (!cell_number(cell)) continue;
+      if (!is_number_cell(cell)) continue;
       if (cell.find('.') != std::string::npos) with_point = &row;
       if (cell.find(',') == std::string::npos) continue;
       with_comma = &row;
@@ -196,7 +196,7 @@ std::optional<SheetRow> take_radii(std::vector<SheetRow>& titles, std::vector<Sh
     data.erase(data.begin());
   }
   if (titles.empty() || titles.back().cells.size() != width ||
-      !cell_number(titles.back().cells[1])) {
+      !is_number_cell(titles.back().cells[1])) {
     return {};
   }
   SheetRow radii = titles.back();
@@ -210,8 +210,8 @@ ProfileMesh parse_density_table(std::string_view text, std::optional<double> len
   auto data = filled_cells(text, find_delimiter(text));
   check_decimal_marks(data);
   const auto first = std::ranges::find_if(data, [](const SheetRow& row) {
-    return row.cells.size() > 1 &&
-           (cell_number(row.cells[0]) || (split_number(row.cells[0]) && cell_number(row.cells[1])));
+    return row.cells.size() > 1 && (is_number_cell(row.cells[0]) ||
+                                    (split_number(row.cells[0]) && is_number_cell(row.cells[1])));
   });
   if (first == data.end()) throw InputError("the table has no row of two or more numbers");
   std::vector<SheetRow> titles(data.begin(), first);
@@ -219,7 +219,7 @@ ProfileMesh parse_density_table(std::string_view text, std::optional<double> len
 
   drop_remarks(titles, data);
   const auto radii_row = take_radii(titles, data);
-  if (!radii_row && !titles.empty() && cell_number(titles.back().cells.back())) {
+  if (!radii_row && !titles.empty() && is_number_cell(titles.back().cells.back())) {
     refuse(titles.back(),
            "this ends in a number like a row of data, but has no position; mend it, or put a "
            "header below it");

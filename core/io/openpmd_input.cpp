@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <fstream>
+#include <optional>
 
 #include "core/io/hdf5.hpp"
 #include "core/support/errors.hpp"
@@ -46,11 +47,12 @@ double number_or(const Node& node, const std::string& name, double fallback) {
   return node.has_attribute(name) ? node.number(name) : fallback;
 }
 
-/// A record component in SI, whether stored in full or as a constant.
+/// A record component in SI, whether stored in full or as a constant. A constant gets `length`
+/// values if that is known, since FBPIC gives some the shape of one.
 template <class T = double>
-std::vector<T> read_component(const Node& component) {
-  const auto size = component.is_dataset() ? Node::volume(component.shape())
-                                           : static_cast<std::size_t>(component.number("shape"));
+std::vector<T> read_component(const Node& component, std::optional<std::size_t> length = {}) {
+  if (component.is_dataset()) length = Node::volume(component.shape());
+  const auto size = length ? *length : static_cast<std::size_t>(component.number("shape"));
   if (size > kMaxValues) {
     throw InputError(fmt::format("{} values exceed the limit of {}", size, kMaxValues));
   }
@@ -158,13 +160,7 @@ ProfileMesh parse_density(const Node& mesh) {
 std::vector<InitialParticle> parse_particles(const Node& species) {
   const auto weights = read_component(species.open("weighting"));
   const auto column = [&](const std::string& path) {
-    const Node component = species.open(path);
-    // FBPIC gives some constants the shape of one value.
-    if (!component.is_dataset()) {
-      return std::vector(weights.size(),
-                         component.number("value") * number_or(component, "unitSI", 1));
-    }
-    auto values = read_component(component);
+    auto values = read_component(species.open(path), weights.size());
     if (values.size() != weights.size()) throw InputError(path + " has the wrong length");
     return values;
   };

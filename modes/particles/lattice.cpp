@@ -48,11 +48,12 @@ double radius_offset(int shape, int rings_per_row) {
 }
 
 double dipole_fold(int shape, int rings_per_row) {
+  const double offset = radius_offset(shape, rings_per_row);
   // A shift along x changes a row's charge in cos(theta) by (1/r) d(r S)/dr.
   const auto change_in = [&](int row) {
     constexpr double kStep = 1e-6;
     const auto moment = [&](double r) { return r * ShapeWeights(shape, r).at(row); };
-    return sum_over_rings(rings_per_row, radius_offset(shape, rings_per_row), [&](double r) {
+    return sum_over_rings(rings_per_row, offset, [&](double r) {
       return (moment(r + kStep) - moment(r - kStep)) / (2 * kStep * r);
     });
   };

@@ -18,10 +18,8 @@ int main_rings_per_row(const Deck& deck) {
   int rings = 64;
   double most = 0;
   for (const Species& species : deck.species) {
-    if (!species.plasma || species.test || !(species.mobile || species.ionizes())) continue;
-    const double electrons =
-        species.plasma->density *
-        (species.ionizes() ? species.element->atomic_number() - species.charge : 1 / species.mass);
+    if (!species.plasma) continue;
+    const double electrons = species.plasma->density * species.responding_electrons();
     if (electrons > most) rings = species.plasma->per_cell[1];
     most = std::max(most, electrons);
   }

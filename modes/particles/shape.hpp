@@ -14,13 +14,14 @@ struct ShapeWeights {
     const double shifted = position - order / 2.0;
     first = static_cast<int>(std::floor(shifted));
     const double t = shifted - first;
-    // de Boor's recurrence for uniform knots.
-    weights[0] = 1;
-    for (int degree = 1; degree <= order; ++degree) {
-      for (int k = degree; k >= 0; --k) {
-        const double from_below = k > 0 ? (t + degree - k) * weights[k - 1] : 0;
-        weights[k] = (from_below + (k + 1 - t) * weights[k]) / degree;
-      }
+    const double s = 1 - t;
+    if (order == 1) {
+      weights = {s, t};
+    } else if (order == 2) {
+      weights = {s * s / 2, 0.5 + s * t, t * t / 2};
+    } else {
+      weights = {s * s * s / 6, 2.0 / 3 - t * t * (1 - t / 2), 2.0 / 3 - s * s * (1 - s / 2),
+                 t * t * t / 6};
     }
   }
 

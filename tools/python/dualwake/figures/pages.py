@@ -29,26 +29,23 @@ Panel = Callable[[Any, Source], None]
 
 def compose(source: Source, rows: list[list[Panel]], width: float, row_height: float) -> Figure:
     """Rows of panels; those without data are left out."""
-    reason = ""
-    drawable: list[list[Panel]] = []
-    for row in rows:
-        drawable.append([])
-        for panel in row:
-            try:
-                panel(Figure().add_subplot(), source)
-                drawable[-1].append(panel)
-            except ResultError as error:
-                reason = reason or str(error)
-    drawable = [row for row in drawable if row]
-    if not drawable:
-        raise ResultError(reason)
-    figure = Figure(figsize=(width, 0.3 + row_height * len(drawable)), layout="constrained")
-    grid = figure.add_gridspec(len(drawable), 2)
-    for i, row in enumerate(drawable):
+    rows = [row for row in rows if row]
+    figure = Figure(figsize=(width, 0.3 + row_height * len(rows)), layout="constrained")
+    grid = figure.add_gridspec(len(rows), 2)
+    failures: dict[Panel, ResultError] = {}
+    for i, row in enumerate(rows):
         for j, panel in enumerate(row):
-            panel(figure.add_subplot(grid[i, j] if len(row) > 1 else grid[i, :]), source)
-    figure.suptitle(source.title)
-    return figure
+            try:
+                panel(figure.add_subplot(grid[i, j] if len(row) > 1 else grid[i, :]), source)
+            except ResultError as error:
+                failures[panel] = error
+    if not failures:
+        figure.suptitle(source.title)
+        return figure
+    drawable = [[panel for panel in row if panel not in failures] for row in rows]
+    if not any(drawable):
+        raise next(iter(failures.values()))
+    return compose(source, drawable, width, row_height)
 
 
 def on_map(plane: str, work: str | None = None) -> Panel:
