@@ -9,10 +9,10 @@ namespace {
 constexpr int kBalanceEvery = 32;
 
 // Costs in pushes, as measured.
-constexpr double kCellCost = 0.7;
-constexpr double kStagedCellCost = 1.5;
+constexpr double kCellCost = 2.5;
+constexpr double kStagedCellCost = 2.5;
 constexpr double kPreciseExtra = 0.6;
-constexpr double kIonCost = 0.6;
+constexpr double kIonCost = 0.3;
 
 template <class Real>
 double tile_cost(const Deck& deck, const Tile<Real>& tile) {

@@ -18,6 +18,8 @@ class Slab {
 
   [[nodiscard]] int planes() const { return planes_; }
   [[nodiscard]] int stride() const { return stride_; }
+  /// The distance between planes.
+  [[nodiscard]] std::ptrdiff_t plane_size() const { return plane_size_; }
   [[nodiscard]] Range cells() const { return cells_; }
 
   /// The aligned start of the values at one z, ghost rows first.

@@ -18,33 +18,37 @@ namespace dualwake::HWY_NAMESPACE {
 template <bool kSymmetric, int kTaps, class D, std::size_t kSlices, class Real>
 HWY_INLINE void add_taps(D d, std::array<hn::Vec<D>, kSlices>& sums, const Real* up,
                          const Real* down, std::ptrdiff_t stride, const Real* taps) {
-  constexpr int kWindow = kSlices + kTaps - 1;
-  std::array<hn::Vec<D>, kWindow> above;
-  std::array<hn::Vec<D>, kWindow> below;
-#pragma GCC unroll 16
-  for (int i = 0; i < kWindow; ++i) {
-    above[i] = hn::Load(d, up + i * stride);
-    below[i] = hn::Load(d, down + (i + 1 - kTaps) * stride);
-  }
-#pragma GCC unroll 4
-  for (int j = 0; j < kTaps; ++j) {
-#pragma GCC unroll 8
-    for (std::size_t s = 0; s < kSlices; ++s) {
-      const auto other = below[s + kTaps - 1 - j];
-      sums[s] = hn::MulAdd(hn::Set(d, taps[j]),
-                           kSymmetric ? above[s + j] + other : above[s + j] - other, sums[s]);
-    }
-  }
+  // Two windows of slices move apart, so each tap needs only two more.
+  std::array<hn::Vec<D>, kSlices + kTaps - 1> above;
+  std::array<hn::Vec<D>, kSlices + kTaps - 1> below;
+  down += (kSlices - 1) * stride;
+  const auto load = [&](int i) DUALWAKE_INLINE {
+    above[i] = hn::Load(d, up);
+    below[i] = hn::Load(d, down);
+    up = in_register(up + stride);
+    down = in_register(down - stride);
+  };
+  unrolled<kSlices - 1>(load);
+  unrolled<kTaps>([&](int j) DUALWAKE_INLINE {
+    load(kSlices - 1 + j);
+    const auto tap = hn::Set(d, taps[j]);
+    unrolled<kSlices>([&](int s) DUALWAKE_INLINE {
+      const auto other = below[kSlices - 1 - s + j];
+      sums[s] = hn::MulAdd(tap, kSymmetric ? above[s + j] + other : above[s + j] - other, sums[s]);
+    });
+  });
 }
 
 template <bool kSymmetric, class D, std::size_t kSlices, class Real>
 HWY_INLINE void convolve(D d, std::array<hn::Vec<D>, kSlices>& sums, const Real* up,
                          const Real* down, std::ptrdiff_t stride, const std::vector<Real>& taps) {
-  constexpr int kAtOnce = HWY_TARGET == HWY_AVX3 ? 4 : 2;  // as many as the registers hold
   const auto count = std::ssize(taps);
   std::ptrdiff_t j = 0;
-  for (; j + kAtOnce <= count; j += kAtOnce) {
-    add_taps<kSymmetric, kAtOnce>(d, sums, up + j * stride, down - j * stride, stride, &taps[j]);
+  for (; kSlices > 1 && j + 16 <= count; j += 16) {
+    add_taps<kSymmetric, 16>(d, sums, up + j * stride, down - j * stride, stride, &taps[j]);
+  }
+  for (; kSlices > 1 && j + 4 <= count; j += 4) {
+    add_taps<kSymmetric, 4>(d, sums, up + j * stride, down - j * stride, stride, &taps[j]);
   }
   for (; j < count; ++j) {
     add_taps<kSymmetric, 1>(d, sums, up + j * stride, down - j * stride, stride, &taps[j]);
@@ -124,7 +128,7 @@ HWY_INLINE void advance_slices(const CurlOperator<Real>& curl, const CurlTask<Re
 
 template <int kComponent, class Real>
 HWY_NOINLINE void advance_component(const CurlOperator<Real>& curl, const CurlTask<Real> task) {
-  constexpr int kTogether = 4;
+  constexpr int kTogether = HWY_TARGET == HWY_AVX3 ? 8 : 4;  // as many as the registers hold
   int first = 0;
   for (; first + kTogether <= task.slices; first += kTogether) {
     advance_slices<kComponent, kTogether>(curl, task, first);

@@ -2,9 +2,14 @@
 // azimuthal factor). A particle puts q Z R e on the grid, where Z and R are its weights and e is
 // 1, cos(m theta) or sin(m theta). With means over the step, its change is exactly
 //
-//     dZ <R> <e>  +  <Z> dR <e>  +  (<Z> <R> + dZ dR / 4) de,
+//     dZ <R e>  +  <Z> dR <e>  +  <Z> <R> de,
 //
-// the flows along z, r and theta. Lanes run over the cells of one particle's patch.
+// the flows along z, r and theta. The factors beside Z, for all rows and planes, are the lanes of
+// a vector, which is then added at each z that the particle touches.
+//
+// That vector has room for the rows of one anchor. If a step ends on another, R goes only as far
+// as the anchors' common edge. The rest of its change lies on the new anchor's rows, and since the
+// flows are linear in R, it is deposited later, as a step from R = 0.
 
 #if defined(DUALWAKE_DEPOSIT_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef DUALWAKE_DEPOSIT_INL
@@ -18,141 +23,132 @@
 HWY_BEFORE_NAMESPACE();
 namespace dualwake::HWY_NAMESPACE {
 
-enum Profile { kMean, kChange, kFlux };
-inline constexpr int kAlongZ = 0, kAlongR = 3;
-
+/// Where things lie among the sums of one anchor row and z. Each plane has J_theta on its rows and
+/// then J_r on the faces between them; J_z follows, in vectors of its own.
 template <class K>
-struct Patch {
-  using Real = typename K::Real;
-  using D = typename K::D;
-  static constexpr int kDepth = patch_depth(K::kShape);
-  static constexpr int kRows = patch_rows(K::kShape);
-  static constexpr int kSize = round_up(kDepth * kRows, kLanes<D>);
-  /// If a particle's profile is one block, the transposition can stop at blocks.
-  static constexpr bool kBlockOrder = kRows == kBlock<D>;
+struct SumLayout {
+  static constexpr int kRows = K::kShape + 1;
+  static constexpr int kWidth = kLanes<typename K::D>;
 
-  /// Where a particle's profile starts in `Workspace::profiles`.
-  static constexpr int slot(int particle) {
-    if (!kBlockOrder) return particle * kRows;
-    const int lane = particle % kLanes<D>;
-    return (particle - lane) * kRows + lane % kRows * kLanes<D> + lane / kRows * kRows;
-  }
+  HWY_INLINE explicit SumLayout(const Workspace<typename K::Real>& work)
+      : planes(K::planes(work)),
+        first_axial(round_up(transverse_sums(K::kShape) * planes, kWidth)),
+        size(first_axial + round_up(kRows * planes, kWidth)),
+        columns(work.box.width() + 2 * kDepositMargin) {}
 
-  static HWY_INLINE void store_profile(const std::array<hn::Vec<D>, kRows>& values, Real* out) {
-    const D d;
-    for (int first = 0; first < kRows; first += kBlock<D>) {
-      Block<D> block;
-      for (int k = 0; k < kBlock<D>; ++k) block[k] = values[first + k];
-      if constexpr (kBlockOrder) {
-        block = transpose_blocks(d, block);
-        for (int k = 0; k < kRows; ++k) hn::Store(block[k], d, out + k * kLanes<D>);
-      } else {
-        store_transposed(block, d, out + first, kRows);
-      }
-    }
+  /// J_r is on a row's lower face, so it has no row 0.
+  static constexpr int transverse(int component, int plane, int row) {
+    return plane * transverse_sums(K::kShape) + (component == kR ? K::kShape : 0) + row;
   }
+  static constexpr int axial(int plane, int row) { return plane * kRows + row; }
 
-  /// For each lane of a patch, its z (kAlongZ) or its row (kAlongR).
-  template <int kDirection>
-  static HWY_INLINE auto lane_indices(int first_lane) {
-    static constexpr auto kIndices = [] {
-      std::array<hwy::MakeSigned<Real>, kSize> indices{};
-      for (int l = 0; l < kSize; ++l) indices[l] = kDirection == kAlongZ ? l / kRows : l % kRows;
-      return indices;
-    }();
-    return hn::IndicesFromVec(D(), hn::LoadU(hn::RebindToSigned<D>(), &kIndices[first_lane]));
-  }
-
-  /// The lanes of a patch from `first_lane` on, filled with a profile along z.
-  static HWY_INLINE hn::Vec<D> spread_z(const Real* profile, int first_lane) {
-    const D d;
-    if constexpr (kLanes<D> <= kRows) {
-      return hn::Set(d, profile[first_lane / kRows]);
-    } else {
-      return hn::TableLookupLanes(kBlockOrder ? hn::LoadDup128(d, profile) : hn::LoadU(d, profile),
-                                  lane_indices<kAlongZ>(first_lane));
-    }
-  }
-
-  static HWY_INLINE hn::Vec<D> spread_r(const Real* profile, int first_lane) {
-    const D d;
-    if constexpr (kLanes<D> <= kRows) {
-      return hn::Load(d, profile + first_lane % kRows);
-    } else if constexpr (kBlockOrder) {
-      return hn::LoadDup128(d, profile);
-    } else {
-      return hn::TableLookupLanes(hn::LoadU(d, profile), lane_indices<kAlongR>(first_lane));
-    }
-  }
+  int planes, first_axial, size, columns;
 };
 
-/// Stores the profiles of a step in one direction, and returns the anchor of their first cell.
-/// The flux is what crosses each cell's lower face. The mean is stored doubled.
-template <class K, int kDirection, class D, class Real>
-HWY_INLINE hn::Vec<D> store_profiles(D d, hn::Vec<D> from, hn::Vec<D> to, int i,
-                                     Workspace<Real>& work) {
-  using P = Patch<K>;
-  const auto old_spline = spline<K::kShape>(d, from);
-  const auto new_spline = spline<K::kShape>(d, to);
-  const auto old_higher = old_spline.anchor > new_spline.anchor;
-  const auto new_higher = new_spline.anchor > old_spline.anchor;
-  const auto zero = hn::Zero(d);
-  std::array<std::array<hn::Vec<D>, P::kRows>, 3> profiles;
-  for (auto& profile : profiles) profile.fill(zero);
-  for (int k = 0; k < P::kDepth; ++k) {
-    const auto before = hn::IfThenElse(old_higher, k > 0 ? old_spline.weights[k - 1] : zero,
-                                       k <= K::kShape ? old_spline.weights[k] : zero);
-    const auto after = hn::IfThenElse(new_higher, k > 0 ? new_spline.weights[k - 1] : zero,
-                                      k <= K::kShape ? new_spline.weights[k] : zero);
-    profiles[kMean][k] = before + after;
-    profiles[kChange][k] = after - before;
-    if (k > 0) profiles[kFlux][k] = profiles[kFlux][k - 1] - profiles[kChange][k - 1];
-  }
-  for (int kind = 0; kind < 3; ++kind) {
-    P::store_profile(profiles[kind], &work.profiles[kDirection + kind][i * P::kRows]);
-  }
-  return hn::Min(old_spline.anchor, new_spline.anchor);
+/// Stores the end of a step. A particle ends on the wall, where its image cancels it and it can be
+/// removed.
+template <class D, class Real>
+HWY_INLINE void end_step(D d, Polar<D> to, hn::Vec<D> z, hn::Vec<D> wall, int i,
+                         Workspace<Real>& work) {
+  to.r = hn::Min(to.r, wall);
+  store_place(to, z, d, work.steps.to, i);
 }
 
-/// The charge times the mean and the change of each plane's e, with the factors that undo the
-/// doubled means. Plane 0 does not change, and carries the azimuthal distance instead.
-template <class K, class D, class Real>
-HWY_INLINE void store_harmonics(D d, hn::Vec<D> charge, const Polar<D>& from, const Polar<D>& to,
-                                Real* out, int planes) {
-  const auto quarter = constant(d, 0.25) * charge;
-  // The sine of the angle turned, written so that it is exactly zero for a particle at rest.
-  const auto turn =
-      hn::NegMulAdd(from.sine, to.cosine - from.cosine, from.cosine * (to.sine - from.sine));
-  hn::Store(quarter + quarter, d, out);
-  hn::Store(constant(d, 0.5) * quarter * (from.r + to.r) * turn, d, out + kBatch);
-  const Harmonic<D> first_before{from.cosine, from.sine};
-  const Harmonic<D> first_after{to.cosine, to.sine};
-  Harmonic<D> before = first_before;
-  Harmonic<D> after = first_after;
-  for (int m = 1; 2 * m < planes; ++m, before.turn_by(first_before), after.turn_by(first_after)) {
-    Real* cosine = out + 2 * (2 * m - 1) * kBatch;
-    hn::Store(quarter * (after.cosine + before.cosine), d, cosine);
-    hn::Store(quarter * (after.cosine - before.cosine), d, cosine + kBatch);
-    hn::Store(quarter * (after.sine + before.sine), d, cosine + 2 * kBatch);
-    hn::Store(quarter * (after.sine - before.sine), d, cosine + 3 * kBatch);
-  }
+/// A weight along z on cell k from the lower of a step's two anchors.
+template <class V, std::size_t kCount, class Mask>
+HWY_INLINE V weight_from_lower(int k, const std::array<V, kCount>& weights, Mask on_higher) {
+  if (k == 0) return hn::IfThenZeroElse(on_higher, weights[0]);
+  if (k == kCount) return hn::IfThenElseZero(on_higher, weights.back());
+  return hn::IfThenElse(on_higher, weights[k - 1], weights[k]);
 }
 
-/// Prepares one vector of the batch for add_to_patches.
+/// Stores the doubled <Z> of a vector of steps, and the flux of Z through each cell's upper face.
+/// Returns the lower anchor, and adds a bit to `longer` for each step that has two.
 template <class K, class D, class Real>
-HWY_INLINE void prepare_deposit(D d, const Polar<D>& to, hn::Vec<D> z, hn::Vec<D> charge,
-                                hn::Vec<D> wall, int i, Workspace<Real>& work) {
-  const Polar<D> from{hn::Load(d, &work.r[i]), hn::Load(d, &work.cosine[i]),
-                      hn::Load(d, &work.sine[i])};
-  // A particle ends on the wall, where its image cancels it and it can be removed.
-  const auto row = store_profiles<K, kAlongR>(d, from.r, hn::Min(to.r, wall), i, work);
-  const auto cell = store_profiles<K, kAlongZ>(d, hn::Load(d, &work.z[i]), z, i, work);
-  store_harmonics<K>(d, charge, from, to, &work.harmonics[i], K::planes(work));
-  constexpr int kOffset = kPatchMargin - K::kShape / 2;
-  const auto origin = constant(
-      d, (kOffset - work.box.first_row) * work.patch_columns + kOffset + work.box.half_width());
-  store_index(hn::MulAdd(row, constant(d, work.patch_columns), cell + origin), d,
-              kPatchRows * work.patch_columns, &work.patch[i]);
+HWY_INLINE hn::Vec<D> store_axial_factors(D d, const Steps<Real>& steps, int i,
+                                          std::uint64_t& longer, Workspace<Real>& work) {
+  const auto from = spline<K::kShape>(d, hn::Load(d, &steps.from.z[i]));
+  const auto to = spline<K::kShape>(d, hn::Load(d, &steps.to.z[i]));
+  const auto falls = from.anchor > to.anchor;
+  const auto rises = to.anchor > from.anchor;
+  auto passed = hn::Zero(d);
+  unrolled<K::kShape + 2>([&](int k) DUALWAKE_INLINE {
+    const auto before = weight_from_lower(k, from.weights, falls);
+    const auto after = weight_from_lower(k, to.weights, rises);
+    hn::Store(before + after, d, &work.z_means[k][i]);
+    if (k > K::kShape) return;
+    passed = k == 0 ? before - after : passed + (before - after);
+    hn::Store(passed, d, &work.z_fluxes[k][i]);
+  });
+  longer |= mask_bits(hn::Or(falls, rises), d) << i;
+  return hn::Min(from.anchor, to.anchor);
+}
+
+/// A vector of steps across z: <R> de and the flux of R times <e>, both halved; and <R e>, halved.
+template <class K>
+struct TransverseFactors {
+  using D = typename K::D;
+  using Layout = SumLayout<K>;
+  using RowWeights = Weights<K::kShape, D>;
+
+  /// `before` and `after` are q e / 4.
+  HWY_INLINE void fill_plane(int plane, const RowWeights& from, const RowWeights& to,
+                             hn::Vec<D> before, hn::Vec<D> after, hn::Vec<D> change) {
+    auto passed = hn::Zero(D());
+    unrolled<Layout::kRows>([&](int j) DUALWAKE_INLINE {
+      transverse[Layout::transverse(kTheta, plane, j)] = (from[j] + to[j]) * change;
+      axial[Layout::axial(plane, j)] = hn::MulAdd(from[j], before, to[j] * after);
+      if (j == K::kShape) return;
+      passed = j == 0 ? from[j] - to[j] : passed + (from[j] - to[j]);
+      transverse[Layout::transverse(kR, plane, j + 1)] = passed * (before + after);
+    });
+  }
+
+  template <class Real>
+  HWY_INLINE void fill(const Steps<Real>& steps, int i, int planes, const RowWeights& from,
+                       const RowWeights& to) {
+    const D d;
+    const Harmonic<D> start{hn::Load(d, &steps.from.cosine[i]), hn::Load(d, &steps.from.sine[i])};
+    const Harmonic<D> end{hn::Load(d, &steps.to.cosine[i]), hn::Load(d, &steps.to.sine[i])};
+    const auto quarter = constant(d, 0.25) * hn::Load(d, &steps.charge[i]);
+    // Plane 0 does not change, and carries the azimuthal distance instead. The sine of the angle
+    // turned is written so that it is exactly zero for a particle at rest.
+    const auto turn = hn::NegMulAdd(start.sine, end.cosine - start.cosine,
+                                    start.cosine * (end.sine - start.sine));
+    const auto radius =
+        constant(d, 0.5) * (hn::Load(d, &steps.from.r[i]) + hn::Load(d, &steps.to.r[i]));
+    fill_plane(0, from, to, quarter, quarter, quarter * radius * turn);
+    Harmonic<D> before = start;
+    Harmonic<D> after = end;
+    for (int m = 1; 2 * m < planes; ++m, before.turn_by(start), after.turn_by(end)) {
+      fill_plane(2 * m - 1, from, to, quarter * before.cosine, quarter * after.cosine,
+                 quarter * (after.cosine - before.cosine));
+      fill_plane(2 * m, from, to, quarter * before.sine, quarter * after.sine,
+                 quarter * (after.sine - before.sine));
+    }
+  }
+
+  std::array<hn::Vec<D>, transverse_sums(K::kShape) * K::kMostPlanes> transverse;
+  std::array<hn::Vec<D>, axial_sums(K::kShape) * K::kMostPlanes> axial;
+};
+
+/// Turns `count` factors so that lanes run over them, and stores them as [particle][stride].
+template <class D, std::size_t kSize, class Real>
+HWY_INLINE void store_by_particle(D d, const std::array<hn::Vec<D>, kSize>& factors, int count,
+                                  Real* out, int stride) {
+  const auto store_from = [&](int first) DUALWAKE_INLINE {
+    Square<D> square;
+    unrolled<kLanes<D>>([&](int l) DUALWAKE_INLINE {
+      square[l] = first + l < count ? factors[std::min<int>(first + l, kSize - 1)] : hn::Zero(d);
+    });
+    store_transposed(square, d, kLanes<D>, out + first, stride);
+  };
+  if constexpr (kSize <= 4 * kLanes<D>) {
+    unrolled<(kSize + kLanes<D> - 1) / kLanes<D>>(
+        [&](int vector) DUALWAKE_INLINE { store_from(vector * kLanes<D>); });
+  } else {
+    for (int first = 0; first < count; first += kLanes<D>) store_from(first);
+  }
 }
 
 template <class D, class Real>
@@ -160,73 +156,137 @@ HWY_INLINE void add_product(D d, Real factor, hn::Vec<D> v, Real* sums) {
   hn::Store(hn::MulAdd(hn::Set(d, factor), v, hn::Load(d, sums)), d, sums);
 }
 
-template <class K, class Real>
-HWY_INLINE void add_to_patches(int count, Workspace<Real>& work) {
-  using P = Patch<K>;
+/// Adds a step's factors on kCount cells in z, from cell kFirst on.
+template <class K, int kFirst, int kCount, class Real>
+HWY_INLINE void add_step(const SumLayout<K>& layout, const Real* factors, Real* sums, int step,
+                         const Workspace<Real>& work) {
   using D = typename K::D;
   const D d;
-  static constexpr auto kSlots = [] {
-    std::array<int, kBatch> slots{};
-    for (int i = 0; i < kBatch; ++i) slots[i] = P::slot(i);
-    return slots;
-  }();
-  const int planes = K::planes(work);
-  const std::ptrdiff_t component = planes * P::kSize;
-  Real* patches = work.patches.data();
-  std::uint8_t* HWY_RESTRICT touched = work.touched.data();
-  const Real* harmonics = work.harmonics.data();
-  for (int i = 0; i < count; ++i) {
-    const int slot = kSlots[i];
-    const std::ptrdiff_t patch = work.patch[i];
-    touched[patch] = 1;
-    for (int lane = 0; lane < P::kSize; lane += kLanes<D>) {
-      const auto mean_z = P::spread_z(&work.profiles[kAlongZ + kMean][slot], lane);
-      const auto mean_r = P::spread_r(&work.profiles[kAlongR + kMean][slot], lane);
-      const auto along_z = P::spread_z(&work.profiles[kAlongZ + kFlux][slot], lane) * mean_r;
-      const auto along_r = mean_z * P::spread_r(&work.profiles[kAlongR + kFlux][slot], lane);
-      const auto around =
-          hn::MulAdd(P::spread_z(&work.profiles[kAlongZ + kChange][slot], lane),
-                     P::spread_r(&work.profiles[kAlongR + kChange][slot], lane), mean_z * mean_r);
-      Real* sums = patches + patch * 3 * component + lane;
-      for (int plane = 0; plane < planes; ++plane, sums += P::kSize) {
-        const Real* mean = harmonics + 2 * plane * kBatch + i;
-        add_product(d, *mean, along_r, sums + kR * component);
-        add_product(d, mean[kBatch], around, sums + kTheta * component);
-        add_product(d, *mean, along_z, sums + kZ * component);
-      }
-    }
+  for (int at = 0; at < layout.first_axial; at += kLanes<D>) {
+    const auto factor = hn::Load(d, factors + at);
+    unrolled<kFirst + kCount, kFirst>([&](int k) DUALWAKE_INLINE {
+      add_product(d, work.z_means[k][step], factor, sums + k * layout.size + at);
+    });
+  }
+  for (int at = layout.first_axial; at < layout.size; at += kLanes<D>) {
+    const auto factor = hn::Load(d, factors + at);
+    unrolled<kFirst + kCount, std::max(kFirst, 1)>([&](int k) DUALWAKE_INLINE {
+      add_product(d, work.z_fluxes[k - 1][step], factor, sums + k * layout.size + at);
+    });
   }
 }
 
+/// Deposits steps as far as their old anchor's rows reach; or, with `rest`, what that left out.
+/// Returns a bit for each step that has a rest.
 template <class K, class Real>
-void collect_patches(Workspace<Real>& work, Real* HWY_RESTRICT buffer) {
-  using P = Patch<K>;
-  using Row = hn::CappedTag<Real, P::kRows>;
-  const Row row_tag;
-  const typename K::D d;
-  const int count = 3 * K::planes(work);
+HWY_NOINLINE std::uint64_t deposit_steps(const Steps<Real>& steps, int count, bool rest,
+                                         Workspace<Real>& work) {
+  using D = typename K::D;
+  const D d;
+  const SumLayout<K> layout(work);
+  const auto origin = constant(d, (kAnchorMargin - work.box.first_row) * layout.columns +
+                                      kDepositMargin - K::kShape / 2 + work.box.half_width());
+  Real* const factors = work.factors.data();
+  std::uint64_t crossed = 0;
+  std::uint64_t longer = 0;
+  for (int i = 0; i < count; i += kLanes<D>) {
+    const auto from_r = knot_position<K::kShape>(d, hn::Load(d, &steps.from.r[i]));
+    const auto to_r = knot_position<K::kShape>(d, hn::Load(d, &steps.to.r[i]));
+    const auto row = hn::Floor(rest ? to_r : from_r);
+    const auto weights_on_row = [&](hn::Vec<D> r) DUALWAKE_INLINE {
+      return spline_weights<K::kShape>(d, hn::Clamp(r - row, hn::Zero(d), constant(d, 1)));
+    };
+    auto from = weights_on_row(from_r);
+    auto to = weights_on_row(to_r);
+    if (rest) {
+      for (int j = 0; j <= K::kShape; ++j) to[j] -= from[j];
+      from.fill(hn::Zero(d));
+    }
+    crossed |= mask_bits(hn::Floor(to_r) != row, d) << i;
+
+    const auto cell = store_axial_factors<K>(d, steps, i, longer, work);
+    store_index(hn::MulAdd(row, constant(d, layout.columns), cell + origin), d,
+                kAnchorRows * layout.columns - K::kShape - 1, &work.place[i]);
+
+    TransverseFactors<K> across;
+    across.fill(steps, i, layout.planes, from, to);
+    Real* const own = factors + i * layout.size;
+    store_by_particle(d, across.transverse, transverse_sums(K::kShape) * layout.planes, own,
+                      layout.size);
+    store_by_particle(d, across.axial, axial_sums(K::kShape) * layout.planes,
+                      own + layout.first_axial, layout.size);
+  }
+
+  Real* const sums = work.sums.data();
+  const auto sums_of = [&](int step) DUALWAKE_INLINE {
+    return in_register(sums + std::ptrdiff_t{work.place[step]} * layout.size);
+  };
+  for (int step = 0; step < count; ++step) {
+    add_step<K, 0, K::kShape + 1>(layout, factors + step * layout.size, sums_of(step), step, work);
+  }
+  for_set_bits(longer, count, [&](int step) DUALWAKE_INLINE {
+    add_step<K, K::kShape + 1, 1>(layout, factors + step * layout.size, sums_of(step), step, work);
+  });
+  return crossed;
+}
+
+template <class K, class Real>
+HWY_INLINE void deposit_crossings(Workspace<Real>& work) {
+  deposit_steps<K>(work.crossings, std::exchange(work.crossing_count, 0), true, work);
+}
+
+template <class K, class Real>
+HWY_NOINLINE void deposit_batch(int count, Workspace<Real>& work) {
+  for_set_bits(deposit_steps<K>(work.steps, count, false, work), count,
+               [&](int step) DUALWAKE_INLINE {
+                 work.crossings.set(work.crossing_count++, work.steps, step);
+                 if (work.crossing_count == kBatch) deposit_crossings<K>(work);
+               });
+}
+
+template <class K, class Real>
+void collect_deposit(Workspace<Real>& work, Real* HWY_RESTRICT buffer) {
+  using D = typename K::D;
+  using Layout = SumLayout<K>;
+  const D d;
+  if (work.crossing_count > 0) deposit_crossings<K>(work);
+  const Layout layout(work);
   const std::ptrdiff_t plane_size = work.box.deposit_size();
-  constexpr int kShift = kDepositMargin - kPatchMargin;
-  for (int row = 0; row < kPatchRows; ++row) {
-    for (int cell = 0; cell < work.patch_columns; ++cell) {
-      const std::ptrdiff_t index = row * work.patch_columns + cell;
-      if (std::exchange(work.touched[index], 0) == 0) continue;
-      Real* HWY_RESTRICT patch = &work.patches[index * count * P::kSize];
-      // Only a position that is not finite lands this far out, and it is about to be reported.
-      Real* out = buffer +
-                  (std::min(cell, work.box.width() + kPatchMargin) + kShift) * kDepositRows + row +
-                  kShift;
-      for (int plane = 0; plane < count; ++plane, patch += P::kSize, out += plane_size) {
-        for (int k = 0; k < P::kDepth; ++k) {
-          for (int j = 0; j < P::kRows; j += kLanes<Row>) {
-            add_to(hn::Load(row_tag, patch + k * P::kRows + j), row_tag,
-                   out + k * kDepositRows + j);
-          }
-        }
-        for (int lane = 0; lane < P::kSize; lane += kLanes<typename K::D>) {
-          hn::Store(hn::Zero(d), d, patch + lane);
-        }
+  const std::ptrdiff_t row_stride = layout.columns * layout.size;
+  constexpr int kStride = 2 * kAnchorRows;
+  Real* const by_row = work.sums_by_row.data() + kAnchorRows;
+  // Row j of the first anchor is row j + kShift of the buffer.
+  constexpr int kShift = kDepositMargin - kAnchorMargin - K::kShape / 2;
+
+  for (int z = 0; z < layout.columns; ++z) {
+    for (int row = 0; row < kAnchorRows; row += kLanes<D>) {
+      for (int at = 0; at < layout.size; at += kLanes<D>) {
+        Real* sums = work.sums.data() + row * row_stride + z * layout.size + at;
+        Square<D> square;
+        unrolled<kLanes<D>>([&](int l) DUALWAKE_INLINE {
+          square[l] = hn::Load(d, sums);
+          hn::Store(hn::Zero(d), d, sums);
+          sums += row_stride;
+        });
+        store_transposed(square, d, kLanes<D>, by_row + at * kStride + row, kStride);
       }
+    }
+    // Whole vectors overrun into the next slice, which is written later or stays empty.
+    for (int plane = 0; plane < layout.planes; ++plane) {
+      unrolled<3>([&](int c) DUALWAKE_INLINE {
+        const int first = c == kZ ? layout.first_axial + Layout::axial(plane, 0)
+                                  : Layout::transverse(c, plane, 0);
+        Real* out = buffer + (c * layout.planes + plane) * plane_size + z * kDepositRows;
+        for (int line = 0; line < kDepositRows; line += 64 / sizeof(Real))
+          __builtin_prefetch(out + 3 * kDepositRows + line, 1);
+        for (int row = 0; row < kDepositRows; row += kLanes<D>) {
+          const Real* in = by_row + first * kStride + row - kShift;
+          auto sum = hn::LoadU(d, in + K::kShape * (kStride - 1));
+          for (int j = c == kR ? 1 : 0; j < K::kShape; ++j)
+            sum += hn::LoadU(d, in + j * (kStride - 1));
+          hn::StoreU(c == kZ ? sum + sum : sum, d, out + row);
+        }
+      });
     }
   }
 }

@@ -8,6 +8,8 @@
 #define DUALWAKE_GATHER_INL
 #endif
 
+#include <hwy/cache_control.h>
+
 #include "modes/kernels/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -28,32 +30,54 @@ HWY_INLINE Polar<D> to_polar(D d, hn::Vec<D> x, hn::Vec<D> y) {
   return {squared * inverse_r, x * inverse_r, y * inverse_r};
 }
 
-/// A B-spline's weights on the cell centres from `anchor - kShape / 2` on.
+/// A B-spline reaches from the centre of cell `anchor - kShape / 2` on, where the anchor is the
+/// whole part of this.
 template <int kShape, class D>
-struct Spline {
-  hn::Vec<D> anchor;
-  std::array<hn::Vec<D>, kShape + 1> weights;
-};
+HWY_INLINE hn::Vec<D> knot_position([[maybe_unused]] D d, hn::Vec<D> position) {
+  if constexpr (kShape % 2 == 1) position -= constant(d, 0.5);
+  return position;
+}
 
 template <int kShape, class D>
-HWY_INLINE Spline<kShape, D> spline(D d, hn::Vec<D> position) {
-  if constexpr (kShape % 2 == 1) position -= constant(d, 0.5);
-  const auto anchor = hn::Floor(position);
-  const auto t = position - anchor;
+using Weights = std::array<hn::Vec<D>, kShape + 1>;
+
+/// A B-spline's weights at `t` past its anchor.
+template <int kShape, class D>
+HWY_INLINE Weights<kShape, D> spline_weights(D d, hn::Vec<D> t) {
   const auto s = constant(d, 1) - t;
   const auto half = constant(d, 0.5);
   if constexpr (kShape == 1) {
-    return {anchor, {s, t}};
+    return {s, t};
   } else if constexpr (kShape == 2) {
-    return {anchor, {half * s * s, hn::MulAdd(t, s, half), half * t * t}};
+    return {half * s * s, hn::MulAdd(t, s, half), half * t * t};
   } else {
     const auto sixth = constant(d, 1.0 / 6);
     const auto top = constant(d, 2.0 / 3);
     const auto one = constant(d, 1);
-    return {anchor,
-            {sixth * s * (s * s), hn::MulAdd(t * t, hn::MulSub(half, t, one), top),
-             hn::MulAdd(s * s, hn::MulSub(half, s, one), top), sixth * t * (t * t)}};
+    return {sixth * s * (s * s), hn::MulAdd(t * t, hn::MulSub(half, t, one), top),
+            hn::MulAdd(s * s, hn::MulSub(half, s, one), top), sixth * t * (t * t)};
   }
+}
+
+template <int kShape, class D>
+struct Spline {
+  hn::Vec<D> anchor;
+  Weights<kShape, D> weights;
+};
+
+template <int kShape, class D>
+HWY_INLINE Spline<kShape, D> spline(D d, hn::Vec<D> position) {
+  position = knot_position<kShape>(d, position);
+  const auto anchor = hn::Floor(position);
+  return {anchor, spline_weights<kShape>(d, position - anchor)};
+}
+
+template <class D, class Places>
+HWY_INLINE void store_place(const Polar<D>& polar, hn::Vec<D> z, D d, Places& places, int i) {
+  hn::Store(polar.r, d, &places.r[i]);
+  hn::Store(polar.cosine, d, &places.cosine[i]);
+  hn::Store(polar.sine, d, &places.sine[i]);
+  hn::Store(z, d, &places.z[i]);
 }
 
 /// Fills the batch's positions, weights and nodes.
@@ -63,92 +87,103 @@ HWY_INLINE void locate(const Real* x, const Real* y, const Real* z, int count,
   const typename K::D d;
   constexpr int kOffset = kGatherMargin - K::kShape / 2;
   const auto origin =
-      constant(d, (kOffset - work.box.first_row) * kNodeColumns + kOffset + work.box.half_width());
+      constant(d, (kOffset - work.box.first_row) * kNodeStride + kOffset + work.box.half_width());
   for (int i = 0; i < count; i += kLanes<typename K::D>) {
     const auto polar = to_polar(d, hn::Load(d, x + i), hn::Load(d, y + i));
     const auto height = hn::Load(d, z + i);
     const auto in_r = spline<K::kShape>(d, polar.r);
     const auto in_z = spline<K::kShape>(d, height);
-    hn::Store(polar.r, d, &work.r[i]);
-    hn::Store(polar.cosine, d, &work.cosine[i]);
-    hn::Store(polar.sine, d, &work.sine[i]);
-    hn::Store(height, d, &work.z[i]);
-    for (int k = 0; k <= K::kShape; ++k) {
-      hn::Store(in_r.weights[k], d, &work.r_weights[k][i]);
-      hn::Store(in_z.weights[k], d, &work.z_weights[k][i]);
-    }
-    store_index(hn::MulAdd(in_r.anchor, constant(d, kNodeColumns), in_z.anchor + origin), d,
-                (kNodeRows - K::kShape) * kNodeColumns - K::kShape, &work.node[i]);
+    store_place(polar, height, d, work.steps.from, i);
+    for (int k = 0; k <= K::kShape; ++k) hn::Store(in_z.weights[k], d, &work.z_weights[k][i]);
+    auto outward = in_r.weights.back();
+    for (int j = K::kShape - 1; j >= 0; outward += in_r.weights[j--])
+      hn::Store(outward, d, &work.r_weights[j][i]);
+    store_index(hn::MulAdd(in_r.anchor, constant(d, kNodeStride), in_z.anchor + origin), d,
+                (kNodeRows - K::kShape) * kNodeStride - kNodeColumns - K::kShape, &work.node[i]);
   }
 }
 
-/// Sums a column of nodes over a particle's rows. The weights may be wider than the values.
-template <class D, class Weights, class Real>
-HWY_INLINE hn::Vec<D> sum_over_rows(D d, const Real* node, std::ptrdiff_t row_stride,
-                                    const Weights& weights) {
-  auto sum = lower_lanes(d, weights[0]) * hn::LoadU(d, node);
-  for (std::size_t j = 1; j < weights.size(); ++j) {
-    sum = hn::MulAdd(lower_lanes(d, weights[j]), hn::LoadU(d, node + j * row_stride), sum);
+/// Sums a column of nodes over a particle's rows, as the first and the weighted rises from it,
+/// which saves a product. The weights may be wider than the values.
+template <class D, class V, std::size_t kRises, class Real>
+HWY_INLINE hn::Vec<D> sum_over_rows(D d, const Real* node, std::ptrdiff_t node_size,
+                                    const std::array<V, kRises>& weights) {
+  auto sum = hn::LoadU(d, node);
+  for (std::size_t j = 0; j < kRises; ++j) {
+    const Real* rise = node + (j * kNodeStride + kNodeColumns) * node_size;
+    sum = hn::MulAdd(lower_lanes(d, weights[j]), hn::LoadU(d, rise), sum);
   }
   return sum;
 }
 
-/// Gathers one vector of values from `value` on, for a block of particles. With `kSpare`, the two
-/// spare values come too: one load covers them for all of a particle's z, so their sum over z is
-/// left until lanes run over particles again.
+/// Gathers one vector of the first `values`, from `value` on, for a vector of particles. With
+/// `kSpare`, the two spare values come too: one load covers them for all of a particle's z, so
+/// their sum over z is left until lanes run over particles again.
 template <class K, bool kSpare, class Real>
-HWY_INLINE void gather_block(int first, int value, const Real* nodes, const Real* spare_nodes,
-                             Real* gathered, const Workspace<Real>& work) {
+HWY_INLINE void gather_vector(int first, int value, int values, Workspace<Real>& work) {
   using D = typename K::D;
   using Narrow = hn::CappedTag<Real, 4 * kSpareValues>;
-  constexpr int kSpareVectors =
-      kSpare ? round_up((K::kShape + 1) * kSpareValues, kLanes<Narrow>) / kLanes<Narrow> : 0;
+  constexpr int kSpareSums = kSpare ? (K::kShape + 1) * kSpareValues : 0;
+  constexpr int kSpareVectors = round_up(kSpareSums, kLanes<Narrow>) / kLanes<Narrow>;
   const D d;
   const std::ptrdiff_t size = K::node_size(work);
-  Block<D> sums;
-  std::array<Block<Narrow>, kSpareVectors> spare_sums;
-#pragma GCC unroll 4
-  for (int p = 0; p < kBlock<D>; ++p) {
-    const int i = first + p;
-    std::array<hn::Vec<D>, K::kShape + 1> r_weights;
-    for (int j = 0; j <= K::kShape; ++j) r_weights[j] = hn::Set(d, work.r_weights[j][i]);
-    const std::ptrdiff_t index = work.node[i];
-    const Real* node = nodes + index * size + value;
-    sums[p] =
-        hn::Set(d, work.z_weights[0][i]) * sum_over_rows(d, node, kNodeColumns * size, r_weights);
+  const Real* nodes = work.nodes.data() + value;
+  const Real* spare_nodes = work.spare_nodes.data();
+  const std::int32_t* indices = in_register(&work.node[first]);
+  const Real* r_weights = in_register(&work.r_weights[0][first]);
+  const Real* z_weights = in_register(&work.z_weights[0][first]);
+  Real* gathered = in_register(&work.gathered[first]);
+
+  Square<D> sums;
+  std::array<Square<Narrow>, kSpareVectors> spare_sums;
+  unrolled<kLanes<D>>([&](int p) DUALWAKE_INLINE {
+    std::array<hn::Vec<D>, K::kShape> in_r;
+    for (int j = 0; j < K::kShape; ++j) in_r[j] = hn::Set(d, r_weights[j * kBatch + p]);
+    const std::ptrdiff_t index = indices[p];
+    const Real* node = in_register(nodes + index * size);
+    sums[p] = hn::Set(d, z_weights[p]) * sum_over_rows(d, node, size, in_r);
     for (int k = 1; k <= K::kShape; ++k) {
-      sums[p] =
-          hn::MulAdd(hn::Set(d, work.z_weights[k][i]),
-                     sum_over_rows(d, node + k * size, kNodeColumns * size, r_weights), sums[p]);
+      sums[p] = hn::MulAdd(hn::Set(d, z_weights[k * kBatch + p]),
+                           sum_over_rows(d, node + k * size, size, in_r), sums[p]);
     }
-    for (int v = 0; v < kSpareVectors; ++v) {
-      spare_sums[v][p] =
-          sum_over_rows(Narrow(), spare_nodes + index * kSpareValues + v * kLanes<Narrow>,
-                        kNodeColumns * kSpareValues, r_weights);
-    }
-  }
-  store_transposed(sums, d, gathered + value * kBatch + first, kBatch);
-  for (int v = 0; v < kSpareVectors; ++v) {
-    store_transposed(spare_sums[v], Narrow(), gathered + (size + v * kLanes<Narrow>)*kBatch + first,
-                     kBatch);
-  }
+    unrolled<kSpareVectors>([&](int v) DUALWAKE_INLINE {
+      const Real* spare = in_register(spare_nodes + index * kSpareValues) + v * kLanes<Narrow>;
+      const int lane = p % kLanes<Narrow>;
+      spare_sums[v][lane] = sum_over_rows(Narrow(), spare, kSpareValues, in_r);
+      if (lane + 1 < kLanes<Narrow>) return;
+      store_transposed(spare_sums[v], Narrow(), kSpareSums - v * kLanes<Narrow>,
+                       gathered + (size + v * kLanes<Narrow>)*kBatch + p - lane, kBatch);
+    });
+  });
+  store_transposed(sums, d, values - value, gathered + value * kBatch, kBatch);
 }
 
-/// Fills `gathered` with E, and with B too if `kMagnetic`.
+/// Rows of memory that the next batch will need.
+template <class Real>
+struct Upcoming {
+  const Real* first = nullptr;
+  std::ptrdiff_t stride = 0;
+  int count = 0;
+};
+
+/// Fills `gathered` with E, and with B too if `kMagnetic`. Meanwhile it asks for what is upcoming,
+/// a little at a time, since a core can wait for only ten cache lines at once.
 template <class K, bool kMagnetic, class Real>
-HWY_INLINE void gather(int count, Workspace<Real>& work) {
+HWY_NOINLINE void gather(int count, Workspace<Real>& work, const Upcoming<Real>& upcoming = {}) {
   using D = typename K::D;
   const D d;
   const int values = kMagnetic ? main_values(K::planes(work)) : 3 * K::planes(work);
-  const Real* nodes = work.nodes.data();
-  const Real* spare_nodes = work.spare_nodes.data();
-  Real* gathered = work.gathered.data();
-  for (int first = 0; first < count; first += kBlock<D>) {
-    gather_block<K, kMagnetic>(first, 0, nodes, spare_nodes, gathered, work);
+  for (int first = 0; first < count; first += kLanes<D>) {
+    if (first % (64 / sizeof(Real)) == 0) {
+      for (int row = 0; row < upcoming.count; ++row)
+        hwy::Prefetch(upcoming.first + row * upcoming.stride + first);
+    }
+    gather_vector<K, kMagnetic>(first, 0, values, work);
     for (int value = kLanes<D>; value < values; value += kLanes<D>) {
-      gather_block<K, false>(first, value, nodes, spare_nodes, gathered, work);
+      gather_vector<K, false>(first, value, values, work);
     }
   }
+  Real* gathered = work.gathered.data();
   const Real* by_z = gathered + K::node_size(work) * kBatch;
   for (int i = 0; kMagnetic && i < count; i += kLanes<D>) {
     for (int value = 0; value < kSpareValues; ++value) {

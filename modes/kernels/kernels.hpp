@@ -28,7 +28,8 @@ struct PushSettings {
 /// By charge state: rate * dt = exp(log_scale) x^power exp(-x / 3), where x = field_scale / |E|.
 template <class Real>
 struct RateTable {
-  std::vector<Real> log_scale, power, field_scale;
+  std::vector<Real> log_scale, power, field_scale;  ///< padded to a whole vector
+  std::vector<Real> threshold;  ///< the weakest field that matters to this or a later state
 };
 
 template <class Real>
@@ -37,19 +38,22 @@ struct Kernels {
   /// Corrects what add_curl did in the radial absorber.
   void (*absorb)(const CurlOperator<Real>&, const CurlTask<Real>&);
 
-  /// A bound on |E| at the grid points of a tile, at any azimuth.
-  Real (*field_bound)(const Fields<Real>&, const TileBox&);
+  /// Fills `field_bounds`, and returns the largest.
+  Real (*bound_field)(const Fields<Real>&, Workspace<Real>&);
+  /// Fills `exposed` with the ions that those bounds, up to `largest`, could ionize.
+  void (*find_exposed)(const RateTable<Real>&, Real largest, const ParticleSchema&,
+                       const ParticleArray<Real>&, Workspace<Real>&);
   /// Centres the fields around the workspace's tile, for the kernels that gather.
   void (*stage_fields)(const Fields<Real>&, Workspace<Real>&);
 
   /// Gathers, pushes, adds work and deposits; flags the particles that leave.
   void (*advance)(const PushSettings<Real>&, ParticleArray<Real>&, Workspace<Real>&);
-  /// Takes this step's rate off each ion's depth; flags those that run out.
+  /// Takes this step's rate off each exposed ion's depth; flags those that run out.
   void (*expose_ions)(const RateTable<Real>&, const ParticleSchema&, ParticleArray<Real>&,
                       Workspace<Real>&);
   void (*deposit_moves)(int wall_row, Workspace<Real>&);
-  /// Adds the patches to a tile's deposit buffer, and clears them.
-  void (*collect_patches)(Workspace<Real>&, Real* buffer);
+  /// Fills a tile's deposit buffer from the workspace's sums, and clears them.
+  void (*collect_deposit)(Workspace<Real>&, Real* buffer);
   /// Fills `sort_keys` with each particle's node.
   void (*find_nodes)(const ParticleArray<Real>&, Workspace<Real>&);
 };

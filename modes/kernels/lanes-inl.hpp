@@ -9,7 +9,17 @@
 
 #include <hwy/highway.h>
 
+#include <bit>
+
 #include "modes/kernels/kernels.hpp"
+
+// For a lambda in a kernel. Without the optimiser, inlining would only slow the build.
+#undef DUALWAKE_INLINE
+#ifdef __OPTIMIZE__
+#define DUALWAKE_INLINE HWY_ATTR __attribute__((always_inline))
+#else
+#define DUALWAKE_INLINE HWY_ATTR
+#endif
 
 HWY_BEFORE_NAMESPACE();
 namespace dualwake::HWY_NAMESPACE {
@@ -28,6 +38,15 @@ inline constexpr int kBlock = std::min<int>(kLanes<D>, 16 / sizeof(hn::TFromD<D>
 
 template <class D>
 using Block = std::array<hn::Vec<D>, kBlock<D>>;
+
+/// Calls body(0) ... body(kCount - 1) without a loop, so that arrays of vectors stay in registers.
+template <int kCount, int kIndex = 0, class Body>
+HWY_INLINE void unrolled([[maybe_unused]] const Body& body) {
+  if constexpr (kIndex < kCount) {
+    body(kIndex);
+    unrolled<kCount, kIndex + 1>(body);
+  }
+}
 
 template <class D>
 HWY_INLINE hn::Vec<D> constant(D d, double value) {
@@ -69,12 +88,18 @@ HWY_INLINE void add_to(hn::Vec<D> v, D d, hn::TFromD<D>* values) {
   hn::StoreU(hn::LoadU(d, values) + v, d, values);
 }
 
-/// Stores whole numbers as indices. One outside [0, end), such as NaN, becomes 0, so that a run
-/// that has gone wrong reaches its error message.
+/// An index outside [0, end), such as NaN, becomes 0, so that a run that has gone wrong reaches its
+/// error message.
+template <class D>
+HWY_INLINE hn::Vec<D> in_range(hn::Vec<D> v, D d, int end) {
+  return hn::IfThenElseZero(hn::And(v >= hn::Zero(d), v < constant(d, end)), v);
+}
+
+/// Stores whole numbers as indices below `end`.
 template <class D>
 HWY_INLINE void store_index(hn::Vec<D> v, D d, int end, std::int32_t* indices) {
   const hn::Rebind<std::int32_t, D> di;
-  v = hn::IfThenElseZero(hn::And(v >= hn::Zero(d), v < constant(d, end)), v);
+  v = in_range(v, d, end);
   if constexpr (sizeof(hn::TFromD<D>) == sizeof(std::int32_t)) {
     hn::Store(hn::ConvertTo(di, v), di, indices);
   } else {
@@ -129,38 +154,89 @@ HWY_INLINE Block<D> transpose_blocks([[maybe_unused]] D d, const Block<D>& v) {
 #endif
 }
 
-/// Stores a vector's blocks `stride` apart.
-template <class D>
-HWY_INLINE void store_blocks(hn::Vec<D> v, D d, hn::TFromD<D>* out,
-                             [[maybe_unused]] std::ptrdiff_t stride) {
-#if HWY_TARGET != HWY_SCALAR
-  if constexpr (kLanes < D >> kBlock<D>) {
-    const hn::Half<D> half;
-    store_blocks(hn::LowerHalf(half, v), half, out, stride);
-    store_blocks(hn::UpperHalf(half, v), half, out + kLanes<D> / kBlock<D> / 2 * stride, stride);
-    return;
+/// The even blocks of `a` and then those of `b`; or the odd ones.
+template <bool kOdd, class D>
+HWY_INLINE hn::Vec<D> alternate_blocks([[maybe_unused]] D d, hn::Vec<D> a,
+                                       [[maybe_unused]] hn::Vec<D> b) {
+#if HWY_TARGET == HWY_SCALAR
+  return a;
+#else
+#if HWY_TARGET == HWY_AVX3
+  // Highway would take two instructions.
+  if constexpr (sizeof(a) == 64) {
+    const hn::Repartition<float, D> floats;
+    return hn::BitCast(
+        d, hn::Vec512<float>{_mm512_shuffle_f32x4(hn::BitCast(floats, a).raw,
+                                                  hn::BitCast(floats, b).raw, kOdd ? 0xdd : 0x88)});
   }
 #endif
-  hn::StoreU(v, d, out);
+  return kOdd ? hn::ConcatUpperUpper(d, b, a) : hn::ConcatLowerLower(d, b, a);
+#endif
 }
 
-/// Stores lane l of vector k at out[l * stride + k].
+/// As many vectors as there are lanes.
 template <class D>
-HWY_INLINE void store_transposed(const Block<D>& vectors, D d, hn::TFromD<D>* out,
+using Square = std::array<hn::Vec<D>, kLanes<D>>;
+
+template <class D>
+HWY_INLINE void transpose(D d, Square<D>& v) {
+  constexpr int kBlocks = kLanes<D> / kBlock<D>;
+  std::array<Block<D>, kBlocks> groups;
+  unrolled<kBlocks>([&](int g) DUALWAKE_INLINE {
+    unrolled<kBlock<D>>([&](int k) DUALWAKE_INLINE { groups[g][k] = v[g * kBlock<D> + k]; });
+    groups[g] = transpose_blocks(d, groups[g]);
+  });
+  unrolled<kBlock<D>>([&](int k) DUALWAKE_INLINE {
+    if constexpr (kBlocks == 1) {
+      v[k] = groups[0][k];
+    } else if constexpr (kBlocks == 2) {
+      v[k] = alternate_blocks<false>(d, groups[0][k], groups[1][k]);
+      v[kBlock<D> + k] = alternate_blocks<true>(d, groups[0][k], groups[1][k]);
+    } else {
+      const auto even01 = alternate_blocks<false>(d, groups[0][k], groups[1][k]);
+      const auto even23 = alternate_blocks<false>(d, groups[2][k], groups[3][k]);
+      const auto odd01 = alternate_blocks<true>(d, groups[0][k], groups[1][k]);
+      const auto odd23 = alternate_blocks<true>(d, groups[2][k], groups[3][k]);
+      v[k] = alternate_blocks<false>(d, even01, even23);
+      v[kBlock<D> + k] = alternate_blocks<false>(d, odd01, odd23);
+      v[2 * kBlock<D> + k] = alternate_blocks<true>(d, even01, even23);
+      v[3 * kBlock<D> + k] = alternate_blocks<true>(d, odd01, odd23);
+    }
+  });
+}
+
+/// Stores lane l of vector k at out[l * stride + k], for the first `count` lanes.
+template <class D>
+HWY_INLINE void store_transposed(Square<D>& vectors, D d, int count, hn::TFromD<D>* out,
                                  std::ptrdiff_t stride) {
-  const Block<D> turned = transpose_blocks(d, vectors);
-  for (int k = 0; k < kBlock<D>; ++k)
-    store_blocks(turned[k], d, out + k * stride, kBlock<D> * stride);
+  transpose(d, vectors);
+  unrolled<kLanes<D>>([&](int l) DUALWAKE_INLINE {
+    if (l < count) hn::Store(vectors[l], d, out + l * stride);
+  });
 }
 
-/// Appends first + l for each set lane l of a mask, up to `end`.
+/// Makes the compiler keep an address in a register of its own. Added up afresh by each
+/// instruction, it would cost x86 processors an extra operation each time.
+template <class T>
+HWY_INLINE T* in_register(T* address) {
+  asm("" : "+r"(address));
+  return address;
+}
+
 template <class D>
-HWY_INLINE void flag_lanes(hn::Mask<D> mask, D d, int first, int end, std::vector<int>& flagged) {
+HWY_INLINE std::uint64_t mask_bits(hn::Mask<D> mask, D d) {
   std::array<std::uint8_t, 8> bytes{};
   hn::StoreMaskBits(d, mask, bytes.data());
-  for (unsigned bits = bytes[0] + 256U * bytes[1]; bits != 0; bits &= bits - 1) {
-    const int index = first + static_cast<int>(hwy::Num0BitsBelowLS1Bit_Nonzero32(bits));
-    if (index < end) flagged.push_back(index);
+  return bytes[0] + 256U * bytes[1];
+}
+
+/// Calls visit(i) for each particle i of a batch of `count` whose bit is set. One loop per batch
+/// is mispredicted less often than one per vector.
+template <class Visit>
+HWY_INLINE void for_set_bits(std::uint64_t bits, int count, const Visit& visit) {
+  static_assert(kBatch == 64);
+  for (bits &= ~std::uint64_t{0} >> (kBatch - count); bits != 0; bits &= bits - 1) {
+    visit(std::countr_zero(bits));
   }
 }
 
@@ -170,6 +246,7 @@ struct Variant {
   using Real = RealType;
   using D = Full<Real>;
   static constexpr int kShape = kOrder;
+  static constexpr int kMostPlanes = kFixedPlanes > 0 ? kFixedPlanes : 2 * kMaxModes - 1;
 
   static HWY_INLINE int planes(const Workspace<Real>& work) {
     return kFixedPlanes > 0 ? kFixedPlanes : work.planes;

@@ -112,7 +112,8 @@ HWY_INLINE void push(const PushSettings<Real>& settings, ParticleArray<Real>& pa
   const Pusher pusher = settings.pusher;
 
   for (int i = 0; i < count; i += kLanes<D>) {
-    const Harmonic<D> first{load_as(d, &work.cosine[i]), load_as(d, &work.sine[i])};
+    const Harmonic<D> first{load_as(d, &work.steps.from.cosine[i]),
+                            load_as(d, &work.steps.from.sine[i])};
     const Real* field = &work.gathered[i];
     const Triple<D> grid_e = total_field(d, field, planes, first);
     Triple<D> e = grid_e;

@@ -19,6 +19,7 @@ HWY_INLINE void centre_rows(const Real* rows, std::ptrdiff_t stride, bool on_fac
                             Real* out) {
   const Full<Real> d;
   for (int slice = 0; slice < count; ++slice, rows += stride, out += kNodeRows) {
+    __builtin_prefetch(rows + kTileRows + kNodeRows + 1, 0, 2);  // for the next tile out
     for (int j = 0; j < kNodeRows; j += kLanes<Full<Real>>) {
       auto value = hn::LoadU(d, rows + j);
       if (on_faces) {
@@ -62,11 +63,22 @@ HWY_NOINLINE void centre_value(const Fields<Real>& fields, int value, int slot,
   const Real* rows = slab.rows(plane, cells.begin - before) + work.box.first_row - kGatherMargin;
   Real* out = work.slices[slot].data();
   if (stagger.z_face) {
-    Real* faces = work.slices.back().data();
+    Real* faces = work.faces.data();
     centre_rows(rows, slab.stride(), stagger.r_face, cells.size() + kCentringPoints - 1, faces);
     centre_along_z(faces, cells.size(), out);
   } else {
     centre_rows(rows, slab.stride(), stagger.r_face, cells.size(), out);
+  }
+}
+
+/// Fills in the rise of the first `length` nodes from each row to the next.
+template <class D, class Real>
+HWY_INLINE void find_rises(D d, Real* nodes, std::ptrdiff_t node_size, int length) {
+  for (int j = 0; j + 1 < kNodeRows; ++j, nodes += kNodeStride * node_size) {
+    for (std::ptrdiff_t at = 0; at < length * node_size; at += kLanes<D>) {
+      hn::StoreU(hn::LoadU(d, nodes + kNodeStride * node_size + at) - hn::LoadU(d, nodes + at), d,
+                 nodes + kNodeColumns * node_size + at);
+    }
   }
 }
 
@@ -77,52 +89,32 @@ void stage_fields(const Fields<Real>& fields, Workspace<Real>& work) {
   const int values = main_values(fields.planes);
   const std::ptrdiff_t node_size = Variant<Real, 1, 0>::node_size(work);
   const int length = work.box.width() + 2 * kGatherMargin;
-  for (int first = 0; first < values; first += kBlock<D>) {
-    for (int k = 0; k < kBlock<D>; ++k) centre_value(fields, first + k, k, work);
-    for (int i = 0; i < length; ++i) {
-      for (int j = 0; j < kNodeRows; j += kLanes<D>) {
-        Block<D> block;
-        for (int k = 0; k < kBlock<D>; ++k)
-          block[k] = hn::Load(d, &work.slices[k][i * kNodeRows + j]);
-        store_transposed(block, d, &work.nodes[(j * kNodeColumns + i) * node_size + first],
-                         kNodeColumns * node_size);
+  for (int first = 0; first < values; first += kLanes<D>) {
+    for (int k = 0; k < std::min(kLanes<D>, values - first); ++k)
+      centre_value(fields, first + k, k, work);
+    for (int j = 0; j < kNodeRows; j += kLanes<D>) {
+      Real* out = &work.nodes[j * kNodeStride * node_size + first];
+      for (int i = 0; i < length; ++i, out += node_size) {
+        Square<D> square;
+        unrolled<kLanes<D>>([&](int k) DUALWAKE_INLINE {
+          square[k] = hn::Load(d, &work.slices[k][i * kNodeRows + j]);
+        });
+        store_transposed(square, d, kLanes<D>, out, kNodeStride * node_size);
       }
     }
   }
   for (int k = 0; k < kSpareValues; ++k) centre_value(fields, values + k, k, work);
   for (int j = 0; j < kNodeRows; ++j) {
-    Real* HWY_RESTRICT row = &work.spare_nodes[j * kNodeColumns * kSpareValues];
+    Real* HWY_RESTRICT row = &work.spare_nodes[j * kNodeStride * kSpareValues];
     for (int i = 0; i < length; ++i) {
       for (int k = 0; k < kSpareValues; ++k) {
         row[i * kSpareValues + k] = work.slices[k][i * kNodeRows + j];
       }
     }
   }
-}
-
-template <class Real>
-Real field_bound(const Fields<Real>& fields, const TileBox& box) {
-  const Full<Real> d;
-  const Range cells = box.cells.widened(kGatherMargin);
-  auto largest = hn::Zero(d);
-  for (int j = 0; j < kNodeRows; j += kLanes<Full<Real>>) {
-    // Rows past the end of a slice belong to the next one.
-    const int row = box.first_row - kGatherMargin + j;
-    const int rows_left = std::max(0, fields.e.stride() - kGhostRows - row);
-    const auto inside = hn::FirstN(d, std::min(rows_left, kLanes<Full<Real>>));
-    for (std::int64_t z = cells.begin; z < cells.end; ++z) {
-      auto squared = hn::Zero(d);
-      for (int c = 0; c < 3; ++c) {
-        auto reach = hn::Zero(d);
-        for (int plane = 0; plane < fields.planes; ++plane) {
-          reach += hn::Abs(hn::LoadU(d, fields.e.rows(c * fields.planes + plane, z) + row));
-        }
-        squared = hn::MulAdd(reach, reach, squared);
-      }
-      largest = hn::Max(largest, hn::IfThenElseZero(inside, squared));
-    }
-  }
-  return std::sqrt(hn::GetLane(hn::MaxOfLanes(d, largest)));
+  find_rises(d, work.nodes.data(), node_size, length);
+  find_rises(hn::CappedTag<Real, 4 * kSpareValues>(), work.spare_nodes.data(), kSpareValues,
+             length);
 }
 
 }  // namespace dualwake::HWY_NAMESPACE

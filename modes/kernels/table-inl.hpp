@@ -8,6 +8,7 @@
 #endif
 
 #include "modes/kernels/curl-inl.hpp"
+#include "modes/kernels/ions-inl.hpp"
 #include "modes/kernels/particle-inl.hpp"
 #include "modes/kernels/stage-inl.hpp"
 
@@ -16,17 +17,25 @@ namespace dualwake::HWY_NAMESPACE {
 
 template <class K, class Real = typename K::Real>
 Kernels<Real> kernels_of() {
-  return {
-      add_curl<Real>,     absorb<Real>,         field_bound<Real>,      stage_fields<Real>,
-      advance<K, Real>,   expose_ions<K, Real>, deposit_moves<K, Real>, collect_patches<K, Real>,
-      find_nodes<K, Real>};
+  return {.add_curl = add_curl<Real>,
+          .absorb = absorb<Real>,
+          .bound_field = bound_field<Real>,
+          .find_exposed = find_exposed<Real>,
+          .stage_fields = stage_fields<Real>,
+          .advance = advance<K, Real>,
+          .expose_ions = expose_ions<K, Real>,
+          .deposit_moves = deposit_moves<K, Real>,
+          .collect_deposit = collect_deposit<K, Real>,
+          .find_nodes = find_nodes<K, Real>};
 }
 
-/// Two modes, the usual case, get their loops unrolled.
+/// Two modes, the usual case, get their loops unrolled, except on the targets of last resort.
 template <class Real, int kShape>
-Kernels<Real> kernels_of_shape(int modes) {
-  return modes == 2 ? kernels_of<Variant<Real, kShape, 3>>()
-                    : kernels_of<Variant<Real, kShape, 0>>();
+Kernels<Real> kernels_of_shape([[maybe_unused]] int modes) {
+  if constexpr ((HWY_TARGET & (HWY_SSE4 | HWY_EMU128 | HWY_SCALAR)) == 0) {
+    if (modes == 2) return kernels_of<Variant<Real, kShape, 3>>();
+  }
+  return kernels_of<Variant<Real, kShape, 0>>();
 }
 
 template <class Real>

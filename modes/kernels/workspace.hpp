@@ -9,12 +9,14 @@
 namespace dualwake {
 
 /// Particles that go through each phase of the kernel together.
-inline constexpr int kBatch = 32;
+inline constexpr int kBatch = 64;
 
 /// The centred fields around a tile: rows, and the length of a row.
 inline constexpr int kNodeRows = kTileRows + 2 * kGatherMargin;
 inline constexpr int kNodeColumns = kMaxColumnWidth + 2 * kGatherMargin + 1;
 static_assert(kNodeRows % kMaxLanes == 0);
+/// Nodes from one row to the next.
+inline constexpr int kNodeStride = 2 * kNodeColumns;
 
 /// A node has 6 * planes values, always 2 more than a multiple of 4. The last two are kept apart,
 /// so that two modes fill exactly one vector of 16 floats.
@@ -23,16 +25,50 @@ constexpr int main_values(int planes) {
   return 6 * planes - kSpareValues;
 }
 
-/// A particle deposits into the patch of its lowest cell: patch_depth cells in z of patch_rows.
-constexpr int patch_depth(int shape) {
-  return shape + 2;
+/// The deposit first sums by the row on which a particle's shape is anchored. Those rows start
+/// this far below the tile.
+inline constexpr int kAnchorMargin = 2;
+inline constexpr int kAnchorRows = kTileRows + 2 * kAnchorMargin;
+static_assert(kAnchorRows % kMaxLanes == 0);
+
+/// What a particle deposits at one z, per plane: J_theta on its rows and J_r on the faces between
+/// them; and J_z on its rows.
+constexpr int transverse_sums(int shape) {
+  return 2 * shape + 1;
 }
-constexpr int patch_rows(int shape) {
-  return shape < 3 ? 4 : 8;
+constexpr int axial_sums(int shape) {
+  return shape + 1;
 }
-/// Patches start up to this many cells below the tile, in z and in r.
-inline constexpr int kPatchMargin = 3;
-inline constexpr int kPatchRows = kTileRows + kPatchMargin + 1;
+
+/// All sums at one z, padded to the widest vectors.
+constexpr std::size_t most_sums(int shape, int planes) {
+  return round_up(transverse_sums(shape) * planes, kMaxLanes) +
+         round_up(axial_sums(shape) * planes, kMaxLanes);
+}
+
+/// Up to a batch of steps, in cells.
+template <class Real>
+struct alignas(64) Steps {
+  struct Places {
+    std::array<Real, kBatch> r{}, cosine{}, sine{}, z{};
+
+    void set(int i, const Places& source, int at) {
+      r[i] = source.r[at];
+      cosine[i] = source.cosine[at];
+      sine[i] = source.sine[at];
+      z[i] = source.z[at];
+    }
+  };
+
+  void set(int i, const Steps& source, int at) {
+    from.set(i, source.from, at);
+    to.set(i, source.to, at);
+    charge[i] = source.charge[at];
+  }
+
+  Places from, to;
+  std::array<Real, kBatch> charge{};
+};
 
 /// A step, in cells, that is deposited although no push made it.
 template <class Real>
@@ -47,38 +83,41 @@ struct Workspace {
   template <class T, int kCount = 1>
   using Lanes = std::array<std::array<T, kBatch>, kCount>;
 
-  Workspace(int shape, int plane_count, int max_width)
+  Workspace(int shape, int plane_count)
       : planes(plane_count),
-        patch_columns(max_width + kPatchMargin + 1),
-        nodes(std::size_t{kNodeRows} * kNodeColumns * round_up(main_values(planes), kMaxLanes)),
-        spare_nodes((kNodeRows * kNodeColumns + 4) * kSpareValues),
-        patches(std::size_t{kPatchRows} * patch_columns * 3 * planes *
-                round_up(patch_depth(shape) * patch_rows(shape), kMaxLanes)),
-        touched(std::size_t{kPatchRows} * patch_columns),
-        gathered((round_up(main_values(planes), kMaxLanes) + 4 * kSpareValues) * kBatch),
-        harmonics(std::size_t{2} * planes * kBatch) {}
+        nodes(std::size_t{2} * kNodeRows * kNodeColumns * round_up(main_values(planes), kMaxLanes)),
+        spare_nodes((2 * kNodeRows * kNodeColumns + 4) * kSpareValues),
+        factors(kBatch * most_sums(shape, planes)),
+        sums(kAnchorRows * (kMaxColumnWidth + 2 * kDepositMargin) * most_sums(shape, planes)),
+        sums_by_row(2 * kAnchorRows * (most_sums(shape, planes) + 1)),
+        gathered((round_up(main_values(planes), kMaxLanes) + 4 * kSpareValues) * kBatch) {}
 
-  // The batch. Positions are those before the push.
-  alignas(64) std::array<Real, kBatch> r{}, cosine{}, sine{}, z{};
+  Steps<Real> steps;      ///< of the batch
+  Steps<Real> crossings;  ///< steps into another row, whose deposit is not complete yet
+  /// Along r, the total weight from each row but the first outward.
   alignas(64) Lanes<Real, 4> r_weights{}, z_weights{};
-  alignas(64) std::array<std::int32_t, kBatch> node{}, patch{};
+  alignas(64) Lanes<Real, 5> z_means{}, z_fluxes{};
+  alignas(64) std::array<std::int32_t, kBatch> node{}, place{};
   alignas(64) Lanes<Real, 6> external{};
-  /// Per particle, on its patch: the mean, change and flux of its z weights, then of its r weights.
-  alignas(64) std::array<std::array<Real, 8 * kBatch + kMaxLanes>, 6> profiles{};
-  /// Slices of up to four values on their way into `nodes`, and one before centring along z.
-  alignas(
-      64) std::array<std::array<Real, (kNodeColumns + kCentringPoints) * kNodeRows>, 5> slices{};
+  /// A slice of one value on its way into `nodes`, before centring along z; and one per lane after.
+  alignas(64) std::array<Real, (kNodeColumns + kCentringPoints) * kNodeRows> faces{};
+  alignas(64) std::array<std::array<Real, (kNodeColumns + 3) * kNodeRows>, kMaxLanes> slices{};
+  /// For each cell around the tile, [z][row]: a bound on the |E| that an ion in it can gather, at
+  /// any azimuth; and the lowest charge state that is safe from it.
+  alignas(64) std::array<Real, kNodeColumns * kNodeRows> field_bounds{}, safe_states{};
 
   int planes;
-  int patch_columns;
+  int crossing_count = 0;
   TileBox box;
-  AlignedVector<Real> nodes;        ///< [row][z][value], values as E, B by component, then plane
+  /// [row][itself, the rise to the next][z][value]; values are E, B by component, then plane.
+  AlignedVector<Real> nodes;
   AlignedVector<Real> spare_nodes;  ///< the same for the last two values
-  AlignedVector<Real> patches;      ///< [row][z][plane of J][patch]; zero between tiles
-  std::vector<std::uint8_t> touched;
-  AlignedVector<Real> gathered;   ///< [value][particle]
-  AlignedVector<Real> harmonics;  ///< [plane][mean, change][particle], times the charge
+  AlignedVector<Real> factors;      ///< [step][sum]
+  AlignedVector<Real> sums;         ///< [anchor row][z][sum]; zero between tiles
+  AlignedVector<Real> sums_by_row;  ///< at one z: [sum][zeros, anchor row], and more zeros
+  AlignedVector<Real> gathered;     ///< [value][particle]
 
+  std::vector<int> exposed;          ///< the first ions of vectors that the field could ionize
   std::vector<int> flagged;          ///< particles that left the tile, or ions that ionize
   std::vector<Real> flagged_fields;  ///< per such ion: cos, sin, and the planes of E
   std::vector<Move<Real>> moves;

@@ -34,26 +34,27 @@ Ionization<Real>::Ionization(const Deck& deck, int species, double dt)
     table_.log_scale.push_back(static_cast<Real>(level.log_scale + std::log(dt)));
     table_.power.push_back(static_cast<Real>(level.power));
     table_.field_scale.push_back(static_cast<Real>(level.field_scale));
-    thresholds_.push_back(level.field_for(kNegligibleChance / dt));
+    table_.threshold.push_back(static_cast<Real>(level.field_for(kNegligibleChance / dt)));
   }
   // A bare nucleus has no rate.
   table_.log_scale.push_back(-1000);
   table_.power.push_back(1);
   table_.field_scale.push_back(1);
-  thresholds_.push_back(std::numeric_limits<double>::infinity());
+  table_.threshold.push_back(std::numeric_limits<Real>::infinity());
+  for (auto* values : {&table_.log_scale, &table_.power, &table_.field_scale})
+    values->resize(std::max<std::size_t>(values->size(), kMaxLanes));
   for (int state = element.atomic_number() - 1; state >= 0; --state) {
-    thresholds_[state] = std::min(thresholds_[state], thresholds_[state + 1]);
+    table_.threshold[state] = std::min(table_.threshold[state], table_.threshold[state + 1]);
   }
 }
 
 template <class Real>
-bool Ionization<Real>::can_happen(const ParticleArray<Real>& ions, double bound) const {
-  // Between the grid points, and with its components centred, the field can be a little larger.
-  const double field = 1.15 * bound;
-  const auto safe_from = std::ranges::upper_bound(thresholds_, field) - thresholds_.begin();
-  if (safe_from <= deck_.species[species_].charge_state()) return false;
-  return std::ranges::any_of(std::span(ions.column(schemas_[species_].level), ions.size()),
-                             [&](Real level) { return level < static_cast<Real>(safe_from); });
+int Ionization<Real>::find_exposed(const Kernels<Real>& kernels, Real largest,
+                                   const ParticleArray<Real>& ions, Workspace<Real>& work) const {
+  work.exposed.clear();
+  if (largest < table_.threshold[deck_.species[species_].charge_state()]) return 0;
+  kernels.find_exposed(table_, largest, schemas_[species_], ions, work);
+  return ions.size();
 }
 
 template <class Real>

@@ -22,11 +22,13 @@ class Ionization {
   Ionization(const Deck& deck, int species, double dt);
 
   [[nodiscard]] int species() const { return species_; }
-  /// Whether any of these ions could ionize in a field up to `bound`.
-  [[nodiscard]] bool can_happen(const ParticleArray<Real>& ions, double bound) const;
+  /// Lists the ions that the workspace's field bounds, up to `largest`, could ionize. Returns how
+  /// many it looked at.
+  int find_exposed(const Kernels<Real>& kernels, Real largest, const ParticleArray<Real>& ions,
+                   Workspace<Real>& work) const;
 
-  /// Ionizes in the staged fields at `time`. The electrons join the tile, ready for this step's
-  /// push, and the moves that pay for them join the workspace.
+  /// Ionizes the exposed ions in the staged fields at `time`. The electrons join the tile, ready
+  /// for this step's push, and the moves that pay for them join the workspace.
   void ionize(const Kernels<Real>& kernels, double time, Tile<Real>& tile,
               Workspace<Real>& work) const;
 
@@ -50,7 +52,6 @@ class Ionization {
   Random random_;
   std::vector<ParticleSchema> schemas_;
   std::vector<AdkLevel> levels_;
-  std::vector<double> thresholds_;  ///< the weakest field that matters to this or a later level
   RateTable<Real> table_;
 };
 

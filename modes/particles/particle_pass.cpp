@@ -60,11 +60,7 @@ std::int64_t ParticlePass<Real>::advance(std::int64_t step) {
   const auto tiles = domain_.tiles();
   parallel_for(std::ssize(tiles), [&](int index) {
     auto& work = workspaces_[omp_get_thread_num()];
-    if (!work) {
-      work =
-          std::make_unique<Workspace<Real>>(deck_.numerics.shape, fields_.planes,
-                                            deck_.grid.periodic_z ? kMaxColumnWidth : kColumnWidth);
-    }
+    if (!work) work = std::make_unique<Workspace<Real>>(deck_.numerics.shape, fields_.planes);
     advance_tile(step, tiles[index], *work);
   });
   return std::transform_reduce(tiles.begin(), tiles.end(), std::int64_t{0}, std::plus<>(),
@@ -102,9 +98,9 @@ void ParticlePass<Real>::advance_tile(std::int64_t step, Tile<Real>& tile,
   }
 
   if (deposited) {
-    // The last patch's padding reaches a little past the last plane.
-    tile.current.assign(3 * fields_.planes * tile.box.deposit_size() + 2 * kDepositRows, 0);
-    kernels_.collect_patches(work, tile.current.data());
+    // The last slice is written in whole vectors.
+    tile.current.resize(3 * fields_.planes * tile.box.deposit_size() + kMaxLanes);
+    kernels_.collect_deposit(work, tile.current.data());
   } else {
     tile.current = AlignedVector<Real>();
   }
@@ -113,15 +109,15 @@ void ParticlePass<Real>::advance_tile(std::int64_t step, Tile<Real>& tile,
 template <class Real>
 bool ParticlePass<Real>::ionize(std::int64_t step, Tile<Real>& tile, Workspace<Real>& work) const {
   bool staged = false;
-  std::optional<double> bound;
+  std::optional<Real> bound;
   tile.ions_examined = 0;
   for (const auto& ionization : ionizations_) {
     const ParticleArray<Real>& ions = tile.species[ionization.species()];
     if (ions.empty()) continue;
-    if (!bound) bound = kernels_.field_bound(fields_, tile.box);
-    if (!ionization.can_happen(ions, *bound)) continue;
+    if (!bound) bound = kernels_.bound_field(fields_, work);
+    tile.ions_examined += ionization.find_exposed(kernels_, *bound, ions, work);
+    if (work.exposed.empty()) continue;
     if (!std::exchange(staged, true)) kernels_.stage_fields(fields_, work);
-    tile.ions_examined += ions.size();
     ionization.ionize(kernels_, static_cast<double>(step) * dt_, tile, work);
   }
   return staged;
@@ -131,7 +127,7 @@ template <class Real>
 void ParticlePass<Real>::sort(ParticleArray<Real>& particles, Workspace<Real>& work) const {
   kernels_.find_nodes(particles, work);
   std::vector<int>& starts = work.sort_counts;
-  starts.assign(std::size_t{kNodeRows} * kNodeColumns, 0);
+  starts.assign(std::size_t{kNodeRows} * kNodeStride, 0);
   for (const int key : work.sort_keys) ++starts[key];
   std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), 0);
   for (int& key : work.sort_keys) key = starts[key]++;

@@ -91,6 +91,37 @@ TEST_CASE("every vector target conserves charge for random moves, and agrees wit
   check_targets<float>(3e-5);
 }
 
+TEST_CASE("the bound that spares ions holds at every azimuth, and is tight for a laser") {
+  OpenRun<double> run(turmoil(64, 2, 3, 1));
+  Slab<double>& e = run.state.fields.e;
+  const auto work = std::make_unique<Workspace<double>>(2, 5);
+  work->box = run.state.domain.tiles()[0].box;
+  std::mt19937_64 random(3);
+  for (int trial = 0; trial < 20; ++trial) {
+    const bool laser = trial % 2 == 0;
+    std::array<double, 15> planes{};
+    for (int index = 0; index < 15; ++index) {
+      if (!laser || (index < 10 && mode_of(index % 5) == 1))
+        planes[index] = std::normal_distribution()(random);
+      for (std::int64_t z = -kGatherMargin; z < 64; ++z)
+        std::fill_n(e.slice(index, z), e.stride(), planes[index]);
+    }
+    double largest = 0;
+    for (int degree = 0; degree < 360; ++degree) {
+      Vector3 field{};
+      for (int index = 0; index < 15; ++index) {
+        const double phase = mode_of(index % 5) * degree * kPi / 180;
+        field[index / 5] +=
+            planes[index] * (signed_mode(index % 5) < 0 ? std::sin(phase) : std::cos(phase));
+      }
+      largest = std::max(largest, std::hypot(field[0], field[1], field[2]));
+    }
+    const double bound = run.state.kernels.bound_field(run.state.fields, *work);
+    CHECK(bound > 1.14 * largest);
+    if (laser) CHECK(bound < 1.16 * largest);
+  }
+}
+
 TEST_CASE("charge is conserved in a box shorter than the stencils") {
   for (const int shape : {1, 2, 3}) {
     CHECK(stir<double>(turmoil(3, shape, 2, shape)).first < 1e-13);

@@ -1,0 +1,188 @@
+// Field ionization: which ions to look at, and their rates.
+
+#if defined(DUALWAKE_IONS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef DUALWAKE_IONS_INL
+#undef DUALWAKE_IONS_INL
+#else
+#define DUALWAKE_IONS_INL
+#endif
+
+#include <hwy/cache_control.h>
+#include <hwy/contrib/math/math-inl.h>
+
+#include "modes/kernels/push-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace dualwake::HWY_NAMESPACE {
+
+template <class D>
+HWY_INLINE hn::Vec<D> length(D d, hn::Vec<D> a, hn::Vec<D> b) {
+  const auto squared = hn::MulAdd(a, a, hn::MulAdd(b, b, constant(d, 1e-30)));
+  return squared * inverse_root(d, squared);
+}
+
+/// The largest |E| around the azimuth, or a little more. A mode's transverse field is two parts of
+/// fixed length that turn in opposite senses.
+template <class D, class Real>
+HWY_INLINE hn::Vec<D> bound_on_ring(D d, const Real* e, std::ptrdiff_t plane_size, int planes) {
+  const auto value = [&](int c, int plane) DUALWAKE_INLINE {
+    const Real* rows = e + (c * planes + plane) * plane_size;
+    __builtin_prefetch(rows + kTileRows + kNodeRows - 1, 0, 2);  // for the next tile out
+    return hn::LoadU(d, rows);
+  };
+  auto across = length(d, value(kR, 0), value(kTheta, 0));
+  auto along = hn::Abs(value(kZ, 0));
+  for (int sine = 2; sine < planes; sine += 2) {
+    const int cosine = sine - 1;
+    const auto parts =
+        length(d, value(kR, cosine) + value(kTheta, sine),
+               value(kTheta, cosine) - value(kR, sine)) +
+        length(d, value(kR, cosine) - value(kTheta, sine), value(kTheta, cosine) + value(kR, sine));
+    across = hn::MulAdd(constant(d, 0.5), parts, across);
+    along += hn::Abs(value(kZ, cosine)) + hn::Abs(value(kZ, sine));
+  }
+  return length(d, across, along);
+}
+
+template <class Real>
+Real bound_field(const Fields<Real>& fields, Workspace<Real>& work) {
+  using D = Full<Real>;
+  const D d;
+  const Range cells = work.box.cells.widened(kGatherMargin);
+  const int first_row = work.box.first_row - kGatherMargin;
+  // Rows past the end of a slice belong to the next one.
+  const int rows = fields.e.stride() - kGhostRows - first_row;
+  Real* const on_rings = work.slices[0].data() + kNodeRows;
+  for (int i = 0; i < cells.size(); ++i) {
+    const Real* e = fields.e.rows(0, cells.begin + i) + first_row;
+    for (int j = 0; j < kNodeRows; j += kLanes<D>) {
+      const auto bound = bound_on_ring(d, e + j, fields.e.plane_size(), fields.planes);
+      hn::Store(hn::IfThenElseZero(hn::FirstN(d, std::clamp(rows - j, 0, kLanes<D>)), bound), d,
+                on_rings + i * kNodeRows + j);
+    }
+  }
+  // An ion's weights lie almost wholly on the nine nearest rings. Their components are still
+  // staggered, so the gathered field can be a little larger.
+  const auto margin = constant(d, 1.15);
+  auto largest = hn::Zero(d);
+  for (int at = kNodeRows; at < (cells.size() - 1) * kNodeRows; at += kLanes<D>) {
+    auto bound = hn::Zero(d);
+    for (int step = -1; step <= 1; ++step) {
+      const Real* rings = on_rings + at + step * kNodeRows;
+      bound = hn::Max(hn::Max(bound, hn::Load(d, rings)),
+                      hn::Max(hn::LoadU(d, rings - 1), hn::LoadU(d, rings + 1)));
+    }
+    // The first and last rows have wrapped around, and hold no ions.
+    const auto row = hn::Iota(d, at % kNodeRows);
+    bound = hn::IfThenElseZero(hn::And(row > hn::Zero(d), row < constant(d, kNodeRows - 1)),
+                               margin * bound);
+    hn::Store(bound, d, &work.field_bounds[at]);
+    largest = hn::Max(largest, bound);
+  }
+  return hn::GetLane(hn::MaxOfLanes(d, largest));
+}
+
+template <class Real>
+void find_exposed(const RateTable<Real>& table, Real largest, const ParticleSchema& schema,
+                  const ParticleArray<Real>& ions, Workspace<Real>& work) {
+  using D = Full<Real>;
+  const D d;
+  const auto last = (work.box.width() + 2 * kGatherMargin - 1) * kNodeRows - 1;
+  const std::span thresholds(table.threshold.begin(),
+                             std::ranges::lower_bound(table.threshold, largest));
+  for (int at = kNodeRows; at <= last; at += kLanes<D>) {
+    auto state = hn::Zero(d);
+    for (const Real threshold : thresholds) {
+      const auto reached = hn::Load(d, &work.field_bounds[at]) > hn::Set(d, threshold);
+      state += hn::IfThenElseZero(reached, constant(d, 1));
+    }
+    hn::Store(state, d, &work.safe_states[at]);
+  }
+
+  const auto origin = constant(
+      d, (kGatherMargin + work.box.half_width()) * kNodeRows + kGatherMargin - work.box.first_row);
+  const auto safe_in_tile = constant(d, static_cast<double>(thresholds.size()));
+  for (int i = 0; i < ions.size(); i += kLanes<D>) {
+    const auto level = hn::Load(d, ions.column(schema.level) + i);
+    if (hn::AllFalse(d, level < safe_in_tile)) continue;
+    const auto r = length(d, hn::Load(d, ions.column(ParticleSchema::kX) + i),
+                          hn::Load(d, ions.column(ParticleSchema::kY) + i));
+    const auto z = hn::Floor(hn::Load(d, ions.column(ParticleSchema::kZ) + i));
+    const auto cell =
+        in_range(hn::MulAdd(z, constant(d, kNodeRows), hn::Floor(r) + origin), d, last + 1);
+    const auto safe =
+        hn::GatherIndex(d, work.safe_states.data(), hn::ConvertTo(hn::RebindToSigned<D>(), cell));
+    if (hn::AllFalse(d, hn::And(level < safe, hn::FirstN(d, std::min(ions.size() - i, kLanes<D>)))))
+      continue;
+    work.exposed.push_back(i);
+    hwy::Prefetch(ions.column(schema.depth) + i);
+  }
+}
+
+/// Each ion's entry of a table by charge state.
+template <class D, class Real>
+HWY_INLINE hn::Vec<D> by_state(D d, const std::vector<Real>& values, hn::Vec<D> level, int states) {
+  const auto index = hn::ConvertTo(hn::RebindToSigned<D>(), level);
+  if (states > kLanes<D>) return hn::GatherIndex(d, values.data(), index);
+  return hn::TableLookupLanes(hn::LoadU(d, values.data()), hn::IndicesFromVec(d, index));
+}
+
+/// The ADK rate times dt. Beyond its maximum, at x = 3 power, it stays there.
+template <class D, class Real>
+HWY_INLINE hn::Vec<D> ionization_rate(D d, const RateTable<Real>& table, hn::Vec<D> level,
+                                      hn::Vec<D> field_squared) {
+  const auto states = static_cast<int>(table.threshold.size());
+  const auto power = by_state(d, table.power, level, states);
+  auto x = by_state(d, table.field_scale, level, states) *
+           inverse_root(d, field_squared + constant(d, 1e-30));
+  x = hn::Min(hn::Max(x, constant(d, 3) * power), constant(d, 1e5));
+  const auto exponent =
+      hn::MulAdd(power, hn::Log(d, x), by_state(d, table.log_scale, level, states));
+  return hn::Exp(d, hn::Max(hn::NegMulAdd(x, constant(d, 1.0 / 3), exponent), constant(d, -80)));
+}
+
+template <class K, class Real>
+void expose_ions(const RateTable<Real>& table, const ParticleSchema& schema,
+                 ParticleArray<Real>& ions, Workspace<Real>& work) {
+  using D = typename K::D;
+  const D d;
+  const int planes = K::planes(work);
+  const auto& places = work.steps.from;
+  alignas(64) std::array<std::array<Real, kBatch>, 3> position{};
+  constexpr int kVectors = kBatch / kLanes<D>;
+  for (int start = 0; start < std::ssize(work.exposed); start += kVectors) {
+    const int count = std::min(kVectors, static_cast<int>(work.exposed.size()) - start) * kLanes<D>;
+    const auto ion_at = [&](int i) { return work.exposed[start + i / kLanes<D>] + i % kLanes<D>; };
+    for (int i = 0; i < count; i += kLanes<D>) {
+      for (int c = 0; c < 3; ++c)
+        hn::Store(hn::Load(d, ions.column(c) + ion_at(i)), d, &position[c][i]);
+    }
+    locate<K>(position[0].data(), position[1].data(), position[2].data(), count, work);
+    gather<K, false>(count, work);
+    std::uint64_t spent = 0;
+    for (int i = 0; i < count; i += kLanes<D>) {
+      const Harmonic<D> first{hn::Load(d, &places.cosine[i]), hn::Load(d, &places.sine[i])};
+      const Triple<D> e = total_field(d, &work.gathered[i], planes, first);
+      Real* depths = ions.column(schema.depth) + ion_at(i);
+      const auto level = hn::Load(d, ions.column(schema.level) + ion_at(i));
+      const auto depth =
+          hn::Load(d, depths) - ionization_rate(d, table, level, dot_plus(e, e, hn::Zero(d)));
+      hn::Store(depth, d, depths);
+      spent |= mask_bits(depth < hn::Zero(d), d) << i;
+    }
+    for_set_bits(spent, count, [&](int i) {
+      if (ion_at(i) >= ions.size()) return;
+      work.flagged.push_back(ion_at(i));
+      work.flagged_fields.push_back(places.cosine[i]);
+      work.flagged_fields.push_back(places.sine[i]);
+      for (int value = 0; value < 3 * planes; ++value) {
+        work.flagged_fields.push_back(work.gathered[value * kBatch + i]);
+      }
+    });
+  }
+}
+
+}  // namespace dualwake::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
