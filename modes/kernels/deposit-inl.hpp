@@ -184,8 +184,9 @@ HWY_NOINLINE std::uint64_t deposit_steps(const Steps<Real>& steps, int count, bo
   using D = typename K::D;
   const D d;
   const SumLayout<K> layout(work);
-  const auto origin = constant(d, (kAnchorMargin - work.box.first_row) * layout.columns +
-                                      kDepositMargin - K::kShape / 2 + work.box.half_width());
+  constexpr int kOffset = kDepositMargin - K::kShape / 2;
+  const auto origin = constant(
+      d, (kAnchorMargin - work.box.first_row) * layout.columns + kOffset + work.box.half_width());
   Real* const factors = work.factors.data();
   std::uint64_t crossed = 0;
   std::uint64_t longer = 0;

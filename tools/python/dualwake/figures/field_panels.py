@@ -95,7 +95,7 @@ def laser_history(source: Source) -> dict[str, Array]:
 def draw_laser(axes: Any, source: Source) -> None:
     history = laser_history(source)
     axes.plot(history["ct_um"], history["laser_a0"], color=LASER)
-    axes.set(xlabel="$ct$ (µm)", ylim=(0, None), xmargin=0)
+    axes.set(xlabel="$ct$ (µm)", ylim=(0, 1.1 * np.nanmax([1e-3, *history["laser_a0"]])), xmargin=0)
     axes.set_ylabel("laser $a_0$", color=LASER)
     twin = axes.twinx()
     twin.plot(history["ct_um"], history["laser_waist_um"], color=WAKE, ls="--")
