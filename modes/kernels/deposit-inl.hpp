@@ -24,16 +24,22 @@ HWY_BEFORE_NAMESPACE();
 namespace dualwake::HWY_NAMESPACE {
 
 /// Where things lie among the sums of one anchor row and z. Each plane has J_theta on its rows and
-/// then J_r on the faces between them; J_z follows, in vectors of its own.
+/// then J_r on the faces between them; J_z follows. It starts a new vector, unless sharing one
+/// with them saves a vector.
 template <class K>
 struct SumLayout {
   static constexpr int kRows = K::kShape + 1;
   static constexpr int kWidth = kLanes<typename K::D>;
+  static constexpr int kTransverse = transverse_sums(K::kShape) * K::kMostPlanes;
+  static constexpr int kAxial = axial_sums(K::kShape) * K::kMostPlanes;
+  static constexpr bool kShared =
+      K::kFixed && round_up(kTransverse + kAxial, kWidth) <
+                       round_up(kTransverse, kWidth) + round_up(kAxial, kWidth);
 
   HWY_INLINE explicit SumLayout(const Workspace<typename K::Real>& work)
       : planes(K::planes(work)),
-        first_axial(round_up(transverse_sums(K::kShape) * planes, kWidth)),
-        size(first_axial + round_up(kRows * planes, kWidth)),
+        first_axial(round_up(transverse_sums(K::kShape) * planes, kShared ? 1 : kWidth)),
+        size(round_up(first_axial + kRows * planes, kWidth)),
         columns(work.box.width() + 2 * kDepositMargin) {}
 
   /// J_r is on a row's lower face, so it has no row 0.
@@ -128,8 +134,16 @@ struct TransverseFactors {
     }
   }
 
-  std::array<hn::Vec<D>, transverse_sums(K::kShape) * K::kMostPlanes> transverse;
-  std::array<hn::Vec<D>, axial_sums(K::kShape) * K::kMostPlanes> axial;
+  HWY_INLINE auto joined() const {
+    std::array<hn::Vec<D>, Layout::kTransverse + Layout::kAxial> all;
+    unrolled<Layout::kTransverse>([&](int i) DUALWAKE_INLINE { all[i] = transverse[i]; });
+    unrolled<Layout::kAxial>([&](int i)
+                                 DUALWAKE_INLINE { all[Layout::kTransverse + i] = axial[i]; });
+    return all;
+  }
+
+  std::array<hn::Vec<D>, Layout::kTransverse> transverse;
+  std::array<hn::Vec<D>, Layout::kAxial> axial;
 };
 
 /// Turns `count` factors so that lanes run over them, and stores them as [particle][stride].
@@ -151,28 +165,39 @@ HWY_INLINE void store_by_particle(D d, const std::array<hn::Vec<D>, kSize>& fact
   }
 }
 
-template <class D, class Real>
-HWY_INLINE void add_product(D d, Real factor, hn::Vec<D> v, Real* sums) {
-  hn::Store(hn::MulAdd(hn::Set(d, factor), v, hn::Load(d, sums)), d, sums);
-}
-
 /// Adds a step's factors on kCount cells in z, from cell kFirst on.
 template <class K, int kFirst, int kCount, class Real>
 HWY_INLINE void add_step(const SumLayout<K>& layout, const Real* factors, Real* sums, int step,
                          const Workspace<Real>& work) {
   using D = typename K::D;
+  constexpr int kEnd = kFirst + kCount;
   const D d;
-  for (int at = 0; at < layout.first_axial; at += kLanes<D>) {
+  std::array<hn::Vec<D>, kEnd> means;
+  std::array<hn::Vec<D>, kEnd> fluxes;
+  unrolled<kEnd, kFirst>([&](int k) DUALWAKE_INLINE {
+    means[k] = hn::Set(d, work.z_means[k][step]);
+    fluxes[k] = k == 0 ? hn::Zero(d) : hn::Set(d, work.z_fluxes[k - 1][step]);
+  });
+  int at = 0;
+  const auto add = [&](int k, hn::Vec<D> along_z, hn::Vec<D> factor) DUALWAKE_INLINE {
+    Real* sum = sums + k * layout.size + at;
+    hn::Store(hn::MulAdd(along_z, factor, hn::Load(d, sum)), d, sum);
+  };
+  for (; at + kLanes<D> <= layout.first_axial; at += kLanes<D>) {
     const auto factor = hn::Load(d, factors + at);
-    unrolled<kFirst + kCount, kFirst>([&](int k) DUALWAKE_INLINE {
-      add_product(d, work.z_means[k][step], factor, sums + k * layout.size + at);
-    });
+    unrolled<kEnd, kFirst>([&](int k) DUALWAKE_INLINE { add(k, means[k], factor); });
   }
-  for (int at = layout.first_axial; at < layout.size; at += kLanes<D>) {
+  if constexpr (SumLayout<K>::kShared) {
     const auto factor = hn::Load(d, factors + at);
-    unrolled<kFirst + kCount, std::max(kFirst, 1)>([&](int k) DUALWAKE_INLINE {
-      add_product(d, work.z_fluxes[k - 1][step], factor, sums + k * layout.size + at);
+    const auto transverse = hn::FirstN(d, layout.first_axial - at);
+    unrolled<kEnd, kFirst>([&](int k) DUALWAKE_INLINE {
+      add(k, hn::IfThenElse(transverse, means[k], fluxes[k]), factor);
     });
+    at += kLanes<D>;
+  }
+  for (; at < layout.size; at += kLanes<D>) {
+    const auto factor = hn::Load(d, factors + at);
+    unrolled<kEnd, std::max(kFirst, 1)>([&](int k) DUALWAKE_INLINE { add(k, fluxes[k], factor); });
   }
 }
 
@@ -188,12 +213,13 @@ HWY_NOINLINE std::uint64_t deposit_steps(const Steps<Real>& steps, int count, bo
   const auto origin = constant(
       d, (kAnchorMargin - work.box.first_row) * layout.columns + kOffset + work.box.half_width());
   Real* const factors = work.factors.data();
+  const Real* const anchored = (rest ? steps.to : steps.from).r.data();
   std::uint64_t crossed = 0;
   std::uint64_t longer = 0;
   for (int i = 0; i < count; i += kLanes<D>) {
     const auto from_r = knot_position<K::kShape>(d, hn::Load(d, &steps.from.r[i]));
     const auto to_r = knot_position<K::kShape>(d, hn::Load(d, &steps.to.r[i]));
-    const auto row = hn::Floor(rest ? to_r : from_r);
+    const auto row = hn::Floor(knot_position<K::kShape>(d, hn::Load(d, anchored + i)));
     const auto weights_on_row = [&](hn::Vec<D> r) DUALWAKE_INLINE {
       return spline_weights<K::kShape>(d, hn::Clamp(r - row, hn::Zero(d), constant(d, 1)));
     };
@@ -212,10 +238,15 @@ HWY_NOINLINE std::uint64_t deposit_steps(const Steps<Real>& steps, int count, bo
     TransverseFactors<K> across;
     across.fill(steps, i, layout.planes, from, to);
     Real* const own = factors + i * layout.size;
-    store_by_particle(d, across.transverse, transverse_sums(K::kShape) * layout.planes, own,
-                      layout.size);
-    store_by_particle(d, across.axial, axial_sums(K::kShape) * layout.planes,
-                      own + layout.first_axial, layout.size);
+    if constexpr (SumLayout<K>::kShared) {
+      store_by_particle(d, across.joined(), layout.first_axial + SumLayout<K>::kAxial, own,
+                        layout.size);
+    } else {
+      store_by_particle(d, across.transverse, transverse_sums(K::kShape) * layout.planes, own,
+                        layout.size);
+      store_by_particle(d, across.axial, axial_sums(K::kShape) * layout.planes,
+                        own + layout.first_axial, layout.size);
+    }
   }
 
   Real* const sums = work.sums.data();

@@ -246,10 +246,11 @@ struct Variant {
   using Real = RealType;
   using D = Full<Real>;
   static constexpr int kShape = kOrder;
-  static constexpr int kMostPlanes = kFixedPlanes > 0 ? kFixedPlanes : 2 * kMaxModes - 1;
+  static constexpr bool kFixed = kFixedPlanes > 0;
+  static constexpr int kMostPlanes = kFixed ? kFixedPlanes : 2 * kMaxModes - 1;
 
   static HWY_INLINE int planes(const Workspace<Real>& work) {
-    return kFixedPlanes > 0 ? kFixedPlanes : work.planes;
+    return kFixed ? kFixedPlanes : work.planes;
   }
   static HWY_INLINE int node_size(const Workspace<Real>& work) {
     return round_up(main_values(planes(work)), kLanes<D>);

@@ -128,27 +128,30 @@ HWY_INLINE void push(const PushSettings<Real>& settings, ParticleArray<Real>& pa
     }
     const auto half_kick = kick_per_charge * (level != nullptr ? load_as(d, level + i) : charge);
     const Triple<D> pushed = kick(d, pusher, half_kick, e, b, u);
-    const auto gamma_squared = dot_plus(pushed, pushed, one);
-    const auto inverse_gamma = inverse_root(d, gamma_squared);
-    for (int c = 0; c < 3; ++c) {
-      const auto moved =
-          hn::MulAdd(step[c] * pushed[c], inverse_gamma, hn::Load(d, position[c] + i));
-      hn::Store(pushed[c], d, momentum[c] + i);
-      hn::Store(moved, d, position[c] + i);
-      if constexpr (kPrecise) {
-        store_as(moved, d, particles.column(c) + start + i);
-        if (schema.kick >= 0)
-          hn::Store(pushed[c] - u[c], d, particles.wide(schema.kick + c) + start + i);
-      }
-    }
+    for (int c = 0; c < 3; ++c) hn::Store(pushed[c], d, momentum[c] + i);
     if constexpr (kPrecise) {
+      for (int c = 0; c < 3 && schema.kick >= 0; ++c)
+        hn::Store(pushed[c] - u[c], d, particles.wide(schema.kick + c) + start + i);
       if (schema.work_by_mode < 0) continue;
-      const auto gammas = hn::MulAdd(gamma_squared, inverse_gamma, hn::Sqrt(dot_plus(u, u, one)));
+      const auto gamma_squared = dot_plus(pushed, pushed, one);
+      const auto gammas =
+          hn::MulAdd(gamma_squared, inverse_root(d, gamma_squared), hn::Sqrt(dot_plus(u, u, one)));
       const Triple<D> path = scaled((half_kick + half_kick) / gammas, scaled_plus(one, u, pushed));
       add_work(d, path, grid_e, field, planes, first, schema, particles, start + i);
       if (!external) continue;
       add_to(dot_plus(scaled_plus(hn::Neg(one), grid_e, e), path, hn::Zero(d)), d,
              particles.wide(schema.work_external) + start + i);
+    }
+  }
+  // In a loop of their own, the roots of several vectors overlap.
+  for (int i = 0; i < count; i += kLanes<D>) {
+    Triple<D> u;
+    for (int c = 0; c < 3; ++c) u[c] = hn::Load(d, momentum[c] + i);
+    const auto inverse_gamma = inverse_root(d, dot_plus(u, u, one));
+    for (int c = 0; c < 3; ++c) {
+      const auto moved = hn::MulAdd(step[c] * u[c], inverse_gamma, hn::Load(d, position[c] + i));
+      hn::Store(moved, d, position[c] + i);
+      if constexpr (kPrecise) store_as(moved, d, particles.column(c) + start + i);
     }
   }
 }
