@@ -64,8 +64,8 @@ def run(program: Path, case: Case, folder: Path, *options: str) -> dict[str, Any
 def run_slice(program: Path, case: Case, folder: Path, bubble: Path) -> dict[str, Any]:
     """Forty steps on from a checkpoint of the paper's case, which is made if it is not there."""
     if not any(bubble.glob("checkpoints/*.h5")):
-        print(f"Running the paper's case to 135 um, once, into {bubble}", flush=True)
-        settings = [*case.settings, "time.end=135um", "checkpoint.every=135um"]
+        print(f"Running the paper's case to 160 um, once, into {bubble}", flush=True)
+        settings = [*case.settings, "time.end=160um", "checkpoint.every=160um"]
         run(program, Case(settings, case.deck, threads=os.cpu_count() or 1), bubble, "--force")
     checkpoint = min(bubble.glob("checkpoints/*.h5"))
     (folder / "checkpoints").mkdir(parents=True)
