@@ -94,7 +94,11 @@ class Adviser {
     if (!species.plasma) return;
     const std::string key = "species." + species.name;
     const int per_ring = species.plasma->per_cell[2];
-    if (grid_.modes > 1 && per_ring < 2 * grid_.modes) {
+    // Rings start at random angles, so those of a dopant add a little noise and no bias.
+    const bool dopant =
+        species.element != nullptr &&
+        survey.peak_density * species.responding_electrons() < 0.01 * plan_.electron_density;
+    if (grid_.modes > 1 && per_ring < 2 * grid_.modes && !dopant) {
       warn(key + ".per_cell", fmt::format("{} particles per ring are fewer than 2 x modes, so the "
                                           "modes alias into each other; use at least {}",
                                           per_ring, 2 * grid_.modes));

@@ -148,6 +148,14 @@ def test_warnings(bench, setting, cause):
     assert cause in call("check", deck, "--set", setting).stderr
 
 
+@pytest.mark.parametrize(("density", "warned"), [("5e16", False), ("1e17", True)])
+def test_only_a_dopant_may_have_one_particle_per_ring(density, warned):
+    # Each nitrogen ion has two electrons left, in a plasma of 1.43e19.
+    setting = f"species.nitrogen.density={density}/cc"
+    result = call("check", ROOT / "decks/paper_quick.toml", "--set", setting)
+    assert ("per ring" in result.stderr) == warned
+
+
 def test_ordinary_variations_give_the_same_run(bench):
     expected = bits(bench.run(CLEAN))
     spellings = [
