@@ -1,11 +1,9 @@
 """Puts the figures that the tests reported into docs/validation.md, and draws its plots.
 
-A figure stands in the page as <!--name format-->value<!---->. Where several tests report one name,
-the worst value counts: the largest in magnitude.
+Where several tests report one name, the worst value counts: the largest in magnitude.
 """
 
 import json
-import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -13,8 +11,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-DOCS = Path(__file__).resolve().parents[2] / "docs"
-FIELD = re.compile(r"(<!--([\w.]+) (\S+?)-->).*?<!---->")
+from manual import fill_page, save
 
 
 def read_figures(folder: Path) -> dict[str, Any]:
@@ -24,11 +21,6 @@ def read_figures(folder: Path) -> dict[str, Any]:
             if name not in figures or np.ndim(value) > 0 or abs(value) > abs(figures[name]):
                 figures[name] = value
     return figures
-
-
-def save(figure: Figure, name: str) -> None:
-    (DOCS / "images").mkdir(exist_ok=True)
-    figure.savefig(DOCS / "images" / name, dpi=90)
 
 
 def draw_resolution(figures: dict[str, Any]) -> None:
@@ -71,11 +63,7 @@ def draw_bubble(figures: dict[str, Any]) -> None:
 
 def main() -> None:
     figures = read_figures(Path(sys.argv[1]))
-    page = DOCS / "validation.md"
-    text = page.read_text()
-    if missing := [match[2] for match in FIELD.finditer(text) if match[2] not in figures]:
-        sys.exit(f"no test reported {', '.join(missing)}")
-    page.write_text(FIELD.sub(lambda m: f"{m[1]}{figures[m[2]]:{m[3]}}<!---->", text))
+    fill_page("validation.md", figures)
     draw_resolution(figures)
     draw_bubble(figures)
 

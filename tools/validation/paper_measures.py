@@ -1,0 +1,89 @@
+"""The figures of a run that docs/paper.md sets against the paper's claims and against FBPIC."""
+
+import numpy as np
+
+from dualwake import Beam, Run
+from dualwake.fields import envelope
+from dualwake.figures.source import Choices, Source
+from dualwake.files import ELECTRON_MEV, LIGHT_SPEED, Array
+from manual import ROOT
+
+Table = dict[str, Array]
+
+# The paper's omega_0 = 12 omega_p and w_0 = 2.53 c / omega_p.
+PAPER_LASER = Choices(wavelength_um=0.736, waist_um=3.555)
+FORK_BANDS = {"low": (30, 60), "middle": (60, 90), "high": (90, 110), "highest": (110, np.inf)}
+
+
+def read_reference() -> Table:
+    lines = (ROOT / "test" / "data" / "paper_beam.csv").read_text().splitlines()
+    header, *rows = (line.split(",") for line in lines if not line.startswith("#"))
+    return dict(zip(header, np.array(rows, float).T, strict=True))
+
+
+def measure_like_reference(run: Run, step: int) -> dict[str, float]:
+    fields, beam = run.fields(step), run.beam("beam", step)
+    beam = beam.select((beam.energy_MeV > 20) & (beam.zeta_um > -40))
+    # The mean of E_x around a ring.
+    e_x = (fields["E/r"][1] - fields["E/t"][2]) / 2
+    unit_field = 1e6 * ELECTRON_MEV * 2 * np.pi / 815e-9
+    figures, top = beam.figures(), beam.top()
+    return figures | {
+        "ct_um": 1e6 * LIGHT_SPEED * fields.time_s,
+        "a0": envelope(fields.near_axis(e_x, 1.0)).max() / unit_field,
+        "mean_MeV": figures["mean_energy_MeV"],
+        "top_mean_MeV": figures["top_mean_energy_MeV"],
+        "top_rms_x_um": top.rms(top.x_um),
+    }
+
+
+def table_like_reference(run: Run) -> Table:
+    rows = [measure_like_reference(run, step) for step in run.steps]
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+
+def angle_profile(beam: Beam, band: str) -> tuple[Array, Array]:
+    """The charge per mrad of theta_x in a band of energy."""
+    low, high = FORK_BANDS[band]
+    part = beam.select((beam.energy_MeV > low) & (beam.energy_MeV <= high))
+    edges = np.linspace(-102, 102, 52)
+    return edges, np.histogram(part.theta_x_mrad, edges, weights=part.charge_pC)[0] / 4
+
+
+def measure_fork(beam: Beam) -> dict[str, float]:
+    figures = {}
+    for band in FORK_BANDS:
+        edges, density = angle_profile(beam, band)
+        middle = len(density) // 2
+        folded = (density + density[::-1])[middle:]
+        figures[f"fork.{band}.charge"] = float(density @ np.diff(edges))
+        figures[f"fork.{band}.peak"] = edges[middle + folded.argmax()] + 2
+        figures[f"fork.{band}.centre"] = folded[0] / folded.max()
+    return figures
+
+
+def measure_populations(beam: Beam) -> dict[str, float]:
+    # Slower electrons include those of the later wake periods, which the laser hardly reaches.
+    fast = beam.select(beam.energy_MeV > 60)
+    by_laser = fast.work_dla_MeV > 0.2 * fast.energy_MeV
+    parts = {"wake": fast.select(~by_laser), "both": fast.select(by_laser)}
+    return {
+        f"{name}.{key}": value
+        for name, part in parts.items()
+        for key, value in (part.figures() | {"rms_x_um": part.rms(part.x_um)}).items()
+    }
+
+
+def measure_corrections(run: Run) -> dict[str, float]:
+    """For the tracked electrons of the most energetic tenth."""
+    figures: dict[str, float] = {}
+    for name, choices in (("given", PAPER_LASER), ("measured", Choices())):
+        estimate = Source(run, choices).estimate
+        in_top = np.isin(estimate.beam.id, run.beam().top().id)
+        top = estimate.beam.select(in_top)
+        figures |= {f"tracked.{key}": value for key, value in top.figures().items()}
+        figures["tracked.count"] = len(top)
+        figures[f"{name}.lwfa"] = top.mean(estimate.lwfa_MeV[in_top])
+        figures[f"{name}.dla"] = top.mean(estimate.dla_MeV[in_top])
+    laser = run.correction()
+    return figures | {"measured.wavelength": laser.wavelength_um, "measured.waist": laser.waist_um}
