@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import matplotlib.image
@@ -12,6 +13,8 @@ import numpy as np
 import pytest
 
 import dualwake
+from dualwake.figures.comparison import fork_comparison
+from dualwake.figures.source import Choices, Source
 from dualwake.tracks import measure_laser
 from harness import ENVIRONMENT, PROGRAM, ROOT, SMALL, box, call, deck_text, laser, probes
 
@@ -56,6 +59,16 @@ def test_a_run_and_a_model_are_drawn_and_overlaid(bench):
     assert drawn(bench.folder / "model") == wanted
     assert "no particles of 'nobody'" in call("plot", run, "--species", "nobody", status=2).stderr
     assert "holds no results" in call("plot", bench.folder, status=2).stderr
+
+
+def test_compared_beams_are_binned_over_one_range(small_run):
+    narrow, wide = Source(small_run, Choices()), Source(small_run, Choices())
+    wide.beam = replace(narrow.beam, x_um=3 * narrow.beam.x_um)
+    maps = [
+        axes for axes in fork_comparison([narrow, wide]).axes if axes.get_ylabel() == "$x$ (µm)"
+    ]
+    reach = [axes.collections[0].get_coordinates()[..., 1].max() for axes in maps]
+    assert reach[0] == reach[1] > 2 * narrow.beam.rms(narrow.beam.x_um)
 
 
 def test_the_spectrum_holds_the_charge(small_run):

@@ -1,5 +1,6 @@
 """Panels of the beam and of the work done on it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -43,9 +44,20 @@ def space_plane(source: Source) -> tuple[list[Array], list[Array], list[str]]:
     return [beam.zeta_um, beam.x_um], edges, labels
 
 
-def draw_map(axes: Any, source: Source, plane: str, work: str | None = None) -> None:
-    """The charge on the "fork" or "space" plane, or the mean of a work ("dla", "lwfa") there."""
-    points, edges, labels = fork_plane(source) if plane == "fork" else space_plane(source)
+def draw_map(
+    axes: Any, source: Source, plane: str, work: str | None = None, beside: Sequence[Source] = ()
+) -> None:
+    """The charge on the "fork" or "space" plane, or the mean of a work ("dla", "lwfa") there.
+
+    The bins also span those of the beams `beside` it, so that none looks narrower than it is.
+    """
+    plane_of = fork_plane if plane == "fork" else space_plane
+    points, edges, labels = plane_of(source)
+    for other in beside:
+        edges = [
+            np.linspace(min(ours[0], theirs[0]), max(ours[-1], theirs[-1]), len(ours))
+            for ours, theirs in zip(edges, plane_of(other)[1], strict=True)
+        ]
     beam = source.beam
     charge = np.histogram2d(points[0], points[1], edges, weights=beam.charge_pC)[0]
     charge[charge == 0] = np.nan

@@ -50,16 +50,10 @@ def comparison(sources: list[Source]) -> Any:
 
 def fork_comparison(sources: list[Source]) -> Any:
     """The fork and the beam's shape of each, on common axes where the units allow."""
-    alike = len({source.is_model for source in sources}) == 1
     figure, grid = new_figure(len(sources), 2, (8.0, 2.7 * len(sources)))
     for row, source in zip(grid, sources, strict=True):
-        beam_panels.draw_map(row[0], source, "fork")
-        beam_panels.draw_map(row[1], source, "space")
+        alike = [other for other in sources if other.is_model == source.is_model]
+        beam_panels.draw_map(row[0], source, "fork", beside=sources)
+        beam_panels.draw_map(row[1], source, "space", beside=alike)
         row[0].set_title(source.title)
-    for column in grid.T[: 2 if alike else 1]:
-        limits = np.array([axes.axis() for axes in column])
-        for axes in column:
-            axes.axis(
-                (limits[:, 0].min(), limits[:, 1].max(), limits[:, 2].min(), limits[:, 3].max())
-            )
     return figure
