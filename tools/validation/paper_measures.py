@@ -56,7 +56,6 @@ def measure_fork(beam: Beam) -> dict[str, float]:
         edges, density = angle_profile(beam, band)
         middle = len(density) // 2
         folded = (density + density[::-1])[middle:]
-        figures[f"fork.{band}.charge"] = float(density @ np.diff(edges))
         figures[f"fork.{band}.peak"] = edges[middle + folded.argmax()] + 2
         figures[f"fork.{band}.centre"] = folded[0] / folded.max()
     return figures
@@ -76,14 +75,15 @@ def measure_populations(beam: Beam) -> dict[str, float]:
 
 def measure_corrections(run: Run) -> dict[str, float]:
     """For the tracked electrons of the most energetic tenth."""
-    figures: dict[str, float] = {}
-    for name, choices in (("given", PAPER_LASER), ("measured", Choices())):
+    laser, top_ids = run.correction(), run.beam().top().id
+    measured = Choices(wavelength_um=laser.wavelength_um, waist_um=laser.waist_um)
+    figures = {"measured.wavelength": laser.wavelength_um, "measured.waist": laser.waist_um}
+    for name, choices in (("given", PAPER_LASER), ("measured", measured)):
         estimate = Source(run, choices).estimate
-        in_top = np.isin(estimate.beam.id, run.beam().top().id)
+        in_top = np.isin(estimate.beam.id, top_ids)
         top = estimate.beam.select(in_top)
         figures |= {f"tracked.{key}": value for key, value in top.figures().items()}
         figures["tracked.count"] = len(top)
         figures[f"{name}.lwfa"] = top.mean(estimate.lwfa_MeV[in_top])
         figures[f"{name}.dla"] = top.mean(estimate.dla_MeV[in_top])
-    laser = run.correction()
-    return figures | {"measured.wavelength": laser.wavelength_um, "measured.waist": laser.waist_um}
+    return figures
