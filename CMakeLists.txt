@@ -3,8 +3,8 @@ project(dualwake VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Quasi-3D particle-in-cell code for laser wakefield and direct laser acceleration")
 
 option(DUALWAKE_TESTS "Build the tests if Catch2 is found" ON)
-option(CMAKE_UNITY_BUILD "Compile files in batches, which halves the time of a full build" ON)
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
+option(CMAKE_UNITY_BUILD "Compile each library's files together, which halves the time of a full build" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 set(DUALWAKE_TARGETS "AVX3;AVX2;SSE4;NEON" CACHE STRING "Highway targets, beside the portable one")
 option(DUALWAKE_WERROR "Treat warnings as errors" OFF)
 option(DUALWAKE_SANITIZE "Build with AddressSanitizer and UBSan" OFF)

@@ -17,6 +17,5 @@ add_library(dualwake_diagnostics STATIC
 target_link_libraries(dualwake_diagnostics
   PUBLIC dualwake_modes nlohmann_json::nlohmann_json
   PRIVATE Eigen3::Eigen ZLIB::ZLIB)
-set_source_files_properties(run_view.cpp
-  PROPERTIES COMPILE_DEFINITIONS DUALWAKE_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(dualwake_diagnostics PRIVATE DUALWAKE_VERSION="${PROJECT_VERSION}")
 target_compile_options(dualwake_diagnostics PRIVATE ${light_optimisation})

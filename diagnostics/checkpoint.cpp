@@ -37,7 +37,7 @@ Bytes read_sealed(const h5::Node& file, const std::string& name) {
   Bytes bytes = file.open(name).read<std::byte>();
   const std::size_t size = bytes.size() - std::min(bytes.size(), sizeof(std::uint64_t));
   const auto stored = ByteReader(std::span(bytes).subspan(size)).read<std::uint64_t>();
-  bytes.resize(size);
+  bytes.erase(bytes.begin() + static_cast<std::ptrdiff_t>(size), bytes.end());
   if (checksum(bytes) != stored) throw RunError("the checksum of its " + name + " is wrong");
   return bytes;
 }

@@ -41,8 +41,7 @@ target_compile_options(dualwake PRIVATE ${light_optimisation})
 # `dualwake plot` finds the Python package relative to the program, built or installed.
 set(python_destination ${CMAKE_INSTALL_DATADIR}/dualwake/python)
 file(RELATIVE_PATH python_from_bin /${CMAKE_INSTALL_BINDIR} /${python_destination})
-set_source_files_properties(cli/plot.cpp
-  PROPERTIES COMPILE_DEFINITIONS DUALWAKE_PYTHON_FROM_BIN="${python_from_bin}")
+target_compile_definitions(dualwake_tools PRIVATE DUALWAKE_PYTHON_FROM_BIN="${python_from_bin}")
 file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/python ${PROJECT_BINARY_DIR}/python SYMBOLIC)
 
 install(TARGETS dualwake)
