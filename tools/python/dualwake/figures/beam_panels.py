@@ -1,6 +1,5 @@
 """Panels of the beam and of the work done on it."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -44,20 +43,24 @@ def space_plane(source: Source) -> tuple[list[Array], list[Array], list[str]]:
     return [beam.zeta_um, beam.x_um], edges, labels
 
 
-def draw_map(
-    axes: Any, source: Source, plane: str, work: str | None = None, beside: Sequence[Source] = ()
-) -> None:
-    """The charge on the "fork" or "space" plane, or the mean of a work ("dla", "lwfa") there.
+PLANES = {"fork": fork_plane, "space": space_plane}
 
-    The bins also span those of the beams `beside` it, so that none looks narrower than it is.
-    """
-    plane_of = fork_plane if plane == "fork" else space_plane
-    points, edges, labels = plane_of(source)
-    for other in beside:
-        edges = [
-            np.linspace(min(ours[0], theirs[0]), max(ours[-1], theirs[-1]), len(ours))
-            for ours, theirs in zip(edges, plane_of(other)[1], strict=True)
-        ]
+
+def common_edges(sources: list[Source], plane: str) -> list[Array]:
+    """Bins that span those of all the beams, so that none looks narrower than it is."""
+    by_axis = zip(*(PLANES[plane](source)[1] for source in sources), strict=True)
+    return [
+        np.linspace(min(e[0] for e in axis), max(e[-1] for e in axis), min(map(len, axis)))
+        for axis in by_axis
+    ]
+
+
+def draw_map(
+    axes: Any, source: Source, plane: str, work: str | None = None, edges: list[Array] | None = None
+) -> None:
+    """The charge on the "fork" or "space" plane, or the mean of a work ("dla", "lwfa") there."""
+    points, own_edges, labels = PLANES[plane](source)
+    edges = edges or own_edges
     beam = source.beam
     charge = np.histogram2d(points[0], points[1], edges, weights=beam.charge_pC)[0]
     charge[charge == 0] = np.nan

@@ -51,9 +51,13 @@ def comparison(sources: list[Source]) -> Any:
 def fork_comparison(sources: list[Source]) -> Any:
     """The fork and the beam's shape of each, on common axes where the units allow."""
     figure, grid = new_figure(len(sources), 2, (8.0, 2.7 * len(sources)))
+    fork = beam_panels.common_edges(sources, "fork")
+    space = {
+        unit: beam_panels.common_edges([s for s in sources if s.length == unit], "space")
+        for unit in {source.length for source in sources}
+    }
     for row, source in zip(grid, sources, strict=True):
-        alike = [other for other in sources if other.is_model == source.is_model]
-        beam_panels.draw_map(row[0], source, "fork", beside=sources)
-        beam_panels.draw_map(row[1], source, "space", beside=alike)
+        beam_panels.draw_map(row[0], source, "fork", edges=fork)
+        beam_panels.draw_map(row[1], source, "space", edges=space[source.length])
         row[0].set_title(source.title)
     return figure
