@@ -11,7 +11,13 @@ from typing import Any
 from matplotlib.figure import Figure
 
 ROOT = Path(__file__).resolve().parents[2]
-FIELD = re.compile(r"(<!--([\w.]+) (\S+?)-->).*?<!---->")
+FIELD = re.compile(r"(<!--([\w.]+) (\S+?)-->)(.*?)<!---->")
+
+
+def read_page(name: str) -> dict[str, float]:
+    """The figures that stand in a page, as rounded there."""
+    fields = FIELD.findall((ROOT / "docs" / name).read_text())
+    return {key: float(text.replace("%", "e-2")) for _, key, _, text in fields}
 
 
 def fill_page(name: str, figures: dict[str, Any]) -> None:

@@ -42,10 +42,23 @@ def table_like_reference(run: Run) -> Table:
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
 
+def in_band(beam: Beam, band: str) -> Beam:
+    low, high = FORK_BANDS[band]
+    return beam.select((beam.energy_MeV > low) & (beam.energy_MeV <= high))
+
+
+def core_share(beam: Beam) -> float:
+    """The share of the charge with under half the rms amplitude in (x, theta_x)."""
+    if len(beam) < 3:
+        return np.nan
+    points = np.array([values - beam.mean(values) for values in (beam.x_um, beam.theta_x_mrad)])
+    squared = (points * np.linalg.solve(np.cov(points, aweights=beam.charge_pC), points)).sum(0)
+    return beam.mean(squared < beam.mean(squared) / 4)
+
+
 def angle_profile(beam: Beam, band: str) -> tuple[Array, Array]:
     """The charge per mrad of theta_x in a band of energy."""
-    low, high = FORK_BANDS[band]
-    part = beam.select((beam.energy_MeV > low) & (beam.energy_MeV <= high))
+    part = in_band(beam, band)
     edges = np.linspace(-102, 102, 52)
     return edges, np.histogram(part.theta_x_mrad, edges, weights=part.charge_pC)[0] / 4
 
@@ -58,6 +71,7 @@ def measure_fork(beam: Beam) -> dict[str, float]:
         folded = (density + density[::-1])[middle:]
         figures[f"fork.{band}.peak"] = edges[middle + folded.argmax()] + 2
         figures[f"fork.{band}.centre"] = folded[0] / folded.max()
+        figures[f"fork.{band}.core"] = core_share(in_band(beam, band))
     return figures
 
 
