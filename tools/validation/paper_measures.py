@@ -69,7 +69,6 @@ def measure_fork(beam: Beam) -> dict[str, float]:
         edges, density = angle_profile(beam, band)
         middle = len(density) // 2
         folded = (density + density[::-1])[middle:]
-        figures[f"fork.{band}.peak"] = edges[middle + folded.argmax()] + 2
         figures[f"fork.{band}.centre"] = folded[0] / folded.max()
         figures[f"fork.{band}.core"] = core_share(in_band(beam, band))
     return figures
