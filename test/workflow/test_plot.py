@@ -71,6 +71,14 @@ def test_compared_beams_are_binned_over_one_range(small_run):
     assert reach[0] == reach[1] > 2 * narrow.beam.rms(narrow.beam.x_um)
 
 
+def test_the_maps_show_the_fastest_electrons_however_few_and_wide(small_run):
+    source = Source(small_run, Choices())
+    fastest = np.isin(source.beam.id, source.beam.top(0.02).id)
+    source.beam = replace(source.beam, x_um=source.beam.x_um + 100 * fastest)
+    x_map = next(axes for axes in fork_comparison([source]).axes if axes.get_ylabel() == "$x$ (µm)")
+    assert x_map.collections[0].get_coordinates()[..., 1].max() > 100
+
+
 def test_the_spectrum_holds_the_charge(small_run):
     beam = small_run.beam()
     energy, per_mev = beam.spectrum(30)

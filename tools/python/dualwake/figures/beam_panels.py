@@ -20,9 +20,15 @@ from dualwake.figures.style import (
 from dualwake.files import Array
 
 
-def edges_for(beam: Beam, values: Array, centred: bool = False, tail: float = 0.0) -> Array:
+def edges_for(beam: Beam, column: str, centred: bool = False, tail: float = 0.0) -> Array:
     """Bins that leave out `tail` percent of the charge at each end, as fine as the count allows."""
-    low, high = beam.percentile(values, tail), beam.percentile(values, 100 - tail)
+    # The fastest electrons swing the widest, and would otherwise be the tail that is left out.
+    ends = [
+        part.percentile(getattr(part, column), percent)
+        for part in (beam, beam.top())
+        for percent in (tail, 100 - tail)
+    ]
+    low, high = min(ends), max(ends)
     if centred:
         low, high = -max(-low, high), max(-low, high)
     margin = 0.04 * (high - low) or 0.05 * abs(high) or 1.0
@@ -32,13 +38,13 @@ def edges_for(beam: Beam, values: Array, centred: bool = False, tail: float = 0.
 def fork_plane(source: Source) -> tuple[list[Array], list[Array], list[str]]:
     """The coordinates, their bins and their labels."""
     beam = source.beam
-    edges = [edges_for(beam, beam.energy_MeV), edges_for(beam, beam.theta_x_mrad, True, 1.0)]
+    edges = [edges_for(beam, "energy_MeV"), edges_for(beam, "theta_x_mrad", True, 1.0)]
     return [beam.energy_MeV, beam.theta_x_mrad], edges, [ENERGY, THETA_X]
 
 
 def space_plane(source: Source) -> tuple[list[Array], list[Array], list[str]]:
     beam = source.beam
-    edges = [edges_for(beam, beam.zeta_um, tail=0.5), edges_for(beam, beam.x_um, True, 2.5)]
+    edges = [edges_for(beam, "zeta_um", tail=0.5), edges_for(beam, "x_um", True, 2.5)]
     labels = [f"$z - ct$ ({source.length})", f"$x$ ({source.length})"]
     return [beam.zeta_um, beam.x_um], edges, labels
 
@@ -90,7 +96,7 @@ def draw_map(
 
 def draw_spectrum(axes: Any, source: Source, colour: str = NEUTRAL) -> None:
     beam = source.beam
-    edges = edges_for(beam, beam.energy_MeV)
+    edges = edges_for(beam, "energy_MeV")
     density = beam.spectrum(edges)[1]
     axes.stairs(density, edges, color=colour, label=source.label, lw=1.2)
     axes.stairs(density, edges, color=colour, fill=True, alpha=0.12)
