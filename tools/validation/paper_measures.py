@@ -17,8 +17,8 @@ FORK_BANDS = {"low": (30, 60), "middle": (60, 90), "high": (90, 110), "highest":
 
 def read_reference() -> Table:
     lines = (ROOT / "test" / "data" / "paper_beam.csv").read_text().splitlines()
-    header, *rows = (line.split(",") for line in lines if not line.startswith("#"))
-    return dict(zip(header, np.array(rows, float).T, strict=True))
+    table = np.genfromtxt((line for line in lines if line[0] != "#"), delimiter=",", names=True)
+    return {name: table[name] for name in table.dtype.names or ()}
 
 
 def measure_like_reference(run: Run, step: int) -> dict[str, float]:
