@@ -63,7 +63,7 @@ def draw_convergence(figures: dict[str, float]) -> Figure:
     panels = {
         "top_rms_theta_x_mrad": f"top tenth: rms {THETA_X}",
         "top_work_dla_MeV": "top tenth: laser's work (MeV)",
-        "minutes": "run time (core-minutes)",
+        "charge_pC": "beam's charge (pC)",
     }
     figure: Figure
     figure, grid = new_figure(1, len(panels), (9, 2.8), sharex=True)
@@ -73,9 +73,7 @@ def draw_convergence(figures: dict[str, float]) -> Figure:
             cells, values = np.array(sorted((int(m[1]), figures[m[0]]) for m in matches if m)).T
             axes.plot(cells, values, "o-", color=colour, ms=4, label=label)
         axes.plot(20, figures[f"dual20b.{key}"], "x", color=NEUTRAL, ms=5, label="second seed")
-        if key != "minutes":
-            full = figures[f"full_dual.{key}"]
-            axes.plot(30, full, "s", color=FULL, mfc="none", label="paper.toml")
+        axes.plot(30, figures[f"full_dual.{key}"], "s", color=FULL, mfc="none", label="paper.toml")
         axes.set(title=title, xlabel="cells per wavelength")
         axes.set_ylim(0, 1.08 * axes.get_ylim()[1])
     grid[0, 0].legend(ncols=2, loc="lower center")
