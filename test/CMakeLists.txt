@@ -5,18 +5,8 @@ if(NOT Catch2_FOUND)
 endif()
 
 # Not part of the default build, which users wait for.
-add_executable(unit_tests EXCLUDE_FROM_ALL
-  unit/core/density_table_test.cpp
-  unit/core/fuzz_test.cpp
-  unit/core/grid_test.cpp
-  unit/core/quantity_test.cpp
-  unit/diagnostics/radiation_test.cpp
-  unit/modes/adk_test.cpp
-  unit/modes/kernels_test.cpp
-  unit/modes/maxwell_test.cpp
-  unit/modes/stencils_test.cpp
-  unit/tools/points_test.cpp
-)
+file(GLOB_RECURSE unit_test_sources CONFIGURE_DEPENDS unit/*_test.cpp)
+add_executable(unit_tests EXCLUDE_FROM_ALL ${unit_test_sources})
 target_link_libraries(unit_tests PRIVATE dualwake_tools Catch2::Catch2WithMain)
 target_compile_definitions(unit_tests PRIVATE DUALWAKE_TEST_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
 target_compile_options(unit_tests PRIVATE ${light_optimisation})
