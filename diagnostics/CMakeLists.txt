@@ -1,19 +1,5 @@
-add_library(dualwake_diagnostics STATIC
-  beam_figures.cpp
-  centred_fields.cpp
-  checkpoint.cpp
-  field_figures.cpp
-  files.cpp
-  histograms.cpp
-  history.cpp
-  openpmd/meshes.cpp
-  openpmd/openpmd.cpp
-  openpmd/species.cpp
-  radiation.cpp
-  recorder.cpp
-  run_view.cpp
-  tracks.cpp
-)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_library(dualwake_diagnostics STATIC ${sources})
 target_link_libraries(dualwake_diagnostics
   PUBLIC dualwake_modes nlohmann_json::nlohmann_json
   PRIVATE Eigen3::Eigen ZLIB::ZLIB)

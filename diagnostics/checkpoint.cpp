@@ -9,7 +9,7 @@
 #include <algorithm>
 #include <regex>
 
-#include "core/deck/document.hpp"
+#include "core/support/text.hpp"
 #include "diagnostics/files.hpp"
 
 namespace dualwake {

@@ -1,33 +1,5 @@
-add_library(dualwake_modes STATIC
-  advice.cpp
-  fields/maxwell.cpp
-  fields/space_charge.cpp
-  fields/stability.cpp
-  fields/stencils.cpp
-  health.cpp
-  kernels/double.cpp
-  kernels/single.cpp
-  kernels/targets.cpp
-  laser/analytic_pulse.cpp
-  laser/launch.cpp
-  laser/potential.cpp
-  laser/pulse.cpp
-  laser/sampled_pulse.cpp
-  particles/adk.cpp
-  particles/charge_density.cpp
-  particles/charge_deposit.cpp
-  particles/ionization.cpp
-  particles/lattice.cpp
-  particles/loader.cpp
-  particles/particle_pass.cpp
-  particles/ring_densities.cpp
-  particles/survey.cpp
-  plan.cpp
-  simulation.cpp
-  start.cpp
-  time_step.cpp
-  window.cpp
-)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_library(dualwake_modes STATIC ${sources})
 target_link_libraries(dualwake_modes PUBLIC dualwake_core PRIVATE Eigen3::Eigen hwy::hwy)
 # Eigen's own threads would make sums depend on their number.
 target_compile_definitions(dualwake_modes PRIVATE EIGEN_DONT_PARALLELIZE)

@@ -9,7 +9,7 @@
 #include "core/grid/tile.hpp"
 #include "core/parallel/communicator.hpp"
 #include "core/support/timers.hpp"
-#include "modes/plan.hpp"
+#include "modes/plan/plan.hpp"
 
 namespace dualwake {
 

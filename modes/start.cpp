@@ -1,5 +1,5 @@
-#include "modes/fields/space_charge.hpp"
 #include "modes/particles/charge_density.hpp"
+#include "modes/sources/space_charge.hpp"
 #include "modes/state.hpp"
 
 namespace dualwake {

@@ -2,10 +2,10 @@
 
 #include <vector>
 
-#include "modes/fields/maxwell.hpp"
-#include "modes/laser/launch.hpp"
 #include "modes/particles/loader.hpp"
 #include "modes/particles/particle_pass.hpp"
+#include "modes/solver/maxwell.hpp"
+#include "modes/sources/launch.hpp"
 
 namespace dualwake {
 

@@ -6,15 +6,17 @@
 #include <array>
 #include <complex>
 #include <cstdint>
+#include <filesystem>
 #include <map>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "core/deck/elements.hpp"
 #include "core/deck/profile.hpp"
+#include "core/deck/reading.hpp"
 #include "core/deck/units.hpp"
-#include "core/particles/elements.hpp"
 
 namespace dualwake {
 
@@ -222,8 +224,11 @@ struct Deck {
   std::vector<Histogram> histograms;
   Checkpointing checkpoint;
 
-  std::string file;                            ///< for messages
-  std::map<std::string, std::string> origins;  ///< "file:line" by key, for messages
+  std::vector<Reading> readings;
+  std::vector<std::filesystem::path> input_files;  ///< that the deck names
+  std::vector<std::string> warnings;               ///< from reading it
+  std::string file;                                ///< for messages
+  std::map<std::string, std::string> origins;      ///< "file:line" by key, for messages
 
   /// "file:line: key: text", for a key or else the nearest table around it.
   [[nodiscard]] std::string message(const std::string& key, const std::string& text) const;

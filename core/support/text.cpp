@@ -9,6 +9,7 @@
 #include <cstring>
 #include <fstream>
 #include <numeric>
+#include <span>
 
 #include "core/support/errors.hpp"
 
@@ -144,6 +145,13 @@ std::string csv_text(std::string_view text) {
   if (field.find_first_of("=+-@\t\r") == 0) field.insert(0, "'");
   if (field.find_first_of(",\"\n\r") == std::string::npos) return field;
   return '"' + replace_all(field, "\"", "\"\"") + '"';
+}
+
+std::string list_errors(const std::vector<std::string>& errors) {
+  const std::size_t shown = std::min<std::size_t>(errors.size(), 50);
+  std::string text = fmt::format("{}", fmt::join(std::span(errors).first(shown), "\n"));
+  if (shown < errors.size()) text += fmt::format("\nand {} more", errors.size() - shown);
+  return text;
 }
 
 }  // namespace dualwake

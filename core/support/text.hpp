@@ -25,6 +25,9 @@ std::string excerpt(std::string_view text);
 /// "; did you mean 'x'?" for the candidate nearest to a misspelt name, then the valid names.
 std::string suggestion(std::string_view name, const std::vector<std::string>& candidates);
 
+/// Joins messages into the text of one error, leaving out those past the fiftieth.
+std::string list_errors(const std::vector<std::string>& errors);
+
 /// The text as one word for a shell, quoted if need be.
 std::string shell_word(const std::string& text);
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/deck/elements.hpp"
 #include "core/deck/units.hpp"
-#include "core/particles/elements.hpp"
 
 namespace dualwake {
 

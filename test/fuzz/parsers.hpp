@@ -5,9 +5,9 @@
 #include <stdexcept>
 #include <string>
 
-#include "core/deck/document.hpp"
 #include "core/deck/quantity.hpp"
-#include "core/io/density_table.hpp"
+#include "core/input/density_table.hpp"
+#include "core/parse/document.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 #include "tools/scan/points.hpp"

@@ -5,7 +5,7 @@
 
 #include <fstream>
 
-#include "core/deck/read_deck.hpp"
+#include "core/parse/read_deck.hpp"
 #include "diagnostics/files.hpp"
 
 namespace dualwake {

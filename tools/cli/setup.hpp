@@ -3,9 +3,9 @@
 #include <string>
 #include <vector>
 
-#include "core/deck/document.hpp"
+#include "core/parse/document.hpp"
 #include "diagnostics/checkpoint.hpp"
-#include "modes/advice.hpp"
+#include "modes/plan/advice.hpp"
 
 namespace dualwake {
 

@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/deck/document.hpp"
+#include "core/parse/document.hpp"
 
 namespace dualwake {
 

@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "core/deck/table.hpp"
+#include "core/parse/table.hpp"
 #include "core/support/random.hpp"
 #include "tools/model/model.hpp"
 

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <regex>
 
-#include "core/deck/document.hpp"
 #include "core/deck/quantity.hpp"
 #include "core/io/spreadsheet.hpp"
+#include "core/parse/document.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 

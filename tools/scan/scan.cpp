@@ -6,7 +6,7 @@
 #include <deque>
 #include <thread>
 
-#include "core/deck/document.hpp"
+#include "core/parse/document.hpp"
 #include "core/support/text.hpp"
 #include "diagnostics/files.hpp"
 #include "tools/cli/commands.hpp"

@@ -4,7 +4,7 @@
 
 #include <random>
 
-#include "core/deck/read_deck.hpp"
+#include "core/parse/read_deck.hpp"
 #include "modes/state.hpp"
 
 namespace dualwake {

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <toml++/toml.h>
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/deck/reading.hpp"
+
+namespace dualwake {
+
+/// A deck as TOML, with overrides applied, and what reading it has found so far.
+class Document {
+ public:
+  /// Throws InputError for bad syntax, in the text or in an override (KEY=VALUE).
+  Document(std::string_view text, std::filesystem::path path,
+           const std::vector<std::string>& overrides);
+  static Document from_file(const std::filesystem::path& path,
+                            const std::vector<std::string>& overrides);
+
+  toml::table& root() { return root_; }
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+  /// "file:line" of a node, or the override that set its key.
+  [[nodiscard]] std::string origin(const std::string& key, const toml::node& node) const;
+
+  /// The deck as it now stands, with the defaults that readers filled in.
+  [[nodiscard]] std::string text() const;
+
+  /// Throws one InputError that lists all `errors`, if there are any.
+  void throw_errors() const;
+
+  std::optional<double> reference_density;
+  std::vector<std::string> errors, warnings;
+  std::vector<Reading> readings;
+  std::vector<std::filesystem::path> input_files;  ///< that the deck names
+  std::map<std::string, std::string> origins;      ///< by key
+  std::map<std::string, std::string> settings;  ///< by key, in one spelling: equal means the same
+
+ private:
+  void apply_override(const std::string& assignment);
+
+  std::filesystem::path path_;
+  toml::table root_;
+  std::map<std::string, std::string> overrides_;
+};
+
+/// Whether a key is usable: 1 to 100 characters, none of them a control character.
+bool is_name(const std::string& key);
+
+/// Splits KEY=VALUE at the first equals sign outside quotes. Throws InputError if there is none.
+std::pair<std::string, std::string> split_assignment(std::string_view assignment);
+
+/// Splits at the commas outside quotes and brackets.
+std::vector<std::string> split_list(std::string_view text);
+
+}  // namespace dualwake

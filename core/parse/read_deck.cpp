@@ -1,0 +1,171 @@
+#include "core/parse/read_deck.hpp"
+
+#include <algorithm>
+
+#include "core/deck/formula.hpp"
+#include "core/parse/sections.hpp"
+
+namespace dualwake {
+namespace {
+
+using enum Dimension;
+
+void read_grid(Table& table, const Document& document, Deck& deck) {
+  constexpr Bounds kMetres{-1000, 1000};
+  Grid& grid = deck.grid;
+  const std::size_t known_faults = document.errors.size();
+  const double z_min = table.required("z_min").quantity(kLength, kMetres);
+  const Value z_max = table.required("z_max");
+  const double length = z_max.quantity(kLength, kMetres) - z_min;
+  const double r_max = table.required("r_max").quantity(kLength, {1e-10, 1000});
+  grid.nz = table.required("nz").count(1, 10'000'000);
+  grid.nr = table.required("nr").count(4, 100'000);
+  grid.modes = table.value_or("modes", 2).count(1, kMaxModes);
+  if (length < 1e-10 && document.errors.size() == known_faults) z_max.fault("must be above z_min");
+  deck.units = {length > 0 ? length / grid.nz : 1, z_min};
+  grid.dr = r_max / grid.nr / deck.units.length;
+}
+
+void read_time(Table& table, Deck& deck) {
+  const std::string end = table.one_of({"end", "steps"}, true);
+  if (end == "end") deck.time.end = read_span(table.required(end), deck, kNotNegative);
+  if (end == "steps") deck.time.steps = table.required(end).integer(0, kMaxSteps);
+  const std::string step = table.one_of({"dt", "courant"}, false);
+  if (step == "dt") deck.time.dt = read_span(table.required(step), deck, kPositive);
+  if (step == "courant") deck.time.dt = table.required(step).number(kPositive);
+}
+
+void read_solver(Table& table, Numerics& numerics) {
+  numerics.solver = SolverType{table.value_or("type", "dual").choice({"dual", "yee"})};
+  if (numerics.solver == SolverType::kDual) {
+    numerics.coefficients = table.value_or("coefficients", 16).count(1, kMaxCoefficients);
+  } else {
+    table.has("coefficients");
+    numerics.coefficients = 1;
+  }
+}
+
+void read_numerics(Table& table, Numerics& numerics) {
+  numerics.precision =
+      Precision{table.value_or("precision", "single").choice({"single", "double"})};
+  numerics.shape = table.value_or("shape", 2).count(1, 3);
+  numerics.pusher = Pusher{table.value_or("pusher", "boris").choice({"boris", "higuera-cary"})};
+  numerics.filter = Filter{table.value_or("filter", "smooth").choice({"smooth", "strong", "none"})};
+  numerics.balance = table.value_or("balance", true).flag();
+  numerics.seed = table.value_or("seed", 0).integer(0, std::int64_t{1} << 62U);
+}
+
+void read_edges(Table& root, Deck& deck) {
+  Grid& grid = deck.grid;
+  root.section("boundaries", [&](Table& table) {
+    grid.periodic_z = table.value_or("z", "open").choice({"open", "periodic"}) == 1;
+    grid.open_r = table.value_or("r", "open").choice({"open", "conducting"}) == 0;
+  });
+  const auto window = root.find("window");
+  if (!window) return;
+  window->table([&](Table& table) {
+    const Value speed = table.required("speed");
+    grid.window_speed = speed.number({0, 1});
+    grid.window_start = read_span(table.value_or("start", 0), deck, kNotNegative);
+    if (grid.periodic_z && grid.window_speed > 0) {
+      speed.fault("a window cannot move with boundaries.z = \"periodic\"");
+    }
+  });
+}
+
+void read_external(Table& table, Deck& deck) {
+  constexpr std::array kNames{"Ex", "Ey", "Ez", "Bx", "By", "Bz"};
+  for (std::size_t i = 0; i < kNames.size(); ++i) {
+    const auto value = table.find(kNames[i]);
+    if (!value) continue;
+    deck.external[i] = value->text();
+    value->attempt([&] { const Formula checked(deck.external[i], Formula::Variables::kXYZR); });
+  }
+  const auto list = table.find("species");
+  for (auto& species : deck.species) species.feels_external = !list && species.mobile;
+  if (!list) return;
+  for (const int index : read_species_list(*list, deck)) {
+    deck.species[index].feels_external = deck.species[index].mobile;
+  }
+}
+
+}  // namespace
+
+double read_length(const Value& value, const Deck& deck, Bounds bounds) {
+  return value.quantity(kLength, bounds) / deck.units.length;
+}
+
+double read_span(const Value& value, const Deck& deck, Bounds bounds) {
+  return value.quantity(kSpan, bounds) / deck.units.length;
+}
+
+double read_z(const Value& value, const Deck& deck) {
+  return deck.units.z_from_si(value.quantity(kLength, {-1e6, 1e6}));
+}
+
+double read_particle_energy(const Value& value, Bounds bounds) {
+  return value.quantity(kEnergy, bounds) / si::kElectronRestEnergy;
+}
+
+std::vector<std::string> species_names(const Deck& deck) {
+  std::vector<std::string> names;
+  for (const auto& species : deck.species) names.push_back(species.name);
+  return names;
+}
+
+std::vector<int> read_species_list(const Value& list, const Deck& deck) {
+  std::vector<int> indices;
+  for (const Value& item : list.is_text() ? std::vector{list} : list.items()) {
+    const int index = item.name_among(species_names(deck), "species");
+    if (index >= 0 && std::ranges::count(indices, index) == 0) indices.push_back(index);
+  }
+  return indices;
+}
+
+void for_each_named(Table& root, const std::string& kind,
+                    const std::function<void(const std::string&, Table&)>& read) {
+  root.section(kind, [&](Table& tables) {
+    for (const std::string& name : tables.keys()) {
+      const Value value = tables.required(name);
+      if (!value.is_table()) {
+        value.fault("expected a table with a name of your choice: [" + kind + ".NAME]");
+      } else if (!is_name(name)) {
+        value.fault("a name needs 1 to 100 characters, and no control characters");
+      } else {
+        value.table([&](Table& table) { read(name, table); });
+      }
+    }
+  });
+}
+
+Deck read_deck(Document& document) {
+  Deck deck;
+  Table root(document, document.root(), "");
+  root.section("units", [&](Table& table) {
+    if (const auto density = table.find("reference_density")) {
+      document.reference_density = density->quantity(kDensity, kPositive);
+    }
+  });
+  root.required("grid").table([&](Table& table) { read_grid(table, document, deck); });
+  root.required("time").table([&](Table& table) { read_time(table, deck); });
+  root.section("solver", [&](Table& table) { read_solver(table, deck.numerics); });
+  root.section("numerics", [&](Table& table) { read_numerics(table, deck.numerics); });
+  read_edges(root, deck);
+  read_lasers(root, deck);
+  read_species(root, read_profiles(root, deck, document), deck);
+  if (const auto external = root.find("external")) {
+    external->table([&](Table& table) { read_external(table, deck); });
+  }
+  read_outputs(root, deck);
+  root.refuse({"model"}, "this table is for `dualwake model`, in a deck of its own");
+  root.report_unknown_keys();
+  document.throw_errors();
+  deck.file = document.path().string();
+  deck.origins = document.origins;
+  deck.readings = document.readings;
+  deck.input_files = document.input_files;
+  deck.warnings = document.warnings;
+  return deck;
+}
+
+}  // namespace dualwake

@@ -1,0 +1,104 @@
+#include <cmath>
+
+#include "core/input/openpmd_input.hpp"
+#include "core/parse/sections.hpp"
+#include "core/support/errors.hpp"
+
+namespace dualwake {
+namespace {
+
+using enum Dimension;
+using Jones = std::array<std::complex<double>, 2>;
+
+Jones read_polarization(const Value& value) {
+  if (value.is_number() || split_number(value.text())) {
+    const double angle = value.quantity(kAngle);
+    return {std::cos(angle), std::sin(angle)};
+  }
+  // With fields as exp(-i omega t), "left" turns from x to y: positive helicity.
+  const double half = std::sqrt(0.5);
+  const std::array<Jones, 4> named{Jones{1.0, 0.0}, Jones{0.0, 1.0}, Jones{{half, {0, half}}},
+                                   Jones{{half, {0, -half}}}};
+  return named.at(value.choice({"x", "y", "left", "right"}));
+}
+
+void read_beam_profile(Table& table, Laser& laser) {
+  laser.profile = BeamProfile{
+      table.value_or("profile", "gaussian").choice({"gaussian", "laguerre-gauss", "flattened"})};
+  if (laser.profile == BeamProfile::kLaguerreGauss) {
+    laser.radial_index = table.value_or("radial_index", 0).count(0, 20);
+    laser.azimuthal_index = table.value_or("azimuthal_index", 0).count(-20, 20);
+  } else {
+    table.refuse({"radial_index", "azimuthal_index"}, "needs profile = \"laguerre-gauss\"");
+  }
+  if (laser.profile == BeamProfile::kFlattened) {
+    laser.order = table.value_or("order", 6).count(0, 40);
+  } else {
+    table.refuse({"order"}, "needs profile = \"flattened\"");
+  }
+}
+
+void read_analytic_pulse(Table& table, const Deck& deck, Laser& laser) {
+  laser.wavenumber = 2 * kPi / read_length(table.required("wavelength"), deck, kPositive);
+  laser.waist = read_length(table.required("waist"), deck, kPositive);
+  laser.duration = read_span(table.required("duration"), deck, kPositive);
+  laser.envelope = Envelope{table.value_or("envelope", "gaussian").choice({"gaussian", "cos2"})};
+  laser.focus = read_z(table.required("focus"), deck);
+  laser.jones = read_polarization(table.value_or("polarization", "x"));
+  read_beam_profile(table, laser);
+}
+
+void read_pulse_file(const std::filesystem::path& path, const Units& units, Laser& laser) {
+  LasyPulse pulse = read_lasy(path);
+  laser.wavenumber = pulse.angular_frequency * units.time();
+  const double norm = std::hypot(std::abs(pulse.polarization[0]), std::abs(pulse.polarization[1]));
+  if (!(laser.wavenumber > 0 && norm > 0)) {
+    throw InputError("the file's frequency or polarization is zero");
+  }
+  laser.jones = {pulse.polarization[0] / norm, pulse.polarization[1] / norm};
+  SampledEnvelope& envelope = pulse.envelope;
+  envelope.t_first /= units.time();
+  envelope.dt /= units.time();
+  envelope.r_first /= units.length;
+  envelope.dr /= units.length;
+  const double scale = norm / (envelope.is_potential ? 1 : units.electric_field());
+  for (auto& [n, samples] : envelope.harmonics) {
+    for (auto& sample : samples) sample *= scale;
+  }
+  laser.samples = std::make_shared<const SampledEnvelope>(std::move(envelope));
+}
+
+Laser read_laser(const std::string& name, Table& table, const Deck& deck) {
+  Laser laser;
+  laser.name = name;
+  const auto file = table.find("file");
+  laser.center =
+      file && !table.has("center") ? deck.grid.nz / 2.0 : read_z(table.required("center"), deck);
+  if (file) {
+    file->file([&](const auto& path) { read_pulse_file(path, deck.units, laser); });
+    table.refuse(
+        {"wavelength", "waist", "duration", "envelope", "focus", "polarization", "profile"},
+        "is set by the file");
+  } else {
+    read_analytic_pulse(table, deck, laser);
+  }
+  const std::string strength = table.one_of({"a0", "energy"}, !file);
+  if (strength == "a0") laser.a0 = table.required(strength).number({0, 1e4});
+  if (strength == "energy") {
+    laser.energy = table.required(strength).quantity(kEnergy, {0, 1e7}) / deck.units.energy();
+  }
+  laser.phase = table.value_or("phase", 0).quantity(kAngle);
+  laser.gdd = table.value_or("gdd", 0).quantity(kDispersion) / square(deck.units.time());
+  if (const auto plane = table.find("plane")) laser.plane = read_z(*plane, deck);
+  return laser;
+}
+
+}  // namespace
+
+void read_lasers(Table& root, Deck& deck) {
+  for_each_named(root, "laser", [&](const std::string& name, Table& table) {
+    deck.lasers.push_back(read_laser(name, table, deck));
+  });
+}
+
+}  // namespace dualwake

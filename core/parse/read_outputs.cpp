@@ -1,0 +1,125 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "core/parse/sections.hpp"
+
+namespace dualwake {
+namespace {
+
+Interval read_interval(const Value& value, const Deck& deck) {
+  if (value.is_number()) return {.steps = value.integer(0, kMaxSteps)};
+  return {.time = read_span(value, deck, kNotNegative)};
+}
+
+void read_field_list(const Value& list, Deck& deck) {
+  std::vector<std::string> names{"E", "B", "J", "rho"};
+  const int first_species = static_cast<int>(names.size());
+  for (const auto& species : deck.species) names.push_back("rho_" + species.name);
+  std::set<int> chosen;
+  for (const Value& item : list.is_text() ? std::vector{list} : list.items()) {
+    chosen.insert(item.name_among(names, "field"));
+  }
+  Output& output = deck.output;
+  output.electric = chosen.contains(0);
+  output.magnetic = chosen.contains(1);
+  output.current = chosen.contains(2);
+  output.charge = chosen.contains(3);
+  for (const int index : chosen) {
+    if (index >= first_species) output.species_charge.push_back(index - first_species);
+  }
+}
+
+void read_output(Table& table, Deck& deck) {
+  Output& output = deck.output;
+  if (const auto every = table.find("every")) output.every = read_interval(*every, deck);
+  read_field_list(table.value_or("fields", toml::array{"E", "B", "rho"}), deck);
+  toml::array with_work;
+  for (const auto& species : deck.species) {
+    if (species.work) with_work.push_back(species.name);
+  }
+  output.species = read_species_list(table.value_or("species", with_work), deck);
+  const auto stride = table.value_or("stride", toml::array{1, 1}).items(2);
+  output.stride = {stride[0].count(1, deck.grid.nz), stride[1].count(1, deck.grid.nr)};
+  output.min_energy = read_particle_energy(table.value_or("min_energy", 0));
+  output.history_every = table.value_or("history_every", 100).integer(1, kMaxSteps);
+
+  // Particles that are given one by one or as a bunch are tracked whatever their energy.
+  for (auto& species : deck.species) {
+    if (!species.track || species.track->min_energy >= 0) continue;
+    species.track->min_energy = species.bunch || !species.particles.empty() ? 0 : output.min_energy;
+  }
+}
+
+HistogramAxis read_axis(Table& table, const Species* species) {
+  using enum ParticleQuantity;
+  const std::vector<std::string> names{"x",       "y",         "z",        "zeta",   "r",
+                                       "ux",      "uy",        "uz",       "energy", "theta_x",
+                                       "theta_y", "work_lwfa", "work_dla", "work_z", "work_perp"};
+  const Value name = table.required("quantity");
+  const int index = name.name_among(names, "quantity");
+  HistogramAxis axis;
+  axis.bins = table.value_or("bins", 100).count(1, 4096);
+  const Value low = table.required("min");
+  const Value high = table.required("max");
+  if (index < 0) return axis;
+  axis.quantity = ParticleQuantity{index};
+  axis.name = names[index];
+  if (axis.quantity >= kWorkLwfa && species != nullptr && !species->work) {
+    name.fault(fmt::format("needs species.{}.work = true", species->name));
+  }
+  const auto read_bound = [&](const Value& value) {
+    const auto with_unit = [&](Dimension dimension, const char* unit) {
+      axis.unit = unit;
+      return value.quantity(dimension);
+    };
+    if (axis.quantity <= kR) return with_unit(Dimension::kLength, "m");
+    if (axis.quantity <= kUz) return value.number();
+    const bool angle = axis.quantity == kThetaX || axis.quantity == kThetaY;
+    return angle ? with_unit(Dimension::kAngle, "rad") : with_unit(Dimension::kEnergy, "J");
+  };
+  axis.unit = "1";
+  axis.low = read_bound(low);
+  axis.high = read_bound(high);
+  if (axis.high <= axis.low) high.fault("must be above min");
+  return axis;
+}
+
+Histogram read_histogram(const std::string& name, Table& table, const Deck& deck) {
+  Histogram histogram;
+  histogram.name = name;
+  histogram.species = table.required("species").name_among(species_names(deck), "species");
+  const Species* species = histogram.species >= 0 ? &deck.species[histogram.species] : nullptr;
+  const auto add_axis = [&](Table& axis) { histogram.axes.push_back(read_axis(axis, species)); };
+  table.required("x").table(add_axis);
+  if (const auto y = table.find("y")) y->table(add_axis);
+  histogram.min_energy = read_particle_energy(table.value_or("min_energy", 0));
+  const auto every = table.find("every");
+  histogram.every = every ? read_interval(*every, deck) : deck.output.every;
+  for (const Histogram& other : deck.histograms) {
+    if (stored_name(other.name) == stored_name(name)) table.fault("is too like another's name");
+  }
+  return histogram;
+}
+
+void read_checkpoint(Table& table, Deck& deck) {
+  Checkpointing& checkpoint = deck.checkpoint;
+  if (const auto every = table.find("every")) checkpoint.every = read_interval(*every, deck);
+  checkpoint.keep = table.value_or("keep", 2).count(1, 1'000'000);
+  if (const auto wall_time = table.find("wall_time")) {
+    checkpoint.wall_seconds = wall_time->quantity(Dimension::kTime, kPositive);
+  }
+}
+
+}  // namespace
+
+void read_outputs(Table& root, Deck& deck) {
+  root.section("output", [&](Table& table) { read_output(table, deck); });
+  for_each_named(root, "histogram", [&](const std::string& name, Table& table) {
+    deck.histograms.push_back(read_histogram(name, table, deck));
+  });
+  root.section("checkpoint", [&](Table& table) { read_checkpoint(table, deck); });
+}
+
+}  // namespace dualwake

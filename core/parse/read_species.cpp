@@ -1,0 +1,229 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <set>
+
+#include "core/parse/sections.hpp"
+#include "core/support/errors.hpp"
+#include "core/support/text.hpp"
+
+namespace dualwake {
+namespace {
+
+constexpr std::int64_t kMaxTracks = 1'000'000;
+
+void read_element(Table& table, Species& species) {
+  const Value value = table.required("element");
+  const std::string typed = lower_case(value.text());
+  const bool by_name = std::ranges::count(elements(), typed, &Element::name) > 0;
+  std::vector<std::string> names;
+  for (const auto& element : elements())
+    names.emplace_back(by_name ? element.name : element.symbol);
+  const int index = value.name_among(names, "element");
+  species.element = index >= 0 ? &elements()[index] : &elements().back();
+  species.charge = table.value_or("charge_state", 0).count(0, species.element->atomic_number());
+  species.mass = species.element->mass_dalton * si::kDalton / si::kElectronMass - species.charge;
+}
+
+void read_kind(Table& table, Species& species) {
+  const std::string kind = table.one_of({"particle", "element"}, true);
+  if (kind == "element") {
+    read_element(table, species);
+  } else if (kind == "particle") {
+    const int index = table.required(kind).choice({"electron", "positron", "proton"});
+    species.charge = index == 0 ? -1 : 1;
+    species.mass = index == 2 ? si::kProtonMass / si::kElectronMass : 1;
+    table.refuse({"charge_state", "electrons"}, "is only for an element");
+  }
+  species.mobile = table.value_or("mobile", species.element == nullptr).flag();
+  species.work = table.value_or("work", false).flag();
+  species.test = table.value_or("test", false).flag();
+  if (!species.mobile && species.work) table.required("work").fault("needs mobile = true");
+}
+
+Vector3 read_momentum(const Value& value, Bounds bounds) {
+  const auto items = value.items(3);
+  return {items[0].number(bounds), items[1].number(bounds), items[2].number(bounds)};
+}
+
+Plasma read_plasma(Table& table, const Profiles& profiles, const Deck& deck, bool mobile) {
+  Plasma plasma;
+  plasma.density =
+      table.required("density").quantity(Dimension::kDensity, {0, 1e33}) / deck.units.density();
+  plasma.profile = uniform_profile();
+  if (const auto name = table.find("profile")) {
+    std::vector<std::string> names;
+    for (const auto& [known, profile] : profiles) names.push_back(known);
+    const int index = name->name_among(names, "profile");
+    if (index >= 0) plasma.profile = profiles.at(names[index]);
+  }
+  plasma.r_max = deck.grid.r_max();
+  if (const auto r_max = table.find("r_max")) {
+    plasma.r_max = std::min(plasma.r_max, read_length(*r_max, deck, kPositive));
+  }
+  const Value per_cell = table.required("per_cell");
+  const auto counts = per_cell.items(3);
+  plasma.per_cell = {counts[0].count(1, 1024), counts[1].count(1, 1024), counts[2].count(1, 1024)};
+  if (plasma.particles_per_cell() > 65536) per_cell.fault("exceeds the limit of 65536 in a cell");
+
+  const Value thermal = table.value_or("thermal_u", 0);
+  if (thermal.is_list()) {
+    plasma.thermal_u = read_momentum(thermal, {0, 1e6});
+  } else {
+    plasma.thermal_u.fill(thermal.number({0, 1e6}));
+  }
+  plasma.drift_u = read_momentum(table.value_or("drift_u", toml::array{0, 0, 0}), kMomentumBounds);
+  if (!mobile && (plasma.thermal_u != Vector3{} || plasma.drift_u != Vector3{})) {
+    table.fault("thermal_u and drift_u need mobile = true");
+  }
+  return plasma;
+}
+
+std::vector<std::uint64_t> read_id_file(const std::filesystem::path& path) {
+  std::vector<std::uint64_t> ids;
+  int number = 0;
+  for (std::string line : split(read_text_file(path, 50), '\n')) {
+    ++number;
+    line = line.substr(0, line.find('#'));
+    std::ranges::replace_if(
+        line, [](char c) { return std::string_view(",;\t\"[]").find(c) != std::string::npos; },
+        ' ');
+    for (const auto& word : split(line, ' ')) {
+      std::uint64_t id = 0;
+      const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), id);
+      const auto real = parse_number(word);  // NumPy writes whole numbers as 1.23e+08
+      if (error == std::errc() && end == word.data() + word.size()) {
+        ids.push_back(id);
+      } else if (real && *real >= 0 && *real < 0x1p53 && *real == std::floor(*real)) {
+        ids.push_back(static_cast<std::uint64_t>(*real));
+      } else if (!word.empty() && (real || !ids.empty())) {
+        throw InputError(fmt::format("line {} of the file: '{}' is no id", number, excerpt(word)));
+      }
+    }
+  }
+  return ids;
+}
+
+Tracking read_tracking(Table& table) {
+  Tracking track;
+  track.every = table.value_or("every", 10).integer(1, kMaxSteps);
+  const std::string kind = table.one_of({"count", "ids"}, true);
+  if (kind == "count") track.count = table.required(kind).integer(1, kMaxTracks);
+  // A negative energy stands for the default, which depends on the output table.
+  const auto min_energy = table.find("min_energy");
+  track.min_energy = min_energy ? read_particle_energy(*min_energy) : -1;
+  if (kind != "ids") return track;
+
+  const Value ids = table.required(kind);
+  if (ids.is_list()) {
+    for (const Value& id : ids.items()) track.ids.push_back(id.integer(0, std::int64_t{1} << 62U));
+  } else {
+    ids.file([&](const auto& path) { track.ids = read_id_file(path); });
+  }
+  const std::set<std::uint64_t> unique(track.ids.begin(), track.ids.end());
+  track.ids.assign(unique.begin(), unique.end());
+  if (track.ids.empty() || std::ssize(track.ids) > kMaxTracks) {
+    ids.fault(fmt::format("needs 1 to {} ids", kMaxTracks));
+  }
+  return track;
+}
+
+RadiationRequest read_radiation(Table& table) {
+  RadiationRequest request;
+  request.photon_min = read_particle_energy(table.value_or("photon_min", "10 eV"), kPositive);
+  const Value photon_max = table.value_or("photon_max", "1 MeV");
+  request.photon_max = read_particle_energy(photon_max, kPositive);
+  if (request.photon_max <= request.photon_min) photon_max.fault("must be above photon_min");
+  request.photon_bins = table.value_or("photon_bins", 200).count(2, 10000);
+  request.angle_max =
+      table.value_or("angle_max", "100 mrad").quantity(Dimension::kAngle, {1e-9, kPi / 2});
+  request.angle_bins = table.value_or("angle_bins", 101).count(1, 1001);
+  request.min_energy = read_particle_energy(table.value_or("min_energy", "5 MeV"));
+  request.every = table.value_or("every", 4).integer(1, kMaxSteps);
+  return request;
+}
+
+Species read_one(const std::string& name, Table& table, const Profiles& profiles,
+                 const Deck& deck) {
+  Species species;
+  species.name = name;
+  read_kind(table, species);
+  const std::string source = table.one_of({"density", "particles", "bunch"}, false);
+  if (source == "density") {
+    species.plasma = read_plasma(table, profiles, deck, species.mobile);
+  } else {
+    table.refuse({"profile", "r_max", "per_cell", "thermal_u", "drift_u"}, "needs a density");
+  }
+  if (source == "particles") read_particle_list(table.required(source), deck, species);
+  if (source == "bunch") {
+    table.required(source).table([&](Table& bunch) { read_bunch(bunch, deck, species); });
+  }
+  if (!species.mobile) table.refuse({"bunch", "radiation", "track"}, "needs mobile = true");
+  if (const auto track = table.find("track")) {
+    track->table([&](Table& settings) { species.track = read_tracking(settings); });
+  }
+  if (const auto radiation = table.find("radiation")) {
+    radiation->table([&](Table& settings) { species.radiation = read_radiation(settings); });
+    if (species.element != nullptr) radiation->fault("is not available for an element");
+  }
+  return species;
+}
+
+int read_receiver(const Value& value, const Deck& deck, const Species& ion) {
+  const int index = value.name_among(species_names(deck), "species");
+  if (index < 0) return 0;
+  const Species& receiver = deck.species[index];
+  if (receiver.charge != -1 || !receiver.mobile) {
+    value.fault(fmt::format("'{}' is not a species of mobile electrons", receiver.name));
+  } else if (receiver.test != ion.test) {
+    value.fault("an element and its electrons must both be test species, or neither");
+  }
+  return index;
+}
+
+/// Says which species takes the electron that leaves each charge state.
+void route_electrons(Table& table, const Deck& deck, Species& ion) {
+  if (!ion.ionizes() && !table.has("electrons")) return;
+  const Value value = table.required("electrons");
+  const int levels = ion.element->atomic_number();
+  if (!value.is_table()) {
+    ion.electrons.assign(levels, read_receiver(value, deck, ion));
+    return;
+  }
+  value.table([&](Table& routes) {
+    const auto fallback = routes.find("default");
+    ion.electrons.assign(levels, fallback ? read_receiver(*fallback, deck, ion) : -1);
+    for (int level = 0; level < levels; ++level) {
+      if (const auto route = routes.find(std::to_string(level + 1))) {
+        ion.electrons[level] = read_receiver(*route, deck, ion);
+      } else if (!fallback && level >= ion.charge_state()) {
+        routes.fault(fmt::format("names no species for charge state {}; add a default", level + 1));
+      }
+    }
+  });
+}
+
+}  // namespace
+
+void read_species(Table& root, const Profiles& profiles, Deck& deck) {
+  std::vector<Table> tables;
+  std::set<std::string> stored_names;
+  for_each_named(root, "species", [&](const std::string& name, Table& table) {
+    deck.species.push_back(read_one(name, table, profiles, deck));
+    table.has("electrons");
+    tables.push_back(table);
+    if (!stored_names.insert(charge_record_name(name)).second) {
+      table.fault("differs from another species' name only in punctuation or accents");
+    }
+    if (deck.species.size() == kMaxSpecies + 1) {
+      table.fault(fmt::format("exceeds the limit of {} species", kMaxSpecies));
+    }
+  });
+  for (std::size_t i = 0; i < tables.size(); ++i) {
+    if (deck.species[i].element != nullptr) route_electrons(tables[i], deck, deck.species[i]);
+  }
+}
+
+}  // namespace dualwake

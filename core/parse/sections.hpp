@@ -1,0 +1,36 @@
+#pragma once
+
+// The readers of the deck's tables, in the order that read_deck calls them.
+
+#include <map>
+
+#include "core/deck/deck.hpp"
+#include "core/parse/table.hpp"
+
+namespace dualwake {
+
+using Profiles = std::map<std::string, std::shared_ptr<const Profile>>;
+
+void read_lasers(Table& root, Deck& deck);
+Profiles read_profiles(Table& root, const Deck& deck, const Document& document);
+void read_species(Table& root, const Profiles& profiles, Deck& deck);
+void read_bunch(Table& table, const Deck& deck, Species& species);
+void read_particle_list(const Value& list, const Deck& deck, Species& species);
+void read_outputs(Table& root, Deck& deck);
+
+/// Calls read(name, table) for each table [kind.NAME], in alphabetical order.
+void for_each_named(Table& root, const std::string& kind,
+                    const std::function<void(const std::string&, Table&)>& read);
+
+double read_length(const Value& value, const Deck& deck, Bounds bounds = {});
+double read_span(const Value& value, const Deck& deck, Bounds bounds = {});
+double read_z(const Value& value, const Deck& deck);
+double read_particle_energy(const Value& value, Bounds bounds = kNotNegative);
+std::vector<std::string> species_names(const Deck& deck);
+/// The species in a list of names, each once.
+std::vector<int> read_species_list(const Value& list, const Deck& deck);
+
+inline constexpr std::int64_t kMaxSteps = 1'000'000'000;
+inline constexpr Bounds kMomentumBounds{-1e9, 1e9};
+
+}  // namespace dualwake

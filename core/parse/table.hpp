@@ -1,0 +1,117 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <limits>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/deck/quantity.hpp"
+#include "core/parse/document.hpp"
+
+namespace dualwake {
+
+struct Bounds {
+  double low = -1e300;
+  double high = 1e300;
+  bool low_excluded = false;
+};
+inline constexpr Bounds kPositive{.low = 0, .low_excluded = true};
+inline constexpr Bounds kNotNegative{.low = 0};
+
+class Table;
+
+/// One value of a deck. A fault is recorded in the document and a harmless value returned, so
+/// that one reading finds all faults.
+class Value {
+ public:
+  Value(Document& document, toml::node* node, std::string key)
+      : document_(&document), node_(node), key_(std::move(key)) {}
+
+  [[nodiscard]] bool is_table() const { return node_ != nullptr && node_->is_table(); }
+  [[nodiscard]] bool is_list() const { return node_ != nullptr && node_->is_array(); }
+  [[nodiscard]] bool is_number() const;
+  [[nodiscard]] bool is_text() const { return node_ != nullptr && node_->is_string(); }
+
+  [[nodiscard]] double number(Bounds bounds = {}) const;
+  [[nodiscard]] double quantity(Dimension dimension, Bounds bounds = {}) const;  ///< SI
+  [[nodiscard]] std::int64_t integer(std::int64_t low, std::int64_t high) const;
+  [[nodiscard]] int count(int low, int high) const { return static_cast<int>(integer(low, high)); }
+  [[nodiscard]] bool flag() const;
+  [[nodiscard]] std::string text() const;
+
+  /// The position of this text among `names`; capitals do not matter. -1 after a fault.
+  [[nodiscard]] int name_among(const std::vector<std::string>& names, std::string_view kind) const;
+  /// As `name_among`, but 0 after a fault.
+  [[nodiscard]] int choice(const std::vector<std::string>& options) const;
+
+  /// The items of a list, of a given length if `length` is not 0.
+  [[nodiscard]] std::vector<Value> items(std::size_t length = 0) const;
+
+  /// Reads a table, then reports the keys in it that `read` did not ask for.
+  void table(const std::function<void(Table&)>& read) const;
+
+  /// Reads the file that this value names, relative to the deck. An InputError from `read`
+  /// becomes a fault of this value.
+  void file(const std::function<void(const std::filesystem::path&)>& read) const;
+
+  /// Runs `action`, and turns an InputError from it into a fault of this value.
+  void attempt(const std::function<void()>& action) const;
+
+  void fault(const std::string& message) const;
+  void warn(const std::string& message) const;
+  /// Notes what was understood of the file or formula that this value gives.
+  void understood(std::vector<std::pair<std::string, std::string>> facts) const;
+
+ private:
+  [[nodiscard]] std::optional<double> plain_number() const;
+  [[nodiscard]] double bounded(std::optional<double> value, Bounds bounds) const;
+  [[nodiscard]] std::string as_typed() const;
+
+  Document* document_;
+  toml::node* node_;  ///< null for a required key that is missing, which is already reported
+  std::string key_;
+};
+
+class Table {
+ public:
+  Table(Document& document, toml::table& table, std::string key);
+
+  bool has(const std::string& name);
+  std::optional<Value> find(const std::string& name);
+  Value required(const std::string& name);
+
+  /// An optional key. Its default is written into the deck.
+  template <class Default>
+  Value value_or(const std::string& name, Default&& fallback) {
+    if (!has(name)) table_.insert(name, std::forward<Default>(fallback));
+    return required(name);
+  }
+
+  /// Reads an optional table, as an empty one if it is missing.
+  void section(const std::string& name, const std::function<void(Table&)>& read);
+
+  /// Which of some keys that exclude each other is present; empty if none is.
+  std::string one_of(const std::vector<std::string>& names, bool needed);
+
+  /// All keys, in alphabetical order.
+  [[nodiscard]] std::vector<std::string> keys() const;
+
+  /// Reports any of these keys as out of place.
+  void refuse(const std::vector<std::string>& names, const std::string& reason);
+
+  void fault(const std::string& message);
+  void report_unknown_keys();
+
+ private:
+  [[nodiscard]] std::string key_of(const std::string& name) const;
+
+  Document& document_;
+  toml::table& table_;
+  std::string key_;
+  std::vector<std::string> known_;
+};
+
+}  // namespace dualwake

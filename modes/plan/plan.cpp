@@ -1,0 +1,215 @@
+#include "modes/plan/plan.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "core/support/errors.hpp"
+#include "core/support/text.hpp"
+#include "modes/fields/stability.hpp"
+#include "modes/plan/survey.hpp"
+
+namespace dualwake {
+namespace {
+
+/// The default's share of the stability limit.
+constexpr double kSafety = 0.97;
+/// A time counts as reached a little early, so that rounding does not add a step.
+constexpr double kStepTolerance = 1e-6;
+constexpr double kMaxSteps = 1e9;
+
+/// The default step of the dual solver. Errors in a beam go as (omega dt)^2, so a coarsely resolved
+/// laser gets a smaller c dt / dz; docs/validation.md has the study.
+double accurate_courant(const std::vector<Laser>& lasers) {
+  constexpr double kAtTwentyCells = 0.574;
+  double courant = 0.9;
+  for (const Laser& laser : lasers) {
+    courant = std::min(courant, kAtTwentyCells * std::max(1.0, 2 * kPi / laser.wavenumber / 20));
+  }
+  return courant;
+}
+
+class Planner {
+ public:
+  Planner(const Deck& deck, int ranks) : deck_(deck), ranks_(ranks) {}
+
+  Plan run() {
+    for (const Laser& laser : deck_.lasers) add_laser(laser);
+    choose_step();
+    check_ranks();
+    for (std::size_t i = 0; i < deck_.species.size(); ++i) check_species(i);
+    if (!errors_.empty()) throw InputError(list_errors(errors_));
+    plan_.stencils = Stencils(deck_.numerics.coefficients, plan_.dt, deck_.numerics.filter);
+    return std::move(plan_);
+  }
+
+ private:
+  void fault(const std::string& key, const std::string& text) {
+    errors_.push_back(deck_.message(key, text));
+  }
+
+  [[nodiscard]] double microns(double z) const { return deck_.units.z_to_si(z) / si::kMicron; }
+
+  [[nodiscard]] std::string box_range() const {
+    return fmt::format("between {:.6g} um and {:.6g} um", microns(0), microns(deck_.grid.nz));
+  }
+
+  [[nodiscard]] bool in_box(double z) const { return z >= -1e-9 && z <= deck_.grid.nz + 1e-9; }
+
+  void add_laser(const Laser& laser) {
+    const std::string key = "laser." + laser.name;
+    const double cells = 2 * kPi / laser.wavenumber;
+    if (cells < 4) {
+      fault("grid.nz",
+            fmt::format("gives laser '{}' {:.3g} cells per wavelength, and the limit is 4; "
+                        "nz = {:.0f} gives 30",
+                        laser.name, cells, std::ceil(deck_.grid.nz * 30 / cells)));
+      return;
+    }
+    if (!laser.plane && !in_box(laser.center)) {
+      fault(key + ".center",
+            fmt::format(
+                "{:.6g} um is outside the box; put it {}, or inject the pulse through a plane",
+                microns(laser.center), box_range()));
+      return;
+    }
+    if (laser.plane && (deck_.grid.periodic_z || !in_box(*laser.plane) ||
+                        !in_box(*laser.plane + antenna_length(laser)))) {
+      fault(key + ".plane",
+            "needs open z boundaries, and itself and the next two wavelengths " + box_range());
+    }
+    try {
+      const Pulse& pulse = plan_.pulses.emplace_back(
+          make_pulse(laser, laser.plane ? *laser.plane + antenna_length(laser) / 2 : laser.center));
+      if (pulse.share_beyond(deck_.grid.modes) < 0.49) return;
+      int modes = deck_.grid.modes;
+      while (pulse.share_beyond(modes) > 0.01) ++modes;
+      fault("grid.modes",
+            fmt::format("{} cannot carry {:.0f}% of the energy of laser '{}'; set modes = {}",
+                        deck_.grid.modes, 100 * pulse.share_beyond(deck_.grid.modes), laser.name,
+                        modes));
+    } catch (const InputError& error) {
+      fault(key, error.what());
+    }
+  }
+
+  /// Surveys the plasma out to where the window gets, and returns the peak omega_p^2.
+  double survey(double distance, std::vector<PlasmaSurvey>& surveys) {
+    double electrons = 0;
+    surveys.clear();
+    for (const Species& species : deck_.species) {
+      try {
+        surveys.push_back(survey_plasma(species, deck_.grid, distance));
+      } catch (const InputError& error) {
+        errors_.emplace_back(error.what());
+        surveys.emplace_back();
+      }
+      electrons += surveys.back().peak_density * species.responding_electrons();
+    }
+    return electrons;
+  }
+
+  void choose_step() {
+    const TimeRequest& time = deck_.time;
+    const int coefficients = deck_.numerics.coefficients;
+    const double transverse = largest_transverse_eigenvalue(Layout(deck_.grid, 0));
+    // The default ignores the plasma, whose survey depends on time.end: extending a run must not
+    // change its step. It has four digits, so that the resolved deck is easy to read.
+    const double vacuum_limit = step_limit(coefficients, transverse);
+    const double wanted = coefficients > 1
+                              ? std::min(accurate_courant(deck_.lasers), kSafety * vacuum_limit)
+                              : kSafety * vacuum_limit;
+    plan_.dt = time.dt.value_or(std::stod(fmt::format("{:.4g}", wanted)));
+    const double steps = time.end ? std::ceil(*time.end / plan_.dt - kStepTolerance)
+                                  : static_cast<double>(time.steps);
+    if (steps > kMaxSteps) {
+      fault("time.end", fmt::format("needs {:.3g} steps, and the limit is {:g}", steps, kMaxSteps));
+    }
+    plan_.steps = static_cast<std::int64_t>(std::min(steps, kMaxSteps));
+    plan_.layout = Layout(deck_.grid, std::min(plan_.dt, 1.0));
+    plan_.electron_density =
+        survey(plan_.layout.window_shift(static_cast<double>(plan_.steps)), plan_.surveys);
+
+    const double stiffness = transverse + plan_.electron_density;
+    plan_.dt_limit =
+        plan_.electron_density > 0 ? step_limit(coefficients, stiffness) : vacuum_limit;
+    if (plan_.dt <= plan_.dt_limit && is_stable(coefficients, stiffness, plan_.dt)) return;
+    const double working = 0.999 * plan_.dt_limit;
+    const double attoseconds = deck_.units.time() * 1e18;
+    if (plan_.dt <= plan_.dt_limit) {
+      fault("solver.coefficients",
+            "the stencil fit for this step is not stable; 16 coefficients work");
+    } else {
+      fault(
+          deck_.origins.contains("time.dt") ? "time.dt" : "time.courant",
+          fmt::format(
+              "c dt / dz = {:.5g} is above the stability limit of {:.5g} for this grid and plasma; "
+              "courant = {:.4g} or dt = \"{:.4g} as\" would work",
+              plan_.dt, plan_.dt_limit, working, working * attoseconds));
+    }
+  }
+
+  void check_ranks() {
+    const int columns = plan_.layout.columns(0).size();
+    if (ranks_ <= columns) return;
+    fault("grid.nz",
+          fmt::format("{} cells allow at most {} ranks (one per column of {} cells), not {}; "
+                      "use threads for more cores",
+                      deck_.grid.nz, columns, kColumnWidth, ranks_));
+  }
+
+  void check_species(std::size_t index) {
+    const Species& species = deck_.species[index];
+    const std::string key = "species." + species.name;
+    const auto outside = [&](const Vector3& position) {
+      return !in_box(position[2]) || std::hypot(position[0], position[1]) >= deck_.grid.r_max();
+    };
+    const std::string remedy =
+        fmt::format("outside the box; z must be {}, and r below r_max", box_range());
+    if (species.bunch && outside(species.bunch->center))
+      fault(key + ".bunch", "its centre is " + remedy);
+    if (deck_.origins.contains(key + ".particles")) {
+      const auto stray =
+          std::ranges::find_if(species.particles, outside, &InitialParticle::position);
+      if (stray != species.particles.end()) {
+        fault(key + ".particles",
+              fmt::format("particle {} is {}", stray - species.particles.begin() + 1, remedy));
+      }
+    } else if (!species.particles.empty() &&
+               std::ranges::all_of(species.particles, outside, &InitialParticle::position)) {
+      fault(key + ".bunch", "all its particles are " + remedy + ". The key z moves the bunch");
+    }
+    if (!species.plasma) return;
+    if (species.plasma->drift_u[2] != 0 && plan_.surveys[index].beyond_first_box) {
+      fault(key + ".drift_u",
+            "a plasma that drifts along z cannot be loaded by a moving window; "
+            "give it a profile that ends inside the box, or use a bunch");
+    }
+    const double serials =
+        (plan_.layout.window_shift(static_cast<double>(plan_.steps)) + deck_.grid.nz + 4 * kHalo) *
+        deck_.grid.nr * species.plasma->particles_per_cell();
+    if (serials > 0x1p50) fault(key, "would load more than the limit of 2^50 particles");
+  }
+
+  const Deck& deck_;
+  int ranks_;
+  Plan plan_;
+  std::vector<std::string> errors_;
+};
+
+}  // namespace
+
+bool Plan::is_due(const Interval& interval, std::int64_t step) const {
+  if (interval.steps > 0) return step % interval.steps == 0;
+  if (interval.time <= 0) return false;
+  const auto periods = [&](std::int64_t at) {
+    return std::floor((static_cast<double>(at) + kStepTolerance) * dt / interval.time);
+  };
+  return periods(step) > periods(step - 1);
+}
+
+Plan plan_run(const Deck& deck, int ranks) {
+  return Planner(deck, ranks).run();
+}
+
+}  // namespace dualwake

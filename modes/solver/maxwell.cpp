@@ -1,0 +1,190 @@
+#include "modes/solver/maxwell.hpp"
+
+#include "core/parallel/threads.hpp"
+#include "modes/fields/absorbers.hpp"
+#include "modes/fields/ghost_rows.hpp"
+
+namespace dualwake {
+namespace {
+
+template <class Real>
+std::vector<Real> kernel_taps(const SymmetricFilter& filter) {
+  std::vector<Real> taps(filter.taps.begin(), filter.taps.end());
+  taps[0] /= 2;
+  return taps;
+}
+
+}  // namespace
+
+template <class Real>
+Maxwell<Real>::Maxwell(Domain<Real>& domain, Fields<Real>& fields, const Stencils& stencils,
+                       double dt, const Kernels<Real>& kernels)
+    : domain_(domain),
+      fields_(fields),
+      stencils_(stencils),
+      dt_(dt),
+      kernels_(kernels),
+      ampere_(make_operator(Law::kAmpere, dt)),
+      faraday_(make_operator(Law::kFaraday, -dt)) {}
+
+template <class Real>
+CurlOperator<Real> Maxwell<Real>::make_operator(Law law, double step) const {
+  const Layout& layout = domain_.layout();
+  const Grid& grid = layout.grid();
+  const bool ampere = law == Law::kAmpere;
+  CurlOperator<Real> curl;
+  curl.shift = ampere ? 1 : 0;
+  curl.stride = layout.stride();
+  curl.step = static_cast<Real>(step);
+  curl.inverse_dr = static_cast<Real>(1 / grid.dr);
+  const auto& derivative = (ampere ? stencils_.on_b : stencils_.on_e).c;
+  curl.derivative.assign(derivative.begin(), derivative.end());
+  curl.filter_along = kernel_taps<Real>(stencils_.along);
+  curl.filter_across = kernel_taps<Real>(stencils_.across);
+  curl.current_lanes = kGhostRows + grid.nr + kDepositMargin;
+
+  // The radius, in rows, of the target's r component and of its z component in row 0.
+  const double r_of_r = ampere ? 0 : 0.5;
+  const double r_of_z = 0.5 - r_of_r;
+  for (auto* values :
+       {&curl.live, &curl.inverse_r_of_r, &curl.inverse_r_of_z, &curl.outer, &curl.inner}) {
+    values->resize(curl.stride);
+  }
+  const auto inverse = [&](double r) { return r > 0 ? 1 / (r * grid.dr) : 0; };
+  for (int j = 0; j <= layout.rows(); ++j) {
+    const int lane = kGhostRows + j;
+    const double r = j + r_of_z;
+    curl.live[lane] = 1;
+    curl.inverse_r_of_r[lane] = static_cast<Real>(inverse(j + r_of_r));
+    curl.inverse_r_of_z[lane] = static_cast<Real>(inverse(r));
+    // On the axis, B_z follows from the circulation around a disc of radius dr / 2.
+    curl.outer[lane] = static_cast<Real>(r > 0 ? (r + 0.5) * inverse(r) : 4 / grid.dr);
+    curl.inner[lane] = static_cast<Real>((r - 0.5) * inverse(r));
+  }
+
+  // Faces start one row further out, since nothing is stretched on the box's own edge.
+  curl.absorber_start_r = kGhostRows + grid.nr + (ampere ? 1 : 0);
+  curl.absorber_start_z = kGhostRows + grid.nr + (ampere ? 0 : 1);
+  curl.radius_of_r = radial_stretch<Real>(grid, dt_, 1 - r_of_r, Stretched::kRadius);
+  curl.slope = radial_stretch<Real>(grid, dt_, 1 - r_of_z, Stretched::kSlope);
+  curl.radius_of_z = radial_stretch<Real>(grid, dt_, 1 - r_of_z, Stretched::kMeanRadius);
+  return curl;
+}
+
+template <class Real>
+void Maxwell<Real>::apply(Law law, const CurlOperator<Real>& curl, std::optional<double> time,
+                          bool with_current) {
+  const Layout& layout = domain_.layout();
+  const bool ampere = law == Law::kAmpere;
+  const int planes = fields_.planes;
+  Slab<Real>& target = ampere ? fields_.e : fields_.b;
+  const Slab<Real>& source = ampere ? fields_.b : fields_.e;
+
+  parallel_for(domain_.columns().size(), [&](int index) {
+    const Range cells = layout.cells(domain_.columns().begin + index);
+    std::array<Real, kMaxColumnWidth> damping{};
+    for (int i = 0; i < cells.size(); ++i) {
+      const double z = static_cast<double>(cells.begin + i) + (ampere ? 0.5 : 0);
+      damping[i] = static_cast<Real>(time ? axial_damping(layout, z, *time, dt_) : 1);
+    }
+    for (int plane = 0; plane < planes; ++plane) {
+      CurlTask<Real> task{.signed_mode = static_cast<Real>(signed_mode(plane)),
+                          .slices = cells.size(),
+                          .damping = damping.data()};
+      for (int c = 0; c < 3; ++c) {
+        const int at = c * planes + plane;
+        task.target[c] = target.slice(at, cells.begin);
+        task.source[c] = source.slice(at, cells.begin);
+        task.partner[c] = source.slice(c * planes + partner_of(plane), cells.begin);
+        if (!ampere) task.mean[c] = fields_.b_mean.slice(at, cells.begin);
+        if (with_current) task.current[c] = fields_.current.slice(at, cells.begin);
+      }
+      kernels_.add_curl(curl, task);
+      if (!time || !layout.grid().open_r) continue;
+      for (int term = 0; term < 4; ++term) {
+        task.absorber[term] =
+            fields_.absorber.slice((term + (ampere ? 0 : 4)) * planes + plane, cells.begin);
+      }
+      kernels_.absorb(curl, task);
+    }
+    fill_ghost_rows(target, cells, ampere ? electric_stagger : magnetic_stagger, layout.rows());
+    if (!ampere) fill_ghost_rows(fields_.b_mean, cells, magnetic_stagger, layout.rows());
+  });
+}
+
+template <class Real>
+void Maxwell<Real>::advance_e(std::int64_t step, bool with_current) {
+  if (with_current) {
+    const int planes = fields_.planes;
+    domain_.neighbours().template exchange_halos<Real>(
+        {{fields_.current, 0, 2 * planes, stencils_.across.reach()},
+         {fields_.current, 2 * planes, planes, stencils_.along.reach()}});
+  }
+  apply(Law::kAmpere, ampere_, static_cast<double>(step) + 0.5, with_current);
+}
+
+template <class Real>
+void Maxwell<Real>::advance_b(std::int64_t step) {
+  apply(Law::kFaraday, faraday_, static_cast<double>(step), false);
+  share_b();
+}
+
+template <class Real>
+void Maxwell<Real>::apply_to_plain_b(double step) {
+  fill_ghost_rows_of_e(domain_.cells());
+  share_e();
+  apply(Law::kFaraday, make_operator(Law::kFaraday, step), {}, false);
+}
+
+template <class Real>
+void Maxwell<Real>::add_curl_of_potential() {
+  apply_to_plain_b(1);
+  fields_.e.clear(domain_.cells().widened(kHalo));
+}
+
+template <class Real>
+void Maxwell<Real>::start() {
+  apply_to_plain_b(dt_ / 2);
+  apply_to_plain_b(-dt_);
+  // In the absorber, the curl includes the memory that the initial fields came with.
+  const int planes = fields_.planes;
+  for (int index = 4 * planes; index < fields_.absorber.planes(); ++index) {
+    const int component = std::min<int>(index / planes - 4, kZ);
+    const int start = component == kR ? faraday_.absorber_start_r : faraday_.absorber_start_z;
+    for (std::int64_t z = domain_.cells().begin; z < domain_.cells().end; ++z) {
+      Real* b = fields_.b.slice(component * planes + index % planes, z) + start;
+      for (int j = 0; j < kAbsorberRows; ++j)
+        b[j] += faraday_.step / 2 * fields_.absorber.slice(index, z)[j];
+    }
+  }
+  fill_ghost_rows(fields_.b, domain_.cells(), magnetic_stagger, domain_.layout().rows());
+  share_b();
+}
+
+template <class Real>
+void Maxwell<Real>::fill_ghost_rows_of_e(Range cells) {
+  fill_ghost_rows(fields_.e, cells, electric_stagger, domain_.layout().rows());
+}
+
+template <class Real>
+void Maxwell<Real>::share_e() {
+  const int planes = fields_.planes;
+  const auto reach = static_cast<int>(stencils_.on_e.c.size());
+  domain_.neighbours().template exchange_halos<Real>(
+      {{fields_.e, 0, 2 * planes, std::max(reach, kGatherMargin)},
+       {fields_.e, 2 * planes, planes, kGatherReach}});
+}
+
+template <class Real>
+void Maxwell<Real>::share_b() {
+  const int planes = fields_.planes;
+  domain_.neighbours().template exchange_halos<Real>(
+      {{fields_.b, 0, 2 * planes, static_cast<int>(stencils_.on_b.c.size())},
+       {fields_.b_mean, 0, 2 * planes, kGatherReach},
+       {fields_.b_mean, 2 * planes, planes, kGatherMargin}});
+}
+
+template class Maxwell<float>;
+template class Maxwell<double>;
+
+}  // namespace dualwake

@@ -1,0 +1,129 @@
+#include "modes/sources/launch.hpp"
+
+#include "core/parallel/threads.hpp"
+
+namespace dualwake {
+namespace {
+
+/// Fades a pulse out in the padding, where the box would cut it.
+double edge_fade(const Layout& layout, double z) {
+  constexpr double kLength = kColumnWidth * 0.75;
+  return smooth_step(1 + z / kLength) * smooth_step(1 + (layout.grid().nz - z) / kLength);
+}
+
+template <class Real>
+void add_lasers(const Deck& deck, const Plan& plan,
+                const std::function<Potential::Response(const Pulse&)>& response, Slab<Real>& e) {
+  const Layout& layout = plan.layout;
+  Slab<double> u(2 * layout.planes(), layout.stride(), e.cells());
+  const Range faces = e.cells().widened(kHalo);
+  for (std::size_t index = 0; index < deck.lasers.size(); ++index) {
+    const Laser& laser = deck.lasers[index];
+    const Pulse& pulse = plan.pulses[index];
+    if (laser.plane) continue;
+    const Potential potential(pulse, layout, plan.stencils.on_b, response(pulse));
+    parallel_for(faces.size(), [&](int i) {
+      const std::int64_t face = faces.begin + i;
+      const auto z = static_cast<double>(face);
+      if (!deck.grid.periodic_z) {
+        potential.add_slice(z - laser.center, edge_fade(layout, z), u, face);
+        return;
+      }
+      const std::int64_t nz = deck.grid.nz;
+      const auto images = static_cast<std::int64_t>(pulse.period) / (2 * nz) + 2;
+      for (std::int64_t image = -images; image <= images; ++image) {
+        potential.add_slice(static_cast<double>(wrap(face, nz) + image * nz) - laser.center, 1, u,
+                            face);
+      }
+    });
+  }
+  add_field_of_potential(u, e.cells(), layout, plan.stencils.on_b, e);
+}
+
+}  // namespace
+
+template <class Real>
+void place_lasers(const Deck& deck, const Plan& plan, Fields<Real>& fields,
+                  Maxwell<Real>& maxwell) {
+  if (std::ranges::all_of(deck.lasers, [](const Laser& laser) { return !!laser.plane; })) return;
+  // A forward wave has mean B = curl A with A = E cos(omega dt / 2) / (i [omega]), where
+  // [omega]^2 is [k]_E [k]_B minus the transverse Laplacian; here to first order in that.
+  const auto vector_potential = [&](const Pulse& pulse) -> Potential::Response {
+    return [&](double k) {
+      const double axial = plan.stencils.dispersion(k);
+      const double cosine_squared = 1 - axial * square(plan.dt / 2);
+      const Complex factor(0, -std::sqrt(cosine_squared / axial));
+      const double limited = std::max(axial * cosine_squared, square(pulse.wavenumber) / 8);
+      return std::array{factor, factor / (2 * limited)};
+    };
+  };
+  add_lasers(deck, plan, vector_potential, fields.e);
+  maxwell.add_curl_of_potential();
+  const auto plain = [](const Pulse&) -> Potential::Response {
+    return [](double) { return std::array<Complex, 2>{1, 0}; };
+  };
+  add_lasers(deck, plan, plain, fields.e);
+}
+
+template void place_lasers(const Deck&, const Plan&, Fields<float>&, Maxwell<float>&);
+template void place_lasers(const Deck&, const Plan&, Fields<double>&, Maxwell<double>&);
+
+Antenna::Antenna(const Laser& laser, const Pulse& pulse, const Plan& plan)
+    : plan_(plan),
+      start_(laser.plane.value_or(0)),
+      length_(antenna_length(laser)),
+      center_(laser.center),
+      period_(pulse.period),
+      // A sheet of current K radiates E = -K / (2 d[omega]/dk) each way.
+      potential_(pulse, plan.layout, plan.stencils.on_b,
+                 [&](double k) {
+                   const auto omega = [&](double at) {
+                     return std::sqrt(plan.stencils.dispersion(at));
+                   };
+                   const double slope = (omega(k * 1.001) - omega(k * 0.999)) / (0.002 * k);
+                   return std::array<Complex, 2>{2 * slope * plan.dt, 0};
+                 }),
+      history_(2 * plan.layout.planes(), plan.layout.stride()),
+      source_(2 * plan.layout.planes(), plan.layout.stride()) {}
+
+template <class Real>
+Range Antenna::drive(std::int64_t step, Slab<Real>& e) {
+  const auto first_face = static_cast<std::int64_t>(std::ceil(start_));
+  const Range faces{first_face, static_cast<std::int64_t>(std::ceil(start_ + length_))};
+  const Range cells =
+      faces.widened(static_cast<int>(plan_.stencils.on_b.c.size())).overlap(e.cells());
+  const double xi =
+      static_cast<double>(first_face) - (static_cast<double>(step) + 0.5) * plan_.dt - center_;
+  if (cells.size() == 0 || std::abs(xi) > period_ / 2 + length_) return {};
+
+  constexpr int kPoints = 8;
+  const auto lowest = static_cast<std::int64_t>(std::floor(xi)) - (kPoints / 2 - 1);
+  const Range known = history_.cells();
+  history_.reshape({lowest, lowest + faces.size() + kPoints});
+  for (std::int64_t at = history_.cells().begin; at < history_.cells().end; ++at) {
+    if (!known.contains(at)) potential_.add_slice(static_cast<double>(at), 1, history_, at);
+  }
+
+  const auto weights = interpolation_weights(kPoints, xi - std::floor(xi));
+  source_.reshape(faces.widened(kHalo));
+  source_.clear(faces);
+  parallel_for(faces.size(), [&](int i) {
+    // sin^4 has no harmonic as short as the backward wave would need.
+    const double phase = kPi * (static_cast<double>(first_face + i) - start_) / length_;
+    const double share = std::pow(std::sin(phase), 4) * 8 / (3 * length_);
+    for (int plane = 0; plane < source_.planes(); ++plane) {
+      double* target = source_.slice(plane, first_face + i);
+      for (int p = 0; p < kPoints; ++p) {
+        const double* sample = history_.slice(plane, lowest + i + p);
+        for (int j = 0; j < source_.stride(); ++j) target[j] += share * weights[p] * sample[j];
+      }
+    }
+  });
+  add_field_of_potential(source_, cells, plan_.layout, plan_.stencils.on_b, e);
+  return cells;
+}
+
+template Range Antenna::drive(std::int64_t, Slab<float>&);
+template Range Antenna::drive(std::int64_t, Slab<double>&);
+
+}  // namespace dualwake
