@@ -8,6 +8,16 @@ import pytest
 from harness import SMALL, Bench
 
 
+def approx(expected, rel=None, abs=None, nan_ok=False, lenient=pytest.approx):
+    """pytest's, without its default of abs=1e-12, by which zero passes for 1e-14 J."""
+    if abs is None:
+        rel, abs = 1e-6 if rel is None else rel, 0
+    return lenient(expected, rel=rel, abs=abs, nan_ok=nan_ok)
+
+
+pytest.approx = approx
+
+
 @pytest.fixture
 def bench(tmp_path):
     return Bench(tmp_path)

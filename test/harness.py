@@ -1,6 +1,7 @@
 """Runs the program as a user would. Decks are dicts with dotted keys."""
 
 import hashlib
+import json
 import os
 import subprocess
 import tomllib
@@ -169,15 +170,18 @@ class Bench:
 
 
 def long_run(deck, threads=2):
-    """Kept in the build folder, so that an interrupted validation goes on where it stopped."""
-    name = hashlib.sha256(deck_text(deck).encode()).hexdigest()[:12]
-    bench = Bench(PROGRAM.parent / "long-runs")
-    bench.folder.mkdir(exist_ok=True)
-    if not (bench.folder / name / "summary.json").exists():
+    """Kept beside the program, under its hash and the deck's, so that an interrupted validation
+    goes on where it stopped, and no build passes on the results of another."""
+    program, name = (
+        hashlib.sha256(content).hexdigest()[:12]
+        for content in (PROGRAM.read_bytes(), deck_text(deck).encode())
+    )
+    bench = Bench(PROGRAM.parent / "long-runs" / program)
+    bench.folder.mkdir(parents=True, exist_ok=True)
+    summary = bench.folder / name / "summary.json"
+    if not summary.exists() or json.loads(summary.read_text())["status"] != "done":
         bench.attempt(deck, "--force", name=name, threads=threads, timeout=None)
-    run = dualwake.Run(bench.folder / name)
-    assert run.summary["status"] == "done"
-    return run
+    return dualwake.Run(bench.folder / name)
 
 
 def datasets(path):
