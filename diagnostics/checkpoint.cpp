@@ -10,6 +10,7 @@
 #include <regex>
 
 #include "core/support/text.hpp"
+#include "diagnostics/checkpoint/format1.hpp"
 #include "diagnostics/files.hpp"
 
 namespace dualwake {
@@ -94,7 +95,8 @@ std::vector<fs::path> list_checkpoints(const fs::path& directory) {
   return paths;
 }
 
-fs::path write_checkpoint(const RunView& run, const Physics& physics, const Bytes& records) {
+fs::path write_checkpoint(const RunView& run, const Physics& physics, const Sections& sections) {
+  const Bytes records = pack_sections(sections);
   const Communicator& communicator = run.communicator;
   const Range own = run.simulation.columns();
   // Columns are packed twice, to be measured and to be written, so that one at a time is in memory.
@@ -149,7 +151,8 @@ fs::path write_checkpoint(const RunView& run, const Physics& physics, const Byte
 
 Checkpoint::Checkpoint(fs::path path, const Communicator& communicator) : path_(std::move(path)) {
   const h5::Node file = h5::Node::open_file(path_);
-  if (const double format = file.number("dualwakeCheckpointFormat"); format > kCheckpointFormat) {
+  const double format = file.number("dualwakeCheckpointFormat");
+  if (format > kCheckpointFormat) {
     throw LaterFormat(fmt::format("{} has checkpoint format {}, and this version reads up to {}",
                                   path_.string(), format, kCheckpointFormat));
   }
@@ -163,7 +166,10 @@ Checkpoint::Checkpoint(fs::path path, const Communicator& communicator) : path_(
   reader.read_sequence(retired_);
   reader.read_sequence(ends_);
   reader.read_sequence(checksums_);
-  if (communicator.is_root()) records_ = read_sealed(file, "records");
+  if (communicator.is_root()) {
+    const Bytes records = read_sealed(file, "records");
+    records_ = format == 1 ? format1::records(records, retired_.size()) : unpack_sections(records);
+  }
   const h5::Node columns = file.open("columns");
   for (std::size_t i = communicator.rank(); i < ends_.size(); i += communicator.size()) {
     if (checksum(read_column(columns, ends_, i)) != checksums_[i])

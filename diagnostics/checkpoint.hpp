@@ -5,11 +5,12 @@
 #include <string>
 #include <vector>
 
+#include "core/support/section.hpp"
 #include "diagnostics/run_view.hpp"
 
 namespace dualwake {
 
-inline constexpr std::uint32_t kCheckpointFormat = 1;
+inline constexpr std::uint32_t kCheckpointFormat = 2;
 
 /// The settings that a restart may not change, by key.
 using Physics = std::map<std::string, std::string>;
@@ -20,7 +21,7 @@ Physics physics_of(const std::map<std::string, std::string>& settings, const Pla
 /// Writes checkpoints/stepNNNNNNNN.h5 and deletes the oldest beyond checkpoint.keep. `records` is
 /// the diagnostics' own state, on the root. Collective.
 std::filesystem::path write_checkpoint(const RunView& run, const Physics& physics,
-                                       const Bytes& records);
+                                       const Sections& records);
 
 /// The checkpoints in a run's folder, newest first.
 std::vector<std::filesystem::path> list_checkpoints(const std::filesystem::path& directory);
@@ -37,7 +38,7 @@ class Checkpoint {
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] std::int64_t step() const { return step_; }
   /// Empty on all ranks but the root.
-  [[nodiscard]] const Bytes& records() const { return records_; }
+  [[nodiscard]] const Sections& records() const { return records_; }
   void restore(Simulation& simulation) const;
 
  private:
@@ -50,7 +51,7 @@ class Checkpoint {
   Physics physics_;
   std::vector<Ledger> retired_;
   std::vector<std::uint64_t> ends_, checksums_;  ///< of the columns
-  Bytes records_;
+  Sections records_;
 };
 
 }  // namespace dualwake

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "diagnostics/files.hpp"
+#include "diagnostics/openpmd/openpmd.hpp"
 #include "modes/particles/particle.hpp"
 
 namespace dualwake {
@@ -82,38 +83,56 @@ std::vector<double> fill(const RunView& run, const Histogram& histogram) {
   return counts;
 }
 
-}  // namespace
+std::filesystem::path histogram_name(std::int64_t step) {
+  return fmt::format("histograms/data{:08}.h5", step);
+}
 
-void write_histograms(const RunView& run, bool all) {
+void write_histograms(const RunView& run) {
   std::vector<std::pair<const Histogram*, std::vector<double>>> filled;
   double bytes = 0;
   for (const Histogram& histogram : run.deck.histograms) {
-    if (!all && !run.plan.is_due(histogram.every, run.step())) continue;
+    if (!run.is_due(histogram.every)) continue;
     bytes += 8.0 * static_cast<double>(
                        filled.emplace_back(&histogram, fill(run, histogram)).second.size());
   }
   if (filled.empty() || !run.communicator.is_root()) return;
-  write_hdf5(run.directory, fmt::format("histograms/data{:08}.h5", run.step()), bytes, {},
-             [&](const h5::Node& file) {
-               file.set("dualwakeFormat", kOutputFormat);
-               file.set("time", run.seconds());
-               for (const auto& [histogram, counts] : filled) {
-                 const h5::Node group = file.create_group(stored_name(histogram->name));
-                 group.set("species", run.deck.species[histogram->species].name);
-                 group.set("outside", counts.back());
-                 group.add_dataset("count", shape_of(*histogram), counts);
-                 for (std::size_t a = 0; a < histogram->axes.size(); ++a) {
-                   const HistogramAxis& axis = histogram->axes[a];
-                   std::vector<double> edges(axis.bins + 1);
-                   for (int i = 0; i <= axis.bins; ++i)
-                     edges[i] = std::lerp(axis.low, axis.high, 1.0 * i / axis.bins);
-                   const h5::Node dataset =
-                       group.add_dataset(a == 0 ? "x_edges" : "y_edges", {edges.size()}, edges);
-                   dataset.set("quantity", axis.name);
-                   dataset.set("unit", axis.unit);
-                 }
-               }
-             });
+  write_hdf5(run.directory, histogram_name(run.step()), bytes, {}, [&](const h5::Node& file) {
+    file.set("dualwakeFormat", kOutputFormat);
+    file.set("time", run.seconds());
+    for (const auto& [histogram, counts] : filled) {
+      const h5::Node group = file.create_group(stored_name(histogram->name));
+      group.set("species", run.deck.species[histogram->species].name);
+      group.set("outside", counts.back());
+      group.add_dataset("count", shape_of(*histogram), counts);
+      for (std::size_t a = 0; a < histogram->axes.size(); ++a) {
+        const HistogramAxis& axis = histogram->axes[a];
+        std::vector<double> edges(axis.bins + 1);
+        for (int i = 0; i <= axis.bins; ++i)
+          edges[i] = std::lerp(axis.low, axis.high, 1.0 * i / axis.bins);
+        const h5::Node dataset =
+            group.add_dataset(a == 0 ? "x_edges" : "y_edges", {edges.size()}, edges);
+        dataset.set("quantity", axis.name);
+        dataset.set("unit", axis.unit);
+      }
+    }
+  });
+}
+
+}  // namespace
+
+bool Histograms::is_due(const RunView& run) const {
+  return std::ranges::any_of(run.deck.histograms,
+                             [&](const Histogram& one) { return run.is_due(one.every); });
+}
+
+void Histograms::sample(const RunView& run, Warnings& /*warnings*/) {
+  write_histograms(run);
+}
+
+void Histograms::sample_end(const RunView& run, Warnings& /*warnings*/) {
+  // A restart may end on the very step of its checkpoint, where only some were due, or none.
+  if (run.lacks(openpmd_name(run.step())) || run.lacks(histogram_name(run.step())))
+    write_histograms(run);
 }
 
 }  // namespace dualwake

@@ -1,10 +1,16 @@
 #pragma once
 
-#include "diagnostics/run_view.hpp"
+#include "diagnostics/diagnostic.hpp"
 
 namespace dualwake {
 
-/// Writes the histograms that are due, or all if `all`, to histograms/dataNNNNNNNN.h5. Collective.
-void write_histograms(const RunView& run, bool all);
+/// histograms/dataNNNNNNNN.h5, with the histograms that are due at a step.
+class Histograms final : public Diagnostic {
+ public:
+  [[nodiscard]] std::string name() const override { return "histograms"; }
+  [[nodiscard]] bool is_due(const RunView& run) const override;
+  void sample(const RunView& run, Warnings& warnings) override;
+  void sample_end(const RunView& run, Warnings& warnings) override;
+};
 
 }  // namespace dualwake

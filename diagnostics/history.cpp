@@ -60,9 +60,16 @@ double add_species_figures(const RunView& run, Figures& figures) {
 
 }  // namespace
 
-std::vector<std::string> History::record(const RunView& run) {
+bool History::is_due(const RunView& run) const {
+  return run.step() % run.deck.output.history_every == 0;
+}
+
+void History::sample(const RunView& run, Warnings& warnings) {
   const Deck& deck = run.deck;
-  const std::size_t known = warnings_.size();
+  const auto warn = [&](const std::string& subject, const char* remedy) {
+    warnings.raise(subject, fmt::format(" at c t = {:.5g} um; {}",
+                                        run.seconds() * si::kLightSpeed / si::kMicron, remedy));
+  };
   Figures figures{{"step", static_cast<double>(run.step())},
                   {"time_s", run.seconds()},
                   {"ct_um", run.seconds() * si::kLightSpeed / si::kMicron}};
@@ -77,11 +84,10 @@ std::vector<std::string> History::record(const RunView& run) {
   const bool injected =
       std::ranges::any_of(deck.lasers, [](const Laser& laser) { return !!laser.plane; });
   if (present * fields.share_at_side > 0.02) {
-    warn(run, "the laser has reached the outer edge of the box",
-         "raise grid.r_max if its wings matter");
+    warn("the laser has reached the outer edge of the box", "raise grid.r_max if its wings matter");
   }
   if (!deck.grid.periodic_z && !injected && present * fields.share_at_ends > 0.02) {
-    warn(run, "the laser has reached the front or back edge of the box",
+    warn("the laser has reached the front or back edge of the box",
          "lengthen the box, or check window.speed");
   }
   for (const int index : deck.output.species) {
@@ -92,26 +98,24 @@ std::vector<std::string> History::record(const RunView& run) {
     // Without an energy cut, a plasma or its electrons stream out of the window by design.
     if (!species.bunch && species.particles.empty() && deck.output.min_energy == 0) continue;
     if (beam.share_at_side > 0.05) {
-      warn(run, fmt::format("the beam '{}' has reached the outer edge of the box", species.name),
+      warn(fmt::format("the beam '{}' has reached the outer edge of the box", species.name),
            "raise grid.r_max to keep it");
     }
     if (!deck.grid.periodic_z && std::max(beam.share_at_back, beam.share_at_front) > 0.05) {
-      warn(run,
-           fmt::format("the beam '{}' has reached the front or back edge of the box", species.name),
+      warn(fmt::format("the beam '{}' has reached the front or back edge of the box", species.name),
            "lengthen the box to keep it");
     }
   }
+  for (const auto& diagnostic : all_) {
+    const Figures columns = diagnostic->history_columns(run, warnings);
+    figures.insert(figures.end(), columns.begin(), columns.end());
+  }
   last_step_ = run.step();
   if (run.communicator.is_root()) add_row(run, figures);
-  return {warnings_.begin() + static_cast<std::ptrdiff_t>(known), warnings_.end()};
 }
 
-void History::warn(const RunView& run, const std::string& subject, const std::string& remedy) {
-  if (std::ranges::any_of(warnings_,
-                          [&](const std::string& text) { return text.starts_with(subject); }))
-    return;
-  warnings_.push_back(fmt::format("{} at c t = {:.5g} um; {}", subject,
-                                  run.seconds() * si::kLightSpeed / si::kMicron, remedy));
+void History::sample_end(const RunView& run, Warnings& warnings) {
+  if (run.communicator.max(last_step_ == run.step() ? 1 : 0) == 0) sample(run, warnings);
 }
 
 void History::add_row(const RunView& run, const Figures& figures) {
@@ -156,18 +160,21 @@ void History::rewrite(const RunView& run) const {
   write_text(run.directory / kFile, text);
 }
 
-void History::pack(Bytes& bytes) const {
+Bytes History::save(const RunView& /*run*/) {
+  Bytes bytes;
   append(bytes, last_step_);
   append_sequences(bytes, names_);
   append_sequences(bytes, rows_);
-  append_sequences(bytes, warnings_);
+  return bytes;
 }
 
-void History::unpack(ByteReader& reader) {
+void History::restore(const RunView& run, const std::optional<Section>& saved) {
+  if (!saved || !run.communicator.is_root()) return;
+  ByteReader reader(saved->bytes);
   last_step_ = reader.read<std::int64_t>();
   reader.read_sequences(names_);
   reader.read_sequences(rows_);
-  reader.read_sequences(warnings_);
+  rewrite(run);
 }
 
 }  // namespace dualwake

@@ -3,34 +3,33 @@
 #include <string>
 #include <vector>
 
-#include "diagnostics/figures.hpp"
+#include "diagnostics/diagnostic.hpp"
 
 namespace dualwake {
 
 /// history.csv, and the warnings that its measurements give rise to.
-class History {
+class History final : public Diagnostic {
  public:
-  /// Adds a row for the present step. Returns warnings that are new. Collective.
-  std::vector<std::string> record(const RunView& run);
+  /// Any of `all` may add columns.
+  explicit History(const Diagnostics& all) : all_(all) {}
 
-  /// Writes the whole file, as after a restart.
-  void rewrite(const RunView& run) const;
-
-  [[nodiscard]] std::int64_t last_step() const { return last_step_; }
-  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
-
-  void pack(Bytes& bytes) const;
-  void unpack(ByteReader& reader);
+  [[nodiscard]] std::string name() const override { return "history"; }
+  [[nodiscard]] bool is_due(const RunView& run) const override;
+  void sample(const RunView& run, Warnings& warnings) override;
+  void sample_end(const RunView& run, Warnings& warnings) override;
+  Bytes save(const RunView& run) override;
+  void restore(const RunView& run, const std::optional<Section>& saved) override;
+  [[nodiscard]] bool restores_on_root() const override { return true; }
 
  private:
   void add_row(const RunView& run, const Figures& figures);
-  void warn(const RunView& run, const std::string& subject, const std::string& remedy);
+  void rewrite(const RunView& run) const;
   [[nodiscard]] std::string line_of(const std::vector<double>& row) const;
 
+  const Diagnostics& all_;
   std::vector<std::string> names_;
   std::vector<std::vector<double>> rows_;  ///< on the root; short if columns came later
   std::int64_t last_step_ = -1;
-  std::vector<std::string> warnings_;
 };
 
 }  // namespace dualwake

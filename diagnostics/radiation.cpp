@@ -6,6 +6,7 @@
 
 #include <Eigen/Geometry>
 #include <cmath>
+#include <nlohmann/json.hpp>
 
 #include "core/support/random.hpp"
 #include "diagnostics/files.hpp"
@@ -134,7 +135,13 @@ Radiation::Radiation(const Deck& deck) {
   }
 }
 
-void Radiation::record(const RunView& run) {
+bool Radiation::is_due(const RunView& run) const {
+  return run.step() > 0 && std::ranges::any_of(run.deck.species, [&](const Species& species) {
+           return species.radiation && run.step() % species.radiation->every == 0;
+         });
+}
+
+void Radiation::sample(const RunView& run, Warnings& /*warnings*/) {
   for (int s = 0; s < std::ssize(sums_); ++s) {
     const auto& request = run.deck.species[s].radiation;
     if (!request || run.step() % request->every != 0) continue;
@@ -146,15 +153,12 @@ void Radiation::record(const RunView& run) {
   }
 }
 
-void Radiation::collect(const RunView& run) {
+void Radiation::write(const RunView& run, bool /*closing*/) {
   for (auto& sums : sums_) {
     if (sums.empty()) continue;
     run.communicator.sum(sums);
     if (!run.communicator.is_root()) std::ranges::fill(sums, 0);
   }
-}
-
-void Radiation::write(const RunView& run) const {
   double bytes = 0;
   for (const auto& sums : sums_) bytes += 8.0 * static_cast<double>(sums.size());
   if (bytes == 0 || !run.communicator.is_root()) return;
@@ -169,32 +173,35 @@ void Radiation::write(const RunView& run) const {
   });
 }
 
-Figures Radiation::figures(int species) const {
-  const auto& sums = sums_[species];
-  if (sums.empty()) return {};
-  return {{"radiated_energy_J", sums[kRadiated]},
-          {"critical_energy_keV", sums[kCriticalMoment] / sums[kRadiated] / 1e3},
-          {"wiggler_parameter", wiggler_parameter(sums)}};
+void Radiation::summarise(const RunView& run, Json& summary) {
+  for (std::size_t s = 0; s < sums_.size(); ++s) {
+    const auto& sums = sums_[s];
+    if (sums.empty()) continue;
+    const Figures figures{{"radiated_energy_J", sums[kRadiated]},
+                          {"critical_energy_keV", sums[kCriticalMoment] / sums[kRadiated] / 1e3},
+                          {"wiggler_parameter", wiggler_parameter(sums)}};
+    summary["beams"][run.deck.species[s].name].update(to_json(figures));
+  }
 }
 
-std::vector<std::string> Radiation::warnings(const Deck& deck) const {
-  std::vector<std::string> warnings;
+void Radiation::review(const RunView& run, Warnings& warnings) const {
   for (std::size_t s = 0; s < sums_.size(); ++s) {
     if (sums_[s].empty() || !(wiggler_parameter(sums_[s]) < 2)) continue;
-    warnings.push_back(fmt::format(
+    warnings.raise(fmt::format(
         "'{}' has a wiggler parameter of {:.2g}, too low for the synchrotron limit: its "
         "radiated energy holds, but not its spectrum or angles",
-        deck.species[s].name, wiggler_parameter(sums_[s])));
+        run.deck.species[s].name, wiggler_parameter(sums_[s])));
   }
-  return warnings;
 }
 
-void Radiation::pack(Bytes& bytes) const {
+Bytes Radiation::save(const RunView& /*run*/) {
+  Bytes bytes;
   append_sequences(bytes, sums_);
+  return bytes;
 }
 
-void Radiation::unpack(ByteReader& reader) {
-  reader.read_sequences(sums_);
+void Radiation::restore(const RunView& run, const std::optional<Section>& saved) {
+  if (saved && run.communicator.is_root()) ByteReader(saved->bytes).read_sequences(sums_);
 }
 
 }  // namespace dualwake

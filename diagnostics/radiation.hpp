@@ -2,26 +2,26 @@
 
 #include <vector>
 
-#include "diagnostics/figures.hpp"
+#include "diagnostics/diagnostic.hpp"
 
 namespace dualwake {
 
 /// Betatron radiation in the synchrotron limit: at each instant a particle radiates as it would
 /// on the circle that touches its path, and the instants add without interference.
-class Radiation {
+class Radiation final : public Diagnostic {
  public:
   explicit Radiation(const Deck& deck);
 
-  /// Adds the radiation of the species that are due.
-  void record(const RunView& run);
-  /// Moves the sums of all ranks to the root, ready for what follows. Collective.
-  void collect(const RunView& run);
-
-  void write(const RunView& run) const;
-  [[nodiscard]] Figures figures(int species) const;
-  [[nodiscard]] std::vector<std::string> warnings(const Deck& deck) const;
-  void pack(Bytes& bytes) const;
-  void unpack(ByteReader& reader);
+  [[nodiscard]] std::string name() const override { return "radiation"; }
+  [[nodiscard]] bool is_due(const RunView& run) const override;
+  void sample(const RunView& run, Warnings& warnings) override;
+  /// Also moves the sums of all ranks to the root, where the functions below expect them.
+  void write(const RunView& run, bool closing) override;
+  void review(const RunView& run, Warnings& warnings) const override;
+  void summarise(const RunView& run, Json& summary) override;
+  Bytes save(const RunView& run) override;
+  void restore(const RunView& run, const std::optional<Section>& saved) override;
+  [[nodiscard]] bool restores_on_root() const override { return true; }
 
  private:
   /// By species: some totals, energy by critical energy, then energy by angle.

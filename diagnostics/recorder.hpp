@@ -3,20 +3,18 @@
 #include <nlohmann/json.hpp>
 
 #include "diagnostics/checkpoint.hpp"
-#include "diagnostics/history.hpp"
-#include "diagnostics/radiation.hpp"
-#include "diagnostics/tracks.hpp"
+#include "diagnostics/diagnostic.hpp"
 
 namespace dualwake {
 
-using Json = nlohmann::ordered_json;
-
-/// All of a run's outputs, each on its schedule. Every function is collective.
+/// Calls a run's diagnostics, each on its schedule. Every function is collective.
 class Recorder {
  public:
-  using Warn = std::function<void(const std::string&)>;
+  using Warn = Warnings::Print;
 
   Recorder(RunView run, Physics physics, Warn warn);
+  Recorder(const Recorder&) = delete;
+  Recorder& operator=(const Recorder&) = delete;
 
   /// Takes the outputs back to where they stood at a checkpoint.
   void resume(const Checkpoint& checkpoint);
@@ -26,27 +24,23 @@ class Recorder {
   /// Writes the last step of all outputs, due or not. A checkpoint of that step must come first,
   /// so that a run that goes on has the same rows as one that never stopped.
   void finish(bool complete);
-  /// The beam figures of the output species and the radiating ones, on the root.
+  /// Adds the diagnostics' entries, `beams` among them. They are right on the root.
+  void summarise(Json& summary);
+  /// Only the entry `beams`.
   Json beams();
 
   /// Saves what only memory holds. Not collective: it is for a run that has failed.
   void rescue() const;
 
  private:
-  void record_history();
-  void write_accumulated();
+  void write_accumulated(bool closing);
 
   RunView run_;
   Physics physics_;
-  Warn warn_;
-  History history_;
-  Tracks tracks_;
-  Radiation radiation_;
-  std::int64_t resumed_at_ = -1;
-  double next_track_write_ = 0;
+  Warnings warnings_;
+  Diagnostics diagnostics_;
 };
 
-Json to_json(const Figures& figures);
 /// Text that is not UTF-8, as a path may be, is mended rather than refused.
 std::string json_text(const Json& json);
 

@@ -23,6 +23,15 @@ struct RunView {
   [[nodiscard]] std::int64_t step() const { return simulation.step(); }
   [[nodiscard]] double seconds() const { return plan.time(step()) * deck.units.time(); }
   [[nodiscard]] Range window() const { return plan.layout.window(step()); }
+  [[nodiscard]] bool at_end() const { return step() == plan.steps; }
+  /// Whether output with this period falls on this step. The first and the last always count.
+  [[nodiscard]] bool is_due(const Interval& every) const {
+    return step() == 0 || at_end() || plan.is_due(every, step());
+  }
+  /// Whether the run's folder has no such file. Collective.
+  [[nodiscard]] bool lacks(const std::filesystem::path& name) const {
+    return communicator.max(std::filesystem::exists(directory / name) ? 1 : 0) == 0;
+  }
 
   /// Selects a species' particles above a kinetic energy, given in electron rest energies.
   [[nodiscard]] ParticleFilter above(int species, double energy) const {

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "core/support/random.hpp"
+#include "core/support/timers.hpp"
 #include "diagnostics/files.hpp"
 #include "diagnostics/works.hpp"
 #include "modes/particles/particle.hpp"
@@ -14,6 +15,10 @@ namespace dualwake {
 namespace {
 
 constexpr double kAbsent = std::numeric_limits<double>::quiet_NaN();
+
+bool is_tracked_now(const RunView& run, const Species& species) {
+  return species.track && run.step() % species.track->every == 0;
+}
 
 std::vector<std::string> quantities_of(const Deck& deck, std::size_t species) {
   std::vector<std::string> names{"x", "y", "z", "ux", "uy", "uz"};
@@ -40,16 +45,26 @@ Bytes record_of(const ParticleView& particle, const Units& units,
 
 Tracks::Tracks(const Deck& deck) : species_(deck.species.size()) {}
 
-void Tracks::record(const RunView& run, bool final) {
+bool Tracks::is_due(const RunView& run) const {
+  return std::ranges::any_of(run.deck.species,
+                             [&](const Species& species) { return is_tracked_now(run, species); });
+}
+
+void Tracks::sample(const RunView& run, Warnings& /*warnings*/) {
   for (int s = 0; s < std::ssize(species_); ++s) {
-    const auto& settings = run.deck.species[s].track;
-    const auto& steps = species_[s].steps;
-    if (!settings || (!steps.empty() && steps.back() == run.step())) continue;
-    if (final || run.step() % settings->every == 0) sample(run, s);
+    if (is_tracked_now(run, run.deck.species[s])) sample_species(run, s);
   }
 }
 
-void Tracks::sample(const RunView& run, int species) {
+void Tracks::sample_end(const RunView& run, Warnings& /*warnings*/) {
+  for (int s = 0; s < std::ssize(species_); ++s) {
+    const auto& steps = species_[s].steps;
+    if (run.deck.species[s].track && (steps.empty() || steps.back() != run.step()))
+      sample_species(run, s);
+  }
+}
+
+void Tracks::sample_species(const RunView& run, int species) {
   const Species& kind = run.deck.species[species];
   const Tracking settings = kind.track.value_or(Tracking{});
   OfSpecies& own = species_[species];
@@ -111,7 +126,15 @@ void Tracks::store(const RunView& run, int species, const Bytes& records) {
   }
 }
 
-void Tracks::write(const RunView& run) const {
+void Tracks::write(const RunView& run, bool closing) {
+  // The file is written whole, so it gets a twentieth of the time at most.
+  const double start = wall_seconds();
+  if (start < next_write_ && !closing) return;
+  write_file(run);
+  next_write_ = start + 20 * (wall_seconds() - start);
+}
+
+void Tracks::write_file(const RunView& run) const {
   double bytes = 0;
   for (std::size_t s = 0; s < species_.size(); ++s) {
     const std::size_t values = species_[s].steps.size() *
@@ -158,25 +181,23 @@ void Tracks::write(const RunView& run) const {
   });
 }
 
-std::vector<std::string> Tracks::missing_ids(const Deck& deck) const {
-  std::vector<std::string> warnings;
+void Tracks::review(const RunView& run, Warnings& warnings) const {
   for (std::size_t s = 0; s < species_.size(); ++s) {
     const auto& tracks = species_[s].by_rank;
     const auto missing = std::ranges::count_if(
         tracks, [](const auto& entry) { return entry.second.values.empty(); });
     if (missing == 0) continue;
-    warnings.push_back(fmt::format(
+    warnings.raise(fmt::format(
         "{} of the {} ids in species.{}.track.ids were never seen; ids hold for one deck and seed",
-        missing, tracks.size(), deck.species[s].name));
+        missing, tracks.size(), run.deck.species[s].name));
   }
-  return warnings;
 }
 
-void Tracks::pack(Bytes& bytes, bool with_tracks) const {
+Bytes Tracks::save(const RunView& /*run*/) {
+  Bytes bytes;
   for (const OfSpecies& own : species_) {
     append_sequence(bytes, own.steps);
-    append(bytes, static_cast<std::uint64_t>(with_tracks ? own.by_rank.size() : 0));
-    if (!with_tracks) continue;
+    append(bytes, static_cast<std::uint64_t>(own.by_rank.size()));
     for (const auto& [rank, track] : own.by_rank) {
       append(bytes, track.id);
       append(bytes, track.weight);
@@ -184,17 +205,24 @@ void Tracks::pack(Bytes& bytes, bool with_tracks) const {
       append_sequence(bytes, track.values);
     }
   }
+  return bytes;
 }
 
-void Tracks::unpack(ByteReader& reader) {
+void Tracks::restore(const RunView& run, const std::optional<Section>& saved) {
+  if (!saved) return;
+  ByteReader reader(saved->bytes);
   for (OfSpecies& own : species_) {
-    reader.read_sequence(own.steps);
-    for (auto count = reader.read<std::uint64_t>(); count > 0; --count) {
-      Track track{
-          reader.read<std::uint64_t>(), reader.read<double>(), reader.read<std::uint64_t>(), {}};
-      reader.read_sequence(track.values);
-      own.by_rank[sample_rank(track.id)] = std::move(track);
+    if (run.communicator.is_root()) {
+      reader.read_sequence(own.steps);
+      for (auto count = reader.read<std::uint64_t>(); count > 0; --count) {
+        Track track{
+            reader.read<std::uint64_t>(), reader.read<double>(), reader.read<std::uint64_t>(), {}};
+        reader.read_sequence(track.values);
+        own.by_rank[sample_rank(track.id)] = std::move(track);
+      }
     }
+    // All ranks must agree on which steps have been sampled.
+    own.steps = run.communicator.all_gather(own.steps);
   }
 }
 

@@ -3,7 +3,7 @@
 #include <map>
 #include <vector>
 
-#include "diagnostics/run_view.hpp"
+#include "diagnostics/diagnostic.hpp"
 
 namespace dualwake {
 
@@ -12,21 +12,21 @@ namespace dualwake {
 /// With `track.count`, the tracked particles are those with the lowest sample_rank among all that
 /// ever reached the energy. A newcomer with a lower rank displaces the highest, so the final
 /// sample is fair however the species filled.
-class Tracks {
+class Tracks final : public Diagnostic {
  public:
   explicit Tracks(const Deck& deck);
 
-  /// Samples the species that are due, or if `final` all that have no sample of this step yet.
-  /// Collective.
-  void record(const RunView& run, bool final);
-  void write(const RunView& run) const;
-
-  /// Warnings about ids that no particle had. On the root.
-  [[nodiscard]] std::vector<std::string> missing_ids(const Deck& deck) const;
-
-  /// Without the tracks, this is only the steps of the samples.
-  void pack(Bytes& bytes, bool with_tracks) const;
-  void unpack(ByteReader& reader);
+  [[nodiscard]] std::string name() const override { return "tracks"; }
+  [[nodiscard]] bool is_due(const RunView& run) const override;
+  void sample(const RunView& run, Warnings& warnings) override;
+  void sample_end(const RunView& run, Warnings& warnings) override;
+  void write(const RunView& run, bool closing) override;
+  void rescue(const RunView& run) const override { write_file(run); }
+  /// Warns of ids that no particle had.
+  void review(const RunView& run, Warnings& warnings) const override;
+  Bytes save(const RunView& run) override;
+  void restore(const RunView& run, const std::optional<Section>& saved) override;
+  [[nodiscard]] bool restores_on_root() const override { return true; }
 
  private:
   struct Track {
@@ -40,10 +40,12 @@ class Tracks {
     std::map<std::uint64_t, Track> by_rank;  ///< on the root
   };
 
-  void sample(const RunView& run, int species);
+  void sample_species(const RunView& run, int species);
   void store(const RunView& run, int species, const Bytes& records);
+  void write_file(const RunView& run) const;
 
   std::vector<OfSpecies> species_;
+  double next_write_ = 0;  ///< wall time
 };
 
 }  // namespace dualwake

@@ -14,7 +14,7 @@ std::filesystem::path openpmd_name(std::int64_t step) {
   return fmt::format("openpmd/data{:08}.h5", step);
 }
 
-void write_openpmd(const RunView& run) {
+void OpenPmdOutput::sample(const RunView& run, Warnings& /*warnings*/) {
   const Deck& deck = run.deck;
   const double field_bytes = mesh_bytes(deck);
   double bytes = field_bytes;
@@ -33,7 +33,7 @@ void write_openpmd(const RunView& run) {
                file.set("iterationEncoding", "fileBased");
                file.set("iterationFormat", "data%08T.h5");
                file.set("software", "dualwake");
-               file.set("softwareVersion", version());
+               file.set("softwareVersion", dualwake::version());
                file.set("dualwakeFormat", kOutputFormat);
                const h5::Node iteration = file.create_group(fmt::format("data/{}", run.step()));
                iteration.set("time", run.seconds());

@@ -1,0 +1,21 @@
+#include "diagnostics/beam_summary.hpp"
+#include "diagnostics/diagnostic.hpp"
+#include "diagnostics/histograms.hpp"
+#include "diagnostics/history.hpp"
+#include "diagnostics/openpmd/openpmd.hpp"
+#include "diagnostics/radiation.hpp"
+#include "diagnostics/tracks.hpp"
+
+namespace dualwake {
+
+void list_diagnostics(const Deck& deck, Diagnostics& list) {
+  list.push_back(std::make_unique<BeamSummary>());
+  list.push_back(std::make_unique<Tracks>(deck));
+  list.push_back(std::make_unique<Radiation>(deck));
+  // Those above have sampled a step by the time that the history asks for their columns.
+  list.push_back(std::make_unique<History>(list));
+  list.push_back(std::make_unique<Histograms>());
+  list.push_back(std::make_unique<OpenPmdOutput>());
+}
+
+}  // namespace dualwake
