@@ -94,7 +94,8 @@ std::vector<std::string> parse_key(const std::string& key) {
   return parts;
 }
 
-/// Appends a value as typed in a shell, where strings have lost their quotes.
+}  // namespace
+
 void push_value(toml::array& values, std::string_view text) {
   text = trim(text);
   auto parsed = try_parse(fmt::format("value = {}", text));
@@ -111,8 +112,6 @@ void push_value(toml::array& values, std::string_view text) {
     values.push_back(std::string(text));
   }
 }
-
-}  // namespace
 
 Document::Document(std::string_view text, std::filesystem::path path,
                    const std::vector<std::string>& overrides)

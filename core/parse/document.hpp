@@ -3,6 +3,7 @@
 #include <toml++/toml.h>
 
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -40,6 +41,10 @@ class Document {
   std::vector<std::filesystem::path> input_files;  ///< that the deck names
   std::map<std::string, std::string> origins;      ///< by key
   std::map<std::string, std::string> settings;  ///< by key, in one spelling: equal means the same
+  /// Every key that a reader has asked for, with its default as TOML if that is a constant.
+  std::map<std::string, std::string> known_keys;
+  /// For a restart: the value, as typed after --set, that replaces the default of a key; if any.
+  std::function<std::optional<std::string>(const std::string& key)> older_value;
 
  private:
   void apply_override(const std::string& assignment);
@@ -51,6 +56,9 @@ class Document {
 
 /// Whether a key is usable: 1 to 100 characters, none of them a control character.
 bool is_name(const std::string& key);
+
+/// Appends a value as typed in a shell, where strings have lost their quotes.
+void push_value(toml::array& values, std::string_view text);
 
 /// Splits KEY=VALUE at the first equals sign outside quotes. Throws InputError if there is none.
 std::pair<std::string, std::string> split_assignment(std::string_view assignment);

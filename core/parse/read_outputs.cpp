@@ -39,7 +39,7 @@ void read_output(Table& table, Deck& deck) {
   for (const auto& species : deck.species) {
     if (species.work) with_work.push_back(species.name);
   }
-  output.species = read_species_list(table.value_or("species", with_work), deck);
+  output.species = read_species_list(table.value_or_derived("species", with_work), deck);
   const auto stride = table.value_or("stride", toml::array{1, 1}).items(2);
   output.stride = {stride[0].count(1, deck.grid.nz), stride[1].count(1, deck.grid.nr)};
   output.min_energy = read_particle_energy(table.value_or("min_energy", 0));

@@ -37,7 +37,7 @@ void read_kind(Table& table, Species& species) {
     species.mass = index == 2 ? si::kProtonMass / si::kElectronMass : 1;
     table.refuse({"charge_state", "electrons"}, "is only for an element");
   }
-  species.mobile = table.value_or("mobile", species.element == nullptr).flag();
+  species.mobile = table.value_or_derived("mobile", species.element == nullptr).flag();
   species.work = table.value_or("work", false).flag();
   species.test = table.value_or("test", false).flag();
   if (!species.mobile && species.work) table.required("work").fault("needs mobile = true");

@@ -25,6 +25,16 @@ std::string fingerprint(const std::filesystem::path& path) {
   return fmt::format("a file with checksum {:08x}", checksum.checksum());
 }
 
+/// A default as it would be typed in a deck.
+std::string toml_text(const toml::node& node) {
+  if (node.is_string()) return fmt::format("\"{}\"", node.ref<std::string>());
+  if (node.is_boolean()) return fmt::format("{}", node.ref<bool>());
+  if (!node.is_array()) return fmt::format("{}", node.value_or(0.0));
+  std::vector<std::string> items;
+  for (const auto& item : *node.as_array()) items.push_back(toml_text(item));
+  return fmt::format("[{}]", fmt::join(items, ", "));
+}
+
 }  // namespace
 
 void Value::fault(const std::string& message) const {
@@ -180,12 +190,15 @@ void Value::table(const std::function<void(Table&)>& read) const {
   table.report_unknown_keys();
 }
 
-void Value::file(const std::function<void(const std::filesystem::path&)>& read) const {
+void Value::file(
+    const std::function<void(const std::filesystem::path&)>& read,
+    const std::function<std::filesystem::path(const std::filesystem::path&)>& locate) const {
   const std::string name = text();
   if (!is_text()) return;
   attempt([&] {
     std::error_code error;
-    const auto path = std::filesystem::canonical(document_->path().parent_path() / name, error);
+    const auto named = document_->path().parent_path() / name;
+    const auto path = std::filesystem::canonical(locate ? locate(named) : named, error);
     if (error || !std::filesystem::is_regular_file(path)) {
       throw InputError(fmt::format("there is no file '{}' (paths are relative to the deck)", name));
     }
@@ -206,6 +219,7 @@ std::string Table::key_of(const std::string& name) const {
 
 bool Table::has(const std::string& name) {
   if (std::ranges::find(known_, name) == known_.end()) known_.push_back(name);
+  document_.known_keys.try_emplace(key_of(name));
   return table_.contains(name);
 }
 
@@ -224,8 +238,22 @@ Value Table::required(const std::string& name) {
   return {document_, table_.get(name), key};
 }
 
+Value Table::with_default(const std::string& name, toml::array holder, bool is_constant) {
+  const std::string key = key_of(name);
+  if (is_constant) document_.known_keys[key] = toml_text(holder[0]);
+  if (!has(name)) {
+    if (const auto older = document_.older_value ? document_.older_value(key) : std::nullopt) {
+      holder.clear();
+      push_value(holder, *older);
+    }
+    holder[0].visit([&](auto& node) { table_.insert(name, std::move(node)); });
+  }
+  return required(name);
+}
+
 void Table::section(const std::string& name, const std::function<void(Table&)>& read) {
-  value_or(name, toml::table{}).table(read);
+  if (!has(name)) table_.insert(name, toml::table{});
+  required(name).table(read);
   if (const auto* table = table_.get_as<toml::table>(name); table != nullptr && table->empty()) {
     table_.erase(name);
   }

@@ -54,8 +54,10 @@ class Value {
   void table(const std::function<void(Table&)>& read) const;
 
   /// Reads the file that this value names, relative to the deck. An InputError from `read`
-  /// becomes a fault of this value.
-  void file(const std::function<void(const std::filesystem::path&)>& read) const;
+  /// becomes a fault of this value. `locate` may first turn the name into another path.
+  void file(
+      const std::function<void(const std::filesystem::path&)>& read,
+      const std::function<std::filesystem::path(const std::filesystem::path&)>& locate = {}) const;
 
   /// Runs `action`, and turns an InputError from it into a fault of this value.
   void attempt(const std::function<void()>& action) const;
@@ -83,11 +85,17 @@ class Table {
   std::optional<Value> find(const std::string& name);
   Value required(const std::string& name);
 
-  /// An optional key. Its default is written into the deck.
+  /// An optional key. This is the one place where its default stands: it is written into the
+  /// deck, and from here into the manual.
   template <class Default>
-  Value value_or(const std::string& name, Default&& fallback) {
-    if (!has(name)) table_.insert(name, std::forward<Default>(fallback));
-    return required(name);
+  Value value_or(const std::string& name, const Default& fallback) {
+    return with_default(name, single(fallback), true);
+  }
+
+  /// As `value_or`, for a default that follows from other keys.
+  template <class Default>
+  Value value_or_derived(const std::string& name, const Default& fallback) {
+    return with_default(name, single(fallback), false);
   }
 
   /// Reads an optional table, as an empty one if it is missing.
@@ -106,6 +114,14 @@ class Table {
   void report_unknown_keys();
 
  private:
+  template <class Item>
+  static toml::array single(const Item& item) {
+    toml::array holder;
+    holder.push_back(item);
+    return holder;
+  }
+
+  Value with_default(const std::string& name, toml::array holder, bool is_constant);
   [[nodiscard]] std::string key_of(const std::string& name) const;
 
   Document& document_;
