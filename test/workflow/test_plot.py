@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import dualwake
+from dualwake.figures.beam_panels import edges_for
 from dualwake.figures.comparison import fork_comparison
 from dualwake.figures.source import Choices, Source
 from dualwake.tracks import measure_laser
@@ -68,7 +69,7 @@ def test_compared_beams_are_binned_over_one_range(small_run):
         axes for axes in fork_comparison([narrow, wide]).axes if axes.get_ylabel() == "$x$ (µm)"
     ]
     reach = [axes.collections[0].get_coordinates()[..., 1].max() for axes in maps]
-    assert reach[0] == reach[1] > 2 * narrow.beam.rms(narrow.beam.x_um)
+    assert reach[0] == reach[1] == pytest.approx(3 * edges_for(narrow.beam, "x_um", True, 2.5)[-1])
 
 
 def test_the_maps_show_the_fastest_electrons_however_few_and_wide(small_run):
@@ -85,7 +86,9 @@ def test_the_spectrum_holds_the_charge(small_run):
     assert per_mev.sum() * (energy[1] - energy[0]) == pytest.approx(
         small_run.summary["beams"]["beam"]["charge_pC"]
     )
-    assert beam.top().charge_pC.sum() == pytest.approx(0.1 * beam.charge_pC.sum(), rel=0.02)
+    top = beam.top()
+    assert 0 <= top.charge_pC.sum() - 0.1 * beam.charge_pC.sum() < top.charge_pC[-1]
+    assert top.energy_MeV.min() >= beam.energy_MeV[~np.isin(beam.id, top.id)].max()
 
 
 def test_the_laser_is_measured_around_the_beam(bench):

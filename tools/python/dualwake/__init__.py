@@ -9,10 +9,11 @@ from pathlib import Path
 
 from dualwake.beam import Beam
 from dualwake.fields import Fields
-from dualwake.files import ResultError
+from dualwake.files import ResultError, read_header
 from dualwake.model import ModelRun
-from dualwake.run import Run
+from dualwake.run import Run, steps_in
 from dualwake.scan import Scan
+from dualwake.status import UnfinishedWarning
 from dualwake.tracks import Correction, Tracks
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "Run",
     "Scan",
     "Tracks",
+    "UnfinishedWarning",
     "load",
 ]
 
@@ -31,8 +33,14 @@ __all__ = [
 def load(folder: str | Path) -> Run | ModelRun | Scan:
     """The results in a folder that `dualwake run`, `model` or `scan` wrote."""
     folder = Path(folder)
-    if (folder / "scan.csv").is_file():
+    # A user may keep tables of these names in a run's folder.
+    if {"status", "folder"} <= {*read_header(folder / "scan.csv")}:
         return Scan(folder)
-    if (folder / "particles.csv").is_file():
+    if "work_dla" in read_header(folder / "particles.csv") and not steps_in(folder / "openpmd"):
         return ModelRun(folder)
+    if (folder / "point0000").is_dir() and not steps_in(folder / "openpmd"):
+        raise ResultError(
+            f"{folder}: the scan is unfinished, and has no scan.csv yet; unless it is still "
+            "running, its command goes on with it"
+        )
     return Run(folder)

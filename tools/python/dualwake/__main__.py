@@ -3,10 +3,12 @@
 import argparse
 import re
 import sys
+import warnings
 
-from dualwake import ResultError, load
+from dualwake import ModelRun, ResultError, Run, Scan, UnfinishedWarning, load
 from dualwake.figures import draw_all
 from dualwake.figures.source import Choices
+from dualwake.run import steps_in
 
 EXAMPLES = """examples:
   dualwake plot runs/dla
@@ -20,6 +22,20 @@ def microns(text: str) -> float:
     if not match or not float(match[1]) > 0:
         raise argparse.ArgumentTypeError(f"expected a length such as 3.5um or 735nm, found {text}")
     return float(match[1]) * {"nm": 1e-3, "mm": 1e3}.get(match[2], 1.0)
+
+
+def load_all(folders: list[str]) -> list[Run | ModelRun | Scan]:
+    """With one line for each that is not final."""
+    results = []
+    with warnings.catch_warnings(action="ignore", category=UnfinishedWarning):
+        for folder in folders:
+            results.append(result := load(folder))
+            if isinstance(result, Scan) and steps_in(result.folder / "openpmd"):
+                results.append(Run(folder))
+    for result in results:
+        if result.caveat:
+            print(f"dualwake: warning: {result.caveat.line(result.folder)}", file=sys.stderr)
+    return results
 
 
 def main() -> int:
@@ -39,7 +55,7 @@ def main() -> int:
     options = parser.parse_args()
     choices = Choices(options.species, options.step, options.wavelength, options.waist)
     try:
-        draw_all([load(folder) for folder in options.folders], choices, options.only)
+        draw_all(load_all(options.folders), choices, options.only)
     except (ResultError, OSError) as error:
         print(f"dualwake: error: {error}", file=sys.stderr)
         return 2 if isinstance(error, ResultError) else 1

@@ -1,6 +1,6 @@
 """Particles at one instant."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,9 @@ class Beam:
     work_dla_MeV: Array
     work_z_MeV: Array
     work_perp_MeV: Array
+    _: KW_ONLY
+    species: str = ""
+    min_energy_MeV: float = 0.0  # the cut: slower particles were not written
 
     def __len__(self) -> int:
         return len(self.id)
@@ -47,7 +50,8 @@ class Beam:
 
     def select(self, which: Array) -> "Beam":
         """The particles that a mask or a list of indices picks."""
-        return replace(self, **{f.name: getattr(self, f.name)[which] for f in fields(self)})
+        columns = (f.name for f in fields(self) if f.name not in ("species", "min_energy_MeV"))
+        return replace(self, **{name: getattr(self, name)[which] for name in columns})
 
     def top(self, share: float = 0.1) -> "Beam":
         """The most energetic share of the charge."""
@@ -72,9 +76,12 @@ class Beam:
         return float(np.interp(percent / 100, share, values[order]))
 
     def spectrum(self, bins: int | Array = 60) -> tuple[Array, Array]:
-        """The bins' centres in MeV, and the charge in pC/MeV."""
+        """The bins' centres in MeV, and the charge in pC/MeV. A bin across the cut counts from
+        the cut on; those below it are 0."""
         charge, edges = np.histogram(self.energy_MeV, bins, weights=self.charge_pC)
-        return (edges[1:] + edges[:-1]) / 2, charge / np.diff(edges)
+        low, high = edges[:-1], edges[1:]
+        low = np.where(high > self.min_energy_MeV, np.maximum(low, self.min_energy_MeV), low)
+        return (low + high) / 2, charge / (high - low)
 
     def figures(self) -> dict[str, float]:
         """The beam's figures, and those of its most energetic tenth as top_*."""
@@ -93,7 +100,7 @@ def kinetic_MeV(ux: Array, uy: Array, uz: Array, rest_MeV: float) -> Array:
     return np.asarray(rest_MeV * squared / (1 + np.sqrt(1 + squared)))
 
 
-def read_beam(species: Any, time_s: float) -> Beam:
+def read_beam(species: Any, time_s: float, min_energy_MeV: float = 0.0) -> Beam:
     """From a species' group in an openPMD file of dualwake."""
     count = len(species["id"])
 
@@ -106,6 +113,7 @@ def read_beam(species: Any, time_s: float) -> Beam:
 
     mass = float(species["mass"].attrs["value"])
     ux, uy, uz = (record(f"momentum/{axis}") / (mass * LIGHT_SPEED) for axis in "xyz")
+    energy = kinetic_MeV(ux, uy, uz, mass * LIGHT_SPEED**2 / MEV)
     return Beam(
         species["id"][()],
         1e12 * np.abs(record("charge")) * record("weighting"),
@@ -115,6 +123,9 @@ def read_beam(species: Any, time_s: float) -> Beam:
         ux,
         uy,
         uz,
-        kinetic_MeV(ux, uy, uz, mass * LIGHT_SPEED**2 / MEV),
+        energy,
         *(record(f"work_{name}") / MEV for name in ("lwfa", "dla", "z", "perp")),
+        species=species.name.rpartition("/")[2],
+        # A file from before a restart may hold slower particles than the deck now asks for.
+        min_energy_MeV=float(np.nanmin(energy, initial=min_energy_MeV)),
     )

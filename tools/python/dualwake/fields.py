@@ -1,11 +1,19 @@
 """Fields at one instant."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from dualwake.files import LIGHT_SPEED, Array, ResultError
+
+CARTESIAN = re.compile(r"([EBJ])/([xy])")
+
+
+def record_name(name: str) -> str:
+    """In rho_NAME, each byte that is no ASCII letter or digit is stored as _."""
+    return re.sub(rb"\W", b"_", name.encode()).decode() if name.startswith("rho_") else name
 
 
 def envelope(signal: Array) -> Array:
@@ -27,6 +35,7 @@ class Fields:
     r_um: Array
     z_um: Array
     records: dict[str, Array]
+    species: tuple[str, ...] = ()  # of the deck
 
     @property
     def zeta_um(self) -> Array:
@@ -38,12 +47,28 @@ class Fields:
         return np.concatenate([-self.r_um[::-1], self.r_um])
 
     def __getitem__(self, name: str) -> Array:
-        if name not in self.records:
-            raise ResultError(f"the output has no {name}; add it to output.fields")
-        return self.records[name]
+        if record_name(name) not in self.records:
+            raise ResultError(self._why_not(name))
+        return self.records[record_name(name)]
+
+    def _why_not(self, name: str) -> str:
+        if CARTESIAN.fullmatch(name):
+            return f'{name} is not stored by mode; use cut("{name}") or at_angle("{name}", theta)'
+        keys = {f"{field}/{part}": field for field in "EBJ" for part in "rtz"} | {"rho": "rho"}
+        keys |= {record_name(f"rho_{species}"): f"rho_{species}" for species in self.species}
+        if key := keys.get(record_name(name)):
+            return f'the output has no {key}; add "{key}" to output.fields and run again'
+        known = [*self.records]
+        known += [radial[:-1] + part for radial in known if radial[1:] == "/r" for part in "xy"]
+        return f"there is no field '{name}'; there are: {', '.join(sorted(known))}"
 
     def at_angle(self, name: str, theta: float, first_mode: int = 0) -> Array:
-        """The sum of the modes on the half plane at an azimuth, (r, z)."""
+        """The sum of the modes on the half plane at an azimuth, (r, z). Besides the stored names
+        it takes "E/x", "B/y" and so on, for which `first_mode` counts the modes of r and t."""
+        if match := CARTESIAN.fullmatch(name):
+            r, t = (self.at_angle(f"{match[1]}/{part}", theta, first_mode) for part in "rt")
+            cosine, sine = np.cos(theta), np.sin(theta)
+            return np.asarray(r * cosine - t * sine if match[2] == "x" else r * sine + t * cosine)
         planes = self[name]
         total = planes[0] * (first_mode == 0)
         for m in range(max(first_mode, 1), (len(planes) + 1) // 2):
@@ -53,7 +78,8 @@ class Fields:
         return np.asarray(total)
 
     def cut(self, name: str, theta: float = 0.0, first_mode: int = 0) -> Array:
-        """The whole plane through the axis, (x, z). At theta = 0, "E/r" gives Ex and "E/t" Ey."""
+        """The whole plane through the axis at an azimuth, (x, z). "E/r" is the component in that
+        plane and "E/t" the one across it, so at theta = 0 they equal "E/x" and "E/y"."""
         sign = -1 if name[-2:] in ("/r", "/t") else 1
         far = sign * self.at_angle(name, theta + np.pi, first_mode)[::-1]
         return np.concatenate([far, self.at_angle(name, theta, first_mode)])
@@ -68,9 +94,9 @@ class Fields:
         return np.asarray(np.hypot(*(envelope(self.cut(c, first_mode=1)) for c in ("E/r", "E/t"))))
 
 
-def read_fields(iteration: Any) -> Fields:
+def read_fields(iteration: Any, species: tuple[str, ...] = ()) -> Fields:
     """From an iteration's group in an openPMD file of dualwake."""
-    if "meshes" not in iteration:
+    if not iteration.get("meshes"):
         raise ResultError("the output has no fields; set output.fields")
     records = {}
     for name, mesh in iteration["meshes"].items():
@@ -81,4 +107,4 @@ def read_fields(iteration: Any) -> Fields:
     shape = next(iter(records.values())).shape
     spacing, offset = mesh.attrs["gridSpacing"], mesh.attrs["gridGlobalOffset"]
     r, z = (1e6 * (offset[a] + (np.arange(shape[a + 1]) + 0.5) * spacing[a]) for a in (0, 1))
-    return Fields(float(iteration.attrs["time"]), r, z, records)
+    return Fields(float(iteration.attrs["time"]), r, z, records, species)

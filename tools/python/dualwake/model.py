@@ -6,6 +6,7 @@ import numpy as np
 
 from dualwake.beam import Beam, kinetic_MeV
 from dualwake.files import ELECTRON_MEV, Array, read_columns, read_summary
+from dualwake.status import caveat_of, status_of, warn
 from dualwake.tracks import Tracks
 
 
@@ -23,6 +24,9 @@ class ModelRun:
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)
         self.summary = read_summary(self.folder)
+        self.status = status_of(self.folder, self.summary)
+        self.caveat = caveat_of(self.status, self.summary)
+        warn(self.folder, self.caveat)
         self._table = read_columns(self.folder / "particles.csv")
         self._table.update(read_columns(self.folder / "works.csv"))
 

@@ -1,6 +1,5 @@
 """The folder of a particle-in-cell run."""
 
-import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -11,46 +10,92 @@ import h5py
 import numpy as np
 
 from dualwake.beam import Beam, read_beam
+from dualwake.energy_cut import cut_of
 from dualwake.fields import Fields, read_fields
-from dualwake.files import Array, ResultError, read_columns, read_summary
+from dualwake.files import Array, ResultError, read_columns, read_deck, read_summary, stored_name
+from dualwake.status import Caveat, caveat_of, status_of, warn
 from dualwake.tracks import Correction, Tracks, measure_laser, read_tracks
 
 
 def steps_in(folder: Path) -> list[int]:
-    return sorted(int(path.stem[4:]) for path in folder.glob("data[0-9]*.h5"))
+    stems = (path.stem[4:] for path in folder.glob("data*.h5"))
+    return sorted(int(stem) for stem in stems if stem.isdecimal() and stem == f"{int(stem):08}")
 
 
-def pick(group: Any, name: str | None, what: str) -> Any:
+def open_hdf5(path: Path) -> Any:
+    try:
+        return h5py.File(path)
+    except OSError as error:
+        raise ResultError(f"cannot read {path}, which may be cut short: {error}") from error
+
+
+def table_of(tables: dict[str, Any], stored: str) -> dict[str, Any]:
+    """Among a deck's species or histograms, the one that has this name in HDF5."""
+    return next((table for name, table in tables.items() if stored_name(name) == stored), {})
+
+
+def pick(group: Any, name: str | None, what: str, way_out: str) -> Any:
     """A species' group: the one named, or else the first that has particles, with work if any."""
     if name is None and len(group):
         name = max(group, key=lambda n: (len(group[n]["id"]) > 0, "work_dla" in group[n]))
-    if name is None or name.replace("/", "_") not in group:
-        raise ResultError(f"there are no {what} of '{name}'; there are: {', '.join(group)}")
-    return group[name.replace("/", "_")]
+    if name is None or stored_name(name) not in group:
+        raise ResultError(
+            f"there are no {what} of '{name}'; choose among {', '.join(group)}, or {way_out}"
+        )
+    return group[stored_name(name)]
 
 
 class Run:
-    """`step` defaults to the last one written, and `species` to the one that records work."""
+    """`step` defaults to the last one written, and `species` to the one that records work.
+
+    `status` is "done", "stopped", "failed", "running" or "unfinished". Unless the results are
+    final, `caveat` says why not.
+    """
 
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)
-        self.steps = steps_in(self.folder / "openpmd")
-        if not self.steps or not (self.folder / "deck.toml").is_file():
-            raise ResultError(f"{self.folder} holds no results of dualwake")
-        self.deck = tomllib.loads((self.folder / "deck.toml").read_text("utf-8"))
         self.summary = read_summary(self.folder)
+        self.status = status_of(self.folder, self.summary)
+        self.caveat = caveat_of(self.status, self.summary)
+        self.steps = self._steps_of("openpmd")
+        if not self.steps or not (self.folder / "deck.toml").is_file():
+            begun = self.summary or self.status == "running"
+            why = f": {self.caveat.mark}; {self.caveat.detail}" if begun and self.caveat else ""
+            raise ResultError(f"{self.folder} holds no results of dualwake{why}")
+        self.deck = read_deck(self.folder)
+        self.caveat = self.caveat or self._mismatch()
+        warn(self.folder, self.caveat)
+
+    def _steps_of(self, subfolder: str) -> list[int]:
+        """Files beyond the run's end are from a longer run that it was restarted from."""
+        end = self.summary.get("steps", np.inf)
+        return [step for step in steps_in(self.folder / subfolder) if step <= end]
+
+    def _mismatch(self) -> Caveat | None:
+        end, last = self.summary.get("steps", self.steps[-1]), steps_in(self.folder / "openpmd")[-1]
+        if self.steps[-1] < end:
+            return Caveat(
+                f"the output is incomplete: it ends at step {self.steps[-1]} of {end}",
+                f"openpmd/data{end:08}.h5 is missing",
+            )
+        if last > end:
+            return Caveat(
+                f"the run was restarted to end at step {end}",
+                f"the older outputs up to step {last} are left out",
+            )
+        return None
 
     @cached_property
     def history(self) -> dict[str, Array]:
         """The columns of history.csv."""
-        return read_columns(self.folder / "history.csv")
+        return read_columns(self.folder / "history.csv", growing=self.status != "done")
 
     @contextmanager
     def _iteration(self, step: int | None) -> Iterator[Any]:
         step = self.steps[-1] if step is None else step
         if step not in self.steps:
             raise ResultError(f"step {step} was not written; the steps are {self.steps}")
-        with h5py.File(self.folder / "openpmd" / f"data{step:08}.h5") as file:
+        with open_hdf5(self.folder / "openpmd" / f"data{step:08}.h5") as file:
             yield file["data"][str(step)]
 
     def time_s(self, step: int | None = None) -> float:
@@ -59,20 +104,21 @@ class Run:
 
     def fields(self, step: int | None = None) -> Fields:
         with self._iteration(step) as iteration:
-            return read_fields(iteration)
+            return read_fields(iteration, tuple(self.deck.get("species", ())))
 
     def beam(self, species: str | None = None, step: int | None = None) -> Beam:
         with self._iteration(step) as iteration:
-            if "particles" not in iteration:
+            if not iteration.get("particles"):
                 raise ResultError("the output has no particles; set output.species")
-            group = pick(iteration["particles"], species, "particles")
-            return read_beam(group, float(iteration.attrs["time"]))
+            group = pick(iteration["particles"], species, "particles", "add to output.species")
+            cut = cut_of(group, self.deck.get("output", {}))
+            return read_beam(group, float(iteration.attrs["time"]), cut)
 
     def tracks(self, species: str | None = None) -> Tracks:
         if not (self.folder / "tracks.h5").is_file():
             raise ResultError("the run has no tracks; set species.NAME.track")
-        with h5py.File(self.folder / "tracks.h5") as file:
-            return read_tracks(pick(file, species, "tracks"))
+        with open_hdf5(self.folder / "tracks.h5") as file:
+            return read_tracks(pick(file, species, "tracks", "set species.NAME.track"))
 
     def correction(
         self,
@@ -104,21 +150,26 @@ class Run:
         """By species: photon_energy (eV), spectrum (J/eV), theta (rad), angular (J/sr; x, y)."""
         if not (self.folder / "radiation.h5").is_file():
             raise ResultError("the run has no radiation; set species.NAME.radiation")
-        with h5py.File(self.folder / "radiation.h5") as file:
+        with open_hdf5(self.folder / "radiation.h5") as file:
             return {name: {key: group[key][()] for key in group} for name, group in file.items()}
 
     def histograms(self, step: int | None = None) -> dict[str, dict[str, Any]]:
-        """By name: count (real particles), and for each axis its edges (SI), quantity and unit."""
-        steps = steps_in(self.folder / "histograms")
-        if not steps or (step is not None and step not in steps):
-            raise ResultError("the run has no histograms at this step")
+        """By name: count (real particles), outside (those in no bin), min_energy_MeV (the cut),
+        and for each axis its edges (SI), quantity and unit."""
+        steps = self._steps_of("histograms")
+        if not steps:
+            raise ResultError("the run has no histograms; set histogram.NAME")
+        if step is not None and step not in steps:
+            raise ResultError(f"step {step} has no histograms; the steps that do are {steps}")
         histograms: dict[str, dict[str, Any]] = {}
         path = self.folder / "histograms" / f"data{steps[-1] if step is None else step:08}.h5"
-        with h5py.File(path) as file:
+        with open_hdf5(path) as file:
             for name, group in file.items():
                 axes = [group[key] for key in ("x_edges", "y_edges") if key in group]
                 histograms[name] = {
                     "count": group["count"][()],
+                    "outside": float(group.attrs["outside"]),
+                    "min_energy_MeV": cut_of(group, table_of(self.deck.get("histogram", {}), name)),
                     "edges": [axis[()] for axis in axes],
                     "quantities": [axis.attrs["quantity"].decode() for axis in axes],
                     "units": [axis.attrs["unit"].decode() for axis in axes],

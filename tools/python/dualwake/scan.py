@@ -1,38 +1,59 @@
 """The folder of a scan."""
 
 import re
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
 
-from dualwake.files import Array, read_text_columns, to_numbers
+from dualwake.files import Array, ResultError, numeric_columns, read_text_columns, split_quantity
+from dualwake.folder import is_being_written
 from dualwake.run import Run
+from dualwake.status import Caveat, warn
 
-QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?)\s*(.*?)\s*")
+DECK_KEY = re.compile(r"[a-z]+\.[^ ]")
 
 
 class Scan:
-    """`varied` has each key's values as typed, and `figures` each beam figure, by point."""
+    """By point: `varied` has each key's values as typed, `labels` the other columns of the file of
+    points, and `figures` each beam figure. Unless all points are done, `caveat` says so."""
 
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)
         columns = read_text_columns(self.folder / "scan.csv")
-        names = list(columns)
-        self.varied = {key: columns.pop(key) for key in names[: names.index("status")]}
+        if not columns.keys() >= {"status", "folder"}:
+            raise ResultError(f"{self.folder / 'scan.csv'} is not a table that dualwake scan wrote")
+        given = list(columns)[: list(columns).index("status")]
+        keys = [name for name in given if DECK_KEY.match(name)] or given
+        self.varied = {key: columns.pop(key) for key in keys}
         self.status = columns.pop("status")
-        self._folders = columns.pop("folder")
-        self.figures = {name: to_numbers(cells) for name, cells in columns.items()}
+        self.folders = [self.folder / name for name in columns.pop("folder")]
+        self.figures = numeric_columns({n: cells for n, cells in columns.items() if n not in given})
+        self.labels = {name: cells for name, cells in columns.items() if name not in self.figures}
+        self.caveat = self._caveat()
+        warn(self.folder, self.caveat)
+
+    def _caveat(self) -> Caveat | None:
+        counts = Counter(self.status)
+        done = counts.pop("done", 0)
+        running = is_being_written(self.folder)
+        if not counts and not running:
+            return None
+        rest = "".join(f", {count} {status}" for status, count in counts.items())
+        return Caveat(
+            f"the scan is unfinished: {done} of {len(self)} points done{rest}",
+            "it is still running" if running else "its command goes on with it",
+        )
 
     def __len__(self) -> int:
         return len(self.status)
 
     def run(self, point: int) -> Run:
-        return Run(self.folder / self._folders[point])
+        return Run(self.folders[point])
 
     def numbers(self, key: str) -> tuple[Array, str] | None:
         """A key's values and their unit, if they are numbers that all have the same one."""
-        matches = [QUANTITY.fullmatch(value) for value in self.varied[key]]
-        parts = [(float(m[1].lower().replace("d", "e")), m[2]) for m in matches if m]
+        parts = [part for part in map(split_quantity, self.varied[key]) if part]
         units = {unit for value, unit in parts if value != 0 or unit}
         if len(parts) < len(self) or len(units) > 1:
             return None

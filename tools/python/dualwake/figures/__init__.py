@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -11,21 +10,31 @@ import matplotlib
 from dualwake import ModelRun, ResultError, Run, Scan
 from dualwake.figures.comparison import comparison, fork_comparison
 from dualwake.figures.pages import PAGES
+from dualwake.figures.saving import save
 from dualwake.figures.scan_page import scan_figures
 from dualwake.figures.source import Choices, Source
-from dualwake.figures.style import SETTINGS, save
+from dualwake.figures.style import SETTINGS, add_marks
+from dualwake.folder import FigureFolder
 
 OVERLAYS = {"comparison": comparison, "fork_comparison": fork_comparison}
 
 
-def draw(folder: Path, figures: dict[str, Callable[[], Any]], only: list[str] | None) -> None:
+def draw(
+    sources: list[Source], figures: dict[str, Callable[[], Any]], only: list[str] | None
+) -> None:
+    """Into the first one's folder."""
+    folder = FigureFolder(sources[0].result.folder)
+    marks = [f"{s.name}: {s.result.caveat.mark}" for s in sources if s.result.caveat]
     for name, make in figures.items():
         if only and name not in only:
             continue
         try:
-            print(save(make(), folder / "figures", name))
+            figure = make()
         except ResultError as error:
             print(f"(no {name} figure: {error})")
+            continue
+        add_marks(figure, marks)
+        print(save(figure, folder, name))
 
 
 def check_choices(source: Source) -> None:
@@ -40,7 +49,7 @@ def draw_all(
     results: list[Run | ModelRun | Scan], choices: Choices, only: list[str] | None = None
 ) -> None:
     """Each result's figures into its folder, and the overlays into the first one's."""
-    known = [*PAGES, *OVERLAYS]
+    known = [*PAGES, *OVERLAYS, "scan"]
     if unknown := set(only or []) - set(known):
         raise ResultError(f"there is no figure {unknown.pop()}; there are: {', '.join(known)}")
     runs = [result for result in results if not isinstance(result, Scan)]
@@ -51,9 +60,11 @@ def draw_all(
         check_choices(source)
     with matplotlib.rc_context(SETTINGS):
         for scan in (result for result in results if isinstance(result, Scan)):
+            folder = FigureFolder(scan.folder)
             for name, figure in scan_figures(scan, choices.species):
-                print(save(figure, scan.folder / "figures", name))
+                add_marks(figure, [scan.caveat.mark] if scan.caveat else [])
+                print(save(figure, folder, name))
         for source in sources:
-            draw(source.result.folder, {n: partial(p, source) for n, p in PAGES.items()}, only)
+            draw([source], {n: partial(p, source) for n, p in PAGES.items()}, only)
         if len(sources) > 1:
-            draw(runs[0].folder, {n: partial(p, sources) for n, p in OVERLAYS.items()}, only)
+            draw(sources, {n: partial(p, sources) for n, p in OVERLAYS.items()}, only)

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.colors import Normalize, PowerNorm
 
 from dualwake import Beam
+from dualwake.energy_cut import edges_above
 from dualwake.figures.source import Source
 from dualwake.figures.style import (
     ENERGY,
@@ -16,6 +17,7 @@ from dualwake.figures.style import (
     W_LWFA,
     WAKE,
     add_colorbar,
+    note_outside,
 )
 from dualwake.files import Array
 
@@ -32,7 +34,9 @@ def edges_for(beam: Beam, column: str, centred: bool = False, tail: float = 0.0)
     if centred:
         low, high = -max(-low, high), max(-low, high)
     margin = 0.04 * (high - low) or 0.05 * abs(high) or 1.0
-    return np.linspace(low - margin, high + margin, int(np.clip(0.9 * np.sqrt(len(beam)), 24, 120)))
+    floor = beam.min_energy_MeV if column == "energy_MeV" else -np.inf
+    count = int(np.clip(0.9 * np.sqrt(len(beam)), 24, 120))
+    return np.linspace(max(low - margin, floor), high + margin, count)
 
 
 def fork_plane(source: Source) -> tuple[list[Array], list[Array], list[str]]:
@@ -68,7 +72,11 @@ def draw_map(
     points, own_edges, labels = PLANES[plane](source)
     edges = edges or own_edges
     beam = source.beam
+    limits = {"xlim": edges[0][[0, -1]], "ylim": edges[1][[0, -1]]}
+    if plane == "fork":
+        edges = [edges_above(edges[0], beam.min_energy_MeV), edges[1]]
     charge = np.histogram2d(points[0], points[1], edges, weights=beam.charge_pC)[0]
+    note_outside(axes, 1 - charge.sum() / beam.charge_pC.sum(), "charge is")
     charge[charge == 0] = np.nan
     norm: Normalize
     if work is None:
@@ -90,7 +98,7 @@ def draw_map(
             "viridis",
         )
     image = axes.pcolormesh(*edges, values.T, norm=norm, cmap=colours, rasterized=True)
-    axes.set(xlabel=labels[0], ylabel=labels[1])
+    axes.set(xlabel=labels[0], ylabel=labels[1], **limits)
     add_colorbar(axes, image, label)
 
 
@@ -98,14 +106,18 @@ def draw_spectrum(axes: Any, source: Source, colour: str = NEUTRAL) -> None:
     beam = source.beam
     edges = edges_for(beam, "energy_MeV")
     density = beam.spectrum(edges)[1]
-    axes.stairs(density, edges, color=colour, label=source.label, lw=1.2)
+    # The line does not fall to zero at the cut, since nothing is known of what lies below.
+    axes.stairs(density, edges, color=colour, label=source.label, lw=1.2, baseline=None)
+    if beam.min_energy_MeV == edges[0] > 0:
+        axes.axvline(edges[0], color=colour, ls=":", lw=0.8)
     axes.stairs(density, edges, color=colour, fill=True, alpha=0.12)
     axes.set(xlabel=ENERGY, ylabel=f"{source.charge} / MeV")
 
 
 def binned(beam: Beam, count: int = 12) -> list[Array]:
     """Masks of the particles in bins of energy, leaving out bins with very few."""
-    index = np.digitize(beam.energy_MeV, np.linspace(0, beam.energy_MeV.max(), count + 1)[1:-1])
+    edges = np.linspace(beam.min_energy_MeV, beam.energy_MeV.max(), count + 1)
+    index = np.digitize(beam.energy_MeV, edges[1:-1])
     return [index == i for i in range(count) if (index == i).sum() >= min(4, len(beam))]
 
 

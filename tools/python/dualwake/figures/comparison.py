@@ -30,6 +30,7 @@ def comparison(sources: list[Source]) -> Any:
         keys += grid[2, 0].plot([], [], color=colour, label=source.title)
         with suppress(ResultError):
             draw_beam(grid, source, colour)
+            keys[-1].set_label(source.beam_title)
         with suppress(ResultError):
             history = field_panels.laser_history(source)
             grid[2, 0].plot(history["ct_um"], history["laser_a0"], color=colour)
@@ -44,7 +45,7 @@ def comparison(sources: list[Source]) -> Any:
         if not axes.patches and not any(np.isfinite(line.get_ydata()).any() for line in axes.lines):
             axes.set_visible(False)
     grid[0, 0].set_visible(True)
-    grid[0, 0].legend(handles=keys)
+    grid[0, 0].legend(handles=keys, loc="lower left", bbox_to_anchor=(0, 1))
     return figure
 
 
@@ -59,5 +60,5 @@ def fork_comparison(sources: list[Source]) -> Any:
     for row, source in zip(grid, sources, strict=True):
         beam_panels.draw_map(row[0], source, "fork", edges=fork)
         beam_panels.draw_map(row[1], source, "space", edges=space[source.length])
-        row[0].set_title(source.title)
+        row[0].set_title(source.beam_title)
     return figure

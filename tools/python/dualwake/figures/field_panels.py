@@ -29,6 +29,14 @@ def electron_density(source: Source) -> tuple[Array, str]:
     return np.asarray(-1e-6 * charge / ELEMENTARY_CHARGE), "n_e" if names else "n_e - Z n_i"
 
 
+def shows_laser(source: Source) -> bool:
+    """The modes above 0 stand for the laser, but hold only noise of a radially polarised one."""
+    if not source.run.deck.get("laser") or "E/r" not in source.fields.records:
+        return False
+    peaks = np.maximum(*(np.abs(source.fields[c]).max(axis=(1, 2)) for c in ("E/r", "E/t")))
+    return bool(peaks[1:].max(initial=0) > 1e-4 * peaks[0])
+
+
 def draw_density(axes: Any, source: Source) -> None:
     density, symbol = electron_density(source)
     filled = np.abs(density)[np.abs(density) > 0.02 * np.percentile(np.abs(density), 99.5)]
@@ -40,7 +48,7 @@ def draw_density(axes: Any, source: Source) -> None:
     image = show(axes, source, density / scale, cmap="Blues", vmin=low / scale, vmax=top / scale)
     add_colorbar(axes, image, f"${symbol}$ ($10^{{{np.log10(scale):.0f}}}$ cm$^{{-3}}$)")
     keys = []
-    if "E/r" in source.fields.records and source.run.deck.get("laser"):
+    if shows_laser(source):
         laser = np.hypot(*(source.fields.cut(c, first_mode=1) for c in ("E/r", "E/t")))
         veil = np.zeros((*laser.shape, 4))
         veil[..., :3], veil[..., 3] = to_rgb(LASER), 0.85 * laser / (laser.max() or 1)
@@ -59,7 +67,7 @@ def draw_density(axes: Any, source: Source) -> None:
             scalex=False,
             scaley=False,
         )
-        keys.append("beam (dots)")
+        keys.append(f"{source.selection} (dots)")
     axes.set_title(", ".join(["plasma", *keys]))
 
 
@@ -78,7 +86,7 @@ def draw_on_axis(axes: Any, source: Source) -> None:
     axes.plot(fields.zeta_um, fields["E/z"][0, 0] / 1e9, color=WAKE)
     axes.set(xlabel=ZETA, xmargin=0)
     axes.set_ylabel("$E_z$ on axis (GV/m)", color=WAKE)
-    if source.run.deck.get("laser"):
+    if shows_laser(source):
         twin = axes.twinx()
         laser = fields.laser_envelope().max(axis=0) / 1e12
         twin.fill_between(fields.zeta_um, laser, color=LASER, alpha=0.25, lw=0)
@@ -87,17 +95,31 @@ def draw_on_axis(axes: Any, source: Source) -> None:
 
 
 def laser_history(source: Source) -> dict[str, Array]:
-    if "laser_a0" not in source.run.history:
+    """ct_um, laser_a0 and laser_waist_um, with NaN where they are undefined."""
+    history = source.run.history
+    if "laser_a0" not in history:
         raise ResultError("the run has no laser")
-    return source.run.history
+    columns = (history["laser_a0"], history["laser_waist_um"])
+    a0, waist = (np.where(np.isfinite(values), values, np.nan) for values in columns)
+    # An a0 of 0 throughout is that of a pulse in other modes than 1.
+    if not (a0 > 0).any():
+        a0 = np.nan * a0
+    if np.isnan(a0).all() and np.isnan(waist).all():
+        raise ResultError("the laser's a0 and waist are undefined in this run")
+    return {"ct_um": history["ct_um"], "laser_a0": a0, "laser_waist_um": waist}
 
 
 def draw_laser(axes: Any, source: Source) -> None:
     history = laser_history(source)
-    axes.plot(history["ct_um"], history["laser_a0"], color=LASER)
-    axes.set(xlabel="$ct$ (µm)", ylim=(0, 1.1 * np.nanmax([1e-3, *history["laser_a0"]])), xmargin=0)
-    axes.set_ylabel("laser $a_0$", color=LASER)
-    twin = axes.twinx()
-    twin.plot(history["ct_um"], history["laser_waist_um"], color=WAKE, ls="--")
-    twin.set(ylim=(0, 1.1 * np.nanmax([1e-3, *history["laser_waist_um"]])), xmargin=0)
-    twin.set_ylabel(r"waist, $\sqrt{2\langle r^2 \rangle}$ (µm)", color=WAKE)
+    axes.set_xlabel("$ct$ (µm)")
+    for side, column, label, colour, line in (
+        (axes, "laser_a0", "laser $a_0$", LASER, "-"),
+        (axes.twinx(), "laser_waist_um", r"waist, $\sqrt{2\langle r^2 \rangle}$ (µm)", WAKE, "--"),
+    ):
+        values = history[column]
+        defined = np.count_nonzero(np.isfinite(values))
+        side.plot(history["ct_um"], values, "o" if defined == 1 else line, color=colour)
+        side.set(ylim=(0, 1.1 * np.nanmax([1e-3, *values])), xmargin=0)
+        side.set_ylabel(label if defined else f"{label}: undefined", color=colour)
+        if not defined:
+            side.set_yticks([])

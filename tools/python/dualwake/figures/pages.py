@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from dualwake import ResultError
+from dualwake.energy_cut import counts_above, cut_in_deck
 from dualwake.figures import beam_panels, field_panels
 from dualwake.figures.source import Source
 from dualwake.figures.style import (
@@ -18,11 +19,14 @@ from dualwake.figures.style import (
     W_DLA,
     W_LWFA,
     WAKE,
+    above,
     add_colorbar,
     new_figure,
+    note_outside,
     plain,
 )
 from dualwake.files import MEV
+from dualwake.run import table_of
 
 Panel = Callable[[Any, Source], None]
 
@@ -62,7 +66,7 @@ def overview(source: Source) -> Figure:
     figure = compose(source, rows, 8.3, 2.5)
     with suppress(ResultError):
         beam = source.beam.figures()
-        line = "" if source.is_model else f"{beam['charge_pC']:.3g} pC, "
+        line = "" if source.is_model else f"{source.selection}: {beam['charge_pC']:.3g} pC, "
         line += f"mean energy {beam['mean_energy_MeV']:.3g} MeV"
         if source.beam.has_work:
             line += f", {W_LWFA} = {beam['work_lwfa_MeV']:.3g} MeV"
@@ -89,7 +93,7 @@ def work(source: Source) -> Any:
         beam_panels.draw_works(axes, particles, works)
         axes.set_title(title)
         axes.label_outer()
-    figure.suptitle(source.title)
+    figure.suptitle(source.beam_title)
     return figure
 
 
@@ -127,7 +131,7 @@ def tracks(source: Source) -> Any:
         gain.label_outer()
     grid[0, 0].legend(ncols=2)
     grid[1, 0].legend(ncols=2)
-    figure.suptitle(source.label)
+    figure.suptitle(f"{source.label}: among {len(alive)} tracked")
     return figure
 
 
@@ -140,7 +144,9 @@ def radiation(source: Source) -> Any:
     for (left, right), (name, light) in zip(grid, by_species.items(), strict=True):
         keV, spectrum = light["photon_energy"] / 1e3, light["spectrum"] * 1e3
         left.loglog(keV, spectrum, color=NEUTRAL)
-        left.set(xlabel="photon energy (keV)", ylabel="d$W$/d$E$ (J/keV)", title=plain(name))
+        cut = cut_in_deck(table_of(source.run.deck["species"], name).get("radiation", {}))
+        left.set(xlabel="photon energy (keV)", ylabel="d$W$/d$E$ (J/keV)")
+        left.set_title(f"{plain(name)} {above(cut)}")
         left.set_ylim(1e-4 * spectrum.max(), 2 * spectrum.max())
         left.set_xlim(keV[0], keV[spectrum > 1e-5 * spectrum.max()][-1])
         mrad = 1e3 * light["theta"]
@@ -159,18 +165,35 @@ def histograms(source: Source) -> Any:
         units = [shown[unit] for unit in histogram["units"]]
         edges = [edge * unit[0] for edge, unit in zip(histogram["edges"], units, strict=True)]
         labels = [what + unit[1] for what, unit in zip(histogram["quantities"], units, strict=True)]
+        count, cut = histogram["count"], histogram["min_energy_MeV"]
+        total = count.sum() + histogram["outside"]
+        note_outside(axes, total and histogram["outside"] / total, "particles are")
+        for axis, quantity in enumerate(histogram["quantities"]):
+            if quantity == "energy":
+                edges[axis], count = counts_above(edges[axis], count, cut, axis)
         if len(edges) == 1:
-            axes.stairs(histogram["count"], edges[0], color=NEUTRAL)
+            axes.stairs(count, edges[0], color=NEUTRAL, baseline=None)
+            axes.set_ylim(bottom=0)
         else:
-            image = axes.pcolormesh(*edges, histogram["count"].T, cmap="magma_r", rasterized=True)
+            image = axes.pcolormesh(*edges, count.T, cmap="magma_r", rasterized=True)
             add_colorbar(axes, image, "particles per bin")
-        axes.set(title=plain(name), xlabel=labels[0], ylabel=[*labels, "particles per bin"][1])
+        axes.set_title(f"{plain(name)}: particles {above(cut)}")
+        axes.set(xlabel=labels[0], ylabel=[*labels, "particles per bin"][1])
     figure.suptitle(source.label)
     return figure
 
 
 def page(rows: list[list[Panel]], width: float, row_height: float) -> Callable[[Source], Any]:
     return partial(compose, rows=rows, width=width, row_height=row_height)
+
+
+def beam_page(rows: list[list[Panel]], width: float, row_height: float) -> Callable[[Source], Any]:
+    def draw(source: Source) -> Figure:
+        figure = compose(source, rows, width, row_height)
+        figure.suptitle(source.beam_title, wrap=True)
+        return figure
+
+    return draw
 
 
 PAGES: dict[str, Callable[[Source], Any]] = {
@@ -180,9 +203,11 @@ PAGES: dict[str, Callable[[Source], Any]] = {
         2.4,
     ),
     "laser": page([[field_panels.draw_laser]], 4.6, 2.8),
-    "spectrum": page([[beam_panels.draw_spectrum]], 4.2, 2.8),
-    "beam": page([[on_map("fork"), on_map("space")]], 8.0, 3.0),
-    "beam_work": page([[on_map("fork", w), on_map("space", w)] for w in ("dla", "lwfa")], 8.0, 2.8),
+    "spectrum": beam_page([[beam_panels.draw_spectrum]], 4.2, 2.8),
+    "beam": beam_page([[on_map("fork"), on_map("space")]], 8.0, 3.0),
+    "beam_work": beam_page(
+        [[on_map("fork", w), on_map("space", w)] for w in ("dla", "lwfa")], 8.0, 2.8
+    ),
     "work": work,
     "tracks": tracks,
     "radiation": radiation,

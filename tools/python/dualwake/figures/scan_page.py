@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from dualwake import ResultError, Scan
-from dualwake.figures.style import SERIES, W_DLA, W_LWFA, add_colorbar, new_figure, plain
-from dualwake.files import Array
+from dualwake.energy_cut import cut_in_deck
+from dualwake.figures.style import SERIES, W_DLA, W_LWFA, above, add_colorbar, new_figure, plain
+from dualwake.files import Array, read_deck
 
 SHOWN = {
     "charge_pC": "charge (pC)",
@@ -61,6 +62,15 @@ def draw_map(axes: Any, scan: Scan, keys: list[str], values: Array, label: str) 
     add_colorbar(axes, image, label)
 
 
+def selection(scan: Scan) -> str:
+    if any(key in scan.varied for key in ("output", "output.min_energy")):
+        return "above each point's output.min_energy"
+    try:
+        return above(cut_in_deck(read_deck(scan.folders[scan.status.index("done")])["output"]))
+    except ResultError:
+        return "above output.min_energy"
+
+
 def scan_figures(scan: Scan, species: str | None) -> Iterator[tuple[str, Any]]:
     beams = [
         name.removesuffix(".charge_pC") for name in scan.figures if name.endswith(".charge_pC")
@@ -83,8 +93,6 @@ def scan_figures(scan: Scan, species: str | None) -> Iterator[tuple[str, Any]]:
                 axes.set_ylabel(label)
         if len(keys) > 2:
             grid[0, 0].legend(title=plain(", ".join(keys[1:])), title_fontsize=7, fontsize=7)
-        done = scan.status.count("done")
-        figure.suptitle(
-            plain(f"{scan.folder.resolve().name}: {beam}, {done} of {len(scan)} points")
-        )
+        points = f"{scan.status.count('done')} of {len(scan)} points"
+        figure.suptitle(plain(f"{scan.folder.resolve().name}: {beam} {selection(scan)}, {points}"))
         yield "scan" if number == 0 else f"scan_{number + 1}", figure

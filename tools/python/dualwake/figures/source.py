@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from dualwake import Beam, Fields, ModelRun, ResultError, Run, Tracks
-from dualwake.figures.style import plain
+from dualwake.figures.style import above, plain
 from dualwake.files import LIGHT_SPEED, Array
 
 
@@ -33,7 +33,8 @@ class Source:
     def __init__(self, result: Run | ModelRun, choices: Choices, label: str = "") -> None:
         self.result = result
         self.choices = choices
-        self.label = plain(label or result.folder.resolve().name)
+        self.name = label or result.folder.resolve().name
+        self.label = plain(self.name)
         self.is_model = isinstance(result, ModelRun)
         self.length = r"$c/\omega_p$" if self.is_model else "µm"
         self.charge = "share" if self.is_model else "pC"
@@ -51,6 +52,15 @@ class Source:
         return (
             f"{self.label}, $ct$ = {1e6 * LIGHT_SPEED * self.run.time_s(self.choices.step):.4g} µm"
         )
+
+    @property
+    def selection(self) -> str:
+        """Which particles the beam is."""
+        return f"{plain(self.beam.species)} {above(self.beam.min_energy_MeV)}"
+
+    @property
+    def beam_title(self) -> str:
+        return self.title if self.is_model else f"{self.title}: {self.selection}"
 
     @cached_property
     def fields(self) -> Fields:

@@ -1,13 +1,15 @@
 """One look for all figures. They are drawn without pyplot, so no display is needed."""
 
-from pathlib import Path
+import textwrap
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
 WAKE = "#0072B2"
 LASER = "#D55E00"
 NEUTRAL = "#333333"
+ALERT = "#B00020"
 SERIES = [WAKE, LASER, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", NEUTRAL]
 
 W_LWFA = r"$W_\mathrm{LWFA}$"
@@ -43,15 +45,31 @@ def new_figure(rows: int, columns: int, size: tuple[float, float], **sharing: An
 
 
 def add_colorbar(axes: Any, image: Any, label: str) -> None:
-    axes.figure.colorbar(image, ax=axes, label=label, pad=0.02, aspect=25)
+    """An end beyond which there are values is pointed."""
+    values, norm = np.ma.masked_invalid(image.get_array()).compressed(), image.norm
+    extend = "neither"
+    if values.size:
+        slack = (norm.vmax - norm.vmin) / 512  # half a colour
+        under, over = values.min() < norm.vmin - slack, values.max() > norm.vmax + slack
+        extend = "both" if under and over else "min" if under else "max" if over else extend
+    axes.figure.colorbar(image, ax=axes, label=label, pad=0.02, aspect=25, extend=extend)
 
 
-def save(figure: Figure, folder: Path, name: str) -> Path:
-    folder.mkdir(exist_ok=True)
-    # The layout is the slow part, so it is worked out once for both files.
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-    figure.set_layout_engine(None)
-    figure.savefig(folder / f"{name}.png")
-    figure.savefig(folder / f"{name}.pdf")
-    return folder / f"{name}.png"
+def above(cut_MeV: float) -> str:
+    return f"above {cut_MeV:.4g} MeV" if cut_MeV > 0 else "at all energies (no cut)"
+
+
+def note_outside(axes: Any, share: float, what: str) -> None:
+    if share >= 1e-3:
+        text = f"{share:.{0 if share > 0.1 else 1}%} of the {what} outside"
+        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
+        axes.text(0.97, 0.04, text, transform=axes.transAxes, ha="right", size=7, bbox=box)
+
+
+def add_marks(figure: Figure, marks: list[str]) -> None:
+    """A banner, which the layout keeps clear of the panels."""
+    if marks:
+        width = int(11 * figure.get_figwidth())
+        lines = [plain(line) for mark in marks for line in textwrap.wrap(mark, width)]
+        box = {"facecolor": ALERT, "edgecolor": "none", "pad": 2}
+        figure.supxlabel("\n".join(lines), color="white", weight="bold", size=9, bbox=box)
