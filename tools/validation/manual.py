@@ -1,32 +1,92 @@
-"""Writes measured figures and plots into the manual.
+#!/usr/bin/env python3
+"""Makes the manual's tables from the measured figures; docs/data/README.md has the format."""
 
-A figure stands in a page as <!--name format-->value<!---->.
-"""
-
+import json
+import math
 import re
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from matplotlib.figure import Figure
+DOCS = Path(__file__).resolve().parents[2] / "docs"
+TABLE = re.compile(r"(?:^\|.*\n)+", re.MULTILINE)
+FIELD = re.compile(r"\{([\w.]+)(?: (/|vs) ([\w.]+))?(?::([^{}]*))?\}")
 
-ROOT = Path(__file__).resolve().parents[2]
-FIELD = re.compile(r"(<!--([\w.]+) (\S+?)-->)(.*?)<!---->")
-
-
-def read_page(name: str) -> dict[str, float]:
-    """The figures that stand in a page, as rounded there."""
-    fields = FIELD.findall((ROOT / "docs" / name).read_text())
-    return {key: float(text.replace("%", "e-2")) for _, key, _, text in fields}
+Figures = dict[str, Any]
 
 
-def fill_page(name: str, figures: dict[str, Any]) -> None:
-    page = ROOT / "docs" / name
-    text = page.read_text()
-    if missing := [match[2] for match in FIELD.finditer(text) if match[2] not in figures]:
-        sys.exit(f"nothing measured {', '.join(missing)}")
-    page.write_text(FIELD.sub(lambda m: f"{m[1]}{figures[m[2]]:{m[3]}}<!---->", text))
+def header(table: str) -> str:
+    return table.partition("\n")[0]
 
 
-def save(figure: Figure, name: str) -> None:
-    figure.savefig(ROOT / "docs" / "images" / name, dpi=90)
+def stored(value: Any) -> Any:
+    """Text as it is, a number to six digits, and None for what is undefined."""
+    if value is None or isinstance(value, str):
+        return value
+    return float(f"{value:.6g}") if math.isfinite(value) else None
+
+
+def cell(field: re.Match[str], figures: Figures) -> str:
+    name, operator, other, form = field.groups()
+    if any(key not in figures for key in (name, other) if key):
+        return "not measured"
+    value = figures[name]
+    if value is None or (operator and not figures[other]):
+        return "undefined"
+    if operator:
+        value = value / figures[other] - (operator == "vs")
+    return format(value, form or "")
+
+
+class Page:
+    """docs/NAME.md, with its figures in data/NAME.json and its tables in data/NAME.tables.txt."""
+
+    def __init__(self, name: str, docs: Path = DOCS) -> None:
+        self.path = docs / f"{name}.md"
+        self.data = docs / "data" / f"{name}.json"
+        self.layout = docs / "data" / f"{name}.tables.txt"
+        self.tables = TABLE.findall(self.layout.read_text("utf-8").rstrip("\n") + "\n")
+        self.figures: Figures = json.loads(self.data.read_text("utf-8"))
+        fields = FIELD.finditer("".join(self.tables))
+        self.names = {name for field in fields for name in field.group(1, 3) if name}
+
+    def text(self) -> str:
+        """The page as it should be. A table is found in it by its header row."""
+        text = self.path.read_text("utf-8")
+        wanted = {header(table): table for table in self.tables}
+        for headers, path in ((self.tables, self.layout), (TABLE.findall(text), self.path)):
+            for row in wanted:
+                if (count := list(map(header, headers)).count(row)) != 1:
+                    sys.exit(f"{path} must have one table with this header, not {count}:\n{row}")
+
+        def filled(table: re.Match[str]) -> str:
+            layout = wanted.get(header(table[0]))
+            return FIELD.sub(lambda f: cell(f, self.figures), layout) if layout else table[0]
+
+        return TABLE.sub(filled, text)
+
+    def update(self, measured: Mapping[str, Any]) -> None:
+        """Takes the measured figures that the tables use, keeps the rest, and writes both files."""
+        fresh = {name: stored(measured[name]) for name in self.names & measured.keys()}
+        kept = {name: self.figures[name] for name in self.names & self.figures.keys()}
+        self.figures = dict(sorted((kept | fresh).items()))
+        text = self.text()
+        self.data.write_text(json.dumps(self.figures, indent=0) + "\n", "utf-8")
+        self.path.write_text(text, "utf-8")
+        print(f"{self.path.name}: {len(fresh)} of {len(self.names)} figures are new")
+        if missing := sorted(self.names - self.figures.keys()):
+            print(f"Never measured: {', '.join(missing)}")
+
+
+def pages(docs: Path = DOCS) -> list[Page]:
+    return [Page(path.stem, docs) for path in sorted(docs.glob("data/*.json"))]
+
+
+def save(figure: Any, name: str, docs: Path = DOCS) -> None:
+    figure.savefig(docs / "images" / name, dpi=90)
+
+
+if __name__ == "__main__":
+    for page in pages():
+        page.update({})

@@ -6,7 +6,7 @@ from dualwake import Beam, Run
 from dualwake.fields import envelope
 from dualwake.figures.source import Choices, Source
 from dualwake.files import ELECTRON_MEV, LIGHT_SPEED, Array
-from manual import ROOT
+from manual import DOCS
 
 Table = dict[str, Array]
 
@@ -16,7 +16,7 @@ FORK_BANDS = {"low": (30, 60), "middle": (60, 90), "high": (90, 110), "highest":
 
 
 def read_reference() -> Table:
-    lines = (ROOT / "test" / "data" / "paper_beam.csv").read_text().splitlines()
+    lines = (DOCS.parent / "test" / "data" / "paper_beam.csv").read_text().splitlines()
     table = np.genfromtxt((line for line in lines if line[0] != "#"), delimiter=",", names=True)
     return {name: table[name] for name in table.dtype.names or ()}
 

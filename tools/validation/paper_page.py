@@ -1,11 +1,12 @@
-"""Fills in docs/paper.md and draws its plots, from the runs that tools/reproduce made."""
+"""Updates docs/paper.md, its data and its plots, from the runs that tools/reproduce made."""
 
+import platform
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
 
 import matplotlib
-import numpy as np
 
 from dualwake import Run
 from dualwake.figures.comparison import fork_comparison
@@ -13,7 +14,7 @@ from dualwake.figures.pages import PAGES
 from dualwake.figures.source import Source
 from dualwake.figures.style import SETTINGS
 from dualwake.files import LIGHT_SPEED, read_summary
-from manual import fill_page, read_page, save
+from manual import DOCS, Figures, Page, save
 from paper_measures import (
     PAPER_LASER,
     Table,
@@ -31,18 +32,27 @@ def finished_runs(folder: Path) -> dict[str, Run]:
     return {path.name: Run(path) for path in folders if read_summary(path)["status"] == "done"}
 
 
-def core_minutes(run: Run) -> float:
-    """NaN for a restarted run, whose summary times only its last part."""
+def processor() -> str:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return model[1] if model else platform.machine()
+
+
+def timing(run: Run) -> Figures:
+    """Of a run made on this computer. A restarted run's summary times only its last part."""
     summary = run.summary
-    return np.nan if summary["first_step"] else summary["loop_seconds"] * summary["threads"] / 60
+    threads = summary["threads"] * summary["ranks"]
+    return {
+        "minutes": None if summary["first_step"] else summary["loop_seconds"] * threads / 60,
+        "threads": threads,
+        "processor": f"{processor()}, {summary['simd']}",
+    }
 
 
-def measure(runs: dict[str, Run], tables: dict[str, Table]) -> dict[str, float]:
-    figures: dict[str, float] = {}
+def measure(runs: dict[str, Run], tables: dict[str, Table]) -> Figures:
+    figures: Figures = {}
     for name, run in runs.items():
         beam = run.beam()
-        measures = beam.figures() | measure_fork(beam) | measure_populations(beam)
-        measures["minutes"] = core_minutes(run)
+        measures = beam.figures() | measure_fork(beam) | measure_populations(beam) | timing(run)
         if name == "full_dual":
             measures |= measure_corrections(run)
         figures |= {f"{name}.{key}": value for key, value in measures.items()}
@@ -57,32 +67,30 @@ def before_ramp(run: Run, label: str) -> Source:
     return Source(run, replace(PAPER_LASER, step=step), label)
 
 
-def draw(runs: dict[str, Run], tables: dict[str, Table], figures: dict[str, float]) -> None:
+def draw(runs: dict[str, Run], tables: dict[str, Table], figures: Figures, docs: Path) -> None:
     """The plots whose runs are there."""
-    save(draw_convergence(figures), "paper_convergence.png")
+    save(draw_convergence(figures), "paper_convergence.png", docs)
     if "full_dual" in runs:
         full = Source(runs["full_dual"], PAPER_LASER, "dual")
-        save(draw_fork(full.beam), "paper_fork.png")
-        save(PAGES["beam_work"](full), "paper_populations.png")
-        save(PAGES["work"](full), "paper_work.png")
+        save(draw_fork(full.beam), "paper_fork.png", docs)
+        save(PAGES["beam_work"](full), "paper_populations.png", docs)
+        save(PAGES["work"](full), "paper_work.png", docs)
     if runs.keys() >= {"dual30", "yee30"}:
         solvers = [before_ramp(runs["dual30"], "dual"), before_ramp(runs["yee30"], "Yee")]
-        save(fork_comparison(solvers), "paper_solvers.png")
+        save(fork_comparison(solvers), "paper_solvers.png", docs)
     if tables.keys() >= REFERENCE_CURVES.keys():
-        save(draw_against_reference(tables), "paper_fbpic.png")
+        save(draw_against_reference(tables), "paper_fbpic.png", docs)
 
 
-def main() -> None:
-    runs = finished_runs(Path(sys.argv[1]))
+def update(folder: Path, docs: Path = DOCS) -> None:
+    runs = finished_runs(folder)
     tables = {name: table_like_reference(run) for name, run in runs.items()}
     tables["fbpic"] = read_reference()
-    standing = read_page("paper.md")
-    figures = {key: value for key, value in standing.items() if key.split(".")[0] not in tables}
-    figures |= measure(runs, tables)
-    fill_page("paper.md", figures)
+    page = Page("paper", docs)
+    page.update(measure(runs, tables))
     with matplotlib.rc_context(SETTINGS):
-        draw(runs, tables, figures)
+        draw(runs, tables, page.figures, docs)
 
 
 if __name__ == "__main__":
-    main()
+    update(Path(sys.argv[1]))

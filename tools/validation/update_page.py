@@ -1,6 +1,7 @@
-"""Puts the figures that the tests reported into docs/validation.md, and draws its plots.
+"""Puts the figures that tests reported into docs/validation.md and its data, and draws its plots.
 
-Where several tests report one name, the worst value counts: the largest in magnitude.
+What was not reported stays. Where several tests report one name, the worst value counts: the
+largest in magnitude, or one that is undefined.
 """
 
 import json
@@ -11,25 +12,27 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from manual import fill_page, save
+from manual import DOCS, Page, save
+
+RESOLUTIONS = {"dual": [12, 20, 30, 60], "yee": [30, 60, 120]}
 
 
 def read_figures(folder: Path) -> dict[str, Any]:
     figures: dict[str, Any] = {}
     for path in sorted(folder.glob("*.jsonl")):
         for name, value in map(json.loads, path.read_text().splitlines()):
-            if name not in figures or np.ndim(value) > 0 or abs(value) > abs(figures[name]):
+            if name not in figures or np.ndim(value) > 0:
                 figures[name] = value
+            else:
+                figures[name] = max(figures[name], value, key=lambda v: (np.isnan(v), abs(v)))
     return figures
 
 
-def draw_resolution(figures: dict[str, Any]) -> None:
+def draw_resolution(figures: dict[str, Any]) -> Figure:
     figure = Figure((8, 3.2), layout="constrained")
     left, right = figure.subplots(1, 2, squeeze=False)[0]
     for solver, label in (("dual", "dual, c dt / dz = 0.9"), ("yee", "Yee, c dt / dz = 0.95")):
-        cells = sorted(
-            {int(n.split(".")[2]) for n in figures if n.startswith(f"resolution.{solver}")}
-        )
+        cells = RESOLUTIONS[solver]
         peak, drift = (
             np.array([figures[f"resolution.{solver}.{n}.{what}"] for n in cells])
             for what in ("peak", "drift")
@@ -44,10 +47,10 @@ def draw_resolution(figures: dict[str, Any]) -> None:
         axes.set_xticks([12, 20, 30, 60, 120], ["12", "20", "30", "60", "120"])
         axes.set_xticks([], minor=True)
     left.legend(frameon=False)
-    save(figure, "resolution.png")
+    return figure
 
 
-def draw_bubble(figures: dict[str, Any]) -> None:
+def draw_bubble(figures: dict[str, Any]) -> Figure:
     curves = np.array(figures["bubble.0.9.curves"])
     figure = Figure((8, 3.2), layout="constrained")
     labels = ("$E_z$ of mode 0 (GV/m)", "laser envelope (GV/m)")
@@ -58,15 +61,20 @@ def draw_bubble(figures: dict[str, Any]) -> None:
         axes.plot(curves[:, 0], curves[:, column], lw=1, label="dualwake")
         axes.set(xlabel="$z - ct$ (µm)", ylabel=label)
     axes.legend(frameon=False)
-    save(figure, "bubble.png")
+    return figure
 
 
-def main() -> None:
-    figures = read_figures(Path(sys.argv[1]))
-    fill_page("validation.md", figures)
-    draw_resolution(figures)
-    draw_bubble(figures)
+def update(folder: Path, docs: Path = DOCS) -> None:
+    figures = read_figures(folder)
+    if not figures:
+        sys.exit(f"{folder} holds no figures; run the tests with DUALWAKE_FIGURES set to it")
+    Page("validation", docs).update(figures)
+    for name, draw in (("resolution.png", draw_resolution), ("bubble.png", draw_bubble)):
+        try:
+            save(draw(figures), name, docs)
+        except KeyError as missing:
+            print(f"{name} stays as it is, since {missing} was not measured")
 
 
 if __name__ == "__main__":
-    main()
+    update(Path(sys.argv[1]))
