@@ -10,44 +10,39 @@ namespace {
 /// Sums over the laser, which is the transverse E of the modes above 0; then the modes' energies.
 enum Sum { kLaser, kLaserZ, kLaserRSquared, kLaserAtSide, kLaserAtEnds, kPeak, kFirstMode };
 
-/// The area of a ring around a row's centre or its lower face, within the box, over dr^2.
-double ring_area(int row, bool on_face, int rows) {
-  if (!on_face) return row < rows ? 2 * kPi * (row + 0.5) : 0;
-  if (row == 0) return kPi / 4;
-  return row < rows ? 2 * kPi * row : kPi * (rows - 0.25);
-}
-
 void add_slice(const RunView& run, std::int64_t z, std::vector<double>& slice,
                std::span<double> sums) {
   const Grid& grid = run.deck.grid;
-  const int planes = run.plan.layout.planes();
+  const Planes planes = run.plan.layout.planes();
+  const RadialGrid& radial = run.plan.layout.radial();
   const double* rows = slice.data() + kGhostRows;
   const double place = static_cast<double>(z - run.window().begin) + 0.5;
   double on_axis = 0;
   for (const VectorField field : {VectorField::kElectric, VectorField::kMagnetic}) {
     const bool electric = field == VectorField::kElectric;
-    for (int index = 0; index < 3 * planes; ++index) {
-      const int component = index / planes;
-      const int mode = mode_of(index % planes);
+    for (int index = 0; index < planes.of_vector(); ++index) {
+      const int component = planes.component_at(index);
+      const int mode = planes.mode(planes.plane_at(index));
       const bool on_face = (electric ? electric_stagger : magnetic_stagger)(component).r_face;
       const bool laser = electric && component != kZ && mode > 0;
       run.simulation.read_slice(field, index, z, slice);
       // cos^2 and sin^2 average to a half. The axis has no volume of its own but for B_z.
-      const double factor = square(grid.dr) / (mode == 0 ? 2 : 4);
+      const double factor = mode == 0 ? 0.5 : 0.25;
       double total = 0;
       double moment = 0;
       double at_side = 0;
       for (int j = on_face && component != kZ ? 1 : 0; j <= grid.nr; ++j) {
-        const double energy = factor * ring_area(j, on_face, grid.nr) * square(rows[j]);
+        const double s = on_face ? j : j + 0.5;
+        const double energy = factor * radial.area_in_box(s) * square(rows[j]);
         total += energy;
-        moment += energy * square(on_face ? j : j + 0.5);
+        moment += energy * square(radial.radius(s));
         at_side += j >= (1 - kSideZone) * grid.nr ? energy : 0;
       }
       sums[kFirstMode + mode] += total;
       if (!laser) continue;
       sums[kLaser] += total;
       sums[kLaserZ] += total * place;
-      sums[kLaserRSquared] += moment * square(grid.dr);
+      sums[kLaserRSquared] += moment;
       sums[kLaserAtSide] += at_side;
       if (std::min(place, grid.nz - place) < kEndZone * grid.nz) sums[kLaserAtEnds] += total;
       if (component == kR && mode == 1) on_axis += square(rows[0]);

@@ -1,56 +1,10 @@
-// Checks on the state of a run.
+// Stops a run whose fields have blown up.
 
 #include <fmt/format.h>
 
-#include "core/parallel/threads.hpp"
-#include "modes/particles/charge_density.hpp"
 #include "modes/state.hpp"
 
 namespace dualwake {
-namespace {
-
-/// The rows of the box that an open boundary does not disturb.
-int clean_rows(const Grid& grid) {
-  return grid.nr - (grid.open_r ? kDepositMargin : 0);
-}
-
-/// `charge` must have its halos.
-template <class Real>
-double largest_gauss_error(const State<Real>& state, const Slab<double>& charge, std::int64_t z) {
-  const Layout& layout = state.plan.layout;
-  const Stencils& stencils = state.plan.stencils;
-  const Slab<Real>& e = state.fields.e;
-  double largest = 0;
-  for (int plane = 0; plane < layout.planes(); ++plane) {
-    const int axial = kZ * layout.planes() + plane;
-    for (int j = 0; j < clean_rows(layout.grid()); ++j) {
-      double error = transverse_divergence(e, plane, z, j, layout) -
-                     stencils.across.taps[0] * charge.rows(plane, z)[j];
-      for (int t = 0; t < std::ssize(stencils.on_b.c); ++t) {
-        error += stencils.on_b.c[t] * (1.0 * e.rows(axial, z + 1 + t)[j] - e.rows(axial, z - t)[j]);
-      }
-      for (int t = 1; t <= stencils.across.reach(); ++t) {
-        error -=
-            stencils.across.taps[t] * (charge.rows(plane, z + t)[j] + charge.rows(plane, z - t)[j]);
-      }
-      largest = std::max(largest, std::abs(error));
-    }
-  }
-  return largest;
-}
-
-double largest_value(const Slab<double>& density, Range cells, int rows) {
-  double largest = 0;
-  for (int plane = 0; plane < density.planes(); ++plane) {
-    for (std::int64_t z = cells.begin; z < cells.end; ++z) {
-      for (int j = 0; j < rows; ++j)
-        largest = std::max(largest, std::abs(density.rows(plane, z)[j]));
-    }
-  }
-  return largest;
-}
-
-}  // namespace
 
 template <class Real>
 void check_fields(const State<Real>& state, int spacing) {
@@ -68,43 +22,16 @@ void check_fields(const State<Real>& state, int spacing) {
       throw RunError(fmt::format(
           "the run is unstable: E is {:.3g} V/m in mode {} at z = {:.5g} um, r = {:.3g} um. Try a "
           "smaller time.courant, a finer grid, or numerics.precision = \"double\"",
-          rows[row] * units.electric_field(), mode_of(plane % state.fields.planes),
+          rows[row] * units.electric_field(),
+          state.fields.planes.mode(state.fields.planes.plane_at(plane)),
           units.z_to_si(static_cast<double>(z)) / si::kMicron,
-          static_cast<double>(row) * state.deck.grid.dr * units.length / si::kMicron));
+          state.plan.layout.radial().radius(static_cast<double>(row)) * units.length /
+              si::kMicron));
     }
   }
 }
 
-template <class Real>
-std::optional<double> gauss_residual(State<Real>& state) {
-  const Deck& deck = state.deck;
-  const Communicator& communicator = state.domain.communicator();
-  const Range window = state.plan.layout.window(state.step);
-  const int margin = deck.grid.periodic_z ? 0 : std::min(kHalo, deck.grid.nz / 4);
-  const Range cells = window.widened(-margin).overlap(state.domain.cells());
-
-  double scale = 0;
-  for (int species = 0; species < std::ssize(deck.species); ++species) {
-    if (deck.species[species].test) continue;
-    scale = std::max(scale, largest_value(charge_density(deck, state.domain, species),
-                                          window.overlap(state.domain.cells()), deck.grid.nr));
-  }
-  scale = communicator.max(scale);
-  if (scale == 0) return {};
-
-  const int planes = state.fields.planes;
-  state.domain.neighbours().template exchange_halos<Real>(
-      {{state.fields.e, kZ * planes, planes, kHalo}});
-  const Slab<double> charge = charge_density(deck, state.domain, std::nullopt);
-  std::vector<double> errors(cells.size() + 1);
-  parallel_for(cells.size(),
-               [&](int i) { errors[i] = largest_gauss_error(state, charge, cells.begin + i); });
-  return communicator.max(std::ranges::max(errors)) / scale;
-}
-
 template void check_fields(const State<float>&, int);
 template void check_fields(const State<double>&, int);
-template std::optional<double> gauss_residual(State<float>&);
-template std::optional<double> gauss_residual(State<double>&);
 
 }  // namespace dualwake

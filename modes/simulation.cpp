@@ -57,7 +57,7 @@ class SimulationOf final : public Simulation {
   void share_current() override {
     Slab<Real>& current = state_.fields.current;
     current.reshape(state_.domain.cells());
-    fill_ghost_rows(current, current.cells(), electric_stagger, state_.plan.layout.rows());
+    fill_ghost_rows(current, current.cells(), electric_stagger, state_.plan.layout);
     state_.domain.neighbours().template exchange_halos<Real>(
         {{current, 0, current.planes(), kGatherReach}});
   }

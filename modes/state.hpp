@@ -58,6 +58,8 @@ void advance_one_step(State<Real>& state);
 /// Has the columns ready for the step to come: dropped, added, loaded and shared out.
 template <class Real>
 void follow_window(State<Real>& state);
+
+// balance.cpp
 /// Moves to another range of columns, shared out by their cost.
 template <class Real>
 void share_out(State<Real>& state, Range columns);
@@ -69,6 +71,8 @@ std::vector<double> column_costs(State<Real>& state);
 /// Throws RunError if this rank's fields have blown up. It looks at one z in `spacing`.
 template <class Real>
 void check_fields(const State<Real>& state, int spacing);
+
+// gauss_residual.cpp
 template <class Real>
 std::optional<double> gauss_residual(State<Real>& state);
 

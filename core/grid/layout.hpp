@@ -4,6 +4,8 @@
 #include <cstdint>
 
 #include "core/deck/deck.hpp"
+#include "core/grid/planes.hpp"
+#include "core/grid/radial_grid.hpp"
 
 namespace dualwake {
 
@@ -39,8 +41,8 @@ inline constexpr int kDepositMargin = 4;
 /// Rows of a tile's deposit buffer, which starts kDepositMargin rows below the tile.
 inline constexpr int kDepositRows = kTileRows + 2 * kDepositMargin;
 
-/// Where a tile lies. Its particles count z in cells from `origin()`, and x and y in cells dr
-/// from the axis.
+/// Where a tile lies. Its particles count z in cells from `origin()`, and x and y from the
+/// axis in RadialGrid::particle_unit.
 struct TileBox {
   Range cells;
   int first_row = 0;
@@ -53,15 +55,15 @@ struct TileBox {
 };
 
 /// How the laboratory frame is cut into columns and tiles, and which of them exist at a step.
-/// Cell i spans i < z < i + 1, and row j spans j dr < r < (j + 1) dr.
+/// Cell i spans i < z < i + 1.
 class Layout {
  public:
   Layout() = default;
-  Layout(const Grid& grid, double dt) : grid_(grid), dt_(dt) {}
+  Layout(const Grid& grid, double dt) : grid_(grid), radial_(grid), dt_(dt) {}
 
   [[nodiscard]] const Grid& grid() const { return grid_; }
-  /// Real arrays in one field component: F0, then C and S of each higher mode.
-  [[nodiscard]] int planes() const { return 2 * grid_.modes - 1; }
+  [[nodiscard]] const RadialGrid& radial() const { return radial_; }
+  [[nodiscard]] Planes planes() const { return Planes(grid_.modes); }
   /// Rows up to the conducting wall, which an open box has behind its absorber.
   [[nodiscard]] int rows() const { return grid_.nr + (grid_.open_r ? kAbsorberRows : 0); }
   /// Values stored per z: the rows, the wall face and the ghosts on both sides.
@@ -95,22 +97,8 @@ class Layout {
   [[nodiscard]] std::int64_t first_cell(std::int64_t column) const;
 
   Grid grid_;
+  RadialGrid radial_;
   double dt_ = 0;
 };
-
-/// The azimuthal mode of a plane.
-constexpr int mode_of(int plane) {
-  return (plane + 1) / 2;
-}
-
-/// d/dtheta turns C into S and back: (dF/dtheta)[plane] = signed_mode(plane) F[partner_of(plane)].
-constexpr int partner_of(int plane) {
-  if (plane == 0) return 0;
-  return plane % 2 == 1 ? plane + 1 : plane - 1;
-}
-
-constexpr int signed_mode(int plane) {
-  return plane % 2 == 1 ? mode_of(plane) : -mode_of(plane);
-}
 
 }  // namespace dualwake

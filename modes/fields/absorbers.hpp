@@ -18,7 +18,8 @@ enum class Stretched { kRadius, kSlope, kMeanRadius };
 /// linear in sigma. Only then is the curl of a gradient exactly zero in the layer; otherwise static
 /// fields of m > 0 grow.
 template <class Real>
-Stretch<Real> radial_stretch(const Grid& grid, double dt, double first_depth, Stretched what) {
+Stretch<Real> radial_stretch(const Layout& layout, double dt, double first_depth, Stretched what) {
+  const Grid& grid = layout.grid();
   // A wave at an angle theta to the axis returns weakened by exp(-2 theta integral of sigma), so
   // grazing light needs an integral far above the usual 5 to 10.
   const auto integral = [](double depth) {
@@ -29,10 +30,11 @@ Stretch<Real> radial_stretch(const Grid& grid, double dt, double first_depth, St
   Stretch<Real> stretch;
   for (int i = 0; i < kAbsorberRows; ++i) {
     const double depth = first_depth + i;
-    const double radius = (grid.nr + depth) * grid.dr;
+    const double radius = layout.radial().radius(grid.nr + depth);
     double sigma = integral(depth) / radius;
     if (what == Stretched::kSlope)
-      sigma = (integral(depth + 0.5) - integral(depth - 0.5)) / grid.dr;
+      sigma =
+          (integral(depth + 0.5) - integral(depth - 0.5)) / layout.radial().height(grid.nr + depth);
     if (what == Stretched::kMeanRadius)
       sigma = (integral(depth + 0.5) + integral(depth - 0.5)) / 2 / radius;
     const double decay = 1 / (1 + (sigma + alpha) * dt);

@@ -22,7 +22,6 @@ struct CurlOperator {
   int shift = 0;  ///< 1 if G's derivatives lie between index i and i + 1, 0 if between i - 1 and i
   int stride = 0;
   Real step = 0;
-  Real inverse_dr = 0;
   std::vector<Real> derivative;
   std::vector<Real> filter_along, filter_across;  ///< with the centre tap halved
   int current_lanes = 0;                          ///< beyond these, J is zero
@@ -30,6 +29,7 @@ struct CurlOperator {
   // By position in a slice.
   AlignedVector<Real> live;                            ///< 1 for the rows that are advanced, else 0
   AlignedVector<Real> inverse_r_of_r, inverse_r_of_z;  ///< where F_r and F_z lie
+  AlignedVector<Real> inverse_height;                  ///< where F_theta and F_z lie
   AlignedVector<Real> outer, inner;  ///< (1/r) d(r G_theta)/dr = outer G+ - inner G-
 
   /// Where the absorber's rows of F_r, and of F_theta and F_z, start in a slice.
@@ -45,7 +45,7 @@ struct CurlTask {
   std::array<const Real*, 3> source{};
   std::array<const Real*, 3> partner{};  ///< the source's other plane of the same mode
   std::array<const Real*, 3> current{};  ///< may be null
-  std::array<Real*, 4> absorber{};
+  std::array<Real*, kAbsorberTerms> absorber{};
   Real signed_mode = 0;
   int slices = 0;
   const Real* damping = nullptr;  ///< of the transverse components over half a step, by slice

@@ -6,8 +6,6 @@
 
 namespace dualwake {
 
-enum Component { kR = 0, kTheta = 1, kZ = 2 };
-
 /// Where a component lies. Index i means the centre of cell i, or its lower face; likewise rows.
 struct Stagger {
   bool z_face, r_face;
@@ -33,32 +31,50 @@ inline constexpr int kGatherReach = kGatherMargin + kCentringPoints / 2;
 template <class T>
 double transverse_divergence(const Slab<T>& field, int plane, std::int64_t z, int row,
                              const Layout& layout) {
-  const T* radial = field.rows(plane, z);
-  const double azimuthal = field.rows(layout.planes() + partner_of(plane), z)[row];
-  return ((row + 1.0) * radial[row + 1] - 1.0 * row * radial[row] +
-          signed_mode(plane) * azimuthal) /
-         ((row + 0.5) * layout.grid().dr);
+  const Planes planes = layout.planes();
+  const RadialStencil stencil = layout.radial().stencil(row + 0.5);
+  const T* radial = field.rows(planes.at(kR, plane), z);
+  const double azimuthal = field.rows(planes.at(kTheta, planes.partner(plane)), z)[row];
+  return (stencil.outer * radial[row + 1] - stencil.inner * radial[row] +
+          stencil.turning * planes.signed_mode(plane) * azimuthal) /
+         stencil.radius;
 }
 
-/// The fields at step n. A vector's planes are numbered component * planes + plane.
+enum class Law { kAmpere, kFaraday };
+
+/// The terms of the curl that the radial absorber stretches, by the component that they belong to.
+/// A slope is d/dr, and a turning is what 1/r multiplies.
+enum AbsorberTerm { kTurningOfR, kSlopeOfTheta, kSlopeOfZ, kTurningOfZ, kAbsorberTerms };
+
+constexpr Component component_of(AbsorberTerm term) {
+  if (term == kTurningOfR) return kR;
+  return term == kSlopeOfTheta ? kTheta : kZ;
+}
+
+/// The fields at step n.
 template <class Real>
 struct Fields {
   explicit Fields(const Layout& layout)
       : planes(layout.planes()),
-        e(3 * planes, layout.stride()),
-        b(3 * planes, layout.stride()),
-        b_mean(3 * planes, layout.stride()),
-        absorber(layout.grid().open_r ? 8 * planes : 0, kAbsorberRows),
-        current(3 * planes, layout.stride()) {}
+        e(planes.of_vector(), layout.stride()),
+        b(planes.of_vector(), layout.stride()),
+        b_mean(planes.of_vector(), layout.stride()),
+        absorber(layout.grid().open_r ? 2 * kAbsorberTerms * planes.count() : 0, kAbsorberRows),
+        current(planes.of_vector(), layout.stride()) {}
 
   /// What must survive from one step to the next.
   std::vector<Slab<Real>*> state() { return {&e, &b, &b_mean, &absorber}; }
 
-  int planes;
+  /// Where `absorber` keeps the memory of one term.
+  [[nodiscard]] int memory_at(Law law, AbsorberTerm term, int plane) const {
+    return planes.at((law == Law::kAmpere ? 0 : kAbsorberTerms) + term, plane);
+  }
+
+  Planes planes;
   Slab<Real> e;         ///< at n
   Slab<Real> b;         ///< at n + 1/2
   Slab<Real> b_mean;    ///< the mean of n - 1/2 and n + 1/2
-  Slab<Real> absorber;  ///< the memory of the radial absorber: 4 terms for E, then 4 for B
+  Slab<Real> absorber;  ///< the memory of the radial absorber
   Slab<Real> current;   ///< at n - 1/2, before filtering
 };
 

@@ -6,32 +6,34 @@ namespace dualwake {
 
 /// Sets the values of a vector field that regularity fixes on the axis.
 template <class T>
-void fill_axis(Slab<T>& field, std::int64_t z, bool electric) {
-  const int planes = field.planes() / 3;
+void fill_axis(Slab<T>& field, Planes planes, std::int64_t z, bool electric) {
   const Component on_axis = electric ? kR : kTheta;
   const Component off_axis = electric ? kTheta : kR;
-  for (int plane = 0; plane < planes; ++plane) {
+  for (int plane = 0; plane < planes.count(); ++plane) {
     T value = 0;
-    if (mode_of(plane) == 1) {
+    if (planes.mode(plane) == 1) {
       // A uniform transverse field has F_r = -dF_theta/dtheta and F_theta = dF_r/dtheta.
-      const T* other = field.rows(off_axis * planes + partner_of(plane), z);
-      value = static_cast<T>(electric ? -signed_mode(plane) : signed_mode(plane)) *
+      const T* other = field.rows(planes.at(off_axis, planes.partner(plane)), z);
+      value = static_cast<T>((electric ? -1 : 1) * planes.signed_mode(plane)) *
               (9 * other[0] - other[1]) / 8;
     }
-    field.rows(on_axis * planes + plane, z)[0] = value;
-    if (!electric && plane > 0) field.rows(kZ * planes + plane, z)[0] = 0;
+    field.rows(planes.at(on_axis, plane), z)[0] = value;
+    if (!electric && plane > 0) field.rows(planes.at(kZ, plane), z)[0] = 0;
   }
 }
 
-/// Completes a vector field on the axis, below it by parity, and beyond the wall at row `wall` by
-/// reflection in a conductor.
+/// Completes a vector field on the axis, below it by parity, and beyond the wall by reflection
+/// in a conductor.
 template <class T>
-void fill_ghost_rows(Slab<T>& field, Range cells, Stagger (*stagger_of)(int), int wall) {
-  const int planes = field.planes() / 3;
-  for (std::int64_t z = cells.begin; z < cells.end; ++z) fill_axis(field, z, stagger_of(kR).r_face);
+void fill_ghost_rows(Slab<T>& field, Range cells, Stagger (*stagger_of)(int),
+                     const Layout& layout) {
+  const Planes planes = layout.planes();
+  const int wall = layout.rows();
+  for (std::int64_t z = cells.begin; z < cells.end; ++z)
+    fill_axis(field, planes, z, stagger_of(kR).r_face);
   for (int index = 0; index < field.planes(); ++index) {
-    const int component = index / planes;
-    const T parity = (mode_of(index % planes) % 2 == 0) == (component == kZ) ? 1 : -1;
+    const int component = planes.component_at(index);
+    const T parity = (planes.mode(planes.plane_at(index)) % 2 == 0) == (component == kZ) ? 1 : -1;
     const bool on_faces = stagger_of(component).r_face;
     for (std::int64_t z = cells.begin; z < cells.end; ++z) {
       T* rows = field.rows(index, z);

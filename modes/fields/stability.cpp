@@ -8,39 +8,28 @@
 namespace dualwake {
 namespace {
 
-double largest_eigenvalue(const Eigen::VectorXd& diagonal, const Eigen::VectorXd& coupling) {
+/// The largest eigenvalue of minus the transverse Laplacian of mode m. E_z lies at row centres and
+/// is odd about the wall. B_z lies on faces, is even about the wall, and has a value on the axis
+/// for m = 0 only.
+double largest_eigenvalue(const RadialGrid& grid, int rows, int m, bool on_faces) {
+  const double first = on_faces ? std::min(m, 1) : 0.5;
+  const int count = static_cast<int>(rows - first) + 1;
+  Eigen::VectorXd diagonal(count);
+  Eigen::VectorXd coupling(count - 1);
+  double outward_before = 0;
+  for (int i = 0; i < count; ++i) {
+    const double s = first + i;
+    const RadialStencil stencil = grid.stencil(s);
+    const double outward = stencil.outer / (stencil.radius * grid.height(s + 0.5));
+    double inward = stencil.inner / (stencil.radius * grid.height(s - 0.5));
+    diagonal(i) = outward + inward + square(m * grid.inverse_radius(s));
+    if (i + 1 == count) (on_faces ? inward : diagonal(i)) += outward;
+    if (i > 0) coupling(i - 1) = std::sqrt(outward_before * inward);
+    outward_before = outward;
+  }
   Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
   solver.computeFromTridiagonal(diagonal, coupling, Eigen::EigenvaluesOnly);
   return solver.eigenvalues().maxCoeff();
-}
-
-/// The operator on E_z, which lies at row centres and is odd about the wall; in units of 1/dr^2.
-double transverse_magnetic(int rows, int m) {
-  Eigen::VectorXd diagonal(rows);
-  Eigen::VectorXd coupling(rows - 1);
-  for (int j = 0; j < rows; ++j) {
-    const double r = j + 0.5;
-    diagonal(j) = 2 + square(m / r) + (j == rows - 1 ? rows / r : 0);
-    if (j + 1 < rows) coupling(j) = (j + 1) / std::sqrt(r * (r + 1));
-  }
-  return largest_eigenvalue(diagonal, coupling);
-}
-
-/// The operator on B_z, which lies on row faces, is even about the wall, and has a value on the
-/// axis for m = 0 only.
-double transverse_electric(int rows, int m) {
-  const auto area = [&](int j) {
-    if (j == 0) return 1.0 / 8;
-    return j == rows ? (rows - 0.5) / 2 : j;
-  };
-  const int first = m == 0 ? 0 : 1;
-  Eigen::VectorXd diagonal(rows + 1 - first);
-  Eigen::VectorXd coupling(rows - first);
-  for (int j = first; j <= rows; ++j) {
-    diagonal(j - first) = j == 0 ? 4 : 2 + square(1.0 * m / j);
-    if (j < rows) coupling(j - first) = (j + 0.5) / std::sqrt(area(j) * area(j + 1));
-  }
-  return largest_eigenvalue(diagonal, coupling);
 }
 
 }  // namespace
@@ -50,9 +39,10 @@ double largest_transverse_eigenvalue(const Layout& layout) {
   const int rows = std::min(layout.rows(), 128);
   double largest = 0;
   for (const int m : {0, layout.grid().modes - 1}) {
-    largest = std::max({largest, transverse_magnetic(rows, m), transverse_electric(rows, m)});
+    for (const bool on_faces : {false, true})
+      largest = std::max(largest, largest_eigenvalue(layout.radial(), rows, m, on_faces));
   }
-  return largest / square(layout.grid().dr);
+  return largest;
 }
 
 bool is_stable(int coefficients, double stiffness, double dt) {

@@ -70,7 +70,8 @@ HWY_INLINE hn::Vec<D> transverse_curl(D d, const CurlOperator<Real>& curl,
     return m * hn::Load(d, &curl.inverse_r_of_r[lane]) * hn::Load(d, task.partner[kZ] + at);
   } else if constexpr (kComponent == kTheta) {
     const Real* outer = task.source[kZ] + at + curl.shift;
-    return hn::Set(d, curl.inverse_dr) * (hn::LoadU(d, outer - 1) - hn::LoadU(d, outer));
+    return hn::Load(d, &curl.inverse_height[lane]) *
+           (hn::LoadU(d, outer - 1) - hn::LoadU(d, outer));
   } else {
     const Real* outer = task.source[kTheta] + at + curl.shift;
     const auto circulation = hn::NegMulAdd(hn::Load(d, &curl.inner[lane]), hn::LoadU(d, outer - 1),
@@ -169,7 +170,7 @@ void absorb(const CurlOperator<Real>& curl, const CurlTask<Real>& task) {
       const Real* axial = task.source[kZ] + at_z + curl.shift;
       const auto outer = hn::LoadU(d, task.source[kTheta] + at_z + curl.shift);
       const auto inner = hn::LoadU(d, task.source[kTheta] + at_z + curl.shift - 1);
-      const auto inverse_dr = hn::Set(d, curl.inverse_dr);
+      const auto inverse_dr = hn::LoadU(d, &curl.inverse_height[lane_z]);
       const auto turning_r =
           m * hn::LoadU(d, &curl.inverse_r_of_r[lane_r]) * hn::LoadU(d, task.partner[kZ] + at_r);
       const auto slope_theta = inverse_dr * (hn::LoadU(d, axial - 1) - hn::LoadU(d, axial));
@@ -178,12 +179,14 @@ void absorb(const CurlOperator<Real>& curl, const CurlTask<Real>& task) {
 
       const auto step = hn::Set(d, curl.step);
       const auto damped_step = step * hn::Set(d, task.damping[slice]);
-      const std::array changes{
-          damped_step * remember(d, curl.radius_of_r, row, turning_r, task.absorber[0] + kept),
-          damped_step * remember(d, curl.slope, row, slope_theta, task.absorber[1] + kept),
-          step *
-              (remember(d, curl.slope, row, inverse_dr * (outer - inner), task.absorber[2] + kept) +
-               remember(d, curl.radius_of_z, row, turning_z, task.absorber[3] + kept))};
+      const std::array changes{damped_step * remember(d, curl.radius_of_r, row, turning_r,
+                                                      task.absorber[kTurningOfR] + kept),
+                               damped_step * remember(d, curl.slope, row, slope_theta,
+                                                      task.absorber[kSlopeOfTheta] + kept),
+                               step * (remember(d, curl.slope, row, inverse_dr * (outer - inner),
+                                                task.absorber[kSlopeOfZ] + kept) +
+                                       remember(d, curl.radius_of_z, row, turning_z,
+                                                task.absorber[kTurningOfZ] + kept))};
       for (int c = 0; c < 3; ++c) {
         const std::ptrdiff_t at = c == kR ? at_r : at_z;
         add_to(changes[c], d, task.target[c] + at);

@@ -37,7 +37,7 @@ struct SumLayout {
                        round_up(kTransverse, kWidth) + round_up(kAxial, kWidth);
 
   HWY_INLINE explicit SumLayout(const Workspace<typename K::Real>& work)
-      : planes(K::planes(work)),
+      : planes(K::planes(work).count()),
         first_axial(round_up(transverse_sums(K::kShape) * planes, kShared ? 1 : kWidth)),
         size(round_up(first_axial + kRows * planes, kWidth)),
         columns(work.box.width() + 2 * kDepositMargin) {}
@@ -81,10 +81,10 @@ HWY_INLINE hn::Vec<D> store_axial_factors(D d, const Steps<Real>& steps, int i,
   unrolled<K::kShape + 2>([&](int k) DUALWAKE_INLINE {
     const auto before = weight_from_lower(k, from.weights, falls);
     const auto after = weight_from_lower(k, to.weights, rises);
-    hn::Store(before + after, d, &work.z_means[k][i]);
+    hn::Store(before + after, d, &work.deposit.z_means[k][i]);
     if (k > K::kShape) return;
     passed = k == 0 ? before - after : passed + (before - after);
-    hn::Store(passed, d, &work.z_fluxes[k][i]);
+    hn::Store(passed, d, &work.deposit.z_fluxes[k][i]);
   });
   longer |= mask_bits(hn::Or(falls, rises), d) << i;
   return hn::Min(from.anchor, to.anchor);
@@ -111,7 +111,7 @@ struct TransverseFactors {
   }
 
   template <class Real>
-  HWY_INLINE void fill(const Steps<Real>& steps, int i, int planes, const RowWeights& from,
+  HWY_INLINE void fill(const Steps<Real>& steps, int i, Planes planes, const RowWeights& from,
                        const RowWeights& to) {
     const D d;
     const Harmonic<D> start{hn::Load(d, &steps.from.cosine[i]), hn::Load(d, &steps.from.sine[i])};
@@ -126,10 +126,10 @@ struct TransverseFactors {
     fill_plane(0, from, to, quarter, quarter, quarter * radius * turn);
     Harmonic<D> before = start;
     Harmonic<D> after = end;
-    for (int m = 1; 2 * m < planes; ++m, before.turn_by(start), after.turn_by(end)) {
-      fill_plane(2 * m - 1, from, to, quarter * before.cosine, quarter * after.cosine,
+    for (int m = 1; m < planes.modes(); ++m, before.turn_by(start), after.turn_by(end)) {
+      fill_plane(planes.cosine(m), from, to, quarter * before.cosine, quarter * after.cosine,
                  quarter * (after.cosine - before.cosine));
-      fill_plane(2 * m, from, to, quarter * before.sine, quarter * after.sine,
+      fill_plane(planes.sine(m), from, to, quarter * before.sine, quarter * after.sine,
                  quarter * (after.sine - before.sine));
     }
   }
@@ -175,8 +175,8 @@ HWY_INLINE void add_step(const SumLayout<K>& layout, const Real* factors, Real* 
   std::array<hn::Vec<D>, kEnd> means;
   std::array<hn::Vec<D>, kEnd> fluxes;
   unrolled<kEnd, kFirst>([&](int k) DUALWAKE_INLINE {
-    means[k] = hn::Set(d, work.z_means[k][step]);
-    fluxes[k] = k == 0 ? hn::Zero(d) : hn::Set(d, work.z_fluxes[k - 1][step]);
+    means[k] = hn::Set(d, work.deposit.z_means[k][step]);
+    fluxes[k] = k == 0 ? hn::Zero(d) : hn::Set(d, work.deposit.z_fluxes[k - 1][step]);
   });
   int at = 0;
   const auto add = [&](int k, hn::Vec<D> along_z, hn::Vec<D> factor) DUALWAKE_INLINE {
@@ -212,7 +212,7 @@ HWY_NOINLINE std::uint64_t deposit_steps(const Steps<Real>& steps, int count, bo
   constexpr int kOffset = kDepositMargin - K::kShape / 2;
   const auto origin = constant(
       d, (kAnchorMargin - work.box.first_row) * layout.columns + kOffset + work.box.half_width());
-  Real* const factors = work.factors.data();
+  Real* const factors = work.deposit.factors.data();
   const Real* const anchored = (rest ? steps.to : steps.from).r.data();
   std::uint64_t crossed = 0;
   std::uint64_t longer = 0;
@@ -233,10 +233,10 @@ HWY_NOINLINE std::uint64_t deposit_steps(const Steps<Real>& steps, int count, bo
 
     const auto cell = store_axial_factors<K>(d, steps, i, longer, work);
     store_index(hn::MulAdd(row, constant(d, layout.columns), cell + origin), d,
-                kAnchorRows * layout.columns - K::kShape - 1, &work.place[i]);
+                kAnchorRows * layout.columns - K::kShape - 1, &work.deposit.place[i]);
 
     TransverseFactors<K> across;
-    across.fill(steps, i, layout.planes, from, to);
+    across.fill(steps, i, K::planes(work), from, to);
     Real* const own = factors + i * layout.size;
     if constexpr (SumLayout<K>::kShared) {
       store_by_particle(d, across.joined(), layout.first_axial + SumLayout<K>::kAxial, own,
@@ -249,9 +249,9 @@ HWY_NOINLINE std::uint64_t deposit_steps(const Steps<Real>& steps, int count, bo
     }
   }
 
-  Real* const sums = work.sums.data();
+  Real* const sums = work.deposit.sums.data();
   const auto sums_of = [&](int step) DUALWAKE_INLINE {
-    return in_register(sums + std::ptrdiff_t{work.place[step]} * layout.size);
+    return in_register(sums + std::ptrdiff_t{work.deposit.place[step]} * layout.size);
   };
   for (int step = 0; step < count; ++step) {
     add_step<K, 0, K::kShape + 1>(layout, factors + step * layout.size, sums_of(step), step, work);
@@ -264,15 +264,16 @@ HWY_NOINLINE std::uint64_t deposit_steps(const Steps<Real>& steps, int count, bo
 
 template <class K, class Real>
 HWY_INLINE void deposit_crossings(Workspace<Real>& work) {
-  deposit_steps<K>(work.crossings, std::exchange(work.crossing_count, 0), true, work);
+  deposit_steps<K>(work.deposit.crossings, std::exchange(work.deposit.crossing_count, 0), true,
+                   work);
 }
 
 template <class K, class Real>
 HWY_NOINLINE void deposit_batch(int count, Workspace<Real>& work) {
   for_set_bits(deposit_steps<K>(work.steps, count, false, work), count,
                [&](int step) DUALWAKE_INLINE {
-                 work.crossings.set(work.crossing_count++, work.steps, step);
-                 if (work.crossing_count == kBatch) deposit_crossings<K>(work);
+                 work.deposit.crossings.set(work.deposit.crossing_count++, work.steps, step);
+                 if (work.deposit.crossing_count == kBatch) deposit_crossings<K>(work);
                });
 }
 
@@ -281,19 +282,19 @@ void collect_deposit(Workspace<Real>& work, Real* HWY_RESTRICT buffer) {
   using D = typename K::D;
   using Layout = SumLayout<K>;
   const D d;
-  if (work.crossing_count > 0) deposit_crossings<K>(work);
+  if (work.deposit.crossing_count > 0) deposit_crossings<K>(work);
   const Layout layout(work);
   const std::ptrdiff_t plane_size = work.box.deposit_size();
   const std::ptrdiff_t row_stride = layout.columns * layout.size;
   constexpr int kStride = 2 * kAnchorRows;
-  Real* const by_row = work.sums_by_row.data() + kAnchorRows;
+  Real* const by_row = work.deposit.sums_by_row.data() + kAnchorRows;
   // Row j of the first anchor is row j + kShift of the buffer.
   constexpr int kShift = kDepositMargin - kAnchorMargin - K::kShape / 2;
 
   for (int z = 0; z < layout.columns; ++z) {
     for (int row = 0; row < kAnchorRows; row += kLanes<D>) {
       for (int at = 0; at < layout.size; at += kLanes<D>) {
-        Real* sums = work.sums.data() + row * row_stride + z * layout.size + at;
+        Real* sums = work.deposit.sums.data() + row * row_stride + z * layout.size + at;
         Square<D> square;
         unrolled<kLanes<D>>([&](int l) DUALWAKE_INLINE {
           square[l] = hn::Load(d, sums);
@@ -308,7 +309,7 @@ void collect_deposit(Workspace<Real>& work, Real* HWY_RESTRICT buffer) {
       unrolled<3>([&](int c) DUALWAKE_INLINE {
         const int first = c == kZ ? layout.first_axial + Layout::axial(plane, 0)
                                   : Layout::transverse(c, plane, 0);
-        Real* out = buffer + (c * layout.planes + plane) * plane_size + z * kDepositRows;
+        Real* out = buffer + K::planes(work).at(c, plane) * plane_size + z * kDepositRows;
         for (int line = 0; line < kDepositRows; line += 64 / sizeof(Real))
           __builtin_prefetch(out + 3 * kDepositRows + line, 1);
         for (int row = 0; row < kDepositRows; row += kLanes<D>) {

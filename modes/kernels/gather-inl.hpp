@@ -94,12 +94,14 @@ HWY_INLINE void locate(const Real* x, const Real* y, const Real* z, int count,
     const auto in_r = spline<K::kShape>(d, polar.r);
     const auto in_z = spline<K::kShape>(d, height);
     store_place(polar, height, d, work.steps.from, i);
-    for (int k = 0; k <= K::kShape; ++k) hn::Store(in_z.weights[k], d, &work.z_weights[k][i]);
+    for (int k = 0; k <= K::kShape; ++k)
+      hn::Store(in_z.weights[k], d, &work.gather.z_weights[k][i]);
     auto outward = in_r.weights.back();
     for (int j = K::kShape - 1; j >= 0; outward += in_r.weights[j--])
-      hn::Store(outward, d, &work.r_weights[j][i]);
+      hn::Store(outward, d, &work.gather.r_weights[j][i]);
     store_index(hn::MulAdd(in_r.anchor, constant(d, kNodeStride), in_z.anchor + origin), d,
-                (kNodeRows - K::kShape) * kNodeStride - kNodeColumns - K::kShape, &work.node[i]);
+                (kNodeRows - K::kShape) * kNodeStride - kNodeColumns - K::kShape,
+                &work.gather.node[i]);
   }
 }
 
@@ -127,12 +129,12 @@ HWY_INLINE void gather_vector(int first, int value, int values, Workspace<Real>&
   constexpr int kSpareVectors = round_up(kSpareSums, kLanes<Narrow>) / kLanes<Narrow>;
   const D d;
   const std::ptrdiff_t size = K::node_size(work);
-  const Real* nodes = work.nodes.data() + value;
-  const Real* spare_nodes = work.spare_nodes.data();
-  const std::int32_t* indices = in_register(&work.node[first]);
-  const Real* r_weights = in_register(&work.r_weights[0][first]);
-  const Real* z_weights = in_register(&work.z_weights[0][first]);
-  Real* gathered = in_register(&work.gathered[first]);
+  const Real* nodes = work.staged.nodes.data() + value;
+  const Real* spare_nodes = work.staged.spare_nodes.data();
+  const std::int32_t* indices = in_register(&work.gather.node[first]);
+  const Real* r_weights = in_register(&work.gather.r_weights[0][first]);
+  const Real* z_weights = in_register(&work.gather.z_weights[0][first]);
+  Real* gathered = in_register(&work.gather.values[first]);
 
   Square<D> sums;
   std::array<Square<Narrow>, kSpareVectors> spare_sums;
@@ -172,7 +174,7 @@ template <class K, bool kMagnetic, class Real>
 HWY_NOINLINE void gather(int count, Workspace<Real>& work, const Upcoming<Real>& upcoming = {}) {
   using D = typename K::D;
   const D d;
-  const int values = kMagnetic ? main_values(K::planes(work)) : 3 * K::planes(work);
+  const int values = kMagnetic ? main_values(K::planes(work)) : K::planes(work).of_vector();
   for (int first = 0; first < count; first += kLanes<D>) {
     if (first % (64 / sizeof(Real)) == 0) {
       for (int row = 0; row < upcoming.count; ++row)
@@ -183,13 +185,13 @@ HWY_NOINLINE void gather(int count, Workspace<Real>& work, const Upcoming<Real>&
       gather_vector<K, false>(first, value, values, work);
     }
   }
-  Real* gathered = work.gathered.data();
+  Real* gathered = work.gather.values.data();
   const Real* by_z = gathered + K::node_size(work) * kBatch;
   for (int i = 0; kMagnetic && i < count; i += kLanes<D>) {
     for (int value = 0; value < kSpareValues; ++value) {
       auto sum = hn::Zero(d);
       for (int k = 0; k <= K::kShape; ++k) {
-        sum = hn::MulAdd(hn::Load(d, &work.z_weights[k][i]),
+        sum = hn::MulAdd(hn::Load(d, &work.gather.z_weights[k][i]),
                          hn::Load(d, by_z + (k * kSpareValues + value) * kBatch + i), sum);
       }
       hn::Store(sum, d, gathered + (values + value) * kBatch + i);
@@ -214,28 +216,30 @@ using Triple = std::array<hn::Vec<D>, 3>;
 
 /// One mode's (r, theta, z) components at the particles. `field` is its first gathered value.
 template <class D, class Real>
-HWY_INLINE Triple<D> mode_field(D d, const Real* field, int planes, int m,
+HWY_INLINE Triple<D> mode_field(D d, const Real* field, Planes planes, int m,
                                 const Harmonic<D>& phase) {
   Triple<D> components;
   for (int c = 0; c < 3; ++c) {
-    const Real* sine = field + (c * planes + 2 * m) * kBatch;
-    components[c] =
-        m == 0 ? load_as(d, sine)
-               : hn::MulAdd(phase.sine, load_as(d, sine), phase.cosine * load_as(d, sine - kBatch));
+    const auto value = [&](int plane) DUALWAKE_INLINE {
+      return load_as(d, field + planes.at(c, plane) * kBatch);
+    };
+    components[c] = m == 0 ? value(0)
+                           : hn::MulAdd(phase.sine, value(planes.sine(m)),
+                                        phase.cosine * value(planes.cosine(m)));
   }
   return components;
 }
 
 /// The sum of the modes, as Cartesian components.
 template <class D, class Real>
-HWY_INLINE Triple<D> total_field(D d, const Real* field, int planes, const Harmonic<D>& first) {
+HWY_INLINE Triple<D> total_field(D d, const Real* field, Planes planes, const Harmonic<D>& first) {
   Triple<D> sum = mode_field(d, field, planes, 0, first);
   Harmonic<D> phase = first;
-  for (int m = 1; 2 * m < planes; ++m, phase.turn_by(first)) {
+  for (int m = 1; m < planes.modes(); ++m, phase.turn_by(first)) {
     for (int c = 0; c < 3; ++c) {
-      const Real* sine = field + (c * planes + 2 * m) * kBatch;
-      sum[c] = hn::MulAdd(phase.sine, load_as(d, sine),
-                          hn::MulAdd(phase.cosine, load_as(d, sine - kBatch), sum[c]));
+      const auto cosine = load_as(d, field + planes.at(c, planes.cosine(m)) * kBatch);
+      const auto sine = load_as(d, field + planes.at(c, planes.sine(m)) * kBatch);
+      sum[c] = hn::MulAdd(phase.sine, sine, hn::MulAdd(phase.cosine, cosine, sum[c]));
     }
   }
   return {hn::NegMulAdd(first.sine, sum[kTheta], first.cosine * sum[kR]),

@@ -24,16 +24,17 @@ HWY_INLINE hn::Vec<D> length(D d, hn::Vec<D> a, hn::Vec<D> b) {
 /// The largest |E| around the azimuth, or a little more. A mode's transverse field is two parts of
 /// fixed length that turn in opposite senses.
 template <class D, class Real>
-HWY_INLINE hn::Vec<D> bound_on_ring(D d, const Real* e, std::ptrdiff_t plane_size, int planes) {
+HWY_INLINE hn::Vec<D> bound_on_ring(D d, const Real* e, std::ptrdiff_t plane_size, Planes planes) {
   const auto value = [&](int c, int plane) DUALWAKE_INLINE {
-    const Real* rows = e + (c * planes + plane) * plane_size;
+    const Real* rows = e + planes.at(c, plane) * plane_size;
     __builtin_prefetch(rows + kTileRows + kNodeRows - 1, 0, 2);  // for the next tile out
     return hn::LoadU(d, rows);
   };
   auto across = length(d, value(kR, 0), value(kTheta, 0));
   auto along = hn::Abs(value(kZ, 0));
-  for (int sine = 2; sine < planes; sine += 2) {
-    const int cosine = sine - 1;
+  for (int m = 1; m < planes.modes(); ++m) {
+    const int cosine = planes.cosine(m);
+    const int sine = planes.sine(m);
     const auto parts =
         length(d, value(kR, cosine) + value(kTheta, sine),
                value(kTheta, cosine) - value(kR, sine)) +
@@ -52,7 +53,7 @@ Real bound_field(const Fields<Real>& fields, Workspace<Real>& work) {
   const int first_row = work.box.first_row - kGatherMargin;
   // Rows past the end of a slice belong to the next one.
   const int rows = fields.e.stride() - kGhostRows - first_row;
-  Real* const on_rings = work.slices[0].data() + kNodeRows;
+  Real* const on_rings = work.staged.slices[0].data() + kNodeRows;
   for (int i = 0; i < cells.size(); ++i) {
     const Real* e = fields.e.rows(0, cells.begin + i) + first_row;
     for (int j = 0; j < kNodeRows; j += kLanes<D>) {
@@ -76,7 +77,7 @@ Real bound_field(const Fields<Real>& fields, Workspace<Real>& work) {
     const auto row = hn::Iota(d, at % kNodeRows);
     bound = hn::IfThenElseZero(hn::And(row > hn::Zero(d), row < constant(d, kNodeRows - 1)),
                                margin * bound);
-    hn::Store(bound, d, &work.field_bounds[at]);
+    hn::Store(bound, d, &work.ions.field_bounds[at]);
     largest = hn::Max(largest, bound);
   }
   return hn::GetLane(hn::MaxOfLanes(d, largest));
@@ -93,10 +94,10 @@ void find_exposed(const RateTable<Real>& table, Real largest, const ParticleSche
   for (int at = kNodeRows; at <= last; at += kLanes<D>) {
     auto state = hn::Zero(d);
     for (const Real threshold : thresholds) {
-      const auto reached = hn::Load(d, &work.field_bounds[at]) > hn::Set(d, threshold);
+      const auto reached = hn::Load(d, &work.ions.field_bounds[at]) > hn::Set(d, threshold);
       state += hn::IfThenElseZero(reached, constant(d, 1));
     }
-    hn::Store(state, d, &work.safe_states[at]);
+    hn::Store(state, d, &work.ions.safe_states[at]);
   }
 
   const auto origin = constant(
@@ -110,11 +111,11 @@ void find_exposed(const RateTable<Real>& table, Real largest, const ParticleSche
     const auto z = hn::Floor(hn::Load(d, ions.column(ParticleSchema::kZ) + i));
     const auto cell =
         in_range(hn::MulAdd(z, constant(d, kNodeRows), hn::Floor(r) + origin), d, last + 1);
-    const auto safe =
-        hn::GatherIndex(d, work.safe_states.data(), hn::ConvertTo(hn::RebindToSigned<D>(), cell));
+    const auto safe = hn::GatherIndex(d, work.ions.safe_states.data(),
+                                      hn::ConvertTo(hn::RebindToSigned<D>(), cell));
     if (hn::AllFalse(d, hn::And(level < safe, hn::FirstN(d, std::min(ions.size() - i, kLanes<D>)))))
       continue;
-    work.exposed.push_back(i);
+    work.ions.exposed.push_back(i);
     hwy::Prefetch(ions.column(schema.depth) + i);
   }
 }
@@ -146,13 +147,16 @@ void expose_ions(const RateTable<Real>& table, const ParticleSchema& schema,
                  ParticleArray<Real>& ions, Workspace<Real>& work) {
   using D = typename K::D;
   const D d;
-  const int planes = K::planes(work);
+  const Planes planes = K::planes(work);
   const auto& places = work.steps.from;
   alignas(64) std::array<std::array<Real, kBatch>, 3> position{};
   constexpr int kVectors = kBatch / kLanes<D>;
-  for (int start = 0; start < std::ssize(work.exposed); start += kVectors) {
-    const int count = std::min(kVectors, static_cast<int>(work.exposed.size()) - start) * kLanes<D>;
-    const auto ion_at = [&](int i) { return work.exposed[start + i / kLanes<D>] + i % kLanes<D>; };
+  for (int start = 0; start < std::ssize(work.ions.exposed); start += kVectors) {
+    const int count =
+        std::min(kVectors, static_cast<int>(work.ions.exposed.size()) - start) * kLanes<D>;
+    const auto ion_at = [&](int i) {
+      return work.ions.exposed[start + i / kLanes<D>] + i % kLanes<D>;
+    };
     for (int i = 0; i < count; i += kLanes<D>) {
       for (int c = 0; c < 3; ++c)
         hn::Store(hn::Load(d, ions.column(c) + ion_at(i)), d, &position[c][i]);
@@ -162,7 +166,7 @@ void expose_ions(const RateTable<Real>& table, const ParticleSchema& schema,
     std::uint64_t spent = 0;
     for (int i = 0; i < count; i += kLanes<D>) {
       const Harmonic<D> first{hn::Load(d, &places.cosine[i]), hn::Load(d, &places.sine[i])};
-      const Triple<D> e = total_field(d, &work.gathered[i], planes, first);
+      const Triple<D> e = total_field(d, &work.gather.values[i], planes, first);
       Real* depths = ions.column(schema.depth) + ion_at(i);
       const auto level = hn::Load(d, ions.column(schema.level) + ion_at(i));
       const auto depth =
@@ -172,11 +176,11 @@ void expose_ions(const RateTable<Real>& table, const ParticleSchema& schema,
     }
     for_set_bits(spent, count, [&](int i) {
       if (ion_at(i) >= ions.size()) return;
-      work.flagged.push_back(ion_at(i));
-      work.flagged_fields.push_back(places.cosine[i]);
-      work.flagged_fields.push_back(places.sine[i]);
-      for (int value = 0; value < 3 * planes; ++value) {
-        work.flagged_fields.push_back(work.gathered[value * kBatch + i]);
+      work.ions.ionized.push_back(ion_at(i));
+      work.ions.fields.push_back(places.cosine[i]);
+      work.ions.fields.push_back(places.sine[i]);
+      for (int value = 0; value < planes.of_vector(); ++value) {
+        work.ions.fields.push_back(work.gather.values[value * kBatch + i]);
       }
     });
   }

@@ -15,8 +15,9 @@ namespace dualwake {
 template <class Real>
 struct PushSettings {
   ParticleSchema schema;
-  double dt = 0, dr = 1;
-  double charge = 0;  ///< unless the particles have a level
+  double dt = 0;
+  double transverse_unit = 1;  ///< of x and y
+  double charge = 0;           ///< unless the particles have a level
   double mass = 1;
   int wall_row = 0;
   Pusher pusher = Pusher::kBoris;
@@ -46,16 +47,16 @@ struct Kernels {
   /// Centres the fields around the workspace's tile, for the kernels that gather.
   void (*stage_fields)(const Fields<Real>&, Workspace<Real>&);
 
-  /// Gathers, pushes, adds work and deposits; flags the particles that leave.
+  /// Gathers, pushes, adds work and deposits; lists the particles that leave.
   void (*advance)(const PushSettings<Real>&, ParticleArray<Real>&, Workspace<Real>&);
-  /// Takes this step's rate off each exposed ion's depth; flags those that run out.
+  /// Takes this step's rate off each exposed ion's depth; lists those that run out.
   void (*expose_ions)(const RateTable<Real>&, const ParticleSchema&, ParticleArray<Real>&,
                       Workspace<Real>&);
   void (*deposit_moves)(int wall_row, Workspace<Real>&);
   /// Fills a tile's deposit buffer from the workspace's sums, and clears them.
   void (*collect_deposit)(Workspace<Real>&, Real* buffer);
-  /// Fills `sort_keys` with each particle's node.
-  void (*find_nodes)(const ParticleArray<Real>&, Workspace<Real>&);
+  /// Writes the node of each particle.
+  void (*find_nodes)(const ParticleArray<Real>&, Workspace<Real>&, std::int32_t* nodes);
 };
 
 template <class Real>

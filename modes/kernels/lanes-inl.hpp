@@ -240,17 +240,17 @@ HWY_INLINE void for_set_bits(std::uint64_t bits, int count, const Visit& visit) 
   }
 }
 
-/// A kernel's shape order and number of planes. With 0 planes, the number is read at run time.
-template <class RealType, int kOrder, int kFixedPlanes>
+/// A kernel's shape order and number of modes. With 0 modes, the number is read at run time.
+template <class RealType, int kOrder, int kFixedModes>
 struct Variant {
   using Real = RealType;
   using D = Full<Real>;
   static constexpr int kShape = kOrder;
-  static constexpr bool kFixed = kFixedPlanes > 0;
-  static constexpr int kMostPlanes = kFixed ? kFixedPlanes : 2 * kMaxModes - 1;
+  static constexpr bool kFixed = kFixedModes > 0;
+  static constexpr int kMostPlanes = Planes(kFixed ? kFixedModes : kMaxModes).count();
 
-  static HWY_INLINE int planes(const Workspace<Real>& work) {
-    return kFixed ? kFixedPlanes : work.planes;
+  static HWY_INLINE Planes planes(const Workspace<Real>& work) {
+    return kFixed ? Planes(kFixedModes) : work.planes;
   }
   static HWY_INLINE int node_size(const Workspace<Real>& work) {
     return round_up(main_values(planes(work)), kLanes<D>);

@@ -21,7 +21,7 @@ HWY_INLINE void locate(const ParticleArray<Real>& particles, int start, int coun
             particles.column(ParticleSchema::kZ) + start, count, work);
 }
 
-/// After the push: prepares the batch's deposit, and flags the particles outside the tile.
+/// After the push: prepares the batch's deposit, and lists the particles outside the tile.
 template <class K, class Real>
 HWY_INLINE void follow(const PushSettings<Real>& settings, const ParticleArray<Real>& particles,
                        int start, int count, Workspace<Real>& work) {
@@ -48,7 +48,7 @@ HWY_INLINE void follow(const PushSettings<Real>& settings, const ParticleArray<R
         hn::And(hn::And(to.r >= r_low, to.r < r_high), hn::And(z >= z_low, z < z_high));
     outside |= mask_bits(hn::Not(inside), d) << i;
   }
-  for_set_bits(outside, count, [&](int i) { work.flagged.push_back(start + i); });
+  for_set_bits(outside, count, [&](int i) { work.departed.push_back(start + i); });
 }
 
 template <class K, class Real>
@@ -76,10 +76,10 @@ template <class K, class Real>
 void deposit_moves(int wall_row, Workspace<Real>& work) {
   const typename K::D d;
   alignas(64) std::array<std::array<Real, kBatch>, 6> columns{};
-  for (int start = 0; start < std::ssize(work.moves); start += kBatch) {
-    const int count = std::min(kBatch, static_cast<int>(work.moves.size()) - start);
+  for (int start = 0; start < std::ssize(work.deposit.moves); start += kBatch) {
+    const int count = std::min(kBatch, static_cast<int>(work.deposit.moves.size()) - start);
     for (int i = 0; i < count; ++i) {
-      const Move<Real>& move = work.moves[start + i];
+      const Move<Real>& move = work.deposit.moves[start + i];
       for (int c = 0; c < 3; ++c) {
         columns[c][i] = move.from[c];
         columns[3 + c][i] = move.to[c];
@@ -96,12 +96,11 @@ void deposit_moves(int wall_row, Workspace<Real>& work) {
 }
 
 template <class K, class Real>
-void find_nodes(const ParticleArray<Real>& particles, Workspace<Real>& work) {
-  work.sort_keys.resize(particles.size());
+void find_nodes(const ParticleArray<Real>& particles, Workspace<Real>& work, std::int32_t* nodes) {
   for (int start = 0; start < particles.size(); start += kBatch) {
     const int count = std::min(kBatch, particles.size() - start);
     locate<K>(particles, start, count, work);
-    std::copy_n(work.node.begin(), count, &work.sort_keys[start]);
+    std::copy_n(work.gather.node.begin(), count, nodes + start);
   }
 }
 

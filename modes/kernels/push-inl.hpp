@@ -68,12 +68,12 @@ HWY_INLINE Triple<D> kick(D d, Pusher pusher, hn::Vec<D> half_kick, const Triple
 /// and is linear in E, so each part of E gets its own share. `path` is all of it but E.
 template <class D, class Real>
 HWY_INLINE void add_work(D d, const Triple<D>& path, const Triple<D>& e, const Real* field,
-                         int planes, const Harmonic<D>& first, const ParticleSchema& schema,
+                         Planes planes, const Harmonic<D>& first, const ParticleSchema& schema,
                          ParticleArray<Real>& particles, int i) {
   const Triple<D> polar_path{hn::MulAdd(first.sine, path[1], first.cosine * path[0]),
                              hn::NegMulAdd(first.sine, path[0], first.cosine * path[1]), path[2]};
   Harmonic<D> phase = first;
-  for (int m = 0; 2 * m < planes; ++m) {
+  for (int m = 0; m < planes.modes(); ++m) {
     if (m > 1) phase.turn_by(first);
     add_to(dot_plus(mode_field(d, field, planes, m, phase), polar_path, hn::Zero(d)), d,
            particles.wide(schema.work_by_mode + m) + i);
@@ -90,7 +90,7 @@ HWY_INLINE void push(const PushSettings<Real>& settings, ParticleArray<Real>& pa
   using D = Full<State>;
   const D d;
   const ParticleSchema& schema = settings.schema;
-  const int planes = K::planes(work);
+  const Planes planes = K::planes(work);
   std::array<State*, 3> position{};
   std::array<State*, 3> momentum{};
   for (int c = 0; c < 3; ++c) {
@@ -105,8 +105,9 @@ HWY_INLINE void push(const PushSettings<Real>& settings, ParticleArray<Real>& pa
   const Real* level = schema.level >= 0 ? particles.column(schema.level) + start : nullptr;
   const auto kick_per_charge = constant(d, settings.dt / (2 * settings.mass));
   const auto charge = constant(d, settings.charge);
-  const Triple<D> step{constant(d, settings.dt / settings.dr),
-                       constant(d, settings.dt / settings.dr), constant(d, settings.dt)};
+  const Triple<D> step{constant(d, settings.dt / settings.transverse_unit),
+                       constant(d, settings.dt / settings.transverse_unit),
+                       constant(d, settings.dt)};
   const auto one = constant(d, 1);
   const bool external = static_cast<bool>(settings.external);
   const Pusher pusher = settings.pusher;
@@ -114,15 +115,15 @@ HWY_INLINE void push(const PushSettings<Real>& settings, ParticleArray<Real>& pa
   for (int i = 0; i < count; i += kLanes<D>) {
     const Harmonic<D> first{load_as(d, &work.steps.from.cosine[i]),
                             load_as(d, &work.steps.from.sine[i])};
-    const Real* field = &work.gathered[i];
+    const Real* field = &work.gather.values[i];
     const Triple<D> grid_e = total_field(d, field, planes, first);
     Triple<D> e = grid_e;
-    Triple<D> b = total_field(d, field + 3 * planes * kBatch, planes, first);
+    Triple<D> b = total_field(d, field + planes.of_vector() * kBatch, planes, first);
     Triple<D> u;
     for (int c = 0; c < 3; ++c) {
       if (external) {
-        e[c] += load_as(d, &work.external[c][i]);
-        b[c] += load_as(d, &work.external[3 + c][i]);
+        e[c] += load_as(d, &work.gather.external[c][i]);
+        b[c] += load_as(d, &work.gather.external[3 + c][i]);
       }
       u[c] = hn::Load(d, momentum[c] + i);
     }

@@ -50,20 +50,21 @@ HWY_INLINE void centre_along_z(const Real* faces, int count, Real* out) {
   }
 }
 
-/// Centres one of a node's values into work.slices[slot].
+/// Centres one of a node's values into work.staged.slices[slot].
 template <class Real>
 HWY_NOINLINE void centre_value(const Fields<Real>& fields, int value, int slot,
                                Workspace<Real>& work) {
-  const bool electric = value < 3 * fields.planes;
-  const int plane = value % (3 * fields.planes);
+  const bool electric = value < fields.planes.of_vector();
+  const int plane = value % fields.planes.of_vector();
   const Slab<Real>& slab = electric ? fields.e : fields.b_mean;
-  const Stagger stagger = (electric ? electric_stagger : magnetic_stagger)(plane / fields.planes);
+  const Stagger stagger =
+      (electric ? electric_stagger : magnetic_stagger)(fields.planes.component_at(plane));
   const Range cells = work.box.cells.widened(kGatherMargin);
   const int before = stagger.z_face ? kCentringPoints / 2 - 1 : 0;
   const Real* rows = slab.rows(plane, cells.begin - before) + work.box.first_row - kGatherMargin;
-  Real* out = work.slices[slot].data();
+  Real* out = work.staged.slices[slot].data();
   if (stagger.z_face) {
-    Real* faces = work.faces.data();
+    Real* faces = work.staged.faces.data();
     centre_rows(rows, slab.stride(), stagger.r_face, cells.size() + kCentringPoints - 1, faces);
     centre_along_z(faces, cells.size(), out);
   } else {
@@ -93,11 +94,11 @@ void stage_fields(const Fields<Real>& fields, Workspace<Real>& work) {
     for (int k = 0; k < std::min(kLanes<D>, values - first); ++k)
       centre_value(fields, first + k, k, work);
     for (int j = 0; j < kNodeRows; j += kLanes<D>) {
-      Real* out = &work.nodes[j * kNodeStride * node_size + first];
+      Real* out = &work.staged.nodes[j * kNodeStride * node_size + first];
       for (int i = 0; i < length; ++i, out += node_size) {
         Square<D> square;
         unrolled<kLanes<D>>([&](int k) DUALWAKE_INLINE {
-          square[k] = hn::Load(d, &work.slices[k][i * kNodeRows + j]);
+          square[k] = hn::Load(d, &work.staged.slices[k][i * kNodeRows + j]);
         });
         store_transposed(square, d, kLanes<D>, out, kNodeStride * node_size);
       }
@@ -105,15 +106,15 @@ void stage_fields(const Fields<Real>& fields, Workspace<Real>& work) {
   }
   for (int k = 0; k < kSpareValues; ++k) centre_value(fields, values + k, k, work);
   for (int j = 0; j < kNodeRows; ++j) {
-    Real* HWY_RESTRICT row = &work.spare_nodes[j * kNodeStride * kSpareValues];
+    Real* HWY_RESTRICT row = &work.staged.spare_nodes[j * kNodeStride * kSpareValues];
     for (int i = 0; i < length; ++i) {
       for (int k = 0; k < kSpareValues; ++k) {
-        row[i * kSpareValues + k] = work.slices[k][i * kNodeRows + j];
+        row[i * kSpareValues + k] = work.staged.slices[k][i * kNodeRows + j];
       }
     }
   }
-  find_rises(d, work.nodes.data(), node_size, length);
-  find_rises(hn::CappedTag<Real, 4 * kSpareValues>(), work.spare_nodes.data(), kSpareValues,
+  find_rises(d, work.staged.nodes.data(), node_size, length);
+  find_rises(hn::CappedTag<Real, 4 * kSpareValues>(), work.staged.spare_nodes.data(), kSpareValues,
              length);
 }
 

@@ -33,7 +33,7 @@ Kernels<Real> kernels_of() {
 template <class Real, int kShape>
 Kernels<Real> kernels_of_shape([[maybe_unused]] int modes) {
   if constexpr ((HWY_TARGET & (HWY_SSE4 | HWY_EMU128 | HWY_SCALAR)) == 0) {
-    if (modes == 2) return kernels_of<Variant<Real, kShape, 3>>();
+    if (modes == 2) return kernels_of<Variant<Real, kShape, 2>>();
   }
   return kernels_of<Variant<Real, kShape, 0>>();
 }

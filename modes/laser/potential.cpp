@@ -1,13 +1,9 @@
 #include "modes/laser/potential.hpp"
 
 #include "core/parallel/threads.hpp"
+#include "modes/fields/smooth_step.hpp"
 
 namespace dualwake {
-
-double smooth_step(double x) {
-  x = std::clamp(x, 0.0, 1.0);
-  return x - std::sin(2 * kPi * x) / (2 * kPi);
-}
 
 Potential::Potential(const Pulse& pulse, const Layout& layout, const Derivative& derivative,
                      const Response& response)
@@ -15,7 +11,7 @@ Potential::Potential(const Pulse& pulse, const Layout& layout, const Derivative&
       period_(pulse.period),
       wavelength_(2 * kPi / pulse.wavenumber),
       rows_(layout.rows() + 1),
-      waves_(std::size_t{2} * layout.planes()) {
+      waves_(layout.planes().transverse()) {
   for (auto& plane : waves_) plane.resize(k_.size() * rows_);
   parallel_for(std::ssize(k_), [&](int i) {
     auto factors = response(k_[i]);
@@ -30,15 +26,16 @@ Potential::Potential(const Pulse& pulse, const Layout& layout, const Derivative&
 void Potential::add_waves(const Pulse& pulse, const Layout& layout, int i,
                           const std::array<Complex, 2>& factors) {
   const Grid& grid = layout.grid();
-  const double h = grid.dr / 2;
+  const Planes planes = layout.planes();
+  const RadialGrid& radial = layout.radial();
   for (const auto& [n, share] : pulse.energy_shares) {
     // Faces and centres alternate on a lattice of half rows.
     std::vector<Complex> f(std::size_t{2} * rows_ + 1);
-    for (int s = 0; s < std::ssize(f); ++s) f[s] = pulse.amplitude(n, i, s * h);
+    for (int s = 0; s < std::ssize(f); ++s) f[s] = pulse.amplitude(n, i, radial.radius(s / 2.0));
     for (int s = 1; s < 2 * rows_; ++s) {
       const Complex laplacian = ((f[s + 1] - 2. * f[s] + f[s - 1]) +
                                  (f[s + 1] - f[s - 1]) / (2. * s) - square(1. * n / s) * f[s]) /
-                                square(h);
+                                square(radial.height(s / 2.0) / 2);
       const double fade =
           1 - smooth_step(grid.open_r ? (s / 2.0 - grid.nr) / kAbsorberRows * 2 : 0);
       const int component = s % 2 == 0 ? kR : kTheta;
@@ -49,10 +46,11 @@ void Potential::add_waves(const Pulse& pulse, const Layout& layout, int i,
                               spin_part(pulse.jones, spin) *
                               (component == kR ? 1 : Complex(0, spin));
         // exp(i m theta) = cos(|m| theta) + i sign(m) sin(|m| theta)
-        const int sine = component * layout.planes() + 2 * std::abs(m);
         const int at = i * rows_ + s / 2;
-        waves_[m == 0 ? sine : sine - 1][at] += value;
-        if (m != 0) waves_[sine][at] += Complex(0, m > 0 ? 1 : -1) * value;
+        waves_[planes.at(component, planes.cosine(std::abs(m)))][at] += value;
+        if (m != 0)
+          waves_[planes.at(component, planes.sine(std::abs(m)))][at] +=
+              Complex(0, m > 0 ? 1 : -1) * value;
       }
     }
   }
@@ -76,12 +74,12 @@ void Potential::add_slice(double xi, double scale, Slab<double>& u, std::int64_t
 template <class Real>
 void add_field_of_potential(const Slab<double>& u, Range cells, const Layout& layout,
                             const Derivative& derivative, Slab<Real>& e) {
-  const int planes = layout.planes();
+  const Planes planes = layout.planes();
   const int rows = layout.rows();
   parallel_for(cells.size(), [&](int index) {
     const std::int64_t z = cells.begin + index;
     std::vector<double> slope(rows + 1);
-    for (int plane = 0; plane < 2 * planes; ++plane) {
+    for (int plane = 0; plane < planes.transverse(); ++plane) {
       std::ranges::fill(slope, 0);
       for (int t = 0; t < std::ssize(derivative.c); ++t) {
         const double* up = u.rows(plane, z + 1 + t);
@@ -90,9 +88,9 @@ void add_field_of_potential(const Slab<double>& u, Range cells, const Layout& la
       }
       for (int j = 0; j <= rows; ++j) e.rows(plane, z)[j] += static_cast<Real>(slope[j]);
     }
-    for (int plane = 0; plane < planes; ++plane) {
+    for (int plane = 0; plane < planes.count(); ++plane) {
       for (int j = 0; j < rows; ++j) {
-        e.rows(kZ * planes + plane, z)[j] -=
+        e.rows(planes.at(kZ, plane), z)[j] -=
             static_cast<Real>(transverse_divergence(u, plane, z, j, layout));
       }
     }

@@ -21,7 +21,7 @@ class Potential {
   Potential(const Pulse& pulse, const Layout& layout, const Derivative& derivative,
             const Response& response);
 
-  /// Adds `scale` times U at xi to one slice of a slab of 2 * planes.
+  /// Adds `scale` times U at xi to one slice of a slab of the transverse planes.
   void add_slice(double xi, double scale, Slab<double>& u, std::int64_t z) const;
 
  private:
@@ -39,8 +39,5 @@ class Potential {
 template <class Real>
 void add_field_of_potential(const Slab<double>& u, Range cells, const Layout& layout,
                             const Derivative& derivative, Slab<Real>& e);
-
-/// Rises smoothly from 0 at x <= 0 to 1 at x >= 1.
-double smooth_step(double x);
 
 }  // namespace dualwake

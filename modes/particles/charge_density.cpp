@@ -35,12 +35,12 @@ Slab<double> charge_density(const Deck& deck, Domain<Real>& domain, std::optiona
     if (!species) add_buffer(tile.background, buffers[index]);
   });
 
-  Slab<double> density(layout.planes(), layout.stride(), domain.cells());
+  Slab<double> density(layout.planes().count(), layout.stride(), domain.cells());
   const RingDensities<double> rings(deck, layout, 1);
   sum_tiles(
       domain, density, [&](int tile) { return std::span<const double>(buffers[tile]); },
       [&](Range cells) { rings.finish_charge(density, cells); });
-  domain.neighbours().template exchange_halos<double>({{density, 0, layout.planes(), kHalo}});
+  domain.neighbours().template exchange_halos<double>({{density, 0, density.planes(), kHalo}});
   return density;
 }
 

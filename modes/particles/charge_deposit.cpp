@@ -6,10 +6,10 @@
 
 namespace dualwake {
 
-void deposit_charge(const Vector3& place, double charge, const TileBox& box, int shape, int planes,
-                    std::vector<double>& buffer) {
+void deposit_charge(const Vector3& place, double charge, const TileBox& box, int shape,
+                    Planes planes, std::vector<double>& buffer) {
   const std::size_t plane_size = box.deposit_size();
-  buffer.resize(planes * plane_size);
+  buffer.resize(planes.count() * plane_size);
   const double x = place[0] + 1e-15;  // as in the kernel: a particle on the axis has azimuth 0
   const double r = std::sqrt(x * x + place[1] * place[1]);
   const ShapeWeights in_r(shape, r);
@@ -18,9 +18,9 @@ void deposit_charge(const Vector3& place, double charge, const TileBox& box, int
                     box.first_row + kDepositMargin;
   const std::complex<double> turn(x / r, place[1] / r);
   std::complex<double> phase = charge;
-  for (int plane = 0; plane < planes; ++plane) {
-    if (plane % 2 == 1) phase *= turn;
-    const double amount = plane % 2 == 0 && plane > 0 ? phase.imag() : phase.real();
+  for (int plane = 0; plane < planes.count(); ++plane) {
+    if (plane > 0 && planes.mode(plane) > planes.mode(plane - 1)) phase *= turn;
+    const double amount = planes.is_sine(plane) ? phase.imag() : phase.real();
     double* rows = &buffer[plane * plane_size + first];
     for (int k = 0; k <= shape; ++k, rows += kDepositRows) {
       for (int j = 0; j <= shape; ++j) rows[j] += amount * in_z.weights[k] * in_r.weights[j];

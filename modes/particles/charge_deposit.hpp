@@ -7,7 +7,7 @@
 namespace dualwake {
 
 /// Adds a charge at tile coordinates to a deposit buffer, which it creates if that is empty.
-void deposit_charge(const Vector3& place, double charge, const TileBox& box, int shape, int planes,
-                    std::vector<double>& buffer);
+void deposit_charge(const Vector3& place, double charge, const TileBox& box, int shape,
+                    Planes planes, std::vector<double>& buffer);
 
 }  // namespace dualwake

@@ -25,6 +25,7 @@ template <class Real>
 Ionization<Real>::Ionization(const Deck& deck, int species, double dt)
     : deck_(deck),
       species_(species),
+      layout_(deck.grid, dt),
       dt_(dt),
       random_(deck.numerics.seed),
       schemas_(schemas_of(deck)) {
@@ -51,7 +52,7 @@ Ionization<Real>::Ionization(const Deck& deck, int species, double dt)
 template <class Real>
 int Ionization<Real>::find_exposed(const Kernels<Real>& kernels, Real largest,
                                    const ParticleArray<Real>& ions, Workspace<Real>& work) const {
-  work.exposed.clear();
+  work.ions.exposed.clear();
   if (largest < table_.threshold[deck_.species[species_].charge_state()]) return 0;
   kernels.find_exposed(table_, largest, schemas_[species_], ions, work);
   return ions.size();
@@ -59,15 +60,16 @@ int Ionization<Real>::find_exposed(const Kernels<Real>& kernels, Real largest,
 
 template <class Real>
 void Ionization<Real>::read_field(const Real* values, LocalField& field) const {
-  const int planes = 2 * deck_.grid.modes - 1;
+  const Planes planes = layout_.planes();
   const std::complex<double> turn(values[0], values[1]);
   std::complex<double> phase = 1;
   field.total = {};
   for (int m = 0; m < deck_.grid.modes; ++m, phase *= turn) {
     Vector3 polar{};
     for (int c = 0; c < 3; ++c) {
-      const Real* sine = values + 2 + c * planes + 2 * m;
-      polar[c] = m == 0 ? *sine : sine[-1] * phase.real() + *sine * phase.imag();
+      const Real* of = values + 2 + planes.at(c, 0);
+      polar[c] =
+          m == 0 ? of[0] : of[planes.cosine(m)] * phase.real() + of[planes.sine(m)] * phase.imag();
     }
     const auto transverse = std::complex(polar[kR], polar[kTheta]) * turn;
     field.modes[m] = {transverse.real(), transverse.imag(), polar[kZ]};
@@ -93,7 +95,7 @@ void Ionization<Real>::release_electron(int ion, int charge_state, const LocalFi
                                         Workspace<Real>& work) const {
   const Species& species = deck_.species[species_];
   const ParticleArray<Real>& ions = tile.species[species_];
-  const double dr = deck_.grid.dr;
+  const double unit = layout_.radial().particle_unit();
   const Vector3 place = grid_place(ions, ion);
   const Vector3 ion_u = momentum_of(schemas_[species_], ions, ion);
   Birth birth{.id = ions.ids()[ion] + charge_state + 1,
@@ -104,10 +106,10 @@ void Ionization<Real>::release_electron(int ion, int charge_state, const LocalFi
   // The field pays the ionization energy I by moving the electron I / |E| along its force.
   const double energy = levels_[charge_state].energy;
   const double distance =
-      std::min(energy / field.magnitude, kLongestDisplacement * std::min(1.0, dr));
+      std::min(energy / field.magnitude, kLongestDisplacement * std::min(1.0, unit));
   Move<Real> move{.from = {}, .to = {}, .charge = static_cast<Real>(-birth.weight)};
   for (int c = 0; c < 3; ++c) {
-    const double shift = -distance * field.total[c] / field.magnitude / (c < 2 ? dr : 1);
+    const double shift = -distance * field.total[c] / field.magnitude / (c < 2 ? unit : 1);
     birth.place[c] = place[c] + shift;
     // It has its ion's velocity at step n, and the push starts from n - 1/2.
     birth.momentum[c] = ion_u[c] + field.total[c] * dt_ / 2;
@@ -122,7 +124,7 @@ void Ionization<Real>::release_electron(int ion, int charge_state, const LocalFi
 
   const int receiver = species.electrons[charge_state];
   const ParticleSchema& schema = schemas_[receiver];
-  const int index = add_particle(birth, schema, tile.box, dr, tile.species[receiver]);
+  const int index = add_particle(birth, schema, tile.box, unit, tile.species[receiver]);
   if (schema.work_by_mode >= 0) {
     // The work of that half step back, so that the works sum to gamma - gamma_birth.
     Vector3 path{};
@@ -134,7 +136,7 @@ void Ionization<Real>::release_electron(int ion, int charge_state, const LocalFi
     deposit_charge(place, birth.weight, tile.box, deck_.numerics.shape, work.planes,
                    tile.fixed_charge[species_]);
   }
-  if (!species.test) work.moves.push_back(move);
+  if (!species.test) work.deposit.moves.push_back(move);
   tile.ledgers[species_].ionization_energy += birth.weight * energy;
 }
 
@@ -143,15 +145,15 @@ void Ionization<Real>::ionize(const Kernels<Real>& kernels, double time, Tile<Re
                               Workspace<Real>& work) const {
   const ParticleSchema& schema = schemas_[species_];
   ParticleArray<Real>& ions = tile.species[species_];
-  work.flagged.clear();
-  work.flagged_fields.clear();
+  work.ions.ionized.clear();
+  work.ions.fields.clear();
   kernels.expose_ions(table_, schema, ions, work);
 
   const int bare = static_cast<int>(levels_.size());
   LocalField field;  // NOLINT(cppcoreguidelines-pro-type-member-init): read_field fills it
-  const Real* values = work.flagged_fields.data();
-  for (const int ion : work.flagged) {
-    read_field(std::exchange(values, values + 2 + 3 * work.planes), field);
+  const Real* values = work.ions.fields.data();
+  for (const int ion : work.ions.ionized) {
+    read_field(std::exchange(values, values + 2 + work.planes.of_vector()), field);
     auto state = static_cast<int>(ions.column(schema.level)[ion]);
     double depth = ions.column(schema.depth)[ion];
     while (depth < 0) {
@@ -165,9 +167,9 @@ void Ionization<Real>::ionize(const Kernels<Real>& kernels, double time, Tile<Re
     ions.column(schema.level)[ion] = static_cast<Real>(state);
     ions.column(schema.depth)[ion] = static_cast<Real>(depth);
   }
-  if (deck_.species[species_].mobile || work.flagged.empty()) return;
+  if (deck_.species[species_].mobile || work.ions.ionized.empty()) return;
   // The charge of an immobile ion is already on the grid.
-  for (auto ion = work.flagged.rbegin(); ion != work.flagged.rend(); ++ion) {
+  for (auto ion = work.ions.ionized.rbegin(); ion != work.ions.ionized.rend(); ++ion) {
     if (ions.column(schema.level)[*ion] == static_cast<Real>(bare)) ions.remove(*ion);
   }
   ions.trim();

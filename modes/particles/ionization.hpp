@@ -48,6 +48,7 @@ class Ionization {
 
   const Deck& deck_;
   int species_;
+  Layout layout_;
   double dt_;
   Random random_;
   std::vector<ParticleSchema> schemas_;

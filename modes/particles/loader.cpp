@@ -37,7 +37,7 @@ InitialParticle bunch_particle(const Bunch& bunch, std::int64_t index, int speci
 
 template <class Real>
 Loader<Real>::Loader(const Deck& deck, Domain<Real>& domain)
-    : deck_(deck), domain_(domain), random_(deck.numerics.seed) {
+    : deck_(deck), domain_(domain), radial_(domain.layout().radial()), random_(deck.numerics.seed) {
   for (const Species& species : deck.species) {
     radius_offsets_.push_back(
         species.plasma ? radius_offset(deck.numerics.shape, species.plasma->per_cell[1]) : 0);
@@ -49,7 +49,7 @@ void Loader<Real>::add(int index, const Birth& birth, Tile<Real>& tile) const {
   const Species& species = deck_.species[index];
   const ParticleSchema& schema = domain_.schema(index);
   ParticleArray<Real>& particles = tile.species[index];
-  const int i = add_particle(birth, schema, tile.box, deck_.grid.dr, particles);
+  const int i = add_particle(birth, schema, tile.box, radial_.particle_unit(), particles);
   if (species.ionizes()) {
     particles.column(schema.level)[i] = static_cast<Real>(species.charge);
     particles.column(schema.depth)[i] =
@@ -69,7 +69,7 @@ template <class Real>
 auto Loader<Real>::rings_of(int species, int first_row) const -> std::vector<Ring> {
   const Plasma& plasma = *deck_.species[species].plasma;
   const int per_row = plasma.per_cell[1];
-  const double edge = plasma.r_max / deck_.grid.dr;
+  const double edge = radial_.place(plasma.r_max);
   std::vector<Ring> rings;
   for (int row = first_row; row < first_row + kTileRows; ++row) {
     for (int index = 0; index < per_row; ++index) {
@@ -78,7 +78,7 @@ auto Loader<Real>::rings_of(int species, int first_row) const -> std::vector<Rin
       if (outer < inner + 1e-9) return rings;
       const double offset = radius_offsets_[species] * square((outer - inner) * per_row);
       rings.push_back({row, index, std::sqrt(square((inner + outer) / 2) + offset),
-                       kPi * (square(outer) - square(inner)) * square(deck_.grid.dr)});
+                       radial_.area_between(inner, outer)});
     }
   }
   return rings;
@@ -97,7 +97,7 @@ void Loader<Real>::load_tile(int species, double time, Tile<Real>& tile) const {
   const auto load_ring = [&](const Ring& ring, std::int64_t cell, int layer) {
     const double z = static_cast<double>(cell) + 1.0 * layer / per_z;
     const double density =
-        plasma.density * plasma.profile->mean(z, z + 1.0 / per_z, ring.radius * grid.dr);
+        plasma.density * plasma.profile->mean(z, z + 1.0 / per_z, radial_.radius(ring.radius));
     Birth birth{.weight = density * ring.area / per_z / per_ring, .time = time};
     if (birth.weight < 1e-30) return;
     tile.species[species].reserve(static_cast<int>(rings.size()) * cells.size() * per_z * per_ring);
@@ -147,7 +147,7 @@ void Loader<Real>::place_beam_particle(int species, std::uint64_t serial,
   const auto& [x, y, unwrapped] = particle.position;
   const double z =
       grid.periodic_z ? unwrapped - grid.nz * std::floor(unwrapped / grid.nz) : unwrapped;
-  const double r = std::hypot(x, y) / grid.dr;
+  const double r = radial_.place(std::hypot(x, y));
   if (!(z >= 0 && z <= grid.nz && r < grid.nr)) return;
   const std::int64_t column =
       domain_.layout().column_at(std::min<std::int64_t>(static_cast<std::int64_t>(z), grid.nz - 1));
@@ -155,7 +155,8 @@ void Loader<Real>::place_beam_particle(int species, std::uint64_t serial,
   Tile<Real>& tile = domain_.column(column)[static_cast<int>(r) / kTileRows];
   add(species,
       {.id = make_id(serial, species),
-       .place = {x / grid.dr, y / grid.dr, z - static_cast<double>(tile.box.origin())},
+       .place = {x / radial_.particle_unit(), y / radial_.particle_unit(),
+                 z - static_cast<double>(tile.box.origin())},
        .momentum = particle.momentum,
        .weight = particle.weight,
        .gamma = gamma_of(particle.momentum)},

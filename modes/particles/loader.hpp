@@ -33,6 +33,7 @@ class Loader {
 
   const Deck& deck_;
   Domain<Real>& domain_;
+  RadialGrid radial_;
   Random random_;
   std::vector<double> radius_offsets_;
 };

@@ -1,17 +1,17 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 #include <vector>
 
-#include "core/deck/formula.hpp"
 #include "core/grid/domain.hpp"
+#include "modes/particles/external_fields.hpp"
 #include "modes/particles/ionization.hpp"
 #include "modes/particles/ring_densities.hpp"
+#include "modes/particles/sorter.hpp"
 
 namespace dualwake {
 
-/// Everything that a step does with particles, tile by tile.
+/// Takes the particles of each tile through a step.
 template <class Real>
 class ParticlePass {
  public:
@@ -28,13 +28,17 @@ class ParticlePass {
   void sum_current();
 
  private:
-  void advance_tile(std::int64_t step, Tile<Real>& tile, Workspace<Real>& work) const;
+  struct Worker {
+    Worker(const Deck& deck, Planes planes) : work(deck.numerics.shape, planes), external(deck) {}
+
+    Workspace<Real> work;
+    ExternalFields external;
+    Sorter sorter;
+  };
+
+  void advance_tile(std::int64_t step, Tile<Real>& tile, Worker& worker) const;
   /// Returns whether it staged the fields.
   bool ionize(std::int64_t step, Tile<Real>& tile, Workspace<Real>& work) const;
-  void sort(ParticleArray<Real>& particles, Workspace<Real>& work) const;
-  void send_away(int species, int index, Tile<Real>& tile) const;
-  void evaluate_external(const ParticleArray<Real>& particles, int first, int count,
-                         Workspace<Real>& work);
 
   const Deck& deck_;
   double dt_;
@@ -45,9 +49,7 @@ class ParticlePass {
   bool deposits_ = false;
   std::vector<PushSettings<Real>> settings_;
   std::vector<Ionization<Real>> ionizations_;
-  // By thread.
-  std::vector<std::unique_ptr<Workspace<Real>>> workspaces_;
-  std::vector<std::array<std::optional<Formula>, 6>> external_;
+  std::vector<std::unique_ptr<Worker>> workers_;  ///< by thread
 };
 
 }  // namespace dualwake

@@ -31,19 +31,25 @@ int main_rings_per_row(const Deck& deck) {
 template <class T>
 RingDensities<T>::RingDensities(const Deck& deck, const Layout& layout, double dt)
     : layout_(layout), rows_(std::min(layout.rows(), layout.grid().nr + kDepositMargin)), dt_(dt) {
-  const double dr = layout.grid().dr;
+  const RadialGrid& radial = layout.radial();
+  const Planes planes = layout.planes();
   const int shape = deck.numerics.shape;
-  axis_folds_.assign(layout.planes(), -1);
+  axis_folds_.assign(planes.count(), -1);
   axis_folds_[0] = 1;
-  if (layout.planes() > 1)
-    axis_folds_[1] = axis_folds_[2] = static_cast<T>(dipole_fold(shape, main_rings_per_row(deck)));
+  if (planes.modes() > 1)
+    axis_folds_[planes.cosine(1)] = axis_folds_[planes.sine(1)] =
+        static_cast<T>(dipole_fold(shape, main_rings_per_row(deck)));
   double excess = 0;
   for (int j = 0; j <= rows_; ++j) {
     const double uniform = uniform_ring_charge(shape, j);
     excess += uniform - (j + 0.5);
     passed_on_.push_back(static_cast<T>(j + 1 < rows_ ? excess / uniform : 0));
-    inverse_volume_.push_back(static_cast<T>(1 / (2 * kPi * (j + 0.5) * dr * dr)));
-    inverse_area_.push_back(static_cast<T>(j > 0 ? 1 / (2 * kPi * j * dr * dt) : 0));
+    inverse_volume_.push_back(static_cast<T>(1 / radial.ring_area(j + 0.5)));
+    inverse_area_.push_back(static_cast<T>(j > 0 ? 1 / (radial.circumference(j) * dt) : 0));
+  }
+  for (int m = 1; m < planes.modes(); ++m) {
+    for (int j = 0; j < rows_; ++j)
+      turning_factors_.push_back(static_cast<T>(1 / (kPi * m * radial.height(j + 0.5) * dt)));
   }
 }
 
@@ -99,26 +105,25 @@ void RingDensities<T>::finish_charge(Slab<T>& charge, Range cells) const {
 
 template <class T>
 void RingDensities<T>::finish_current(Slab<T>& current, Range cells) const {
-  const int planes = layout_.planes();
-  const double dr = layout_.grid().dr;
+  const Planes planes = layout_.planes();
   for (std::int64_t z = cells.begin; z < cells.end; ++z) {
-    const auto azimuthal = [&](int plane) { return current.rows(kTheta * planes + plane, z); };
-    for (int plane = 0; plane < planes; ++plane) {
-      finish_rings(current.rows(kZ * planes + plane, z), plane, static_cast<T>(1 / dt_));
-      finish_radial_flux(current.rows(kR * planes + plane, z), azimuthal(plane), plane);
+    const auto azimuthal = [&](int plane) { return current.rows(planes.at(kTheta, plane), z); };
+    for (int plane = 0; plane < planes.count(); ++plane) {
+      finish_rings(current.rows(planes.at(kZ, plane), z), plane, static_cast<T>(1 / dt_));
+      finish_radial_flux(current.rows(planes.at(kR, plane), z), azimuthal(plane), plane);
       fold_rings(azimuthal(plane), plane == 0 ? -1 : axis_folds_[plane]);
     }
     // Mode 0 holds charge times azimuthal distance in rows.
     T* circling = azimuthal(0);
-    const auto speed = static_cast<T>(dr / dt_);
+    const auto speed = static_cast<T>(layout_.radial().particle_unit() / dt_);
     for (int j = 0; j < rows_; ++j) circling[j] *= speed * inverse_volume_[j];
     // The others hold the change of charge by turning, which is -dt (1/r) dJ_theta/dtheta.
-    for (int m = 1; 2 * m < planes; ++m) {
-      T* cosine = azimuthal(2 * m - 1);
-      T* sine = azimuthal(2 * m);
-      const auto factor = static_cast<T>(1 / (kPi * m * dr * dt_));
+    for (int m = 1; m < planes.modes(); ++m) {
+      T* cosine = azimuthal(planes.cosine(m));
+      T* sine = azimuthal(planes.sine(m));
+      const T* factors = &turning_factors_[(m - 1) * rows_];
       for (int j = 0; j < rows_; ++j)
-        cosine[j] = factor * std::exchange(sine[j], -factor * cosine[j]);
+        cosine[j] = factors[j] * std::exchange(sine[j], -factors[j] * cosine[j]);
     }
   }
 }

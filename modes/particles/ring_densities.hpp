@@ -33,6 +33,7 @@ class RingDensities {
   std::vector<T> axis_folds_;  ///< by plane
   std::vector<T> passed_on_;
   std::vector<T> inverse_volume_, inverse_area_;
+  std::vector<T> turning_factors_;  ///< [mode - 1][row]
 };
 
 }  // namespace dualwake

@@ -109,6 +109,19 @@ class Planner {
     return electrons;
   }
 
+  /// Species at different z do not add up.
+  [[nodiscard]] double peak_on_axis() const {
+    std::vector<double> electrons{0};
+    for (std::size_t s = 0; s < deck_.species.size(); ++s) {
+      const std::vector<double>& own = plan_.surveys[s].along_axis;
+      electrons.resize(std::max(electrons.size(), own.size()));
+      for (std::size_t i = 0; i < own.size(); ++i)
+        electrons[i] += own[i] * deck_.species[s].responding_electrons();
+    }
+    const double peak = std::ranges::max(electrons);
+    return peak > 1e-6 * plan_.electron_density ? peak : 0;
+  }
+
   void choose_step() {
     const TimeRequest& time = deck_.time;
     const int coefficients = deck_.numerics.coefficients;
@@ -129,6 +142,7 @@ class Planner {
     plan_.layout = Layout(deck_.grid, std::min(plan_.dt, 1.0));
     plan_.electron_density =
         survey(plan_.layout.window_shift(static_cast<double>(plan_.steps)), plan_.surveys);
+    plan_.axis_density = peak_on_axis();
 
     const double stiffness = transverse + plan_.electron_density;
     plan_.dt_limit =

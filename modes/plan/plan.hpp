@@ -12,7 +12,9 @@ namespace dualwake {
 /// What a plasma's profile holds in the part of the laboratory that a run visits.
 struct PlasmaSurvey {
   double peak_density = 0;
-  double most_particles = 0;  ///< in the window at one time, as loaded
+  double axis_density = 0;         ///< the peak on the axis
+  std::vector<double> along_axis;  ///< the density in slices, the same for all species
+  double most_particles = 0;       ///< in the window at one time, as loaded
   bool beyond_first_box = false;
 };
 
@@ -26,6 +28,7 @@ struct Plan {
   std::vector<Pulse> pulses;          ///< by laser
   std::vector<PlasmaSurvey> surveys;  ///< by species
   double electron_density = 0;        ///< at its peak, with every element fully ionized
+  double axis_density = 0;            ///< the same on the axis, which the laser and the wake feel
 
   [[nodiscard]] double time(std::int64_t step) const { return static_cast<double>(step) * dt; }
   /// Whether an interval comes due at a step: the first one at or after each multiple of it.

@@ -18,7 +18,7 @@ PlasmaSurvey survey_plasma(const Species& species, const Grid& grid, double dist
   const double length = grid.nz + std::ceil(distance) + ahead;
   const double slice = std::ceil(length / 20000);
   const auto slices = static_cast<int>(std::ceil(length / slice));
-  const double rows = std::ceil(plasma.r_max / grid.dr - 1e-9);
+  const double rows = std::ceil(RadialGrid(grid).place(plasma.r_max) - 1e-9);
   const int rings = static_cast<int>(std::min(rows, 48.0));
 
   std::vector<double> before{0};  // particles in the slices before each
@@ -32,6 +32,9 @@ PlasmaSurvey survey_plasma(const Species& species, const Grid& grid, double dist
       survey.peak_density = std::max(survey.peak_density, density);
       filled += density > 0 ? 1 : 0;
     }
+    // Just beside the axis, since a formula may divide by r.
+    survey.along_axis.push_back(plasma.density * plasma.profile->mean(z, end, 1e-9 * plasma.r_max));
+    survey.axis_density = std::max(survey.axis_density, survey.along_axis.back());
     survey.beyond_first_box = survey.beyond_first_box || (filled > 0 && z >= grid.nz);
     before.push_back(before.back() +
                      rows * filled / rings * (end - z) * plasma.particles_per_cell());

@@ -36,38 +36,38 @@ CurlOperator<Real> Maxwell<Real>::make_operator(Law law, double step) const {
   curl.shift = ampere ? 1 : 0;
   curl.stride = layout.stride();
   curl.step = static_cast<Real>(step);
-  curl.inverse_dr = static_cast<Real>(1 / grid.dr);
   const auto& derivative = (ampere ? stencils_.on_b : stencils_.on_e).c;
   curl.derivative.assign(derivative.begin(), derivative.end());
   curl.filter_along = kernel_taps<Real>(stencils_.along);
   curl.filter_across = kernel_taps<Real>(stencils_.across);
   curl.current_lanes = kGhostRows + grid.nr + kDepositMargin;
 
-  // The radius, in rows, of the target's r component and of its z component in row 0.
+  // The places of the target's r component and of its z component in row 0.
   const double r_of_r = ampere ? 0 : 0.5;
   const double r_of_z = 0.5 - r_of_r;
-  for (auto* values :
-       {&curl.live, &curl.inverse_r_of_r, &curl.inverse_r_of_z, &curl.outer, &curl.inner}) {
+  for (auto* values : {&curl.live, &curl.inverse_r_of_r, &curl.inverse_r_of_z, &curl.inverse_height,
+                       &curl.outer, &curl.inner}) {
     values->resize(curl.stride);
   }
-  const auto inverse = [&](double r) { return r > 0 ? 1 / (r * grid.dr) : 0; };
+  const RadialGrid& radial = layout.radial();
   for (int j = 0; j <= layout.rows(); ++j) {
     const int lane = kGhostRows + j;
-    const double r = j + r_of_z;
+    const RadialStencil stencil = radial.stencil(j + r_of_z);
+    const double inverse = 1 / stencil.radius;
     curl.live[lane] = 1;
-    curl.inverse_r_of_r[lane] = static_cast<Real>(inverse(j + r_of_r));
-    curl.inverse_r_of_z[lane] = static_cast<Real>(inverse(r));
-    // On the axis, B_z follows from the circulation around a disc of radius dr / 2.
-    curl.outer[lane] = static_cast<Real>(r > 0 ? (r + 0.5) * inverse(r) : 4 / grid.dr);
-    curl.inner[lane] = static_cast<Real>((r - 0.5) * inverse(r));
+    curl.inverse_r_of_r[lane] = static_cast<Real>(radial.inverse_radius(j + r_of_r));
+    curl.inverse_height[lane] = static_cast<Real>(1 / radial.height(j + r_of_z));
+    curl.inverse_r_of_z[lane] = static_cast<Real>(stencil.turning * inverse);
+    curl.outer[lane] = static_cast<Real>(stencil.outer * inverse);
+    curl.inner[lane] = static_cast<Real>(stencil.inner * inverse);
   }
 
   // Faces start one row further out, since nothing is stretched on the box's own edge.
   curl.absorber_start_r = kGhostRows + grid.nr + (ampere ? 1 : 0);
   curl.absorber_start_z = kGhostRows + grid.nr + (ampere ? 0 : 1);
-  curl.radius_of_r = radial_stretch<Real>(grid, dt_, 1 - r_of_r, Stretched::kRadius);
-  curl.slope = radial_stretch<Real>(grid, dt_, 1 - r_of_z, Stretched::kSlope);
-  curl.radius_of_z = radial_stretch<Real>(grid, dt_, 1 - r_of_z, Stretched::kMeanRadius);
+  curl.radius_of_r = radial_stretch<Real>(layout, dt_, 1 - r_of_r, Stretched::kRadius);
+  curl.slope = radial_stretch<Real>(layout, dt_, 1 - r_of_z, Stretched::kSlope);
+  curl.radius_of_z = radial_stretch<Real>(layout, dt_, 1 - r_of_z, Stretched::kMeanRadius);
   return curl;
 }
 
@@ -76,7 +76,7 @@ void Maxwell<Real>::apply(Law law, const CurlOperator<Real>& curl, std::optional
                           bool with_current) {
   const Layout& layout = domain_.layout();
   const bool ampere = law == Law::kAmpere;
-  const int planes = fields_.planes;
+  const Planes planes = fields_.planes;
   Slab<Real>& target = ampere ? fields_.e : fields_.b;
   const Slab<Real>& source = ampere ? fields_.b : fields_.e;
 
@@ -87,38 +87,38 @@ void Maxwell<Real>::apply(Law law, const CurlOperator<Real>& curl, std::optional
       const double z = static_cast<double>(cells.begin + i) + (ampere ? 0.5 : 0);
       damping[i] = static_cast<Real>(time ? axial_damping(layout, z, *time, dt_) : 1);
     }
-    for (int plane = 0; plane < planes; ++plane) {
-      CurlTask<Real> task{.signed_mode = static_cast<Real>(signed_mode(plane)),
+    for (int plane = 0; plane < planes.count(); ++plane) {
+      CurlTask<Real> task{.signed_mode = static_cast<Real>(planes.signed_mode(plane)),
                           .slices = cells.size(),
                           .damping = damping.data()};
       for (int c = 0; c < 3; ++c) {
-        const int at = c * planes + plane;
+        const int at = planes.at(c, plane);
         task.target[c] = target.slice(at, cells.begin);
         task.source[c] = source.slice(at, cells.begin);
-        task.partner[c] = source.slice(c * planes + partner_of(plane), cells.begin);
+        task.partner[c] = source.slice(planes.at(c, planes.partner(plane)), cells.begin);
         if (!ampere) task.mean[c] = fields_.b_mean.slice(at, cells.begin);
         if (with_current) task.current[c] = fields_.current.slice(at, cells.begin);
       }
       kernels_.add_curl(curl, task);
       if (!time || !layout.grid().open_r) continue;
-      for (int term = 0; term < 4; ++term) {
-        task.absorber[term] =
-            fields_.absorber.slice((term + (ampere ? 0 : 4)) * planes + plane, cells.begin);
+      for (int term = 0; term < kAbsorberTerms; ++term) {
+        task.absorber[term] = fields_.absorber.slice(
+            fields_.memory_at(law, static_cast<AbsorberTerm>(term), plane), cells.begin);
       }
       kernels_.absorb(curl, task);
     }
-    fill_ghost_rows(target, cells, ampere ? electric_stagger : magnetic_stagger, layout.rows());
-    if (!ampere) fill_ghost_rows(fields_.b_mean, cells, magnetic_stagger, layout.rows());
+    fill_ghost_rows(target, cells, ampere ? electric_stagger : magnetic_stagger, layout);
+    if (!ampere) fill_ghost_rows(fields_.b_mean, cells, magnetic_stagger, layout);
   });
 }
 
 template <class Real>
 void Maxwell<Real>::advance_e(std::int64_t step, bool with_current) {
   if (with_current) {
-    const int planes = fields_.planes;
+    const Planes planes = fields_.planes;
     domain_.neighbours().template exchange_halos<Real>(
-        {{fields_.current, 0, 2 * planes, stencils_.across.reach()},
-         {fields_.current, 2 * planes, planes, stencils_.along.reach()}});
+        {{fields_.current, 0, planes.transverse(), stencils_.across.reach()},
+         {fields_.current, planes.transverse(), planes.count(), stencils_.along.reach()}});
   }
   apply(Law::kAmpere, ampere_, static_cast<double>(step) + 0.5, with_current);
 }
@@ -147,41 +147,44 @@ void Maxwell<Real>::start() {
   apply_to_plain_b(dt_ / 2);
   apply_to_plain_b(-dt_);
   // In the absorber, the curl includes the memory that the initial fields came with.
-  const int planes = fields_.planes;
-  for (int index = 4 * planes; index < fields_.absorber.planes(); ++index) {
-    const int component = std::min<int>(index / planes - 4, kZ);
+  const Planes planes = fields_.planes;
+  for (const AbsorberTerm term : {kTurningOfR, kSlopeOfTheta, kSlopeOfZ, kTurningOfZ}) {
+    const Component component = component_of(term);
     const int start = component == kR ? faraday_.absorber_start_r : faraday_.absorber_start_z;
-    for (std::int64_t z = domain_.cells().begin; z < domain_.cells().end; ++z) {
-      Real* b = fields_.b.slice(component * planes + index % planes, z) + start;
-      for (int j = 0; j < kAbsorberRows; ++j)
-        b[j] += faraday_.step / 2 * fields_.absorber.slice(index, z)[j];
+    for (int plane = 0; plane < planes.count() && domain_.layout().grid().open_r; ++plane) {
+      for (std::int64_t z = domain_.cells().begin; z < domain_.cells().end; ++z) {
+        const Real* memory =
+            fields_.absorber.slice(fields_.memory_at(Law::kFaraday, term, plane), z);
+        Real* b = fields_.b.slice(planes.at(component, plane), z) + start;
+        for (int j = 0; j < kAbsorberRows; ++j) b[j] += faraday_.step / 2 * memory[j];
+      }
     }
   }
-  fill_ghost_rows(fields_.b, domain_.cells(), magnetic_stagger, domain_.layout().rows());
+  fill_ghost_rows(fields_.b, domain_.cells(), magnetic_stagger, domain_.layout());
   share_b();
 }
 
 template <class Real>
 void Maxwell<Real>::fill_ghost_rows_of_e(Range cells) {
-  fill_ghost_rows(fields_.e, cells, electric_stagger, domain_.layout().rows());
+  fill_ghost_rows(fields_.e, cells, electric_stagger, domain_.layout());
 }
 
 template <class Real>
 void Maxwell<Real>::share_e() {
-  const int planes = fields_.planes;
+  const Planes planes = fields_.planes;
   const auto reach = static_cast<int>(stencils_.on_e.c.size());
   domain_.neighbours().template exchange_halos<Real>(
-      {{fields_.e, 0, 2 * planes, std::max(reach, kGatherMargin)},
-       {fields_.e, 2 * planes, planes, kGatherReach}});
+      {{fields_.e, 0, planes.transverse(), std::max(reach, kGatherMargin)},
+       {fields_.e, planes.transverse(), planes.count(), kGatherReach}});
 }
 
 template <class Real>
 void Maxwell<Real>::share_b() {
-  const int planes = fields_.planes;
+  const Planes planes = fields_.planes;
   domain_.neighbours().template exchange_halos<Real>(
-      {{fields_.b, 0, 2 * planes, static_cast<int>(stencils_.on_b.c.size())},
-       {fields_.b_mean, 0, 2 * planes, kGatherReach},
-       {fields_.b_mean, 2 * planes, planes, kGatherMargin}});
+      {{fields_.b, 0, planes.transverse(), static_cast<int>(stencils_.on_b.c.size())},
+       {fields_.b_mean, 0, planes.transverse(), kGatherReach},
+       {fields_.b_mean, planes.transverse(), planes.count(), kGatherMargin}});
 }
 
 template class Maxwell<float>;

@@ -29,8 +29,6 @@ class Maxwell {
   void share_b();
 
  private:
-  enum class Law { kAmpere, kFaraday };
-
   [[nodiscard]] CurlOperator<Real> make_operator(Law law, double step) const;
   /// `time` places the absorbers; without it there are none.
   void apply(Law law, const CurlOperator<Real>& curl, std::optional<double> time,

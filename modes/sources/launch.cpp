@@ -1,6 +1,7 @@
 #include "modes/sources/launch.hpp"
 
 #include "core/parallel/threads.hpp"
+#include "modes/fields/smooth_step.hpp"
 
 namespace dualwake {
 namespace {
@@ -15,7 +16,7 @@ template <class Real>
 void add_lasers(const Deck& deck, const Plan& plan,
                 const std::function<Potential::Response(const Pulse&)>& response, Slab<Real>& e) {
   const Layout& layout = plan.layout;
-  Slab<double> u(2 * layout.planes(), layout.stride(), e.cells());
+  Slab<double> u(layout.planes().transverse(), layout.stride(), e.cells());
   const Range faces = e.cells().widened(kHalo);
   for (std::size_t index = 0; index < deck.lasers.size(); ++index) {
     const Laser& laser = deck.lasers[index];
@@ -83,8 +84,8 @@ Antenna::Antenna(const Laser& laser, const Pulse& pulse, const Plan& plan)
                    const double slope = (omega(k * 1.001) - omega(k * 0.999)) / (0.002 * k);
                    return std::array<Complex, 2>{2 * slope * plan.dt, 0};
                  }),
-      history_(2 * plan.layout.planes(), plan.layout.stride()),
-      source_(2 * plan.layout.planes(), plan.layout.stride()) {}
+      history_(plan.layout.planes().transverse(), plan.layout.stride()),
+      source_(plan.layout.planes().transverse(), plan.layout.stride()) {}
 
 template <class Real>
 Range Antenna::drive(std::int64_t step, Slab<Real>& e) {

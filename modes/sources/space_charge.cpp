@@ -9,7 +9,7 @@
 #include <unsupported/Eigen/FFT>
 
 #include "modes/fields/absorbers.hpp"
-#include "modes/laser/potential.hpp"
+#include "modes/fields/smooth_step.hpp"
 
 namespace dualwake {
 namespace {
@@ -105,7 +105,7 @@ class SteadyField {
   /// The factor that the absorber's recurrence puts on a term of each wave.
   [[nodiscard]] Waves stretching(double first_depth, Stretched what) const {
     Waves factors = Waves::Ones(length_, rows_);
-    const auto stretch = radial_stretch<double>(grid_, plan_.dt, first_depth, what);
+    const auto stretch = radial_stretch<double>(plan_.layout, plan_.dt, first_depth, what);
     const Eigen::ArrayXcd delay = (Complex(0, velocity_ * plan_.dt) * k_).exp();
     for (int j = 0; grid_.nr + j < rows_; ++j)
       factors.col(grid_.nr + j) += stretch.gain[j] / (1 - stretch.decay[j] * delay);

@@ -94,7 +94,7 @@ TEST_CASE("every vector target conserves charge for random moves, and agrees wit
 TEST_CASE("the bound that spares ions holds at every azimuth, and is tight for a laser") {
   OpenRun<double> run(turmoil(64, 2, 3, 1));
   Slab<double>& e = run.state.fields.e;
-  const auto work = std::make_unique<Workspace<double>>(2, 5);
+  const auto work = std::make_unique<Workspace<double>>(2, Planes(3));
   work->box = run.state.domain.tiles()[0].box;
   std::mt19937_64 random(3);
   for (int trial = 0; trial < 20; ++trial) {

@@ -1,0 +1,83 @@
+// How well the fields obey Gauss's law.
+
+#include "core/parallel/threads.hpp"
+#include "modes/particles/charge_density.hpp"
+#include "modes/state.hpp"
+
+namespace dualwake {
+namespace {
+
+/// The rows of the box that an open boundary does not disturb.
+int clean_rows(const Grid& grid) {
+  return grid.nr - (grid.open_r ? kDepositMargin : 0);
+}
+
+/// `charge` must have its halos.
+template <class Real>
+double largest_gauss_error(const State<Real>& state, const Slab<double>& charge, std::int64_t z) {
+  const Layout& layout = state.plan.layout;
+  const Stencils& stencils = state.plan.stencils;
+  const Slab<Real>& e = state.fields.e;
+  double largest = 0;
+  for (int plane = 0; plane < layout.planes().count(); ++plane) {
+    const int axial = layout.planes().at(kZ, plane);
+    for (int j = 0; j < clean_rows(layout.grid()); ++j) {
+      double error = transverse_divergence(e, plane, z, j, layout) -
+                     stencils.across.taps[0] * charge.rows(plane, z)[j];
+      for (int t = 0; t < std::ssize(stencils.on_b.c); ++t) {
+        error += stencils.on_b.c[t] * (1.0 * e.rows(axial, z + 1 + t)[j] - e.rows(axial, z - t)[j]);
+      }
+      for (int t = 1; t <= stencils.across.reach(); ++t) {
+        error -=
+            stencils.across.taps[t] * (charge.rows(plane, z + t)[j] + charge.rows(plane, z - t)[j]);
+      }
+      largest = std::max(largest, std::abs(error));
+    }
+  }
+  return largest;
+}
+
+double largest_value(const Slab<double>& density, Range cells, int rows) {
+  double largest = 0;
+  for (int plane = 0; plane < density.planes(); ++plane) {
+    for (std::int64_t z = cells.begin; z < cells.end; ++z) {
+      for (int j = 0; j < rows; ++j)
+        largest = std::max(largest, std::abs(density.rows(plane, z)[j]));
+    }
+  }
+  return largest;
+}
+
+}  // namespace
+
+template <class Real>
+std::optional<double> gauss_residual(State<Real>& state) {
+  const Deck& deck = state.deck;
+  const Communicator& communicator = state.domain.communicator();
+  const Range window = state.plan.layout.window(state.step);
+  const int margin = deck.grid.periodic_z ? 0 : std::min(kHalo, deck.grid.nz / 4);
+  const Range cells = window.widened(-margin).overlap(state.domain.cells());
+
+  double scale = 0;
+  for (int species = 0; species < std::ssize(deck.species); ++species) {
+    if (deck.species[species].test) continue;
+    scale = std::max(scale, largest_value(charge_density(deck, state.domain, species),
+                                          window.overlap(state.domain.cells()), deck.grid.nr));
+  }
+  scale = communicator.max(scale);
+  if (scale == 0) return {};
+
+  const Planes planes = state.fields.planes;
+  state.domain.neighbours().template exchange_halos<Real>(
+      {{state.fields.e, planes.transverse(), planes.count(), kHalo}});
+  const Slab<double> charge = charge_density(deck, state.domain, std::nullopt);
+  std::vector<double> errors(cells.size() + 1);
+  parallel_for(cells.size(),
+               [&](int i) { errors[i] = largest_gauss_error(state, charge, cells.begin + i); });
+  return communicator.max(std::ranges::max(errors)) / scale;
+}
+
+template std::optional<double> gauss_residual(State<float>&);
+template std::optional<double> gauss_residual(State<double>&);
+
+}  // namespace dualwake

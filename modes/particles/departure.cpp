@@ -1,0 +1,64 @@
+#include "modes/particles/departure.hpp"
+
+#include <fmt/format.h>
+
+#include <limits>
+
+#include "modes/particles/particle.hpp"
+
+namespace dualwake {
+
+template <class Real>
+void send_away(const Deck& deck, const Domain<Real>& domain, int species, int index,
+               Tile<Real>& tile) {
+  ParticleArray<Real>& particles = tile.species[species];
+  const ParticleSchema& schema = domain.schema(species);
+  const Layout& layout = domain.layout();
+  const TileBox& box = tile.box;
+  const Vector3 place = grid_place(particles, index);
+  const double r = std::sqrt(square(place[0]) + square(place[1]));
+  const double z = place[2] + box.half_width();
+  if (!(r < box.first_row + 2 * kTileRows && std::abs(place[2]) < kMaxColumnWidth)) {
+    const double micron = si::kMicron / deck.units.length;
+    throw RunError(fmt::format(
+        "a particle of '{}' has a position that is not finite, near z = {:.5g} um, r = {:.3g} um. "
+        "Check any external field for NaN there, or try a smaller time.courant",
+        deck.species[species].name,
+        deck.units.z_to_si(static_cast<double>(box.origin())) / si::kMicron,
+        layout.radial().radius(box.first_row + 0.5 * kTileRows) / micron));
+  }
+
+  // The kernel's radius may differ from this one in its last bit, so go by the nearest edge.
+  const int last_row = std::min(box.first_row + kTileRows, deck.grid.nr);
+  const double blur = 4 * std::numeric_limits<Real>::epsilon() * last_row;
+  const int forward = (z >= box.width() ? 1 : 0) - (z < 0 ? 1 : 0);
+  const int outward =
+      (r >= last_row - blur ? 1 : 0) - (box.first_row > 0 && r < box.first_row + blur ? 1 : 0);
+  std::int64_t shift = 0;
+  bool lost = outward > 0 && last_row == deck.grid.nr;
+  if (forward != 0) {
+    const std::int64_t column = layout.column_at(box.cells.begin) + forward;
+    shift = box.origin() - layout.tile_box(column, 0).origin();
+    lost = lost || !(deck.grid.periodic_z || domain.partition().all().contains(column));
+  }
+
+  if (lost) {
+    const double weight = particles.column(ParticleSchema::kWeight)[index];
+    Ledger& ledger = tile.ledgers[species];
+    ledger.lost_charge += weight * charge_of(deck.species[species], schema, particles, index);
+    ledger.lost_energy +=
+        weight * deck.species[species].mass * kinetic_of(momentum_of(schema, particles, index));
+  } else {
+    particles.column(ParticleSchema::kZ)[index] += static_cast<Real>(shift);
+    if (schema.precise) particles.wide(ParticleSchema::kZ)[index] += static_cast<double>(shift);
+    Bytes& outbox = tile.outboxes[outbox_index(forward, outward)];
+    outbox.push_back(static_cast<std::byte>(species));
+    particles.pack_one(index, outbox);
+  }
+  particles.remove(index);
+}
+
+template void send_away(const Deck&, const Domain<float>&, int, int, Tile<float>&);
+template void send_away(const Deck&, const Domain<double>&, int, int, Tile<double>&);
+
+}  // namespace dualwake
