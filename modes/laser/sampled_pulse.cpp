@@ -33,6 +33,13 @@ double centre_time(const SampledEnvelope& envelope, const Eigen::VectorXd& times
   return power.dot(times) / power.sum();
 }
 
+/// The file's carrier counts from its t = 0, and ours from the pulse's centre. A centre that is 0
+/// but for rounding leaves the samples as they are.
+Complex carrier_at(double centre, double k0) {
+  const double phase = k0 * centre;
+  return std::abs(phase) < 1e-9 ? 1 : std::polar(1.0, -phase);
+}
+
 double peak_of(const SampledEnvelope& envelope) {
   const int angles = envelope.harmonics.size() > 1 ? 16 : 1;
   double peak = 0;
@@ -54,7 +61,9 @@ RawPulse sampled_pulse(const Laser& laser) {
   const double k0 = laser.wavenumber;
   Eigen::VectorXd times =
       Eigen::VectorXd::LinSpaced(envelope.nt, 0, (envelope.nt - 1) * envelope.dt);
-  times.array() -= centre_time(envelope, times);
+  const double centre = centre_time(envelope, times);
+  times.array() -= centre;
+  const Complex carrier = carrier_at(envelope.t_first + centre, k0);
 
   RawPulse raw{
       .pulse = {}, .line = {}, .peak_field = peak_of(envelope) * (envelope.is_potential ? k0 : 1)};
@@ -68,8 +77,8 @@ RawPulse sampled_pulse(const Laser& laser) {
   for (int i = 0; i < count; ++i) {
     const double k = pulse.k[i];
     // E = -dA/dt
-    const Complex factor =
-        (envelope.is_potential ? Complex(0, k) : 1) * high_pass(k, k0) * envelope.dt / pulse.period;
+    const Complex factor = carrier * (envelope.is_potential ? Complex(0, k) : 1) *
+                           high_pass(k, k0) * envelope.dt / pulse.period;
     for (int t = 0; t < envelope.nt; ++t)
       transform(i, t) = factor * std::polar(1.0, (k - k0) * times(t));
   }
