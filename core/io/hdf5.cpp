@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstring>
 #include <functional>
@@ -46,6 +47,12 @@ Id string_type(std::size_t size) {
   H5Tset_size(type.get(), std::max<std::size_t>(size, 1));
   H5Tset_strpad(type.get(), H5T_STR_NULLPAD);
   return type;
+}
+
+/// HDF5 matches members by name, and would leave zeros for a pair with other names.
+bool is_complex_type(const Id& type) {
+  return H5Tget_class(type.get()) == H5T_COMPOUND && H5Tget_member_index(type.get(), "r") >= 0 &&
+         H5Tget_member_index(type.get(), "i") >= 0;
 }
 
 Id file_access() {
@@ -157,12 +164,31 @@ Shape Node::shape() const {
   return shape;
 }
 
+bool Node::is_complex() const {
+  return is_complex_type(Id(H5Dget_type(id_.get()), "read an array's type"));
+}
+
+std::string Node::missing_filter() const {
+  const Id properties(H5Dget_create_plist(id_.get()), "read an array's filters");
+  for (int i = 0; i < H5Pget_nfilters(properties.get()); ++i) {
+    std::array<char, 64> name{};
+    std::size_t parameters = 0;
+    const H5Z_filter_t filter = H5Pget_filter2(properties.get(), i, nullptr, &parameters, nullptr,
+                                               name.size() - 1, name.data(), nullptr);
+    if (H5Zfilter_avail(filter) > 0) continue;
+    return name[0] != 0 ? fmt::format("{} (number {})", name.data(), filter)
+                        : fmt::format("number {}", filter);
+  }
+  return {};
+}
+
 std::size_t Node::volume(const Shape& shape) {
   return std::accumulate(shape.begin(), shape.end(), std::size_t{1}, std::multiplies<>());
 }
 
 Id Node::select(const Shape& offset, const Shape& count) const {
   Id space(H5Dget_space(id_.get()), "read an array's shape");
+  if (count.empty()) return space;  // a single value
   check(volume(count) == 0 ? H5Sselect_none(space.get())
                            : H5Sselect_hyperslab(space.get(), H5S_SELECT_SET, offset.data(),
                                                  nullptr, count.data(), nullptr),
@@ -227,9 +253,14 @@ void Node::read_attribute(const std::string& name, void* values, const Id& type)
 
 std::vector<std::complex<double>> Node::complex_numbers(const std::string& name) const {
   const Id type(H5Aget_type(open_attribute(name).get()), "read " + name);
-  if (H5Tget_class(type.get()) == H5T_COMPOUND) return numbers<std::complex<double>>(name);
+  if (is_complex_type(type)) return numbers<std::complex<double>>(name);
   const auto real = numbers(name);
   return {real.begin(), real.end()};
+}
+
+bool Node::is_text(const std::string& name) const {
+  const Id type(H5Aget_type(open_attribute(name).get()), "read " + name);
+  return H5Tget_class(type.get()) == H5T_STRING;
 }
 
 std::vector<std::string> Node::texts(const std::string& name) const {

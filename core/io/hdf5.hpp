@@ -66,6 +66,11 @@ class Node {
   [[nodiscard]] std::vector<std::string> children() const;
   [[nodiscard]] bool is_dataset() const;
   [[nodiscard]] Shape shape() const;
+  /// Whether a dataset holds pairs "r" and "i".
+  [[nodiscard]] bool is_complex() const;
+  /// The name of a filter, such as a compression, that a dataset needs and this HDF5 library
+  /// lacks. Empty if there is none.
+  [[nodiscard]] std::string missing_filter() const;
 
   template <class T>
   void write(const T* values, const Shape& offset, const Shape& count) const {
@@ -96,6 +101,7 @@ class Node {
   }
 
   [[nodiscard]] bool has_attribute(const std::string& name) const;
+  [[nodiscard]] bool is_text(const std::string& name) const;
   [[nodiscard]] std::vector<std::string> texts(const std::string& name) const;
   [[nodiscard]] std::string text(const std::string& name) const { return texts(name).at(0); }
   template <class T = double>

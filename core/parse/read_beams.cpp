@@ -2,8 +2,9 @@
 
 #include <cmath>
 
-#include "core/input/openpmd_input.hpp"
+#include "core/input/openpmd_bunch.hpp"
 #include "core/parse/sections.hpp"
+#include "core/parse/series_file.hpp"
 
 namespace dualwake {
 namespace {
@@ -43,20 +44,18 @@ void read_bunch_file(Table& table, const Deck& deck, Species& species) {
   const auto z = table.find("z");
   const double min_energy = read_particle_energy(table.value_or("min_energy", 0)) / species.mass;
   auto& particles = species.particles;
-  const Value file = table.required("file");
-  file.file([&](const auto& path) { particles = read_particles(path, name ? name->text() : ""); });
-  const bool was_read = !particles.empty();
+  const SeriesFile file(table);
+  file.read([&](const auto& path) {
+    BunchFile bunch =
+        read_particles(file.source(path, name ? name->text() : ""), species, min_energy);
+    file.report(bunch.findings);
+    particles = std::move(bunch.particles);
+  });
   for (auto& [position, u, weight] : particles) {
     position = {position[0] / deck.units.length, position[1] / deck.units.length,
                 deck.units.z_from_si(position[2])};
-    for (double& part : u) part /= species.mass * si::kElectronMass * si::kLightSpeed;
     weight /= deck.units.weight();
   }
-  std::erase_if(particles, [&](const InitialParticle& particle) {
-    const Vector3& u = particle.momentum;
-    return std::hypot(1.0, std::hypot(u[0], u[1], u[2])) - 1 < min_energy;
-  });
-  if (was_read && particles.empty()) file.fault("holds no particle above min_energy");
   if (!z) return;
   double total = 0;
   double moment = 0;

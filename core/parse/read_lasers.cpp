@@ -1,8 +1,8 @@
 #include <cmath>
 
-#include "core/input/openpmd_input.hpp"
+#include "core/input/openpmd_laser.hpp"
 #include "core/parse/sections.hpp"
-#include "core/support/errors.hpp"
+#include "core/parse/series_file.hpp"
 
 namespace dualwake {
 namespace {
@@ -48,13 +48,9 @@ void read_analytic_pulse(Table& table, const Deck& deck, Laser& laser) {
   read_beam_profile(table, laser);
 }
 
-void read_pulse_file(const std::filesystem::path& path, const Units& units, Laser& laser) {
-  LasyPulse pulse = read_lasy(path);
+void normalize_pulse(LaserFile pulse, const Units& units, Laser& laser) {
   laser.wavenumber = pulse.angular_frequency * units.time();
   const double norm = std::hypot(std::abs(pulse.polarization[0]), std::abs(pulse.polarization[1]));
-  if (!(laser.wavenumber > 0 && norm > 0)) {
-    throw InputError("the file's frequency or polarization is zero");
-  }
   laser.jones = {pulse.polarization[0] / norm, pulse.polarization[1] / norm};
   SampledEnvelope& envelope = pulse.envelope;
   envelope.t_first /= units.time();
@@ -68,19 +64,30 @@ void read_pulse_file(const std::filesystem::path& path, const Units& units, Lase
   laser.samples = std::make_shared<const SampledEnvelope>(std::move(envelope));
 }
 
+void read_pulse_file(Table& table, const Deck& deck, Laser& laser) {
+  const auto record = table.find("record");
+  const bool rescaled = table.has("a0") || table.has("energy");
+  const SeriesFile file(table);
+  file.read([&](const auto& path) {
+    LaserFile pulse = read_envelope(file.source(path, record ? record->text() : ""), rescaled);
+    file.report(pulse.findings);
+    normalize_pulse(std::move(pulse), deck.units, laser);
+  });
+  table.refuse({"wavelength", "waist", "duration", "envelope", "focus", "polarization", "profile"},
+               "is set by the file");
+}
+
 Laser read_laser(const std::string& name, Table& table, const Deck& deck) {
   Laser laser;
   laser.name = name;
-  const auto file = table.find("file");
+  const bool file = table.has("file");
   laser.center =
       file && !table.has("center") ? deck.grid.nz / 2.0 : read_z(table.required("center"), deck);
   if (file) {
-    file->file([&](const auto& path) { read_pulse_file(path, deck.units, laser); });
-    table.refuse(
-        {"wavelength", "waist", "duration", "envelope", "focus", "polarization", "profile"},
-        "is set by the file");
+    read_pulse_file(table, deck, laser);
   } else {
     read_analytic_pulse(table, deck, laser);
+    table.refuse({"record", "iteration"}, "needs a file");
   }
   const std::string strength = table.one_of({"a0", "energy"}, !file);
   if (strength == "a0") laser.a0 = table.required(strength).number({0, 1e4});

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <vector>
+
+#include "core/deck/deck.hpp"
+#include "core/input/openpmd_file.hpp"
+
+namespace dualwake {
+
+struct BunchFile {
+  /// At one instant. Positions are in m, momenta in m c, and weights in real particles.
+  std::vector<InitialParticle> particles;
+  Findings findings;
+};
+
+/// The particles whose gamma - 1 is at least `min_energy`. They must be of the kind of `species`.
+BunchFile read_particles(const SeriesSource& source, const Species& species, double min_energy);
+
+}  // namespace dualwake

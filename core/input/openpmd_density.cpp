@@ -1,0 +1,94 @@
+#include "core/input/openpmd_density.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include "core/input/openpmd_mesh.hpp"
+#include "core/support/text.hpp"
+
+namespace dualwake::openpmd {
+namespace {
+
+/// Only the shape is used, so any kind of density serves.
+void check_is_density(const Object& mesh) {
+  constexpr std::array kDensities{kNoUnit, Powers{-3}, Powers{-3, 1}, Powers{-3, 0, 1, 1},
+                                  Powers{-3, 0, 0, 0, 0, 1}};
+  if (std::ranges::count(kDensities, mesh.dimension()) > 0) return;
+  mesh.refuse(fmt::format(
+      "unitDimension says {}, which is no density of particles, charge or mass; choose another "
+      "`record`",
+      unit_name(mesh.dimension())));
+}
+
+/// The largest magnitude in the planes from `first` to before `end`.
+double peak_of_planes(const std::vector<double>& values, const Axis& planes, std::size_t first,
+                      std::size_t end) {
+  double peak = 0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const std::size_t plane = planes.stride == 0 ? 0 : i / planes.stride % planes.size;
+    if (plane >= first && plane < end) peak = std::max(peak, std::abs(values[i]));
+  }
+  return peak;
+}
+
+ProfileMesh read_profile_mesh(const Object& mesh, Series& series) {
+  const MeshLayout layout = read_layout(mesh, series);
+  check_is_density(mesh);
+  const Axis z = layout.axis("z");
+  const Axis r = layout.axis("r");
+  if (z.size < 2 || !layout.spans_only({"z", "r"})) {
+    mesh.refuse(fmt::format(
+        "the mesh's axes are {}; a density needs z, or z and r, so average it around the axis",
+        layout.labels()));
+  }
+  check_scale(mesh, z, 30, 1e-12);
+  check_scale(mesh, r, 2, 1e-12);
+  if (r.size > 1 && r.first <= -r.spacing) series.warn("the values at negative r are not used");
+
+  std::vector<double> values = mesh.real_values();
+  const double unit = mesh.unit().value_or(1);
+  for (double& value : values) value *= unit;
+  if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); })) {
+    mesh.refuse("it holds values that are not finite; replace them");
+  }
+  ProfileMesh profile{z.points(), r.points(), {}};
+  for (std::size_t j = 0; j < r.size; ++j) {
+    for (std::size_t i = 0; i < z.size; ++i) {
+      profile.values.push_back(values[j * r.stride + i * z.stride]);
+    }
+  }
+  const auto [least, most] = std::ranges::minmax(profile.values);
+  // The charge density of electrons serves too.
+  const bool negated = most <= 0 && least < 0;
+  if (negated) std::ranges::transform(profile.values, profile.values.begin(), std::negate<>());
+  series.note("values",
+              fmt::format("{:.6g} to {:.6g}, {}{}", least, most, unit_name(mesh.dimension()),
+                          negated ? ", used without their sign" : ""));
+  if (const auto type = mesh.text("speciesType")) series.note("speciesType", excerpt(*type));
+  const double mean = peak_of_planes(values, layout.planes, 0, 1);
+  const double rest = peak_of_planes(values, layout.planes, 1, layout.planes.size);
+  if (rest > 0.01 * mean) {
+    series.warn(fmt::format("only mode 0 is used, but the others reach {:.3g} beside its {:.3g}",
+                            rest, mean));
+  }
+  return profile;
+}
+
+}  // namespace
+}  // namespace dualwake::openpmd
+
+namespace dualwake {
+
+DensityMesh read_density_mesh(const SeriesSource& source) {
+  DensityMesh density;
+  density.findings = openpmd::Series::read(source, [&](openpmd::Series& series) {
+    density.mesh = openpmd::read_profile_mesh(
+        openpmd::Series::choose(series.group("meshes"), source.name, "record"), series);
+  });
+  return density;
+}
+
+}  // namespace dualwake

@@ -1,0 +1,208 @@
+#include "core/input/openpmd_laser.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/input/openpmd_mesh.hpp"
+#include "core/support/constants.hpp"
+#include "core/support/text.hpp"
+
+namespace dualwake::openpmd {
+namespace {
+
+Object choose_envelope(Series& series, const std::string& name) {
+  const Object meshes = series.group("meshes");
+  std::vector<std::string> envelopes = meshes.children();
+  std::erase_if(envelopes, [&](const std::string& child) {
+    return !meshes.open(child).has_attribute("angularFrequency");
+  });
+  if (name.empty() && meshes.has("laserEnvelope")) {
+    if (envelopes.size() > 1) {
+      series.warn(fmt::format("of the pulses {}, only laserEnvelope is read; choose with `record`",
+                              fmt::join(envelopes, ", ")));
+    }
+    return meshes.open("laserEnvelope");
+  }
+  return Series::choose(meshes, name.empty() && envelopes.size() == 1 ? envelopes[0] : name,
+                        "record");
+}
+
+/// lasy puts the extension's attributes on the mesh, and its text also allows the root.
+const Object& holder_of(const std::string& attribute, const Object& mesh, const Series& series) {
+  if (mesh.has_attribute(attribute)) return mesh;
+  if (series.root().has_attribute(attribute)) return series.root();
+  mesh.refuse(fmt::format(
+      "the attribute {} is missing; a laser envelope is needed, such as lasy writes", attribute));
+}
+
+void read_wave(const Object& mesh, Series& series, LaserFile& pulse) {
+  const std::string field =
+      holder_of("envelopeField", mesh, series).text("envelopeField").value_or("");
+  if (field != "electric_field" && field != "normalized_vector_potential") {
+    mesh.refuse(fmt::format(
+        "unknown envelopeField '{}'; it must be electric_field or normalized_vector_potential",
+        excerpt(field)));
+  }
+  pulse.envelope.is_potential = field != "electric_field";
+  mesh.expect_dimension(pulse.envelope.is_potential ? kNoUnit : kVoltPerMetre);
+  series.note("envelopeField", field);
+
+  pulse.angular_frequency =
+      holder_of("angularFrequency", mesh, series).number("angularFrequency").value_or(0);
+  if (pulse.angular_frequency < 1e9 || pulse.angular_frequency > 1e20) {
+    mesh.refuse(fmt::format("angularFrequency is {:g}, which cannot be meant; give it in rad/s",
+                            pulse.angular_frequency));
+  }
+  series.note("wavelength",
+              fmt::format("{:.6g} um", 2e6 * kPi * si::kLightSpeed / pulse.angular_frequency));
+
+  const auto jones = holder_of("polarization", mesh, series).node().complex_numbers("polarization");
+  const double norm = jones.size() == 2 ? std::hypot(std::abs(jones[0]), std::abs(jones[1])) : 0;
+  if (!(norm > 0 && std::isfinite(norm))) {
+    mesh.refuse("polarization needs two finite values, for x and y, that are not both zero");
+  }
+  if (std::abs(norm - 1) > 1e-3) {
+    series.warn(
+        fmt::format("polarization has the length {:.4g}, not 1, and scales the field", norm));
+  }
+  pulse.polarization = {jones[0], jones[1]};
+  series.note("polarization", fmt::format("x {:.4g}{:+.4g}i, y {:.4g}{:+.4g}i", jones[0].real(),
+                                          jones[0].imag(), jones[1].real(), jones[1].imag()));
+}
+
+void read_samples(const Object& mesh, const MeshLayout& layout, Series& series,
+                  SampledEnvelope& envelope) {
+  const bool in_time = layout.axis("t").size > 1;
+  const Axis along = layout.axis(in_time ? "t" : "z");
+  const Axis r = layout.axis("r");
+  if (layout.geometry != "thetaMode" || !layout.spans_only({along.label, "r"})) {
+    mesh.refuse(fmt::format(
+        "the pulse is on a {} grid in {}; thetaMode in r, and t or z, is needed, so write it with "
+        "lasy's dim=\"rt\"",
+        layout.geometry, layout.labels()));
+  }
+  if (along.size < 4 || r.size < 4) mesh.refuse("the pulse needs at least 4 points in t and r");
+  check_scale(mesh, along, in_time ? 1e-8 : 3, in_time ? 1e-21 : 1e-13);
+  check_scale(mesh, r, 2, 1e-12);
+  if (r.first < -1e-3 * r.spacing || r.first > 1.001 * r.spacing) {
+    mesh.refuse(
+        fmt::format("r starts at {:.4g} m by gridGlobalOffset; it must start on the axis, "
+                    "or within one step of it",
+                    r.first));
+  }
+  // A carrier exp(i k z) is exp(-i omega t) with t = -z / c.
+  envelope.t_first = in_time ? along.first : -along.last() / si::kLightSpeed;
+  envelope.dt = in_time ? along.spacing : along.spacing / si::kLightSpeed;
+  envelope.nt = static_cast<int>(along.size);
+  envelope.r_first = r.first;
+  envelope.dr = r.spacing;
+  envelope.nr = static_cast<int>(r.size);
+
+  auto values = mesh.complex_values();
+  if (!mesh.unit() && !envelope.is_potential) series.assume_si("the field (no unitSI)");
+  const double unit = mesh.unit().value_or(1);
+  for (auto& value : values) {
+    value *= unit;
+    if (!std::isfinite(std::norm(value))) mesh.refuse("it holds values that are not finite");
+  }
+  const std::size_t plane = layout.planes.stride;
+  const auto highest = static_cast<int>(layout.planes.size / 2);
+  for (int n = -highest; n <= highest; ++n) {
+    auto& harmonic = envelope.harmonics[n];
+    const std::size_t sine = plane * 2 * std::abs(n);
+    // C cos + S sin = (C - i S) / 2 exp(i n theta) + (C + i S) / 2 exp(-i n theta)
+    const std::complex<double> turn(0, n > 0 ? -layout.sine_sign : layout.sine_sign);
+    for (std::size_t i = 0; i < along.size * r.size; ++i) {
+      const std::size_t step = in_time ? i % along.size : along.size - 1 - i % along.size;
+      const std::size_t at = i / along.size * r.stride + step * along.stride;
+      harmonic.push_back(n == 0 ? values[at]
+                                : (values[sine - plane + at] + turn * values[sine + at]) / 2.);
+    }
+  }
+}
+
+/// The full width at half of the peak, in samples.
+double half_width(const std::vector<double>& power) {
+  const double half = std::ranges::max(power) / 2;
+  const auto beyond = [half](auto begin, auto end) {
+    const auto above = std::find_if(begin, end, [half](double value) { return value >= half; });
+    if (above == begin) return 0.0;
+    return static_cast<double>(above - begin) - (*above - half) / (*above - *(above - 1));
+  };
+  return static_cast<double>(power.size() - 1) - beyond(power.begin(), power.end()) -
+         beyond(power.rbegin(), power.rend());
+}
+
+/// Notes the pulse's figures, and checks that they can be meant. A potential's field is taken at
+/// the carrier's frequency.
+void measure_pulse(const Object& mesh, Series& series, const LaserFile& pulse, bool rescaled) {
+  const SampledEnvelope& envelope = pulse.envelope;
+  std::vector<double> power(envelope.nt);  // the integral of |envelope|^2 over the plane
+  double peak = 0, at_ends = 0, at_rim = 0, total = 0, r_squared = 0;
+  for (int j = 0; j < envelope.nr; ++j) {
+    const double r = envelope.r_first + j * envelope.dr;
+    const double area = 2 * kPi * envelope.dr * std::max(r, envelope.dr / 12);
+    for (int t = 0; t < envelope.nt; ++t) {
+      double mean = 0;  // around the ring
+      for (const auto& [n, values] : envelope.harmonics)
+        mean += std::norm(values[j * envelope.nt + t]);
+      power[t] += area * mean;
+      total += area * mean;
+      r_squared += area * mean * r * r;
+      peak = std::max(peak, mean);
+      if (t == 0 || t == envelope.nt - 1) at_ends = std::max(at_ends, mean);
+      if (j == envelope.nr - 1) at_rim = std::max(at_rim, mean);
+    }
+  }
+  if (!(total > 0)) mesh.refuse("the file's field is zero everywhere");
+  const double field_of_a0 =
+      si::kElectronMass * si::kLightSpeed * pulse.angular_frequency / si::kElementaryCharge;
+  const double field =
+      std::hypot(std::abs(pulse.polarization[0]), std::abs(pulse.polarization[1])) *
+      (envelope.is_potential ? field_of_a0 : 1);
+  const double a0 = field * std::sqrt(peak) / field_of_a0;
+  if (!rescaled && (a0 > 1e4 || a0 < 1e-9)) {
+    mesh.refuse(
+        fmt::format("its amplitude is a0 = {:.3g}, which cannot be meant; correct unitSI or "
+                    "envelopeField, or give `a0` or `energy`",
+                    a0));
+  }
+  series.note("energy", fmt::format("{:.4g} J", si::kPermittivity * si::kLightSpeed / 2 *
+                                                    square(field) * total * envelope.dt));
+  series.note("duration",
+              fmt::format("{:.4g} fs, FWHM of the power", half_width(power) * envelope.dt * 1e15));
+  const auto brightest = static_cast<double>(std::ranges::max_element(power) - power.begin());
+  const double peak_fs = (envelope.t_first + brightest * envelope.dt) * 1e15;
+  series.note("peak time", fmt::format("{:.6g} fs", std::round(peak_fs * 1e6) / 1e6 + 0.0));
+  series.note("radius", fmt::format("{:.4g} um, as the waist of a Gaussian with the same rms",
+                                    std::sqrt(2 * r_squared / total) * 1e6));
+  for (const auto& [edge, where] :
+       {std::pair(at_ends, "an end"), std::pair(at_rim, "the last r")}) {
+    if (edge <= square(0.03) * peak) continue;
+    series.warn(
+        fmt::format("the pulse is cut off at {} of its grid, at {:.0f}% of the peak field; "
+                    "write it on a larger one",
+                    where, 100 * std::sqrt(edge / peak)));
+  }
+}
+
+}  // namespace
+}  // namespace dualwake::openpmd
+
+namespace dualwake {
+
+LaserFile read_envelope(const SeriesSource& source, bool rescaled) {
+  LaserFile pulse;
+  pulse.findings = openpmd::Series::read(source, [&](openpmd::Series& series) {
+    const openpmd::Object mesh = openpmd::choose_envelope(series, source.name);
+    const openpmd::MeshLayout layout = openpmd::read_layout(mesh, series);
+    openpmd::read_wave(mesh, series, pulse);
+    openpmd::read_samples(mesh, layout, series, pulse.envelope);
+    openpmd::measure_pulse(mesh, series, pulse, rescaled);
+  });
+  return pulse;
+}
+
+}  // namespace dualwake
