@@ -31,7 +31,7 @@ def test_two_colours_add(bench):
     both, first, second = (
         bench.run(grid | d, name=str(i)).fields() for i, d in enumerate((red | blue, red, blue))
     )
-    assert distance(both["E/r"], first["E/r"] + second["E/r"]) < 1e-5
+    assert distance(both["E/r"], first["E/r"] + second["E/r"]) < 1e-6
     assert field_energy(second) == pytest.approx(2e-3, rel=0.01)
 
 
@@ -44,11 +44,11 @@ def test_chirp_stretches_the_pulse_and_puts_red_first(bench):
     stretch = np.hypot(1, 4 * np.log(2) * 100 / 10**2)
     fields = bench.run(deck).fields()
     wave = carrier(fields["E/r"][1, 0], fields.z_um)
-    assert abs(wave).max() == pytest.approx(field_of(1) / np.sqrt(stretch), rel=0.01)
-    assert checked(bench, deck)["duration_fs"] == pytest.approx(10 * stretch, rel=1e-3)
+    assert abs(wave).max() == pytest.approx(field_of(1) / np.sqrt(stretch), rel=4e-3)
+    assert checked(bench, deck)["duration_fs"] == pytest.approx(10 * stretch, rel=1e-5)
     middle = abs(fields.z_um) < 4
     curvature = 2 * np.polyfit(fields.z_um[middle], np.unwrap(np.angle(wave[middle])), 2)[0]
-    assert curvature == pytest.approx(-(1 - stretch**-2) / (100 * (1e-9 * c) ** 2), rel=0.01)
+    assert curvature == pytest.approx(-(1 - stretch**-2) / (100 * (1e-9 * c) ** 2), rel=1e-5)
 
 
 @pytest.mark.parametrize(("p", "twist"), [(2, 0), (0, 1), (1, -2)])
@@ -65,7 +65,7 @@ def test_laguerre_gauss_beams_keep_their_shape(bench, p, twist):
         theta
     )
     expected = field_of(1) * shape / abs(shape).max() * np.exp(1j * twist * theta)
-    assert distance(carrier(e_x, fields.zeta_um)[:, middle], expected) < 0.06
+    assert distance(carrier(e_x, fields.zeta_um)[:, middle], expected) < 0.02
 
 
 def test_a_flattened_beam_is_flat_far_from_its_focus(bench):
@@ -83,13 +83,13 @@ def test_a_flattened_beam_is_flat_far_from_its_focus(bench):
     series = sum(
         comb(m, n) / 2**m * eval_laguerre(n, s) for m in range(7) for n in range(m + 1)
     ) * np.exp(-s / 2)
-    assert distance(focused / focused[0], abs(series / series[0])) < 0.01
+    assert distance(focused / focused[0], abs(series / series[0])) < 1e-6
     airy = abs(2 * j1(2 * r / 5) / (2 * r / 5))
-    assert distance(focused[:20] / focused[0], airy[:20]) < 0.1
+    assert distance(focused[:20] / focused[0], airy[:20]) < 0.05
     r, far = profile(250, 2000, "far")
     radius = 2000 * 2 / (K0 * 5)
-    assert np.ptp(far[r < 0.5 * radius]) < 0.05 * far[0]
-    assert far[r > 1.5 * radius].max() < 0.05 * far[0]
+    assert np.ptp(far[r < 0.5 * radius]) < 0.02 * far[0]
+    assert far[r > 1.5 * radius].max() < 0.015 * far[0]
 
 
 def test_the_share_beyond_the_modes_is_reported(bench):
@@ -121,8 +121,8 @@ def test_a_pulse_longer_than_the_box_comes_in_through_a_plane(bench, report, sol
             placed[name][..., -240:][..., beyond],
             injected.r_um[:, None],
         )
-        assert report(f"antenna.{solver}", error) < (0.01 if solver == "dual" else 0.03)
-    assert field_energy(injected, injected.z_um < -0.1) < 1e-5 * field_energy(injected)
+        assert report(f"antenna.{solver}", error) < (0.01 if solver == "dual" else 0.02)
+    assert field_energy(injected, injected.z_um < -0.1) < 1e-7 * field_energy(injected)
 
 
 def write_lasy(folder, profile, modes=1, **options):
@@ -151,9 +151,11 @@ def test_a_lasy_pulse_equals_the_same_pulse_from_the_deck(bench, report, potenti
         grid | write_lasy(bench.folder, profile, save_as_vector_potential=potential)
     ).fields()
     expected = bench.run(grid | ours, name="ours").fields()
-    assert field_energy(from_file) == pytest.approx(0.05, rel=0.01)
+    assert field_energy(from_file) == pytest.approx(0.05, rel=4e-3)
     # lasy's Gaussian diffracts all its colours alike, so its front is flat where ours is curved.
-    assert report("lasy.field", distance(from_file["E/r"], expected["E/r"])) < 0.06
+    # Its potential is the field over i omega, without the envelope's own rate of change.
+    error = report("lasy.field", distance(from_file["E/r"], expected["E/r"]))
+    assert error < (0.04 if potential else 0.02)
 
 
 def test_a_lasy_pulse_with_a_twist(bench):
@@ -176,8 +178,8 @@ def test_a_lasy_pulse_with_a_twist(bench):
     ours = carrier(e_x, fields.z_um)[:, middle]
     x, y = 1e-6 * fields.r_um * np.cos(theta), 1e-6 * fields.r_um * np.sin(theta)
     theirs = transverse.evaluate(x, y)
-    assert distance(ours / abs(ours).max(), theirs / abs(theirs).max()) < 0.02
-    assert field_energy(fields) == pytest.approx(0.05, rel=0.01)
+    assert distance(ours / abs(ours).max(), theirs / abs(theirs).max()) < 5e-5
+    assert field_energy(fields) == pytest.approx(0.05, rel=1.5e-3)
     assert (
         "50% of the energy" in bench.attempt(deck | {"grid.modes": 2}, name="few", status=2).stderr
     )
