@@ -50,10 +50,11 @@ def write_density(path, values, version=None):
         series.openPMD = version
     mesh = series.iterations[0].meshes["density"]
     mesh.geometry, mesh.axis_labels = io.Geometry.cartesian, ["r", "z"]
-    mesh.grid_spacing, mesh.grid_unit_SI = [1.5, 0.5], 1e-6
     if version:
         mesh.grid_spacing, mesh.grid_unit_SI = [1.5, 500], [1e-6, 1e-9]
         mesh.grid_unit_dimension = [{L: 1}, {L: 1}]
+    else:
+        mesh.grid_spacing, mesh.grid_unit_SI = [1.5, 0.5], 1e-6
     mesh.unit_dimension = {L: -3}
     store(mesh, values)
     series.close()

@@ -162,7 +162,8 @@ void measure_bunch(const Particles& particles, const Object& group, const Specie
   const Spread energy = spread_of(particles, [&](const auto& particle) {
     return rest_mev * square(particle.u()) / (particle.gamma() + 1);
   });
-  if (energy.mean > 1e6) {
+  if (u.high == 0) series.warn("all momenta are 0; see that the file was written to its end");
+  if (u.mean > 2e6) {
     series.warn(
         fmt::format("the mean energy is {:.3g} TeV; check the momentum's unitSI and "
                     "macroWeighted",

@@ -206,6 +206,11 @@ MeshLayout read_layout(const Object& mesh, Series& series) {
               fmt::format("{}, {}{}, {} order", excerpt(mesh.name()), layout.geometry,
                           has_modes ? fmt::format(" with m up to {}", layout.planes.size / 2) : "",
                           fortran ? "Fortran" : "C"));
+  const std::string parameters = mesh.text("geometryParameters").value_or("");
+  if (!parameters.empty()) series.note("geometryParameters", excerpt(parameters));
+  if (const double offset = series.time_offset(mesh); offset != 0) {
+    series.note("timeOffset", fmt::format("{:.6g} s, which moves no axis", offset));
+  }
   check_grid_dimension(mesh, layout.axes);
   place_axes(mesh, series, layout.axes);
   return layout;

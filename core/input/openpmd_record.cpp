@@ -48,7 +48,7 @@ Object Object::open(const std::string& relative_path) const {
       found.refuse(fmt::format("it holds no '{}'{}", excerpt(step),
                                names.empty() ? "" : suggestion(step, names)));
     }
-    found = Object(found.node_.open(step), found.path_ + "/" + step);
+    found = Object(found.node_.open(step), fmt::format("{}/{}", found.path_, step));
   }
   return found;
 }

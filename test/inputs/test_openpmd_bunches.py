@@ -151,6 +151,8 @@ def test_a_bunch_that_cannot_be_meant_is_refused(refusals, name):
 def test_doubts_are_warnings_and_check_says_what_it_read(bench):
     doubts = {
         "no_unit": ({"position/x@unitSI": None}, "position (no unitSI)"),
+        "at_rest": (each_axis("momentum/*", 0 * U), "all momenta are 0"),
+        "unweighted": (each_axis("momentum/*", MC * U * WEIGHT), "TeV"),
         "no_length": ({"position/z": 0 * ONES}, "no length"),
         "no_weight": ({"weighting": np.r_[WEIGHT[1:], 0]}, f"1 of {COUNT} particles have a weight"),
         "other_total": ({"@totalCharge": 1e-9}, "totalCharge is 1e-09 C"),
