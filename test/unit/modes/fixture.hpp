@@ -2,9 +2,15 @@
 
 #include <fmt/format.h>
 
+#include <complex>
+#include <map>
 #include <random>
+#include <string>
+#include <vector>
 
 #include "core/parse/read_deck.hpp"
+#include "modes/particles/charge_density.hpp"
+#include "modes/particles/particle.hpp"
 #include "modes/state.hpp"
 
 namespace dualwake {
@@ -21,11 +27,20 @@ inline std::string grid_deck(int nz, int nr, double dr, int modes, const std::st
       nz, nr * dr, nz, nr, modes, more);
 }
 
-/// A run whose state a test can reach into.
+/// A particle as a run holds it, in normalised units. The works are empty or zero without `work`.
+struct HeldParticle {
+  Vector3 position{}, momentum{};
+  double weight = 0;
+  std::vector<double> work_by_mode;
+  double work_z = 0, work_perp = 0;
+};
+
+/// A run whose state a test can reach into. How fields and particles are stored is known here, so
+/// that the tests need not know it. A mode's amplitude is C + i S.
 template <class Real>
 struct OpenRun {
-  explicit OpenRun(const std::string& text)
-      : deck(deck_of(text)), plan(plan_run(deck, 1)), state(deck, plan, 0, {}, timers) {}
+  explicit OpenRun(const std::string& text, std::int64_t first_step = 0)
+      : deck(deck_of(text)), plan(plan_run(deck, 1)), state(deck, plan, first_step, {}, timers) {}
 
   OpenRun(Deck given_deck, Plan given_plan)
       : deck(std::move(given_deck)),
@@ -49,10 +64,87 @@ struct OpenRun {
     state.maxwell.start();
   }
 
+  /// Starts from E and B at this step, each a function of (component, m, cell, row) that is asked
+  /// for all rows and the wall's face.
+  template <class Electric, class Magnetic>
+  void start_from(const Electric& e, const Magnetic& b) {
+    fill(state.fields.e, e);
+    fill(state.fields.b, b);
+    state.maxwell.start();
+  }
+
+  /// Of a vector's component, or of a scalar as component 0. Ghost rows can be read too.
+  template <class T>
+  [[nodiscard]] std::complex<double> amplitude(const Slab<T>& slab, int component, int m,
+                                               std::int64_t cell, int row) const {
+    const Planes planes = plan.layout.planes();
+    const auto value = [&](int plane) { return slab.rows(planes.at(component, plane), cell)[row]; };
+    return {value(planes.cosine(m)), m > 0 ? value(planes.sine(m)) : 0.0};
+  }
+
+  void load_plasma() { state.loader.load_plasma(plan.layout.loaded_columns(state.step), 0); }
+
+  /// Loads one list for each species. They are stored as the deck's text asked, so a species that
+  /// is no beam there keeps the precision of the fields.
+  void load_particles(const std::vector<std::vector<InitialParticle>>& lists) {
+    for (std::size_t s = 0; s < lists.size(); ++s) deck.species[s].particles = lists[s];
+    state.loader.load_beams();
+    for (std::size_t s = 0; s < lists.size(); ++s) deck.species[s].particles.clear();
+  }
+
+  /// The particles' half of a step: gather, push, work and deposit.
+  void advance_particles() {
+    state.particles.advance(state.step);
+    state.domain.deliver_particles();
+    state.particles.sum_current();
+  }
+
+  Slab<double> density_of(int species) { return charge_density(deck, state.domain, species); }
+
+  /// By id.
+  std::map<std::uint64_t, HeldParticle> particles_of(int species) {
+    std::map<std::uint64_t, HeldParticle> all;
+    const ParticleSchema& schema = state.domain.schema(species);
+    for (const Tile<Real>& tile : state.domain.tiles()) {
+      const ParticleArray<Real>& particles = tile.species[species];
+      for (int i = 0; i < particles.size(); ++i) {
+        HeldParticle& held = all[particles.ids()[i]];
+        const Vector3 place =
+            schema.precise ? wide_vector(particles, 0, i) : grid_place(particles, i);
+        held.position = to_laboratory(place, tile.box, deck.grid.dr);
+        held.momentum = momentum_of(schema, particles, i);
+        held.weight = particles.column(ParticleSchema::kWeight)[i];
+        if (!deck.species[species].work) continue;
+        for (int m = 0; m < deck.grid.modes; ++m)
+          held.work_by_mode.push_back(particles.wide(schema.work_by_mode + m)[i]);
+        held.work_z = particles.wide(schema.work_z)[i];
+        held.work_perp = particles.wide(schema.work_perp)[i];
+      }
+    }
+    return all;
+  }
+
   Deck deck;
   Plan plan;
   Timers timers;
   State<Real> state;
+
+ private:
+  template <class Field>
+  void fill(Slab<Real>& slab, const Field& field) {
+    const Planes planes = plan.layout.planes();
+    for (int index = 0; index < slab.planes(); ++index) {
+      const int plane = planes.plane_at(index);
+      for (std::int64_t cell = slab.cells().begin; cell < slab.cells().end; ++cell) {
+        for (int row = 0; row <= plan.layout.rows(); ++row) {
+          const std::complex<double> value =
+              field(planes.component_at(index), planes.mode(plane), static_cast<int>(cell), row);
+          slab.rows(index, cell)[row] =
+              static_cast<Real>(planes.is_sine(plane) ? value.imag() : value.real());
+        }
+      }
+    }
+  }
 };
 
 }  // namespace dualwake

@@ -28,7 +28,7 @@ std::pair<double, std::vector<double>> stir(const std::string& deck) {
   OpenRun<Real> run(deck);
   State<Real>& state = run.state;
   const Layout& layout = run.plan.layout;
-  state.loader.load_plasma(layout.loaded_columns(0), 0);
+  run.load_plasma();
   std::mt19937_64 random(6);
   run.start_from_random_e(random, 0.3);
   const double density = run.deck.species.back().plasma.value_or(Plasma{}).density;
@@ -39,10 +39,10 @@ std::pair<double, std::vector<double>> stir(const std::string& deck) {
     advance_one_step(state);
     Slab<double> after = charge_density(run.deck, state.domain, std::nullopt);
     const Slab<Real>& j = state.fields.current;
-    for (int plane = 0; plane < layout.planes(); ++plane) {
+    for (int plane = 0; plane < layout.planes().count(); ++plane) {
       for (int z = 0; z < run.deck.grid.nz; ++z) {
         for (int row = 0; row < layout.rows(); ++row) {
-          const int axial = kZ * layout.planes() + plane;
+          const int axial = layout.planes().at(kZ, plane);
           const double outflow = transverse_divergence(j, plane, z, row, layout) +
                                  j.rows(axial, z + 1)[row] - j.rows(axial, z)[row];
           worst = std::max(worst, std::abs(after.rows(plane, z)[row] - before.rows(plane, z)[row] +
@@ -94,14 +94,15 @@ TEST_CASE("every vector target conserves charge for random moves, and agrees wit
 TEST_CASE("the bound that spares ions holds at every azimuth, and is tight for a laser") {
   OpenRun<double> run(turmoil(64, 2, 3, 1));
   Slab<double>& e = run.state.fields.e;
-  const auto work = std::make_unique<Workspace<double>>(2, Planes(3));
+  constexpr Planes kPlanes(3);
+  const auto work = std::make_unique<Workspace<double>>(2, kPlanes);
   work->box = run.state.domain.tiles()[0].box;
   std::mt19937_64 random(3);
   for (int trial = 0; trial < 20; ++trial) {
     const bool laser = trial % 2 == 0;
     std::array<double, 15> planes{};
     for (int index = 0; index < 15; ++index) {
-      if (!laser || (index < 10 && mode_of(index % 5) == 1))
+      if (!laser || (index < 10 && kPlanes.mode(index % 5) == 1))
         planes[index] = std::normal_distribution()(random);
       for (std::int64_t z = -kGatherMargin; z < 64; ++z)
         std::fill_n(e.slice(index, z), e.stride(), planes[index]);
@@ -110,9 +111,9 @@ TEST_CASE("the bound that spares ions holds at every azimuth, and is tight for a
     for (int degree = 0; degree < 360; ++degree) {
       Vector3 field{};
       for (int index = 0; index < 15; ++index) {
-        const double phase = mode_of(index % 5) * degree * kPi / 180;
+        const double phase = kPlanes.mode(index % 5) * degree * kPi / 180;
         field[index / 5] +=
-            planes[index] * (signed_mode(index % 5) < 0 ? std::sin(phase) : std::cos(phase));
+            planes[index] * (kPlanes.is_sine(index % 5) ? std::sin(phase) : std::cos(phase));
       }
       largest = std::max(largest, std::hypot(field[0], field[1], field[2]));
     }

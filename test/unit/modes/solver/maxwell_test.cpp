@@ -14,7 +14,7 @@ double cavity_error(int m, bool magnetic, double zero, int rows) {
       1, rows, 1, 4,
       "time = {steps = 1, courant = 0.2}\nboundaries = {z = 'periodic', r = 'conducting'}"));
   Fields<double>& fields = run.state.fields;
-  const int plane = kZ * fields.planes + std::max(0, 2 * m - 1);
+  const int plane = fields.planes.at(kZ, fields.planes.cosine(m));
   const double* values = (magnetic ? fields.b_mean : fields.e).rows(plane, 0);
   std::vector<double> shape;
   for (int j = 0; j < rows + (magnetic ? 1 : 0); ++j) {
