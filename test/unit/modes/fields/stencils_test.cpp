@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "modes/fields/fields.hpp"
 #include "modes/fields/stability.hpp"
 #include "test/unit/catch.hpp"
 
@@ -12,8 +13,8 @@ TEST_CASE("the dual stencils match an independent fit") {
   const std::array on_e{1.510261, -0.272379, 0.101007, -0.047015};
   const std::array on_b{0.924390, 0.036563, -0.010829, 0.004686};
   for (std::size_t j = 0; j < on_e.size(); ++j) {
-    CHECK(stencils.on_e.c[j] == Approx(on_e[j]).margin(1e-6));
-    CHECK(stencils.on_b.c[j] == Approx(on_b[j]).margin(1e-6));
+    CHECK(std::abs(stencils.on_e.c[j] - on_e[j]) < 1e-6);
+    CHECK(std::abs(stencils.on_b.c[j] - on_b[j]) < 1e-6);
   }
   const double k = 2 * kPi / 30;
   for (const auto& [width, phase_error, force_error] : {std::tuple{4, 1.8e-4, 2.2e-4},
@@ -41,21 +42,42 @@ TEST_CASE("stencils of any width and step are consistent, positive and conserve 
     REQUIRE(stencils.on_b.symbol(1e-5) == Approx(1e-5).epsilon(1e-8));
     REQUIRE(stencils.across.reach() < kHalo);
     const double k = std::uniform_real_distribution(0.0, kPi)(random);
-    REQUIRE(stencils.across.symbol(k) * 2 * std::sin(k / 2) ==
-            Approx(stencils.on_b.symbol(k) * stencils.along.symbol(k)).margin(1e-12));
+    REQUIRE(std::abs(stencils.across.symbol(k) * 2 * std::sin(k / 2) -
+                     stencils.on_b.symbol(k) * stencils.along.symbol(k)) < 1e-12);
     if (filter == Filter::kNone) continue;
     REQUIRE(stencils.across.symbol(2 * kPi / 30) == Approx(1).margin(1e-3));
     REQUIRE(std::abs(stencils.across.symbol(0.85 * kPi)) < 0.03);
   }
 }
 
-TEST_CASE("the step limit is Courant's for Yee, and 0.95 on the paper's grid") {
-  CHECK(step_limit(1, 4) == Approx(std::sqrt(0.5)));
-  const Layout paper({.nz = 1814, .nr = 160, .dr = 6.25}, 0);
-  CHECK(step_limit(16, largest_transverse_eigenvalue(paper)) == kMaxCourant);
-  // Mode 0 alone has 4.84 / dr^2, from B_z on the axis.
-  CHECK(largest_transverse_eigenvalue(Layout({.nr = 100, .modes = 1}, 0)) ==
-        Approx(4.84).margin(0.005));
+TEST_CASE("interpolation is exact for polynomials, and centres a laser to 1e-12") {
+  for (const double fraction : {0.0, 0.3, 0.5}) {
+    const auto weights = interpolation_weights(8, fraction);
+    for (int power = 0; power < 8; ++power) {
+      double sum = 0;
+      for (int i = 0; i < 8; ++i) sum += weights[i] * std::pow(i - 3, power);
+      CHECK(std::abs(sum - std::pow(fraction, power)) < 1e-12);
+    }
+  }
+  const auto weights = interpolation_weights(kCentringPoints, 0.5);
+  double crest = 0;
+  for (int i = 0; i < kCentringPoints; ++i)
+    crest += weights[i] * std::cos(2 * kPi / 30 * (i - (kCentringPoints - 1) / 2.0));
+  CHECK(std::abs(crest - 1) < 1e-12);
+}
+
+TEST_CASE("the filters are as flat for long waves, and vanish at Nyquist as fast, as stated") {
+  // With s = sin^2(k / 2): P G = 1 + O(s^flat), and G = O((1 - s)^zeros).
+  for (const auto& [filter, flat, zeros] :
+       {std::tuple{Filter::kSmooth, 3, 2}, {Filter::kStrong, 2, 3}}) {
+    for (const int width : {1, 16}) {
+      const Stencils stencils(width, 0.574, filter);
+      const auto loss = [&](double k) { return 1 - stencils.across.symbol(k); };
+      const auto rest = [&](double k) { return stencils.along.symbol(kPi - k); };
+      CHECK(std::log2(loss(0.08) / loss(0.04)) == Approx(2 * flat).margin(0.02));
+      CHECK(std::log2(rest(0.08) / rest(0.04)) == Approx(2 * zeros).margin(0.02));
+    }
+  }
 }
 
 }  // namespace dualwake

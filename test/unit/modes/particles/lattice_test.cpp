@@ -1,0 +1,43 @@
+#include "modes/particles/lattice.hpp"
+
+#include "test/unit/catch.hpp"
+#include "test/unit/modes/fixture.hpp"
+
+namespace dualwake {
+
+TEST_CASE("folding overfills a ring by twice the moment of its shape below the axis") {
+  // That moment is the B-spline's second integral, a sum of truncated powers.
+  CHECK(uniform_ring_charge(1, 0) == Approx(0.5 + 2 * std::pow(0.5, 3) / 6).epsilon(1e-13));
+  CHECK(uniform_ring_charge(2, 0) == Approx(0.5 + 2.0 / 24).epsilon(1e-13));
+  CHECK(uniform_ring_charge(3, 0) ==
+        Approx(0.5 + 2 * (std::pow(1.5, 5) - 4 * std::pow(0.5, 5)) / 120).epsilon(1e-13));
+  CHECK(uniform_ring_charge(2, 1) == Approx(1.5).epsilon(1e-13));
+  CHECK(uniform_ring_charge(3, 1) == Approx(1.5 + 2 * std::pow(0.5, 5) / 120).epsilon(1e-13));
+}
+
+TEST_CASE("a lattice that moves sideways leaves no charge in the first ring") {
+  for (const auto& [shape, rings] : {std::pair{1, 3}, {2, 1}, {2, 2}, {3, 1}, {3, 3}}) {
+    INFO("shape " << shape << ", " << rings << " rings");
+    OpenRun<double> run(grid_deck(1, 10, 1, 2,
+                                  fmt::format(R"(
+      time = {{steps = 1, courant = 0.1}}
+      solver.type = 'yee'
+      boundaries.z = 'periodic'
+      numerics.shape = {}
+      [species.plasma]
+      particle = 'electron'
+      density = '1e17/cc'
+      per_cell = [1, {}, 8]
+      drift_u = [1e-4, 0, 0])",
+                                              shape, rings)));
+    run.load_plasma();
+    run.advance_particles();
+    const Slab<double> rho = run.density_of(0);
+    // In units of the density times the shift over dr.
+    const double dipole =
+        std::abs(run.amplitude(rho, 0, 1, 0, 0) / run.amplitude(rho, 0, 0, 0, 0)) / 1e-5;
+    CHECK(dipole < 3e-3);
+  }
+}
+
+}  // namespace dualwake
