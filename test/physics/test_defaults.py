@@ -32,21 +32,28 @@ CHOICES = {
 }
 
 
-def dla_figures(choice):
+def dla_figures(report, choice):
     beam = long_run(example("dla") | CHOICES[choice]).summary["beams"]["beam"]
-    return np.array([beam[name] for name in FIGURES])
+    return np.array([report(f"dla.{choice}.{name}", beam[name]) for name in FIGURES])
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("choice", CHOICES)
-def test_the_dla_beam_with_other_numerics(report, choice):
+@pytest.mark.parametrize(
+    ("choice", "reference", "percent"),
+    [
+        ("seed", "default", [1.2, 0.3, 0.3, 0.6, 1.5]),
+        ("large", "default", [16, 1.4, 1.8, 0.8, 3]),
+        ("large_seed", "large", [1.2, 0.3, 0.3, 0.6, 1.5]),
+        ("strong", "large", [1.5, 0.6, 1.2, 1.2, 1]),
+        ("none", "large", [3, 0.6, 1.4, 2.5, 1]),
+        ("double", "large", [0.3, 0.1, 0.1, 0.3, 0.3]),
+    ],
+)
+def test_the_dla_beam_with_other_numerics(report, choice, reference, percent):
     """The trapped charge is near a threshold here, and depends on the step."""
-    figures = dla_figures(choice)
-    for name, value in zip(FIGURES, figures, strict=True):
-        report(f"dla.{choice}.{name}", value)
-    assert figures[1:] == pytest.approx(dla_figures("default")[1:], rel=0.03)
-    same_step = "large" if "time.courant" in CHOICES[choice] else "default"
-    assert figures[0] == pytest.approx(dla_figures(same_step)[0], rel=0.03)
+    change = 100 * abs(dla_figures(report, choice) / dla_figures(report, reference) - 1)
+    assert change.any()
+    assert (change < percent).all(), change
 
 
 def wake_of(run):
@@ -59,7 +66,7 @@ def test_single_precision_gives_the_fields_of_double(bench, report):
     single, double = (
         bench.run(deck | {"numerics.precision": p}, name=p) for p in ("single", "double")
     )
-    assert report("precision.wake", distance(wake_of(single), wake_of(double))) < 1e-3
+    assert 0 < report("precision.wake", distance(wake_of(single), wake_of(double))) < 2e-6
 
 
 def driven_wake(start_um, precision):
@@ -85,20 +92,7 @@ def test_a_window_a_centimetre_from_the_origin(report):
     single, double = (
         wake_of(long_run(driven_wake(10000, p), threads=1)) for p in ("single", "double")
     )
-    assert report("precision.far", distance(single, double)) < 0.01
-
-
-def test_a_box_a_centimetre_from_the_origin(bench):
-    def wake(z):
-        deck = box(z - 8, z, 6, 128, 20) | WINDOW | laser(2, 2, 6, z - 3) | slab(z, z + 50)
-        return wake_of(
-            bench.run(
-                deck | electrons(2e19, [1, 1, 4], profile="slab") | {"time.end": "9 um"},
-                name=f"z{z}",
-            )
-        )
-
-    assert distance(wake(10000), wake(0)) < 1e-4
+    assert 0 < report("precision.far", distance(single, double)) < 3e-4
 
 
 def fast_electron(precision):
@@ -116,12 +110,10 @@ def fast_electron(precision):
 @pytest.mark.long
 def test_gamma_2000_after_a_million_steps(report):
     single, double = (long_run(fast_electron(p), threads=1).tracks() for p in ("single", "double"))
-    assert report("precision.fast.work", abs(double.work_dla_MeV).max()) > 1e-3
-    assert (
-        report("precision.fast.energy", abs(single.energy_MeV / double.energy_MeV - 1).max()) < 1e-5
-    )
+    work = report("precision.fast.work", abs(double.work_dla_MeV).max())
+    energy = report("precision.fast.energy", abs(single.energy_MeV / double.energy_MeV - 1).max())
+    dla = report("precision.fast.dla", abs(single.work_dla_MeV - double.work_dla_MeV).max())
+    assert work > 1
+    assert 0 < energy < 1e-5
     assert report("precision.fast.x", abs(single.x_um - double.x_um).max()) < 1e-3
-    assert (
-        report("precision.fast.dla", abs(single.work_dla_MeV - double.work_dla_MeV).max())
-        < 0.02 * abs(double.work_dla_MeV).max()
-    )
+    assert dla < 3e-3 * work

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from harness import DOUBLE, WALL, WINDOW, box, example, laser, long_run, probes
-from theory import REST_MEV
+from theory import REST_MEV, smoothing
 
 # decks/electron_in_laser.toml in the smallest box that holds it.
 OVERTAKEN = (
@@ -22,12 +22,14 @@ def errors(run):
     return abs(track.ux).max(), abs(invariant / invariant[0] - 1).max()
 
 
-@pytest.mark.parametrize("precision", ["single", "double"])
+@pytest.mark.parametrize("precision", ["single", pytest.param("double", marks=pytest.mark.long)])
 def test_dual_solver_keeps_the_invariants(bench, report, precision):
     run = bench.run(OVERTAKEN | {"time.end": "260 um", "numerics.precision": precision})
     peak, drift = errors(run)
-    assert report(f"overtaken.{precision}.peak", peak) == pytest.approx(0.5, rel=0.015)
-    assert report(f"overtaken.{precision}.drift", drift) < 0.005
+    assert report(f"overtaken.{precision}.peak", peak) == pytest.approx(
+        0.5 * smoothing(30), rel=3e-4
+    )
+    assert report(f"overtaken.{precision}.drift", drift) < 1.5e-4
     assert not run.tracks().work_lwfa_MeV.any()
 
 
@@ -35,8 +37,8 @@ def test_yee_solver_shows_the_stagger_error(bench):
     peak, drift = errors(
         bench.run(OVERTAKEN | {"time": {"end": "450 um", "courant": 0.95}, "solver.type": "yee"})
     )
-    assert peak == pytest.approx(0.72, abs=0.02)
-    assert drift == pytest.approx(0.27, abs=0.02)
+    assert peak == pytest.approx(0.72, abs=0.003)
+    assert drift == pytest.approx(0.27, abs=0.01)
 
 
 @pytest.mark.long
@@ -59,20 +61,23 @@ def test_errors_against_resolution(report, solver, cells):
     report(f"resolution.{solver}.{cells}.peak", peak)
     report(f"resolution.{solver}.{cells}.drift", drift)
     if solver == "dual":
-        # What is left is the quadratic shape's smoothing of the field, (k dz)^2 / 8.
-        assert peak == pytest.approx(0.5, rel=0.008 + (2 * np.pi / cells) ** 2 / 8)
-        assert drift < 0.005
-    elif cells == 120:
+        assert peak == pytest.approx(0.5 * smoothing(cells), rel=0.002 + 1 / cells**2)
+        assert drift < (1e-3 if cells == 12 else 4e-4)
+    else:
+        # Both errors are of second order, so they scale from those at 30 cells.
+        assert peak / smoothing(cells) - 0.5 == pytest.approx(0.24 * (30 / cells) ** 2, rel=0.1)
+        assert drift == pytest.approx(0.255 * (30 / cells) ** 2, rel=0.08)
+    if cells == 120:
         # The 1D calculation has no rows to smooth over, and keeps the pulse's static part.
-        assert peak == pytest.approx(0.519, rel=0.015)
+        assert peak == pytest.approx(0.519, rel=0.01)
         assert drift == pytest.approx(0.015, abs=0.001)
 
 
 @pytest.mark.long
 def test_the_example_deck_as_it_is(report):
     peak, drift = errors(long_run(example("electron_in_laser"), threads=1))
-    assert report("overtaken.example.peak", peak) == pytest.approx(0.5, rel=0.015)
-    assert report("overtaken.example.drift", drift) < 0.005
+    assert report("overtaken.example.peak", peak) == pytest.approx(0.5 * smoothing(30), rel=0.0015)
+    assert report("overtaken.example.drift", drift) < 1.5e-4
 
 
 def at_rest(a0, **more):
@@ -89,10 +94,10 @@ def at_rest(a0, **more):
 def test_work_on_an_electron_at_rest_is_all_transverse(bench, report, shape, pusher):
     track = bench.run(at_rest(2.0) | {"numerics": {"shape": shape, "pusher": pusher}}).tracks()
     gamma = 1 + np.nanmax(track.energy_MeV) / REST_MEV
-    assert gamma == pytest.approx(3, rel=0.02)
+    assert gamma == pytest.approx(1 + 2 * smoothing(30, shape) ** 2, rel=0.006)
     report("rest.gamma_error", abs(gamma / 3 - 1))
-    assert report("rest.work_z", np.nanmax(abs(track.work_z_MeV)) / REST_MEV) < 2e-3
-    assert np.nanmax(abs(track.work_perp_MeV - track.energy_MeV)) / REST_MEV < 2e-3
+    assert report("rest.work_z", np.nanmax(abs(track.work_z_MeV)) / REST_MEV) < 1e-5
+    assert np.nanmax(abs(track.work_perp_MeV - track.energy_MeV)) / REST_MEV < 1e-5
 
 
 def test_linear_polarisations_differ_by_a_rotation(bench, report):
@@ -105,7 +110,7 @@ def test_linear_polarisations_differ_by_a_rotation(bench, report):
         track = bench.run(deck, name=f"at{degrees}").tracks()
         orbits.append(np.concatenate([(track.ux[0] + 1j * track.uy[0]) / turn, track.uz[0]]))
     assert abs(orbits[0]).max() > 0.5
-    assert report("polarisation.rotation", abs(np.array(orbits[1:]) - orbits[0]).max()) < 1e-10
+    assert report("polarisation.rotation", abs(np.array(orbits[1:]) - orbits[0]).max()) < 2e-11
 
 
 @pytest.mark.parametrize(("name", "sense"), [("left", 1), ("right", -1)])
@@ -113,7 +118,7 @@ def test_helicities_turn_an_electron_opposite_ways(bench, name, sense):
     track = bench.run(at_rest(0.2, polarization=name) | {"time": {"end": "6 um"}}).tracks()
     u = track.ux[0] + 1j * track.uy[0]
     strong = abs(u) > 0.1
-    assert abs(u).max() == pytest.approx(0.2 / np.sqrt(2), rel=0.02)
+    assert abs(u).max() == pytest.approx(0.2 / np.sqrt(2) * smoothing(30), rel=0.006)
     assert (np.sign(np.angle(u[1:] / np.where(strong, u, 1)[:-1])[strong[:-1]]) == sense).all()
 
 
@@ -129,4 +134,4 @@ def test_higuera_cary_keeps_a_force_free_particle_straight(bench):
         pusher: abs(bench.run(deck | {"numerics.pusher": pusher}, name=pusher).tracks().ux).max()
         for pusher in ("boris", "higuera-cary")
     }
-    assert turned["higuera-cary"] < 1e-12 < 1e-3 < turned["boris"]
+    assert turned["higuera-cary"] < 1e-12 < 0.1 < turned["boris"]

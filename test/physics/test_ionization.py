@@ -6,7 +6,7 @@ from scipy.constants import c
 from scipy.linalg import expm
 
 from harness import CLOSED, DOUBLE, SMALL, WALL, WINDOW, box, electrons, laser, particles, slab
-from theory import K0, adk_rate, cos2_envelope, field_of
+from theory import K0, adk_rate, cos2_envelope, field_of, smoothing
 
 NITROGEN_EV = [14.534, 29.601, 47.445, 77.474, 97.890, 552.067, 667.046]
 
@@ -30,7 +30,8 @@ def test_hydrogen_in_a_constant_field(bench, report, courant, steps):
     quarter = np.floor(np.arctan2(freed["y_birth"], freed["x_birth"]) / (np.pi / 2)).astype(int) % 4
     share = np.bincount(quarter) / (2 * 2 * 4 * 16 * 512 / 4)
     rates = -np.log(1 - share) / run.time_s()
-    report("hydrogen.rate", rates.mean())
+    # Each quarter is a sample of its own, so their mean is twice as exact.
+    assert report("hydrogen.rate", rates.mean()) == pytest.approx(5.41e12, rel=0.008)
     assert report("hydrogen.error", abs(rates / 5.41e12 - 1).max()) < 0.02
 
 
@@ -45,15 +46,14 @@ def test_nitrogen_follows_the_rate_equations(bench, report):
     freed = particles(bench.run(nitrogen_in_pulse(2.1)), "freed")
     reached = np.bincount(freed["level_birth"].astype(int), minlength=8)[1:] / (4 * 8 * 256)
     xi = np.linspace(4.2, -4.2, 4001)
-    smoothing = np.sinc(0.025 / 0.8) ** 3  # of the quadratic shape
-    field = field_of(2.1) * smoothing * cos2_envelope(xi, 10) * np.cos(K0 * xi)
+    field = field_of(2.1) * smoothing(32) * cos2_envelope(xi, 10) * np.cos(K0 * xi)
     rates = np.array([adk_rate(field, ev, z + 1, int(z < 3)) for z, ev in enumerate(NITROGEN_EV)])
     states = np.eye(8)[0]
     for rate in rates.T * (xi[0] - xi[1]) * 1e-6 / c:
         states = expm(np.diag(rate, -1) - np.diag([*rate, 0])) @ states
     expected = np.cumsum(states[::-1])[::-1][1:]
     assert 0.1 < expected[5] < 0.9
-    assert report("nitrogen.states", abs(reached - expected).max()) < 0.02
+    assert report("nitrogen.states", abs(reached - expected).max()) < 0.004
 
 
 def test_nitrogen_5_yields_exactly_two_more_electrons(bench):
@@ -86,11 +86,13 @@ def test_gauss_law_holds_while_ionizing(bench, report, mobile, shape):
         SMALL | DOUBLE | {"species.gas.mobile": mobile, "numerics.shape": shape, "time.steps": 250}
     )
     assert run.history["gas.ionization_energy_J"][-1] > 0
-    assert report("gauss.ionizing", run.summary["gauss_residual"]) < 1e-10
+    assert report("gauss.ionizing", run.summary["gauss_residual"]) < 1e-12
 
 
-@pytest.mark.parametrize(("element", "a0", "density"), [("He", 1.0, 3e19), ("H", 0.025, 1e20)])
-def test_a_closed_box_keeps_its_energy(bench, report, element, a0, density):
+@pytest.mark.parametrize(
+    ("element", "a0", "density", "bound"), [("He", 1.0, 3e19, 0.0012), ("H", 0.025, 1e20, 0.004)]
+)
+def test_a_closed_box_keeps_its_energy(bench, report, element, a0, density, bound):
     """The weak pulse spends most of what it loses on ionization itself."""
     deck = box(0, 12.8, 9, 384, 36) | CLOSED | slab(6.4, 12) | laser(a0, 3, 7, 3.1)
     deck |= gas(element, [1, 1, 8], "6 um", density=f"{density} cm^-3", test=False)
@@ -103,7 +105,7 @@ def test_a_closed_box_keeps_its_energy(bench, report, element, a0, density):
         history["gas.ionization_energy_J"] if element == "H" else history["freed.kinetic_energy_J"]
     )
     assert report(f"energy.{element}.exchanged", exchanged.max() / total[0]) > 0.02
-    assert report(f"energy.{element}.error", abs(total / total[0] - 1).max()) < 0.005
+    assert report(f"energy.{element}.error", abs(total / total[0] - 1).max()) < bound
 
 
 @pytest.mark.parametrize(
@@ -111,10 +113,10 @@ def test_a_closed_box_keeps_its_energy(bench, report, element, a0, density):
 )
 def test_the_works_add_up_to_the_energy_gain(bench, report, precision, pusher, modes):
     deck = SMALL | {"numerics": {"precision": precision, "pusher": pusher}, "grid.modes": modes}
-    beam = particles(bench.run(deck | {"time.courant": 0.5, "time.steps": 250}), "beam")
+    beam = particles(bench.run(deck | {"time.steps": 170}), "beam")
     gain = np.sqrt(1 + sum(beam[f"momentum/{axis}"] ** 2 for axis in "xyz")) - beam["gamma_birth"]
     by_mode = [beam["work_lwfa"], beam["work_dla"], *(beam[f"work_m{m}"] for m in range(2, modes))]
     assert len(gain) > 1000
     assert all(abs(work).max() > 1e-5 for work in by_mode)
-    assert report("work.sum", abs(sum(by_mode) - gain).max()) < 1e-12
-    assert report("work.sum", abs(beam["work_z"] + beam["work_perp"] - gain).max()) < 1e-12
+    assert report("work.sum", abs(sum(by_mode) - gain).max()) < 5e-14
+    assert report("work.sum", abs(beam["work_z"] + beam["work_perp"] - gain).max()) < 5e-14

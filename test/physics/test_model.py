@@ -23,8 +23,9 @@ def test_orbits(bench, report, stagger, end):
     call("model", bench.write(deck), "-o", bench.folder / "out")
     ours = np.genfromtxt(bench.folder / "out" / "particles.csv", delimiter=",", names=True)
     assert ours.dtype.names == ("x", "zeta", "ux", "uz", "work_lwfa", "work_dla")
+    # The table has seven decimals.
     assert (
-        report("model.orbits", max(abs(ours[n] - rows[n]).max() for n in ours.dtype.names)) < 1e-4
+        report("model.orbits", max(abs(ours[n] - rows[n]).max() for n in ours.dtype.names)) < 1e-7
     )
 
 
@@ -46,9 +47,9 @@ def test_ensemble(tmp_path, report, stagger, expected, count):
     for name, value in zip(("energy", "theta", "top_theta", "x"), ours, strict=True):
         report(f"model.{count}.{stagger}.{name}", value)
     # Both sides are samples, and the top tenth is a small one.
-    allowed = np.array([0.1, 0.1, 0.15, 0.1]) * (1 if count == 3000 else 2)
+    allowed = [0.025, 0.03 if count == 3000 else 0.06, 0.15, 0.045]
     assert (abs(np.array(ours) / expected - 1) < allowed).all()
     born = REST_MEV * (
         np.genfromtxt(tmp_path / "works.csv", delimiter=",", names=True)["gamma_birth"] - 1
     )
-    assert beam.work_lwfa_MeV + beam.work_dla_MeV == pytest.approx(beam.energy_MeV - born, abs=1e-4)
+    assert beam.work_lwfa_MeV + beam.work_dla_MeV == pytest.approx(beam.energy_MeV - born, abs=1e-6)

@@ -38,11 +38,11 @@ def test_gauss_law_holds_in_every_mode(bench, report, shape, solver):
     deck |= probes(through_axis, past_it, around_it, on_it, into_wall, test=False)
     deck |= {"time.steps": 80, "numerics.shape": shape, "solver.type": solver, "external.Bz": "1e4"}
     run = bench.run(deck, ranks=2)
-    assert run.history["probe.lost_charge_pC"][-1] < 0
-    assert report("gauss.particles", run.summary["gauss_residual"]) < 1e-10
+    assert run.history["probe.lost_charge_pC"][-1] == pytest.approx(-1e12 * e)
+    assert report("gauss.particles", run.summary["gauss_residual"]) < 1e-14
 
 
-@pytest.mark.parametrize(("precision", "bound"), [("double", 1e-10), ("single", 1e-4)])
+@pytest.mark.parametrize(("precision", "bound"), [("double", 1e-14), ("single", 2e-6)])
 def test_gauss_law_holds_in_a_hot_plasma_behind_a_window(bench, report, precision, bound):
     deck = box(0, 10, 4, 100, 20, modes=3) | WINDOW | electrons(1e19, [1, 1, 6], thermal_u=0.3)
     run = bench.run(deck | {"time.steps": 250, "numerics.precision": precision})
@@ -63,26 +63,32 @@ def test_a_uniform_cylinder(bench, report, shape, rings):
     run = bench.run(cylinder(shape, rings) | {"time.steps": 20})
     fields = run.fields()
     rho = fields["rho_plasma"][0]
+    picocoulombs = 1e12 * e * 3e24 * np.pi * 10e-6**2 * 5e-6
     volumes = 2 * np.pi * fields.r_um * (13.3 / 29) * (9 / 37) * 1e-18
-    assert report("cylinder.grid", -1e12 * (volumes @ rho).sum()) == pytest.approx(755.0, abs=0.05)
-    assert run.summary["beams"]["plasma"]["charge_pC"] == pytest.approx(755.0, abs=0.05)
-    assert report("cylinder.flat", abs(rho[:18, 18] / (-e * 3e24) - 1).max()) < 0.02
+    assert report("cylinder.grid", -1e12 * (volumes @ rho).sum()) == pytest.approx(picocoulombs)
+    assert run.summary["beams"]["plasma"]["charge_pC"] == pytest.approx(picocoulombs)
+    assert (
+        report("cylinder.flat", abs(rho[:18, 18] / (-e * 3e24) - 1).max())
+        < {1: 1e-3, 2: 2e-4, 3: 2e-5}[rings]
+    )
     assert not any(fields[f"{f}/{part}"].any() for f in "EBJ" for part in "rtz")
-    assert abs(fields["rho"]).max() < 1e-12 * abs(rho).max()
+    assert abs(fields["rho"]).max() < 2e-14 * abs(rho).max()
 
 
 @pytest.mark.parametrize("axis", [0, 1, 2])
-@pytest.mark.parametrize(("shape", "rings"), [(1, 2), (2, 1), (2, 2), (3, 1), (3, 2)])
-def test_a_uniform_drift_gives_a_uniform_current(bench, report, shape, rings, axis):
+@pytest.mark.parametrize(
+    ("shape", "rings", "across"),
+    [(1, 2, 0.035), (2, 1, 0.004), (2, 2, 5e-4), (3, 1, 0.008), (3, 2, 0.007)],
+)
+def test_a_uniform_drift_gives_a_uniform_current(bench, report, shape, rings, across, axis):
     drift = [0.01 * (axis == i) for i in range(3)]
     fields = bench.run(cylinder(shape, rings, drift_u=drift) | {"time.steps": 1}).fields()
     theta = 0.7
     j_r, j_t, j_z = (fields.at_angle(f"J/{part}", theta)[:16, 18] for part in "rtz")
     transverse = (j_r + 1j * j_t) * np.exp(1j * theta)
     current = np.array([transverse.real, transverse.imag, j_z]).T / (-e * 3e24 * c * 0.01)
-    assert report(f"cylinder.current.{shape}", abs(current - np.eye(3)[axis]).max()) < (
-        0.02 if shape > 1 else 0.035
-    )
+    error = report(f"cylinder.current.{shape}", abs(current - np.eye(3)[axis]).max())
+    assert error < (across if axis < 2 else {1: 1.2e-3, 2: 3e-4}[rings])
 
 
 DENSITY = 4.839e19  # omega_0 = 6 omega_p
@@ -142,10 +148,12 @@ def test_a_weak_pulse_drives_the_linear_wake(bench, report, periods, nr):
     wake = linear_wake(fields.r_um[inside], fields.z_um[behind], 1e6 * c * fields.time_s)
     for name, theory in wake.items():
         ours = fields[f"E/{name}"][0, inside][:, behind]
-        assert report(f"wake.{periods}.{name}", distance(ours, theory)) < 0.03
+        assert (
+            report(f"wake.{periods}.{name}", distance(ours, theory)) < {"z": 0.02, "r": 0.03}[name]
+        )
         # E_r vanishes on the axis, so errors in the first ring are taken against the strongest.
         first_ring = np.linalg.norm(ours[0] - theory[0]) / np.linalg.norm(theory, axis=1).max()
-        assert report(f"wake.{periods}.{name}_axis", first_ring) < 0.03
+        assert report(f"wake.{periods}.{name}_axis", first_ring) < {"z": 0.02, "r": 0.012}[name]
 
 
 def test_a_pulse_moves_at_the_group_velocity_without_a_dip(bench, report):
@@ -154,13 +162,13 @@ def test_a_pulse_moves_at_the_group_velocity_without_a_dip(bench, report):
         deck | electrons(DENSITY, [1, 1, 4]) | {"time.end": "12 um", "output.history_every": 10}
     )
     speed = np.polyfit(run.history["ct_um"], run.history["laser_centroid_um"], 1)[0]
-    assert abs(report("wake.group", (1 - speed) / (1 - GROUP + 1 / (K0 * 6) ** 2) - 1)) < 0.03
+    assert abs(report("wake.group", (1 - speed) / (1 - GROUP + 1 / (K0 * 6) ** 2) - 1)) < 0.02
     fields = run.fields()
     for values in (fields["E/r"][1], fields["E/t"][2]):
         profile = abs(carrier(values, fields.z_um)).max(axis=1)[:4] / np.exp(
             -((fields.r_um[:4] / 6) ** 2)
         )
-        assert report("wake.dip", np.ptp(profile) / profile.mean()) < 0.005
+        assert report("wake.dip", np.ptp(profile) / profile.mean()) < 0.0025
 
 
 def bubble_axis(run):
@@ -187,24 +195,25 @@ def test_a_coarse_bubble_matches_fbpic(bench):
         "species.plasma.per_cell": [1, 1, 4],
     }
     wake, pulse = bubble_distances(bench.run(example("bubble") | coarse))
-    assert wake < 0.05
-    assert pulse < 0.03
+    assert wake < 0.02
+    assert pulse < 0.014
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("courant", [0.574, 0.9])
 def test_the_bubble_matches_fbpic(report, courant):
+    """A Yee solver is further off: Smilei's distances are 4.5% and 2.8%."""
     run = long_run(example("bubble") | {"time.courant": courant})
     wake, pulse = bubble_distances(run)
     ours, table = bubble_axis(run)
     report(f"bubble.{courant}.curves", np.column_stack([ours, table[:, 1:]]))
-    assert report(f"bubble.{courant}.wake", wake) < 0.05
-    assert report(f"bubble.{courant}.laser", pulse) < 0.03
+    assert report(f"bubble.{courant}.wake", wake) < 0.016
+    assert report(f"bubble.{courant}.laser", pulse) < 0.014
     assert report(f"bubble.{courant}.closes", ours[ours[:, 1].argmin(), 0]) == pytest.approx(
         -18.89, abs=0.1
     )
     assert report(f"bubble.{courant}.a0", run.history["laser_a0"][-1]) == pytest.approx(
-        3.23, rel=0.03
+        3.23, rel=0.025
     )
 
 
@@ -216,12 +225,12 @@ def test_plasma_against_the_absorber_stays_quiet(bench, report):
     )
     run = bench.run(deck | electrons(1e19, [1, 1, 4]) | {"time.steps": 6000, "output.every": 1000})
     energy = run.history["field_energy_m0_J"] + run.history["field_energy_m1_J"]
-    assert report("absorber.plasma", energy[-10:].mean() / energy[0]) < 0.02
+    assert report("absorber.plasma", energy[-10:].mean() / energy[0]) < 0.009
     edge = [
         sum((run.fields(step)[f"E/{p}"][:, -4:] ** 2).sum() for p in "rtz")
         for step in run.steps[1:]
     ]
-    assert max(edge[3:]) < max(edge[:3])
+    assert max(edge[3:]) < 0.06 * max(edge[:3])
 
 
 def test_a_ring_leaves_through_the_side(bench):
@@ -251,9 +260,11 @@ def test_the_window_loads_the_requested_density(bench, report, speed):
     }
     run = bench.run(deck | electrons(1e18, [2, 1, 4], profile="ramp"))
     for fields in map(run.fields, run.steps):
-        assert fields.z_um[-1] == pytest.approx(speed * 1e6 * c * fields.time_s, abs=0.15)
+        # The box moves by whole cells, and its last centre is half a cell from the front.
+        behind = (speed * 1e6 * c * fields.time_s - fields.z_um[-1]) / (10 / 101)
+        assert 0.499 < behind < 1.5
         error = fields["rho_plasma"][0, :5] / (-e * 1e24) - np.interp(fields.z_um, z, value)
-        assert report("window.density", abs(error).max()) < 0.003
+        assert report("window.density", abs(error).max()) < 0.0025
 
 
 @pytest.mark.parametrize(
@@ -279,6 +290,6 @@ def test_mobile_ions_raise_the_plasma_frequency(bench, report, kind, mass_ratio)
         return fit[0][0] * 1e6 * c
 
     fixed = frequency(False)
-    assert fixed == pytest.approx(plasma_frequency(1e19), rel=1e-3)
+    assert fixed == pytest.approx(plasma_frequency(1e19), rel=1e-4)
     shift = (frequency(True) / fixed - 1) / (np.sqrt(1 + mass_ratio) - 1)
-    assert report("ions.shift", abs(shift - 1)) < 0.01
+    assert report("ions.shift", abs(shift - 1)) < 1e-3

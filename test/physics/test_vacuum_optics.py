@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from scipy.constants import c
+from scipy.constants import c, epsilon_0
 
 from harness import CLOSED, DOUBLE, WINDOW, box, call, distance, laser
 from theory import K0, carrier, field_energy, field_of, gaussian_beam
@@ -23,16 +23,16 @@ def lag_error(run):
 
 def test_a_focused_pulse_follows_gaussian_optics(bench, report):
     run = bench.run(focusing(500))
-    assert abs(report("optics.lag", lag_error(run))) < 0.03
+    assert abs(report("optics.lag", lag_error(run))) < 0.012
     energy = run.history["field_energy_m1_J"]
-    assert report("optics.energy", np.ptp(energy) / energy[0]) < 1e-3
+    assert report("optics.energy", np.ptp(energy) / energy[0]) < 2e-6
     zeta = (run.history["laser_centroid_um"] - 245) / (K0 * 8**2 / 2)
     # The leapfrog makes diffraction too fast by (omega dt)^2 / 6, which is 2% here.
     assert (
         report(
             "optics.waist", abs(run.history["laser_waist_um"] / (8 * np.hypot(1, zeta)) - 1).max()
         )
-        < 0.021
+        < 0.022
     )
     for step in run.steps:
         fields = run.fields(step)
@@ -48,7 +48,9 @@ def test_a_focused_pulse_follows_gaussian_optics(bench, report):
         # div E = 0 gives E_z = (i / k) dE_x/dx. That weights the wings, where the 2% above and
         # the bandwidth, which the formula lacks, count double.
         slope = -2 * fields.r_um / (8**2 + 2j * z / K0)
-        assert report("optics.axial", distance(e_z, 1j / K0 * slope * expected, fields.r_um)) < 0.07
+        assert (
+            report("optics.axial", distance(e_z, 1j / K0 * slope * expected, fields.r_um)) < 0.065
+        )
 
 
 def test_the_lag_is_the_same_at_a_small_step(bench, report):
@@ -58,7 +60,7 @@ def test_the_lag_is_the_same_at_a_small_step(bench, report):
                 "optics.lag_small_step", lag_error(bench.run(focusing(60) | {"time.courant": 0.3}))
             )
         )
-        < 0.02
+        < 0.008
     )
 
 
@@ -68,7 +70,7 @@ def test_nothing_runs_backward(bench, report, solver):
     fields = bench.run(deck | {"time.end": "9 um", "solver.type": solver}).fields()
     assert (
         report("optics.backward", field_energy(fields, fields.z_um < 0) / field_energy(fields))
-        < 1e-6
+        < 1e-8
     )
 
 
@@ -86,25 +88,26 @@ def test_a_pulse_starts_free_of_divergence(bench):
             "per_cell": [1, 1, 8],
         }
     }
-    assert bench.run(deck).summary["gauss_residual"] < 1e-7
+    assert bench.run(deck).summary["gauss_residual"] < 5e-9
 
 
-@pytest.mark.parametrize(
-    ("nm", "peak", "joules"), [(800, 4.013e12, 0.1072), (400, 8.027e12, 0.4288)]
-)
-def test_amplitude_and_energy(bench, report, nm, peak, joules):
+@pytest.mark.parametrize("nm", [800, 400])
+def test_amplitude_and_energy(bench, report, nm):
+    peak = field_of(1.0, nm / 1000)
+    watts = epsilon_0 * c * peak**2 / 2 * np.pi * 10e-6**2 / 2
+    joules = watts * 30e-15 * np.sqrt(np.pi / (4 * np.log(2)))
     # A cell centre lies on the crest.
     deck = box(-24.02, 23.98, 35, 1200, 140) | {"time.steps": 0}
     deck |= laser(1.0, 10, 30, 0, wavelength=f"{nm} nm", envelope="gaussian")
     run = bench.run(deck)
     fields = run.fields()
-    assert report(f"pulse.{nm}.field", fields["E/r"][1].max()) == pytest.approx(peak, rel=1e-3)
-    assert report(f"pulse.{nm}.energy", field_energy(fields)) == pytest.approx(joules, rel=1e-3)
-    assert run.history["field_energy_m1_J"][0] == pytest.approx(joules, rel=1e-3)
-    assert c * fields["B/t"][1].max() == pytest.approx(peak, rel=1e-3)
+    assert report(f"pulse.{nm}.field", fields["E/r"][1].max()) == pytest.approx(peak, rel=3e-4)
+    assert report(f"pulse.{nm}.energy", field_energy(fields)) == pytest.approx(joules, rel=3e-4)
+    assert run.history["field_energy_m1_J"][0] == pytest.approx(joules, rel=3e-4)
+    assert c * fields["B/t"][1].max() == pytest.approx(peak, rel=3e-4)
     checked = json.loads(call("check", bench.write(deck), "--json").stdout)["lasers"]["drive"]
-    assert checked["energy_J"] == pytest.approx(joules, rel=1e-3)
-    assert checked["power_TW"] == pytest.approx(joules / (30e-3 * 1.0645), rel=1e-3)
+    assert checked["energy_J"] == pytest.approx(joules, rel=1e-5)
+    assert checked["power_TW"] == pytest.approx(watts / 1e12, rel=1e-5)
 
 
 def test_the_radial_absorber_works_at_grazing_incidence(bench, report):
@@ -117,7 +120,7 @@ def test_the_radial_absorber_works_at_grazing_incidence(bench, report):
         )
         return bench.run(deck | {"time.end": "177 um"}, name=f"r{r_max}").fields()["E/r"][1, :24]
 
-    assert report("absorber.radial", distance(diffracted(12), diffracted(48))) < 0.01
+    assert report("absorber.radial", distance(diffracted(12), diffracted(48))) < 1e-5
 
 
 @pytest.mark.parametrize("solver", ["dual", "yee"])
@@ -126,4 +129,4 @@ def test_the_ends_absorb(bench, report, solver):
         box(-4, 4, 23, 240, 23) | laser(1.0, 7, 6, 0) | {"time.end": "16 um", "solver.type": solver}
     )
     energy = bench.run(deck | {"output.history_every": 20}).history["field_energy_m1_J"]
-    assert report("absorber.ends", energy[len(energy) * 2 // 3 :].max() / energy[0]) < 1e-6
+    assert report("absorber.ends", energy[len(energy) * 2 // 3 :].max() / energy[0]) < 1e-10

@@ -20,10 +20,12 @@ def test_an_ion_channel_works_apart_from_the_modes(bench):
     run = bench.run(EMPTY | CHANNEL | probes((0, 1, 0, 0, 0, 200)) | {"time.end": "600 um"})
     track = run.tracks()
     k_beta = 1e-6 * OMEGA_P / c / np.sqrt(400)
-    assert track.y_um[0] == pytest.approx(np.cos(k_beta * track.ct_um[0]), abs=0.03)
+    # The momentum that a particle starts with is that of half a step earlier.
+    since_rest = track.ct_um[0] + track.ct_um[0, 1] / 2
+    assert abs(track.y_um[0] - np.cos(k_beta * since_rest)).max() < 0.0035
     with h5py.File(run.folder / "tracks.h5") as file:
         external = file["probe/work_external"][0]
-    assert external.max() == pytest.approx((1e-6 * OMEGA_P / c) ** 2 / 4, rel=0.01)
+    assert external.max() == pytest.approx((1e-6 * OMEGA_P / c) ** 2 / 4, rel=1e-3)
     assert external == pytest.approx(
         (track.energy_MeV[0] - track.energy_MeV[0, 0]) / REST_MEV, abs=1e-8
     )
@@ -36,7 +38,7 @@ def test_a_plasma_lens_has_its_focal_length(bench):
         EMPTY | probes((3, 0, 0, 0, 0, 100)) | {"external": lens, "time.end": "140 um"}
     ).tracks()
     k = np.sqrt(0.5e6 * e / (100 * m_e * c))
-    assert track.ux[0, -1] / 100 == pytest.approx(-3e-6 * k * np.sin(k * 100e-6), rel=0.01)
+    assert track.ux[0, -1] / 100 == pytest.approx(-3e-6 * k * np.sin(k * 100e-6), rel=0.005)
 
 
 def test_betatron_radiation_in_an_ion_channel(bench, report):
@@ -58,9 +60,9 @@ def test_betatron_radiation_in_an_ion_channel(bench, report):
     beam = run.summary["beams"]["probe"]
     assert (
         abs(report("radiation.energy", beam["radiated_energy_J"] / (peak_power * duration / 2) - 1))
-        < 0.01
+        < 1e-3
     )
-    assert beam["wiggler_parameter"] == pytest.approx(gamma * omega_beta * amplitude / c, rel=0.01)
+    assert beam["wiggler_parameter"] == pytest.approx(gamma * omega_beta * amplitude / c, rel=1e-4)
 
     def synchrotron(x):
         return 9 * np.sqrt(3) / (8 * np.pi) * x * quad(lambda t: kv(5 / 3, t), x, np.inf)[0]
@@ -75,17 +77,17 @@ def test_betatron_radiation_in_an_ion_channel(bench, report):
             "radiation.spectrum",
             distance(spectrum, peak_power * duration / critical * np.array(expected)),
         )
-        < 0.01
+        < 1e-3
     )
 
     # The power goes as cos^2 while the angle goes as sin; out of the plane, <(gamma psi)^2> = 5/8.
     angular, theta = light["angular"], light["theta"]
     assert angular.sum() * (theta[1] - theta[0]) ** 2 == pytest.approx(
-        beam["radiated_energy_J"], rel=1e-3
+        beam["radiated_energy_J"], rel=1e-6
     )
     rms_x, rms_y = (np.sqrt(np.average(theta**2, weights=angular.sum(axis=a))) for a in (1, 0))
-    assert rms_x == pytest.approx(omega_beta * amplitude / c / 2, rel=0.02)
-    assert gamma * rms_y == pytest.approx(np.sqrt(5 / 8), rel=0.1)
+    assert rms_x == pytest.approx(omega_beta * amplitude / c / 2, rel=0.005)
+    assert gamma * rms_y == pytest.approx(np.sqrt(5 / 8), rel=0.06)
 
 
 def second_stage(path, **more):
