@@ -1,17 +1,14 @@
 #include "core/parallel/communicator.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cstdlib>
 #include <limits>
 #include <numeric>
 
+#include "core/parallel/launcher.hpp"
+
 namespace dualwake {
 namespace {
-
-constexpr std::array kLauncherVariables{
-    "OMPI_COMM_WORLD_SIZE", "PMI_RANK",    "PMIX_RANK",   "PMI_SIZE",
-    "MPIRUN_RANK",          "PALS_RANKID", "ALPS_APP_PE", "DUALWAKE_MPI"};
 
 int message_size(std::size_t bytes) {
   if (bytes > static_cast<std::size_t>(std::numeric_limits<int>::max())) {
@@ -119,17 +116,9 @@ void Communicator::abort(int status) const {
   std::_Exit(status);
 }
 
-bool started_by_launcher() {
-  return std::ranges::any_of(kLauncherVariables,
-                             [](const char* name) { return std::getenv(name) != nullptr; });
-}
-
-void forget_launcher() {
-  for (const char* name : kLauncherVariables) unsetenv(name);
-}
-
 MpiSession::MpiSession() {
-  if (!started_by_launcher()) return;
+  // A launcher lets each of its ranks start MPI only once, so one rank alone leaves it.
+  if (expected_ranks() == 1) return;
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   world_ = Communicator(MPI_COMM_WORLD);

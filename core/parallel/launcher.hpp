@@ -1,0 +1,27 @@
+#pragma once
+
+// What mpirun, srun and the like tell a process through its environment.
+
+#include <optional>
+#include <string>
+
+namespace dualwake {
+
+struct TaskCount {
+  int tasks = 1;
+  std::string variable;  ///< that says so
+};
+
+/// The most tasks that any launcher says it has started, be it one of MPI or not.
+TaskCount launched_tasks();
+
+/// The size that MPI would find, and this process's rank, without starting it. The size is empty
+/// under a launcher that does not tell.
+std::optional<int> expected_ranks();
+int expected_rank();
+
+/// Throws InputError if more tasks were started than the `ranks` that MPI has joined: each would
+/// run a copy of its own.
+void refuse_separate_copies(int ranks);
+
+}  // namespace dualwake
