@@ -7,6 +7,9 @@
 #include <cerrno>
 #include <cstring>
 #include <fstream>
+#include <optional>
+
+#include "diagnostics/file_record.hpp"
 
 namespace dualwake {
 namespace {
@@ -31,6 +34,34 @@ void discard(const fs::path& path) {
   fs::remove(path, ignored);
 }
 
+/// A run refuses to start with another's file in its way, but one may have come since.
+void make_way(const fs::path& directory, const std::string& name) {
+  std::error_code missing;
+  if (!fs::exists(fs::symlink_status(directory / name, missing)) ||
+      !FileRecord::exists(directory) || FileRecord(directory, name).is_own(name))
+    return;
+  fmt::print(stderr, "dualwake: warning: {} is not as dualwake wrote it, and is set aside in {}\n",
+             (directory / name).string(), set_aside(directory, {name}).string());
+}
+
+/// Makes a folder the working directory while it lives.
+class WorkingFolder {
+ public:
+  explicit WorkingFolder(const fs::path& folder)
+      : before_(open(".", O_PATH | O_DIRECTORY | O_CLOEXEC)) {
+    fs::current_path(folder);
+  }
+  ~WorkingFolder() {
+    [[maybe_unused]] const int status = fchdir(before_);
+    close(before_);
+  }
+  WorkingFolder(const WorkingFolder&) = delete;
+  WorkingFolder& operator=(const WorkingFolder&) = delete;
+
+ private:
+  int before_;
+};
+
 }  // namespace
 
 bool write_text(const fs::path& path, const std::string& text, bool replace) {
@@ -40,6 +71,10 @@ bool write_text(const fs::path& path, const std::string& text, bool replace) {
   file << text;
   file.close();
   bool written = file && sync(partial);
+  if (written) {
+    if (replace) make_way(path.parent_path(), path.filename());
+    FileRecord::add(path.parent_path(), path.filename(), partial);
+  }
   // A link fails if its name is taken, which a rename does not.
   const bool taken =
       written && !replace && link(partial.c_str(), path.c_str()) != 0 && errno == EEXIST;
@@ -70,10 +105,15 @@ void write_hdf5(const fs::path& directory, const fs::path& name, double bytes,
       refuse(path, fmt::format("no space left on the disk ({} needed, {} free)",
                                byte_text(bytes + kReserve), byte_text(free)));
     }
+    make_way(directory, partial.filename());
     if (!std::ofstream(partial)) refuse(path, std::strerror(errno));
   });
   try {
-    h5::Node file = h5::Node::create_file(partial, communicator);
+    // ROMIO takes whatever comes before a colon for the name of a file system.
+    std::optional<WorkingFolder> inside;
+    if (communicator.size() > 1 && partial.string().find(':') != std::string::npos)
+      inside.emplace(directory);
+    h5::Node file = h5::Node::create_file(inside ? partial.filename() : partial, communicator);
     fill(file);
     file.close();
   } catch (const RunError& error) {
@@ -85,6 +125,8 @@ void write_hdf5(const fs::path& directory, const fs::path& name, double bytes,
   });
   together([&] {
     if (!communicator.is_root()) return;
+    make_way(directory, name);
+    FileRecord::add(directory, name, partial);
     if (rename(partial.c_str(), path.c_str()) != 0) {
       const int cause = errno;
       discard(partial);

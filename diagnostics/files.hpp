@@ -1,6 +1,7 @@
 #pragma once
 
 // No half-written file ever carries its final name: each is written aside, synced and renamed.
+// In a result folder it is also entered in the record, and takes the place of no file but our own.
 
 #include <filesystem>
 #include <functional>
