@@ -1,29 +1,13 @@
 set(build_info ${CMAKE_CURRENT_BINARY_DIR}/build_info.cpp)
 add_custom_target(dualwake_build_info BYPRODUCTS ${build_info}
   COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DOUTPUT=${build_info}
-          -P ${CMAKE_CURRENT_SOURCE_DIR}/cli/build_info.cmake)
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/run/build_info.cmake)
 
-add_library(dualwake_tools STATIC
-  cli/arguments.cpp
-  cli/check.cpp
-  cli/plot.cpp
-  cli/process.cpp
-  cli/progress.cpp
-  cli/result_folder.cpp
-  cli/run.cpp
-  cli/setup.cpp
-  cli/stop_request.cpp
-  cli/summary.cpp
-  model/command.cpp
-  model/equations.cpp
-  model/read_model.cpp
-  scan/points.cpp
-  scan/scan.cpp
-  scan/scan_table.cpp
-  ${build_info}
-)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS run/*.cpp scan/*.cpp model/*.cpp cli/*.cpp)
+list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/cli/main.cpp)
+add_library(dualwake_tools STATIC ${sources} ${build_info})
 add_dependencies(dualwake_tools dualwake_build_info)
-target_link_libraries(dualwake_tools PUBLIC dualwake_diagnostics Boost::program_options)
+target_link_libraries(dualwake_tools PUBLIC dualwake_diagnostics Boost::program_options PRIVATE ZLIB::ZLIB)
 
 target_compile_options(dualwake_tools PRIVATE ${light_optimisation})
 set_source_files_properties(model/equations.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)

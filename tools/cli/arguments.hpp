@@ -5,11 +5,11 @@
 #include <string>
 #include <vector>
 
+#include "tools/run/exit_status.hpp"
+
 namespace dualwake {
 
 using Arguments = std::vector<std::string>;
-
-enum ExitStatus { kDone = 0, kFailed = 1, kBadInput = 2, kStopped = 3 };
 
 /// The options of a command that takes a deck and overrides of it.
 class DeckCommandLine {

@@ -1,16 +1,24 @@
 #include <fmt/format.h>
 #include <hdf5.h>
 
+#include <algorithm>
 #include <boost/version.hpp>
 #include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <exception>
 #include <map>
+#include <optional>
+#include <thread>
 
+#include "core/parallel/launcher.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 #include "diagnostics/run_view.hpp"
 #include "modes/kernels/targets.hpp"
-#include "tools/cli/build_info.hpp"
 #include "tools/cli/commands.hpp"
+#include "tools/run/build_info.hpp"
+#include "tools/run/memory.hpp"
 
 namespace dualwake {
 namespace {
@@ -50,6 +58,15 @@ void print_version() {
              DUALWAKE_LIBRARIES);
 }
 
+/// Under a launcher, `check` checks for its ranks, without joining them.
+Arguments with_launchers_ranks(Arguments arguments) {
+  const int ranks = expected_ranks().value_or(launched_tasks().tasks);
+  const auto sets_ranks = [](const std::string& word) { return word.starts_with("--ranks"); };
+  if (ranks > 1 && std::ranges::none_of(arguments, sets_ranks))
+    arguments.insert(arguments.begin(), "--ranks=" + std::to_string(ranks));
+  return arguments;
+}
+
 int dispatch(const Arguments& arguments, const Communicator& world) {
   const std::map<std::string, int (*)(const Arguments&, const Communicator&)> commands{
       {"run", run_command},
@@ -60,15 +77,22 @@ int dispatch(const Arguments& arguments, const Communicator& world) {
   if (arguments.empty()) throw InputError(fmt::format("no command was given\n\n{}", kHelp));
   const std::string& name = arguments.front();
   if (commands.contains(name)) {
-    if (world.size() > 1 && name != "run" && name != "check") {
-      throw InputError(fmt::format("`dualwake {}` is one process; start it without mpirun", name));
+    const Arguments rest(arguments.begin() + 1, arguments.end());
+    if (name == "check") return check_command(with_launchers_ranks(rest), world);
+    if (name == "run") {
+      refuse_separate_copies(world.size());
+    } else if (launched_tasks().tasks > 1 || expected_rank() > 0) {
+      throw InputError(fmt::format(
+          "`dualwake {}` is one process; start it without mpirun, or as one task of srun. If each "
+          "task has work of its own, set DUALWAKE_MPI=0",
+          name));
     }
-    return commands.at(name)({arguments.begin() + 1, arguments.end()}, world);
+    return commands.at(name)(rest, world);
   }
   if (name == "--help" || name == "-h" || name == "help") {
-    if (world.is_root()) fmt::print("{}", kHelp);
+    fmt::print("{}", kHelp);
   } else if (name == "--version") {
-    if (world.is_root()) print_version();
+    print_version();
   } else {
     std::vector<std::string> names{"--help", "--version"};
     for (const auto& [known, command] : commands) names.push_back(known);
@@ -78,7 +102,27 @@ int dispatch(const Arguments& arguments, const Communicator& world) {
 }
 
 void print_error(const char* message) {
-  std::fprintf(stderr, "dualwake: error: %s\n", message);
+  std::fprintf(stderr, "dualwake: error: %s\n", explain_memory(message).c_str());
+}
+
+/// For an exception that nothing can catch, as one that leaves a parallel region.
+[[noreturn]] void end_with_message() {
+  try {
+    if (std::current_exception()) std::rethrow_exception(std::current_exception());
+  } catch (const std::exception& error) {
+    print_error(error.what());
+    std::fflush(nullptr);
+    std::_Exit(kFailed);
+  }
+  std::abort();
+}
+
+/// Of ranks that all do the same, the first speaks.
+void silence_other_ranks() {
+  if (expected_rank() == 0) return;
+  for (std::FILE* stream : {stdout, stderr}) {
+    [[maybe_unused]] const std::FILE* reopened = std::freopen("/dev/null", "w", stream);
+  }
 }
 
 }  // namespace
@@ -87,12 +131,18 @@ void print_error(const char* message) {
 int main(int argc, char** argv) {
   using namespace dualwake;
   std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size then shows as a failed write
-  const MpiSession session;
-  const Communicator& world = session.world();
+  std::set_terminate(end_with_message);
+  // A launcher lets each rank start MPI only once, so that is left to the command that needs it.
+  std::optional<MpiSession> session;
+  if (argc > 1 && std::string_view(argv[1]) == "run") session.emplace();
+  if (!session) silence_other_ranks();
+  const Communicator world = session ? session->world() : Communicator();
   try {
     return dispatch({argv + 1, argv + argc}, world);
   } catch (const InputError& error) {
     if (world.is_root()) print_error(error.what());
+    // A launcher ends all ranks when one fails, and the first may not have spoken yet.
+    if (!session && expected_rank() > 0) std::this_thread::sleep_for(std::chrono::seconds(2));
     return kBadInput;
   } catch (const CollectiveError& error) {
     if (world.is_root()) print_error(error.what());

@@ -7,7 +7,7 @@
 
 #include "core/support/errors.hpp"
 #include "tools/cli/commands.hpp"
-#include "tools/cli/process.hpp"
+#include "tools/run/process.hpp"
 
 namespace dualwake {
 namespace {

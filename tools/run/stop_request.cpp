@@ -1,4 +1,4 @@
-#include "tools/cli/stop_request.hpp"
+#include "tools/run/stop_request.hpp"
 
 #include <atomic>
 #include <csignal>

@@ -1,4 +1,4 @@
-#include "tools/cli/progress.hpp"
+#include "tools/run/progress.hpp"
 
 #include <fmt/format.h>
 #include <unistd.h>

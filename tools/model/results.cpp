@@ -1,16 +1,17 @@
+#include "tools/model/results.hpp"
+
 #include <fmt/format.h>
-#include <omp.h>
 
 #include <numeric>
 
 #include "core/parallel/threads.hpp"
 #include "diagnostics/files.hpp"
-#include "tools/cli/commands.hpp"
-#include "tools/cli/progress.hpp"
-#include "tools/cli/result_folder.hpp"
-#include "tools/cli/setup.hpp"
-#include "tools/cli/summary.hpp"
 #include "tools/model/model.hpp"
+#include "tools/run/folder_lock.hpp"
+#include "tools/run/progress.hpp"
+#include "tools/run/result_folder.hpp"
+#include "tools/run/setup.hpp"
+#include "tools/run/summary.hpp"
 
 namespace dualwake {
 namespace {
@@ -85,40 +86,36 @@ void write_tables(const Model& model, const std::vector<ModelElectron>& last,
 
 }  // namespace
 
-int model_command(const Arguments& arguments, const Communicator& world) {
-  DeckCommandLine line(
-      "dualwake model DECK [-o DIR] [--set KEY=VALUE]...",
-      "  dualwake model model.toml -o runs/staggered --set model.stagger_dt=0.01875\n");
-  int threads = omp_get_max_threads();
-  line.add_output_options();
-  line.add()("threads", boost::program_options::value(&threads)->value_name("N"),
-             "threads [the free cores]");
-  if (!line.parse(arguments)) return kDone;
-  require_range("--threads", threads, 1, 4096);
-  omp_set_num_threads(threads);
-  Document document = Document::from_file(line.deck, line.overrides);
+void run_model(const std::filesystem::path& deck, const std::vector<std::string>& overrides,
+               const std::filesystem::path& directory, bool force) {
+  Document document = Document::from_file(deck, overrides);
   const Model model = read_model(document);
-  const ResultFolder folder(line.directory);
-  folder.make_empty(line.force, line.deck, "");
-  const std::filesystem::path directory = line.directory;
-  write_text(directory / "deck.toml", resolved_text(document));
+  SourcePrints prints;
+  const Inputs inputs = inputs_of(document, overrides, prints);
+  const Claim claim{{"deck.toml", "summary.json", "particles.csv", "works.csv", "orbits.csv"},
+                    -1,
+                    deck,
+                    {inputs.files.begin(), inputs.files.end()}};
+  const FolderLock lock(directory);
+  for (const auto& note : FolderChange::for_start(directory, claim, force).make())
+    print_warning(note);
+  write_origin(directory, "model", resolved_text(document), inputs);
 
   const double start = wall_seconds();
   std::vector<ModelElectron> last(model.electrons.size());
   parallel_for(std::ssize(last),
                [&](int i) { last[i] = integrate(model, model.electrons[i], 1).back(); });
-  Json summary = basic_summary("done", 0, world);
+  Json summary = basic_summary("done", 0, {});
   summary["loop_seconds"] = wall_seconds() - start;
   summary["beams"]["model"] = beam_of(last);
   write_tables(model, last, directory);
   write_text(directory / "summary.json", json_text(summary));
 
   say(fmt::format("{} electrons in {:.1f} s. The results are in {}\n", last.size(),
-                  wall_seconds() - start, line.directory));
+                  wall_seconds() - start, directory.string()));
   for (const auto& [name, value] : summary["beams"]["model"].items()) {
     if (!value.is_null()) say(fmt::format("  {:<17} {:.4g}\n", name, value.get<double>()));
   }
-  return kDone;
 }
 
 }  // namespace dualwake

@@ -1,11 +1,11 @@
-#include "tools/cli/summary.hpp"
+#include "tools/run/summary.hpp"
 
 #include <fmt/format.h>
 #include <omp.h>
 #include <sys/resource.h>
 
 #include "modes/kernels/targets.hpp"
-#include "tools/cli/build_info.hpp"
+#include "tools/run/build_info.hpp"
 
 namespace dualwake {
 namespace {
@@ -53,7 +53,7 @@ void add_results(const RunView& run, Recorder& recorder, const Timers& timers, J
   summary["load_imbalance"] = run.simulation.load_imbalance();
   const auto residual = run.simulation.gauss_residual();
   summary["gauss_residual"] = residual ? Json(*residual) : Json(nullptr);
-  summary["beams"] = recorder.beams();
+  recorder.summarise(summary);
 }
 
 std::string summary_text(const Json& summary) {

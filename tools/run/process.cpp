@@ -1,4 +1,4 @@
-#include "tools/cli/process.hpp"
+#include "tools/run/process.hpp"
 
 #include <fcntl.h>
 #include <sys/prctl.h>

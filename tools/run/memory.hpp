@@ -1,0 +1,26 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+namespace dualwake {
+
+struct MemoryLimit {
+  double bytes = 0;
+  std::string source;  ///< goes before the figure in a message: "this machine has"
+};
+
+/// What this process and its siblings share: the machine's memory, or the lowest limit of its
+/// control group and that group's ancestors.
+MemoryLimit shared_memory_limit();
+/// What ulimit -v and ulimit -d allow this process alone; infinite without them.
+MemoryLimit process_memory_limit();
+/// The limit of the control groups, v1 or v2, that `process`/cgroup names; infinite without one.
+double control_group_limit(const std::filesystem::path& process = "/proc/self");
+
+/// Whether an error's message tells of an allocation that failed.
+bool is_out_of_memory(const std::string& message);
+/// The message, with plain words and the limit in place of the library's name for such a failure.
+std::string explain_memory(const std::string& message);
+
+}  // namespace dualwake

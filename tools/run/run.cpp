@@ -1,0 +1,121 @@
+#include "tools/run/run.hpp"
+
+#include <fmt/format.h>
+#include <omp.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <optional>
+#include <thread>
+#include <utility>
+
+#include "core/support/errors.hpp"
+#include "core/support/timers.hpp"
+#include "diagnostics/file_record.hpp"
+#include "modes/kernels/targets.hpp"
+#include "tools/run/folder_lock.hpp"
+#include "tools/run/memory.hpp"
+#include "tools/run/result_folder.hpp"
+#include "tools/run/runner.hpp"
+#include "tools/run/stop_request.hpp"
+
+namespace dualwake {
+namespace {
+
+namespace fs = std::filesystem;
+
+Checkpoint find_restart(const Setup& setup, const fs::path& directory, const Communicator& world) {
+  std::vector<std::string> notes;
+  Checkpoint checkpoint = Checkpoint::find(directory, setup.deck, setup.physics, world, notes);
+  for (const auto& note : notes) {
+    if (is_out_of_memory(note)) throw InputError(note);
+    if (world.is_root()) print_warning(note);
+  }
+  if (checkpoint.step() > setup.plan.steps) {
+    throw InputError(setup.deck.message(setup.deck.time.end ? "time.end" : "time.steps",
+                                        fmt::format("is step {}, before the checkpoint at step {}",
+                                                    setup.plan.steps, checkpoint.step())));
+  }
+  return checkpoint;
+}
+
+/// A checkpoint that was brought in from another run agrees with its own deck, but not with the
+/// outputs that it would be joined to.
+void refuse_other_outputs(const fs::path& directory, const Checkpoint& checkpoint,
+                          const Setup& setup, const Inputs& stored, const Inputs& present) {
+  const std::string name = "checkpoints" / checkpoint.path().filename();
+  if (FileRecord(directory, name).is_own(name)) return;
+  Settings before;
+  Settings now;
+  for (const auto& [key, unused] : setup.physics) {
+    if (!stored.settings.contains(key) || !present.settings.contains(key)) continue;
+    before[key] = stored.settings.at(key);
+    now[key] = present.settings.at(key);
+  }
+  if (before == now) return;
+  throw InputError(fmt::format(
+      "{} is of another run than the outputs beside it ({}); give it a folder of its own",
+      checkpoint.path().string(), settings_difference(before, now)));
+}
+
+FolderChange plan_change(const RunRequest& request, const Setup& setup, const Inputs& inputs,
+                         const std::optional<Checkpoint>& checkpoint) {
+  const Claim claim = claim_of(setup, request.deck);
+  if (!checkpoint) return FolderChange::for_start(request.directory, claim, request.force);
+  const auto stored = read_inputs(request.directory);
+  if (stored) refuse_other_outputs(request.directory, *checkpoint, setup, *stored, inputs);
+  const bool repeats = stored && stored->settings == inputs.settings;
+  return FolderChange::for_restart(request.directory, claim, checkpoint->step(), repeats);
+}
+
+}  // namespace
+
+int default_threads(const Communicator& world) {
+  if (std::getenv("OMP_NUM_THREADS") != nullptr) return omp_get_max_threads();
+  const int share =
+      static_cast<int>(std::thread::hardware_concurrency()) / world.ranks_on_this_node();
+  return std::clamp(share, 1, omp_get_num_procs());
+}
+
+ExitStatus run_deck(const RunRequest& request, const Communicator& world) {
+  const double start_time = wall_seconds();
+  omp_set_num_threads(request.threads);
+  catch_stop_signals();
+
+  Setup setup;
+  Inputs inputs;
+  world.together<InputError>([&] {
+    if (!request.simd.empty()) use_vector_target(request.simd);
+    Document document = Document::from_file(request.deck, request.overrides);
+    setup = load_setup(document, world.size());
+    if (const auto shortage = memory_shortage(setup, world); !shortage.empty())
+      throw InputError(shortage);
+    if (!world.is_root()) return;
+    SourcePrints prints;
+    inputs = inputs_of(document, request.overrides, prints);
+    if (!request.expected_inputs.empty() && request.expected_inputs != inputs.fingerprint()) {
+      throw InputError(fmt::format("{} or a file that it reads has changed since the scan began",
+                                   request.deck.string()));
+    }
+  });
+  std::optional<FolderLock> lock;
+  world.together<InputError>([&] {
+    if (world.is_root() && (!request.restart || fs::exists(request.directory)))
+      lock.emplace(request.directory);
+  });
+  std::optional<Checkpoint> checkpoint;
+  if (request.restart) checkpoint = find_restart(setup, request.directory, world);
+  std::optional<FolderChange> change;
+  world.together<InputError>([&] {
+    if (lock) change = plan_change(request, setup, inputs, checkpoint);
+  });
+  world.together<CollectiveError>([&] {
+    if (!change) return;
+    for (const auto& warning : setup.warnings) print_warning(warning);
+    for (const auto& note : change->make()) print_warning(note);
+    write_origin(request.directory, "run", setup.resolved, inputs);
+  });
+  return run_steps(setup, request.directory, std::move(checkpoint), world, start_time);
+}
+
+}  // namespace dualwake

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "core/parallel/communicator.hpp"
+#include "tools/run/exit_status.hpp"
+
+namespace dualwake {
+
+struct RunRequest {
+  std::filesystem::path deck;
+  std::vector<std::string> overrides;  ///< KEY=VALUE
+  std::filesystem::path directory;
+  bool force = false;    ///< replace the folder's results
+  bool restart = false;  ///< go on with them
+  int threads = 1;
+  std::string simd;             ///< empty for the best vector target
+  std::string expected_inputs;  ///< an Inputs::fingerprint; empty to take any
+};
+
+/// The cores that this rank may use, shared with the node's other ranks if none is bound.
+int default_threads(const Communicator& world);
+
+/// All of `dualwake run`. Collective. Returns kDone or kStopped; throws InputError before anything
+/// is written, and RunError after.
+ExitStatus run_deck(const RunRequest& request, const Communicator& world);
+
+}  // namespace dualwake

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/parse/document.hpp"
+#include "diagnostics/checkpoint.hpp"
+#include "modes/plan/advice.hpp"
+
+namespace dualwake {
+
+/// A deck that has been read and planned.
+struct Setup {
+  Deck deck;
+  Plan plan;
+  Needs needs;
+  Physics physics;
+  std::string resolved;  ///< the text of deck.toml
+  std::vector<std::string> warnings;
+};
+
+/// The first line of every deck that dualwake writes.
+inline constexpr std::string_view kResolvedMark = "# The deck as run by dualwake";
+
+/// A deck with its overrides and defaults, for deck.toml.
+std::string resolved_text(const Document& document);
+
+/// Throws InputError.
+Setup load_setup(const std::string& path, const std::vector<std::string>& overrides, int ranks);
+Setup load_setup(Document& document, int ranks);
+
+/// Says why the run does not fit on nodes like this one; empty if it does.
+std::string memory_shortage(const Setup& setup, const Communicator& world);
+
+void print_warning(const std::string& text);
+
+}  // namespace dualwake
