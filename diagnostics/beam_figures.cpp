@@ -3,8 +3,6 @@
 #include <limits>
 
 #include "diagnostics/figures.hpp"
-#include "diagnostics/works.hpp"
-#include "modes/particles/particle.hpp"
 
 namespace dualwake {
 namespace {
@@ -34,7 +32,8 @@ enum Total { kCount, kWeight, kCharge, kMaxEnergy, kTotals };
 BeamFigures measure_beam(const RunView& run, int species) {
   const Deck& deck = run.deck;
   const Species& kind = deck.species[species];
-  const auto works = work_columns(kind, deck.grid.modes);
+  auto works = attributes_of(kind, deck.grid.modes, Shown::kOverTime);
+  std::erase_if(works, [](const Attribute& one) { return one.measure != Measure::kEnergy; });
   const std::size_t size = kTotals + 2 * (kFirstWork + works.size());
   const auto back = static_cast<double>(run.window().begin);
 
@@ -64,8 +63,9 @@ BeamFigures measure_beam(const RunView& run, int species) {
                            : 0);
           add(kAtBack, p.position[2] - back < kEndZone * deck.grid.nz ? 1 : 0);
           add(kAtFront, p.position[2] - back > (1 - kEndZone) * deck.grid.nz ? 1 : 0);
-          for (std::size_t i = 0; kind.work && i < works.size(); ++i)
-            add(kFirstWork + i, p.wide(works[i].column));
+          for (std::size_t i = 0; i < works.size(); ++i) {
+            if (works[i].storage.held) add(kFirstWork + i, p.wide(works[i].column));
+          }
         });
   });
 
@@ -104,7 +104,7 @@ BeamFigures measure_beam(const RunView& run, int species) {
                   {"emittance_y_um", emittance(1) * um}};
   for (std::size_t i = 0; i < works.size(); ++i) {
     figures.emplace_back(works[i].name + "_MeV",
-                         kind.work ? mean(kFirstWork + i) * mev : kUndefined);
+                         works[i].storage.held ? mean(kFirstWork + i) * mev : kUndefined);
   }
   return {figures, mean(kAtSide), mean(kAtBack), mean(kAtFront)};
 }

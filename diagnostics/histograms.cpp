@@ -2,55 +2,15 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
+#include "core/particles/observables.hpp"
 #include "diagnostics/files.hpp"
 #include "diagnostics/openpmd/openpmd.hpp"
-#include "modes/particles/particle.hpp"
 
 namespace dualwake {
 namespace {
-
-double si_value(ParticleQuantity quantity, const ParticleView& particle, const RunView& run,
-                const ParticleSchema& schema, double rest_energy) {
-  using enum ParticleQuantity;
-  const Units& units = run.deck.units;
-  const auto& [x, y, z] = particle.position;
-  const Vector3& u = particle.momentum;
-  switch (quantity) {
-    case kX:
-      return x * units.length;
-    case kY:
-      return y * units.length;
-    case kZ:
-      return units.z_to_si(z);
-    case kZeta:
-      return units.z_to_si(z - run.plan.time(run.step()));
-    case kR:
-      return std::hypot(x, y) * units.length;
-    case kUx:
-      return u[0];
-    case kUy:
-      return u[1];
-    case kUz:
-      return u[2];
-    case kEnergy:
-      return kinetic_of(u) * rest_energy;
-    case kThetaX:
-      return std::atan2(u[0], u[2]);
-    case kThetaY:
-      return std::atan2(u[1], u[2]);
-    case kWorkLwfa:
-      return particle.wide(schema.work_by_mode) * rest_energy;
-    case kWorkDla:
-      return particle.wide(schema.work_by_mode + 1) * rest_energy;
-    case kWorkZ:
-      return particle.wide(schema.work_z) * rest_energy;
-    case kWorkPerp:
-      break;
-  }
-  return particle.wide(schema.work_perp) * rest_energy;
-}
 
 h5::Shape shape_of(const Histogram& histogram) {
   h5::Shape shape;
@@ -61,15 +21,26 @@ h5::Shape shape_of(const Histogram& histogram) {
 /// Real particles in each bin, and last those outside all bins.
 std::vector<double> fill(const RunView& run, const Histogram& histogram) {
   const Species& species = run.deck.species[histogram.species];
-  const ParticleSchema schema(species, run.deck.grid.modes);
+  const auto known = observables(species, run.deck.grid.modes);
+  std::vector<Observable> binned;
+  binned.reserve(histogram.axes.size());
+  for (const auto& axis : histogram.axes)
+    binned.push_back(*std::ranges::find(known, axis.name, &Observable::name));
+  const double time = run.plan.time(run.step());
+  const auto si_value = [&](const Observable& observable, const ParticleView& particle) {
+    const double value = observable.value(particle, time);
+    return observable.measure == Measure::kEnergy
+               ? value * (species.mass * si::kElectronRestEnergy)
+               : in_file_units(value, observable.measure, run.deck.units);
+  };
   std::vector<double> counts(h5::Node::volume(shape_of(histogram)) + 1);
   run.simulation.visit_particles(
       histogram.species, run.simulation.columns(),
       run.above(histogram.species, histogram.min_energy), [&](const ParticleView& particle) {
         std::size_t bin = 0;
-        for (const auto& axis : histogram.axes) {
-          const double value = si_value(axis.quantity, particle, run, schema,
-                                        species.mass * si::kElectronRestEnergy);
+        for (std::size_t a = 0; a < binned.size(); ++a) {
+          const HistogramAxis& axis = histogram.axes[a];
+          const double value = si_value(binned[a], particle);
           const double place = (value - axis.low) / (axis.high - axis.low) * axis.bins;
           if (!(place >= 0 && place < axis.bins)) {
             bin = counts.size() - 1;

@@ -75,12 +75,6 @@ void Recorder::summarise(Json& summary) {
   for (const auto& diagnostic : diagnostics_) diagnostic->summarise(run_, summary);
 }
 
-Json Recorder::beams() {
-  Json summary;
-  summarise(summary);
-  return summary["beams"];
-}
-
 void Recorder::rescue() const {
   for (const auto& diagnostic : diagnostics_) diagnostic->rescue(run_);
 }

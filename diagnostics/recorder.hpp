@@ -26,8 +26,6 @@ class Recorder {
   void finish(bool complete);
   /// Adds the diagnostics' entries, `beams` among them. They are right on the root.
   void summarise(Json& summary);
-  /// Only the entry `beams`.
-  Json beams();
 
   /// Saves what only memory holds. Not collective: it is for a run that has failed.
   void rescue() const;

@@ -8,8 +8,6 @@
 #include "core/support/random.hpp"
 #include "core/support/timers.hpp"
 #include "diagnostics/files.hpp"
-#include "diagnostics/works.hpp"
-#include "modes/particles/particle.hpp"
 
 namespace dualwake {
 namespace {
@@ -22,23 +20,40 @@ bool is_tracked_now(const RunView& run, const Species& species) {
 
 std::vector<std::string> quantities_of(const Deck& deck, std::size_t species) {
   std::vector<std::string> names{"x", "y", "z", "ux", "uy", "uz"};
-  for (const auto& work : work_columns(deck.species[species], deck.grid.modes))
-    names.push_back(work.name);
+  for (const auto& attribute :
+       attributes_of(deck.species[species], deck.grid.modes, Shown::kOverTime))
+    names.push_back(attribute.name);
   return names;
 }
 
 /// Id, weight, then the quantities.
 Bytes record_of(const ParticleView& particle, const Units& units,
-                const std::vector<WorkColumn>& works) {
+                const std::vector<Attribute>& attributes) {
   Bytes record;
   append(record, particle.id);
   const auto& [x, y, z] = particle.position;
   append(record, std::array{particle.weight * units.weight(), x * units.length, y * units.length,
                             units.z_to_si(z)});
   append(record, particle.momentum);
-  for (const auto& work : works)
-    append(record, work.column >= 0 ? particle.wide(work.column) : kAbsent);
+  for (const Attribute& one : attributes) {
+    append(record, one.storage.held ? in_file_units(particle.wide(one.column), one.measure, units)
+                                    : kAbsent);
+  }
   return record;
+}
+
+/// Turns samples of the `stored` quantities into samples of the `wanted` ones.
+std::vector<double> with_quantities(const std::vector<double>& values,
+                                    const std::vector<std::string>& stored,
+                                    const std::vector<std::string>& wanted) {
+  const std::size_t samples = values.size() / stored.size();
+  std::vector<double> converted(samples * wanted.size(), kAbsent);
+  for (std::size_t q = 0; q < wanted.size(); ++q) {
+    const std::size_t from = std::ranges::find(stored, wanted[q]) - stored.begin();
+    for (std::size_t i = 0; from < stored.size() && i < samples; ++i)
+      converted[i * wanted.size() + q] = values[i * stored.size() + from];
+  }
+  return converted;
 }
 
 }  // namespace
@@ -81,7 +96,7 @@ void Tracks::sample_species(const RunView& run, int species) {
   const auto count = static_cast<std::size_t>(settings.count);
   const std::uint64_t highest = followed.size() < count ? ~std::uint64_t{0} : followed.back();
 
-  const auto works = work_columns(kind, run.deck.grid.modes);
+  const auto attributes = attributes_of(kind, run.deck.grid.modes, Shown::kOverTime);
   const double min_kinetic = settings.min_energy / kind.mass;
   const auto is_followed = [&](std::uint64_t rank) {
     return std::ranges::binary_search(followed, rank);
@@ -96,11 +111,11 @@ void Tracks::sample_species(const RunView& run, int species) {
       species, run.simulation.columns(), filter, [&](const ParticleView& particle) {
         const std::uint64_t rank = sample_rank(particle.id);
         if (is_followed(rank)) {
-          const Bytes record = record_of(particle, run.deck.units, works);
+          const Bytes record = record_of(particle, run.deck.units, attributes);
           records.insert(records.end(), record.begin(), record.end());
         } else if (kinetic_of(particle.momentum) >= min_kinetic &&
                    (newcomers.size() < count || rank < newcomers.rbegin()->first)) {
-          newcomers[rank] = record_of(particle, run.deck.units, works);
+          newcomers[rank] = record_of(particle, run.deck.units, attributes);
           if (newcomers.size() > count) newcomers.erase(std::prev(newcomers.end()));
         }
       });
@@ -193,9 +208,11 @@ void Tracks::review(const RunView& run, Warnings& warnings) const {
   }
 }
 
-Bytes Tracks::save(const RunView& /*run*/) {
+Bytes Tracks::save(const RunView& run) {
   Bytes bytes;
-  for (const OfSpecies& own : species_) {
+  for (std::size_t s = 0; s < species_.size(); ++s) {
+    const OfSpecies& own = species_[s];
+    append_sequences(bytes, quantities_of(run.deck, s));
     append_sequence(bytes, own.steps);
     append(bytes, static_cast<std::uint64_t>(own.by_rank.size()));
     for (const auto& [rank, track] : own.by_rank) {
@@ -211,13 +228,18 @@ Bytes Tracks::save(const RunView& /*run*/) {
 void Tracks::restore(const RunView& run, const std::optional<Section>& saved) {
   if (!saved) return;
   ByteReader reader(saved->bytes);
-  for (OfSpecies& own : species_) {
+  for (std::size_t s = 0; s < species_.size(); ++s) {
+    OfSpecies& own = species_[s];
     if (run.communicator.is_root()) {
+      const auto wanted = quantities_of(run.deck, s);
+      std::vector<std::string> stored;
+      reader.read_sequences(stored);
       reader.read_sequence(own.steps);
       for (auto count = reader.read<std::uint64_t>(); count > 0; --count) {
         Track track{
             reader.read<std::uint64_t>(), reader.read<double>(), reader.read<std::uint64_t>(), {}};
         reader.read_sequence(track.values);
+        track.values = with_quantities(track.values, stored, wanted);
         own.by_rank[sample_rank(track.id)] = std::move(track);
       }
     }

@@ -3,6 +3,7 @@
 #include "modes/fields/ghost_rows.hpp"
 #include "modes/particles/charge_density.hpp"
 #include "modes/state.hpp"
+#include "modes/stored_contents.hpp"
 
 namespace dualwake {
 namespace {
@@ -16,14 +17,18 @@ class SimulationOf final : public Simulation {
 
   void start() override { set_initial_state(state_); }
 
-  void restore(const std::function<Bytes(std::int64_t)>& read_column,
-               std::vector<Ledger> retired) override {
+  void restore(const std::function<Bytes(std::int64_t)>& read_column, const ColumnContents& stored,
+               const Bytes& retired_ledgers) override {
     state_.domain.communicator().template together<CollectiveError>([&] {
+      const ColumnConverter convert(stored, column_contents());
       for (std::int64_t column = columns().begin; column < columns().end; ++column) {
-        state_.domain.unpack_column(column, read_column(column));
+        const int width = state_.plan.layout.cells(column).size();
+        state_.domain.unpack_column(column, convert.column(read_column(column), width));
       }
+      const Bytes ledgers = convert.ledgers(retired_ledgers);
+      ByteReader reader(ledgers);
+      unpack_ledgers(state_.retired, reader);
     });
-    state_.retired = std::move(retired);
     state_.maxwell.share_e();
     state_.maxwell.share_b();
     share_out(state_, state_.domain.partition().all());
@@ -44,6 +49,7 @@ class SimulationOf final : public Simulation {
   [[nodiscard]] std::int64_t step() const override { return state_.step; }
   [[nodiscard]] std::int64_t pushes() const override { return state_.pushes; }
   [[nodiscard]] Range columns() const override { return state_.domain.columns(); }
+  ColumnContents column_contents() override { return stored_contents(state_); }
   Bytes pack_column(std::int64_t column) override { return state_.domain.pack_column(column); }
 
   void read_slice(VectorField field, int plane, std::int64_t z,
@@ -73,15 +79,15 @@ class SimulationOf final : public Simulation {
                         if (filter.wants_id && !filter.wants_id(particles.ids()[i])) return;
                         const Vector3 u = momentum_of(schema, particles, i);
                         if (square(u[0]) + square(u[1]) + square(u[2]) < min_squared) return;
-                        ParticleView view{
-                            .id = particles.ids()[i],
-                            .position = to_laboratory(schema.precise ? wide_vector(particles, 0, i)
-                                                                     : grid_place(particles, i),
-                                                      box, state_.deck.grid.dr),
-                            .momentum = u,
-                            .weight = particles.column(ParticleSchema::kWeight)[i],
-                            .charge = charge_of(kind, schema, particles, i)};
-                        if (schema.precise) {
+                        ParticleView view{.id = particles.ids()[i],
+                                          .position = to_laboratory(
+                                              schema.precise ? wide_vector(particles, 0, i)
+                                                             : grid_place(particles, i),
+                                              box, state_.plan.layout.radial().particle_unit()),
+                                          .momentum = u,
+                                          .weight = particles.column(ParticleSchema::kWeight)[i],
+                                          .charge = charge_of(kind, schema, particles, i)};
+                        if (schema.wide_columns > 0) {
                           view.first_wide = particles.wide(0) + i;
                           view.wide_stride = particles.wide(1) - particles.wide(0);
                         }

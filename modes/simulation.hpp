@@ -5,28 +5,17 @@
 #include <optional>
 #include <span>
 
+#include "core/grid/column_contents.hpp"
 #include "core/grid/slab.hpp"
 #include "core/grid/tile.hpp"
 #include "core/parallel/communicator.hpp"
+#include "core/particles/particle_view.hpp"
 #include "core/support/timers.hpp"
 #include "modes/plan/plan.hpp"
 
 namespace dualwake {
 
 enum class VectorField { kElectric, kMagnetic, kCurrent };
-
-/// A particle at step n: its position then, its momentum and works half a step before.
-struct ParticleView {
-  std::uint64_t id = 0;
-  Vector3 position{}, momentum{};
-  double weight = 0, charge = 0;
-
-  /// An entry of a wide column of the species' ParticleSchema.
-  [[nodiscard]] double wide(int column) const { return first_wide[column * wide_stride]; }
-
-  const double* first_wide = nullptr;
-  std::ptrdiff_t wide_stride = 0;
-};
 
 /// Picks particles cheaply, before a view of them is made.
 struct ParticleFilter {
@@ -53,7 +42,7 @@ class Simulation {
   // Collective.
   virtual void start() = 0;
   virtual void restore(const std::function<Bytes(std::int64_t column)>& read_column,
-                       std::vector<Ledger> retired) = 0;
+                       const ColumnContents& stored, const Bytes& retired_ledgers) = 0;
   virtual void advance() = 0;
   /// Of one species, or else of all that deposit plus the background.
   virtual Slab<double> charge_density(std::optional<int> species) = 0;
@@ -69,6 +58,7 @@ class Simulation {
   /// Pushes on this rank by this process.
   [[nodiscard]] virtual std::int64_t pushes() const = 0;
   [[nodiscard]] virtual Range columns() const = 0;
+  virtual ColumnContents column_contents() = 0;
   virtual Bytes pack_column(std::int64_t column) = 0;
 
   /// Copies the staggered values of one plane (numbered as in Fields) at one z, ghost rows first.

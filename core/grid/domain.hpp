@@ -40,7 +40,7 @@ class Domain {
   /// The halos are zero afterwards.
   void repartition(const Partition& next);
 
-  /// All that a column holds, whichever rank owns it.
+  /// All that a column holds, whichever rank owns it. ColumnContents describes it.
   Bytes pack_column(std::int64_t index);
   void unpack_column(std::int64_t index, const Bytes& bytes);
 

@@ -4,23 +4,10 @@
 #include <vector>
 
 #include "core/grid/layout.hpp"
+#include "core/grid/ledger.hpp"
 #include "core/particles/particle_array.hpp"
 
 namespace dualwake {
-
-/// What a species has spent and lost so far, so that energy and charge can be accounted for.
-struct Ledger {
-  double ionization_energy = 0;
-  double lost_charge = 0;
-  double lost_energy = 0;
-
-  Ledger& operator+=(const Ledger& other) {
-    ionization_energy += other.ionization_energy;
-    lost_charge += other.lost_charge;
-    lost_energy += other.lost_energy;
-    return *this;
-  }
-};
 
 /// A tile's outbox for the neighbour at an offset of -1, 0 or 1 in each direction.
 constexpr int outbox_index(int z_offset, int r_offset) {
@@ -35,18 +22,19 @@ struct Tile {
         fixed_charge(schemas.size()),
         ledgers(schemas.size()) {}
 
+  /// In the order that ColumnContents describes.
   void pack(Bytes& bytes) const {
     for (const auto& particles : species) particles.pack(bytes);
     for (const auto& charge : fixed_charge) append_sequence(bytes, charge);
     append_sequence(bytes, background);
-    append(bytes, ledgers.data(), ledgers.size());
+    pack_ledgers(ledgers, bytes);
   }
 
   void unpack(ByteReader& reader) {
     for (auto& particles : species) particles.unpack(reader);
     for (auto& charge : fixed_charge) reader.read_sequence(charge);
     reader.read_sequence(background);
-    reader.read(ledgers.data(), ledgers.size());
+    unpack_ledgers(ledgers, reader);
   }
 
   TileBox box;

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/deck/deck.hpp"
+#include "core/particles/attributes.hpp"
 #include "core/support/aligned.hpp"
 #include "core/support/bytes.hpp"
 
@@ -19,51 +19,6 @@ constexpr std::uint64_t make_id(std::uint64_t serial, int species) {
 }
 constexpr int birth_level(std::uint64_t id) {
   return static_cast<int>(id % 64);
-}
-
-/// Which columns a species has. "Wide" columns are double in any run; an index is -1 if absent.
-/// The order of the columns is part of the checkpoint format.
-struct ParticleSchema {
-  static constexpr int kX = 0, kY = 1, kZ = 2, kWeight = 3;
-  /// A precise species has its true position, then its momentum, in the first wide columns. Its
-  /// ordinary position columns hold the rounded position, which the grid sees.
-  static constexpr int kWideMomentum = 3;
-
-  ParticleSchema() = default;
-  ParticleSchema(const Species& species, int modes) : precise(species.precise()) {
-    if (species.mobile && !precise) momentum = std::exchange(columns, columns + 3);
-    if (species.ionizes()) {
-      level = columns++;
-      depth = columns++;
-    }
-    if (precise) wide_columns = 6;
-    if (species.work) {
-      work_modes = std::max(modes, 2);
-      work_by_mode = std::exchange(wide_columns, wide_columns + work_modes);
-      work_z = wide_columns++;
-      work_perp = wide_columns++;
-      work_external = wide_columns++;
-      birth = std::exchange(wide_columns, wide_columns + 5);
-    }
-    if (species.radiation) kick = std::exchange(wide_columns, wide_columns + 3);
-  }
-
-  bool precise = false;
-  int columns = 4;
-  int momentum = -1;  ///< ux, uy, uz
-  int level = -1;     ///< charge state
-  int depth = -1;     ///< the integral of the ionization rate still to pass before the next level
-  int wide_columns = 0;
-  int work_modes = 0;
-  int work_by_mode = -1, work_z = -1, work_perp = -1, work_external = -1;
-  int birth = -1;  ///< gamma, t, x, y, z
-  int kick = -1;   ///< the last step's change of momentum
-};
-
-inline std::vector<ParticleSchema> schemas_of(const Deck& deck) {
-  std::vector<ParticleSchema> schemas;
-  for (const Species& species : deck.species) schemas.emplace_back(species, deck.grid.modes);
-  return schemas;
 }
 
 /// The particles of one species in one tile, as a structure of arrays. Whole vectors may be read

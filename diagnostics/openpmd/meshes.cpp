@@ -10,7 +10,7 @@ namespace {
 /// Planes, rows and cells of a component in the file.
 h5::Shape shape_of(const Deck& deck) {
   const auto [along_z, along_r] = deck.output.stride;
-  return {static_cast<hsize_t>(2 * deck.grid.modes - 1),
+  return {static_cast<hsize_t>(Planes(deck.grid.modes).count()),
           static_cast<hsize_t>(deck.grid.nr / along_r),
           static_cast<hsize_t>((deck.grid.nz + along_z - 1) / along_z)};
 }
@@ -27,7 +27,7 @@ class MeshWriter {
     for (int component = 0; component < 3; ++component) {
       write_component(
           record, std::string(1, "rtz"[component]), unit, [&](int plane, std::int64_t z) {
-            return centred_slice(run_, field, component * run_.plan.layout.planes() + plane, z);
+            return centred_slice(run_, field, run_.plan.layout.planes().at(component, plane), z);
           });
     }
   }
@@ -48,8 +48,8 @@ class MeshWriter {
     record.set("geometryParameters", fmt::format("m={};imag=+", run_.deck.grid.modes));
     record.set("dataOrder", "C");
     record.set("axisLabels", std::vector<std::string>{"r", "z"});
-    record.set("gridSpacing",
-               std::vector{along_r * run_.deck.grid.dr * units_.length, along_z * units_.length});
+    record.set("gridSpacing", std::vector{run_.plan.layout.radial().radius(along_r) * units_.length,
+                                          along_z * units_.length});
     record.set("gridGlobalOffset",
                std::vector{0.0, units_.z_to_si(static_cast<double>(run_.window().begin) +
                                                0.5 * (1 - along_z))});

@@ -21,8 +21,7 @@ void OpenPmdOutput::sample(const RunView& run, Warnings& /*warnings*/) {
   std::vector<std::vector<std::uint64_t>> counts;
   for (const int species : deck.output.species) {
     const auto& by_rank = counts.emplace_back(count_particles(run, species));
-    const int columns = 9 + (deck.species[species].work ? 10 + deck.grid.modes : 0);
-    bytes += 8.0 * columns * std::accumulate(by_rank.begin(), by_rank.end(), 0.0);
+    bytes += particle_bytes(deck, species) * std::accumulate(by_rank.begin(), by_rank.end(), 0.0);
   }
 
   write_hdf5(run.directory, openpmd_name(run.step()), bytes, run.communicator,
@@ -40,7 +39,7 @@ void OpenPmdOutput::sample(const RunView& run, Warnings& /*warnings*/) {
                iteration.set("dt", run.plan.dt * deck.units.time());
                iteration.set("timeUnitSI", 1.0);
                iteration.set("plasmaWavelength",
-                             2 * kPi / std::sqrt(run.plan.electron_density) * deck.units.length);
+                             2 * kPi / std::sqrt(run.plan.axis_density) * deck.units.length);
                if (field_bytes > 0) {
                  file.set("meshesPath", "meshes/");
                  write_meshes(run, iteration.create_group("meshes"));

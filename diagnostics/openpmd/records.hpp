@@ -15,6 +15,8 @@ inline std::vector<double> unit_dimension(double length, double mass, double tim
 void write_meshes(const RunView& run, const h5::Node& meshes);
 double mesh_bytes(const Deck& deck);
 
+/// At most, for one particle of a species.
+double particle_bytes(const Deck& deck, int species);
 /// How many particles of an output species each rank writes.
 std::vector<std::uint64_t> count_particles(const RunView& run, int species);
 void write_species(const RunView& run, int species, const std::vector<std::uint64_t>& counts,

@@ -1,7 +1,6 @@
 #include <numeric>
 
 #include "diagnostics/openpmd/records.hpp"
-#include "diagnostics/works.hpp"
 
 namespace dualwake {
 namespace {
@@ -11,6 +10,18 @@ struct RecordKind {
   double weighting_power = 0;
   double steps_offset = 0;
 };
+
+RecordKind record_kind(Measure measure) {
+  if (measure == Measure::kEnergy) return {unit_dimension(2, 1, -2, 0), 1, -0.5};
+  const bool length = measure == Measure::kLength || measure == Measure::kPlaceInZ;
+  return {unit_dimension(length ? 1 : 0, 0, measure == Measure::kTime ? 1 : 0, 0)};
+}
+
+std::vector<Attribute> output_attributes(const Deck& deck, int species) {
+  auto attributes = attributes_of(deck.species[species], deck.grid.modes, Shown::kInSnapshots);
+  std::erase_if(attributes, [](const Attribute& attribute) { return !attribute.storage.held; });
+  return attributes;
+}
 
 /// Writes one column at a time, so that output needs little memory beside the particles.
 class SpeciesWriter {
@@ -28,8 +39,8 @@ class SpeciesWriter {
     const Units& units = run_.deck.units;
     const Species& species = run_.deck.species[species_];
     const double mass = species.mass * si::kElectronMass;
-    const RecordKind length{unit_dimension(1, 0, 0, 0)};
-    const RecordKind number{unit_dimension(0, 0, 0, 0)};
+    const RecordKind length = record_kind(Measure::kLength);
+    const RecordKind number = record_kind(Measure::kNumber);
 
     const h5::Node position = record("position", length);
     const h5::Node offset = record("positionOffset", length);
@@ -51,24 +62,16 @@ class SpeciesWriter {
                     [&](const ParticleView& p) { return p.weight * units.weight(); }),
              {number.dimension, 1}, 1);
     describe(column(group_, "id", 1, [](const ParticleView& p) { return p.id; }), number);
+    for (const Attribute& attribute : output_attributes(run_.deck, species_)) {
+      const double unit =
+          attribute.measure == Measure::kEnergy ? mass * square(si::kLightSpeed) : 1;
+      describe(column(group_, attribute.name, unit,
+                      [&](const ParticleView& p) {
+                        return in_file_units(p.wide(attribute.column), attribute.measure, units);
+                      }),
+               record_kind(attribute.measure));
+    }
     if (!species.work) return;
-
-    for (const WorkColumn& work : work_columns(species, run_.deck.grid.modes)) {
-      describe(column(group_, work.name, mass * square(si::kLightSpeed),
-                      [&](const ParticleView& p) { return p.wide(work.column); }),
-               {unit_dimension(2, 1, -2, 0), 1, -0.5});
-    }
-    const int birth = ParticleSchema(species, run_.deck.grid.modes).birth;
-    describe(column(group_, "gamma_birth", 1, [&](const ParticleView& p) { return p.wide(birth); }),
-             number);
-    describe(column(group_, "t_birth", 1,
-                    [&](const ParticleView& p) { return p.wide(birth + 1) * units.time(); }),
-             {unit_dimension(0, 0, 1, 0)});
-    for (int c = 0; c < 3; ++c) {
-      describe(column(group_, "xyz"[c] + std::string("_birth"), 1,
-                      [&](const ParticleView& p) { return in_metres(c, p.wide(birth + 2 + c)); }),
-               length);
-    }
     describe(column(group_, "level_birth", 1,
                     [](const ParticleView& p) { return 1.0 * birth_level(p.id); }),
              number);
@@ -122,6 +125,11 @@ class SpeciesWriter {
 };
 
 }  // namespace
+
+double particle_bytes(const Deck& deck, int species) {
+  // Position, momentum, charge, weighting, id and level_birth.
+  return 8.0 * static_cast<double>(10 + output_attributes(deck, species).size());
+}
 
 std::vector<std::uint64_t> count_particles(const RunView& run, int species) {
   std::uint64_t count = 0;

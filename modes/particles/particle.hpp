@@ -6,21 +6,14 @@
 #include <span>
 
 #include "core/grid/tile.hpp"
+#include "core/particles/particle_view.hpp"
 
 namespace dualwake {
 
-inline double gamma_of(const Vector3& u) {
-  return std::sqrt(1 + u[0] * u[0] + u[1] * u[1] + u[2] * u[2]);
-}
-
-/// gamma - 1, without losing it to rounding when it is small.
-inline double kinetic_of(const Vector3& u) {
-  return (u[0] * u[0] + u[1] * u[1] + u[2] * u[2]) / (1 + gamma_of(u));
-}
-
 /// Tile coordinates (see TileBox) to normalised ones.
-inline Vector3 to_laboratory(const Vector3& place, const TileBox& box, double dr) {
-  return {place[0] * dr, place[1] * dr, place[2] + static_cast<double>(box.origin())};
+inline Vector3 to_laboratory(const Vector3& place, const TileBox& box, double transverse_unit) {
+  return {place[0] * transverse_unit, place[1] * transverse_unit,
+          place[2] + static_cast<double>(box.origin())};
 }
 
 /// The position that the grid sees, in tile coordinates.
@@ -60,8 +53,8 @@ struct Birth {
 
 /// Appends a particle and returns its index.
 template <class Real>
-int add_particle(const Birth& birth, const ParticleSchema& schema, const TileBox& box, double dr,
-                 ParticleArray<Real>& particles) {
+int add_particle(const Birth& birth, const ParticleSchema& schema, const TileBox& box,
+                 double transverse_unit, ParticleArray<Real>& particles) {
   const int i = particles.add(birth.id);
   particles.column(ParticleSchema::kWeight)[i] = static_cast<Real>(birth.weight);
   for (int c = 0; c < 3; ++c) {
@@ -77,7 +70,7 @@ int add_particle(const Birth& birth, const ParticleSchema& schema, const TileBox
   if (schema.birth >= 0) {
     particles.wide(schema.birth)[i] = birth.gamma;
     particles.wide(schema.birth + 1)[i] = birth.time;
-    const Vector3 position = to_laboratory(birth.place, box, dr);
+    const Vector3 position = to_laboratory(birth.place, box, transverse_unit);
     for (int c = 0; c < 3; ++c) particles.wide(schema.birth + 2 + c)[i] = position[c];
   }
   return i;

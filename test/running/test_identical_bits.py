@@ -1,12 +1,10 @@
 """Ranks, threads, balancing, restarts and tracking do not change one bit."""
 
-import shutil
-
 import numpy as np
 import pytest
 
 import dualwake
-from harness import CLOSED, DATA, SMALL, bits, box, call, electrons, laser, particles, slab
+from harness import CLOSED, SMALL, bits, box, call, electrons, laser, particles, slab
 
 
 @pytest.mark.parametrize(("ranks", "threads"), [(1, 2), (2, 1), (3, 2), (5, 1)])
@@ -144,20 +142,3 @@ def test_tracks_are_a_fair_sample_of_those_that_reach_the_energy(bench):
     assert starts[0].mean() == pytest.approx(
         starts[1].mean(), abs=3 * starts[1].std() / np.sqrt(300)
     )
-
-
-def test_a_format_1_checkpoint_still_opens(bench):
-    """Against a run from the start; other processors may round differently."""
-    shutil.unpack_archive(DATA / "format1.tar.xz", bench.folder / "old")
-    deck = (bench.folder / "old" / "deck.toml").read_text()
-    assert dualwake.Run(bench.folder / "old").beam().has_work
-    resumed = bench.run(deck, "--restart", "--set", "time.steps=60", name="old")
-    fresh = bench.run(deck, "--set", "time.steps=60")
-    assert resumed.summary["first_step"] == 40
-    assert resumed.summary["beams"]["beam"] == pytest.approx(
-        fresh.summary["beams"]["beam"], rel=1e-3, abs=1e-6
-    )
-    assert resumed.history["total_energy_J"] == pytest.approx(
-        fresh.history["total_energy_J"], rel=1e-4
-    )
-    assert resumed.tracks().uz == pytest.approx(fresh.tracks().uz, abs=1e-3, nan_ok=True)

@@ -1,0 +1,64 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "diagnostics/checkpoint.hpp"
+#include "diagnostics/file_record.hpp"
+#include "diagnostics/files.hpp"
+
+namespace dualwake {
+
+std::filesystem::path write_checkpoint(const RunView& run, const Physics& physics,
+                                       const Sections& sections) {
+  const Bytes records = pack_sections(sections);
+  const Communicator& communicator = run.communicator;
+  const Range own = run.simulation.columns();
+  // Columns are packed twice, to be measured and to be written, so that one at a time is in memory.
+  const auto measures = run.by_column(2, [&](std::int64_t column, std::span<double> values) {
+    const Bytes bytes = run.simulation.pack_column(column);
+    values[0] = static_cast<double>(bytes.size());
+    values[1] = static_cast<double>(checksum(bytes));
+  });
+  CheckpointHeader header;
+  header.step = run.step();
+  header.physics = physics;
+  header.contents = run.simulation.column_contents();
+  pack_ledgers(run.simulation.retired_ledgers(), header.retired_ledgers);
+  header.first_column = run.plan.layout.columns(run.step()).begin;
+  std::vector<std::uint64_t>& ends = header.ends;
+  for (std::size_t i = 0; i < measures.size(); i += 2) {
+    ends.push_back((ends.empty() ? 0 : ends.back()) + static_cast<std::uint64_t>(measures[i]));
+    header.checksums.push_back(static_cast<std::uint64_t>(measures[i + 1]));
+  }
+  const Bytes packed_header = pack_header(header);
+
+  const std::filesystem::path name = fmt::format("{}/step{:08}.h5", kCheckpointFolder, run.step());
+  const auto rounds = static_cast<int>(communicator.max(own.size()));
+  const auto bytes = static_cast<double>(ends.back() + packed_header.size() + records.size());
+  write_hdf5(run.directory, name, bytes, communicator, [&](const h5::Node& file) {
+    file.set(kCheckpointFormatAttribute, kCheckpointFormat);
+    file.set("softwareVersion", version());
+    write_sealed(file, "header", packed_header, communicator);
+    write_sealed(file, "records", records, communicator);
+    const h5::Node columns = file.create_dataset<std::byte>("columns", {ends.back()});
+    for (int round = 0; round < rounds; ++round) {
+      const std::int64_t column = std::min(own.begin + round, own.end - 1);
+      const Bytes packed = round < own.size() ? run.simulation.pack_column(column) : Bytes();
+      columns.write(packed.data(), {ends[column - header.first_column] - packed.size()},
+                    {packed.size()});
+    }
+  });
+
+  if (communicator.is_root()) {
+    // Any that are newer were found damaged at a restart, and do not count as kept.
+    const auto all = list_checkpoints(run.directory);
+    const auto written = std::ranges::find(all, run.directory / name);
+    for (auto old = written; old != all.end(); ++old) {
+      if (old - written >= run.deck.checkpoint.keep)
+        remove_own_file(run.directory, kCheckpointFolder / old->filename());
+    }
+  }
+  return run.directory / name;
+}
+
+}  // namespace dualwake

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <algorithm>
+#include <map>
+#include <string>
+
+#include "core/grid/column_contents.hpp"
+#include "modes/state.hpp"
+
+namespace dualwake {
+
+/// Names all that a packed column holds. Checkpoints are read by these names, so they stay.
+template <class Real>
+ColumnContents stored_contents(State<Real>& state) {
+  Fields<Real>& fields = state.fields;
+  // One for each of Fields::state. A plane that an older checkpoint lacks starts from 0.
+  const std::map<const Slab<Real>*, std::string> slab_names{{&fields.e, "e"},
+                                                            {&fields.b, "b"},
+                                                            {&fields.b_mean, "b_mean"},
+                                                            {&fields.absorber, "absorber"}};
+  const Planes planes = state.plan.layout.planes();
+  const auto plane_name = [&](int plane) {
+    return (planes.is_sine(plane) ? 'S' : 'C') + std::to_string(planes.mode(plane));
+  };
+  constexpr std::uint32_t kReal = sizeof(Real);
+  constexpr std::uint32_t kWide = sizeof(double);
+
+  ColumnContents contents;
+  contents.tiling = {kColumnWidth, kTileRows, kGhostRows, kDepositMargin};
+  for (const Slab<Real>* slab : fields.state()) {
+    for (int index = 0; index < slab->planes(); ++index) {
+      contents.field_planes.push_back({slab_names.at(slab) + "/" +
+                                           std::to_string(planes.component_at(index)) + "/" +
+                                           plane_name(planes.plane_at(index)),
+                                       kReal * slab->stride()});
+    }
+  }
+  for (const Species& species : state.deck.species) {
+    auto attributes = attributes_of(species, state.deck.grid.modes);
+    std::ranges::stable_partition(attributes, [](const auto& one) { return !one.storage.wide; });
+    StoredArrays& arrays = contents.attributes.emplace_back();
+    for (const Attribute& one : attributes) {
+      if (one.storage.held)
+        arrays.push_back({one.name, one.storage.wide ? kWide : kReal, one.if_absent});
+    }
+    arrays.push_back({"id"});
+  }
+  for (int plane = 0; plane < planes.count(); ++plane)
+    contents.charge_planes.push_back({plane_name(plane)});
+  for (const auto& entry : kLedgerEntries) contents.ledger.push_back({entry.name});
+  return contents;
+}
+
+}  // namespace dualwake

@@ -1,0 +1,114 @@
+"""Checkpoints of earlier releases go on, and those of later ones are refused."""
+
+import shutil
+import struct
+import zlib
+
+import h5py
+import numpy as np
+import pytest
+
+import dualwake
+from harness import DATA, WINDOW, bits, box, datasets, laser, probes
+
+STORED_STEP = 40
+TINY = (
+    box(-6, 0, 5, 90, 12)
+    | WINDOW
+    | laser(1, 1.5, 5, -3)
+    | probes((0, 0, -5.95, 0, 0, 0.1), (0.5, 0, -3, 0, 0, 5), radiation={"min_energy": 0})
+    | {"time.steps": 6, "checkpoint.every": 6, "output.history_every": 3}
+)
+
+
+def stored_run(bench, name):
+    shutil.unpack_archive(DATA / f"{name}.tar.xz", bench.folder / "old")
+    return bench.folder / "old", (bench.folder / "old/deck.toml").read_text()
+
+
+@pytest.mark.parametrize("name", ["format1", "format2"])
+def test_a_stored_checkpoint_gives_back_the_output_of_its_step(bench, name):
+    folder, deck = stored_run(bench, name)
+    names = [f"openpmd/data{STORED_STEP:08}.h5", "tracks.h5", "radiation.h5"]
+    before = {file: datasets(folder / file) for file in names}
+    for file in names:
+        (folder / file).unlink()
+    bench.run(deck, "--restart", name="old", ranks=2)
+    for file, arrays in before.items():
+        after = datasets(folder / file)
+        for key, values in arrays.items():
+            if "/meshes/" in key or file == "radiation.h5":  # computed anew from what is stored
+                assert abs(after[key] - values).max() <= 1e-13 * abs(values).max(), key
+            else:
+                np.testing.assert_array_equal(after[key], values, key)
+
+
+@pytest.mark.parametrize("name", ["format1", "format2"])
+def test_a_stored_run_goes_on_like_one_from_the_start(bench, name):
+    """The bounds allow for a processor that rounds differently from the one that stored it."""
+    folder, deck = stored_run(bench, name)
+    assert dualwake.Run(folder).beam("beam").has_work
+    bench.run(deck, "--restart", "--set", "time.steps=50", name="old")
+    resumed = bench.run(deck, "--restart", "--set", "time.steps=60", name="old")
+    fresh = bench.run((folder / "deck.toml").read_text())
+    assert resumed.summary["first_step"] == 50
+    beam, expected = (run.summary["beams"]["beam"] for run in (resumed, fresh))
+    assert beam == pytest.approx(expected, rel=1e-3, abs=1e-6)
+    assert beam["radiated_energy_J"] / expected["radiated_energy_J"] == pytest.approx(1, abs=1e-4)
+    assert resumed.history["total_energy_J"] == pytest.approx(
+        fresh.history["total_energy_J"], rel=1e-5, abs=0
+    )
+    assert resumed.tracks().uz == pytest.approx(fresh.tracks().uz, abs=2e-6, nan_ok=True)
+
+
+def edit_sections(folder, array, edit):
+    """Has `edit` change {name: (version, bytes)} in one array of a run's only checkpoint."""
+    (path,) = folder.glob("checkpoints/*.h5")
+    with h5py.File(path, "r+") as file:
+        rest, sections = file[array][()].tobytes()[:-8], {}
+        while rest:
+            (length,) = struct.unpack_from("<Q", rest)
+            name, version, size = struct.unpack_from(f"<{length}sIQ", rest, 8)
+            rest = rest[20 + length :]
+            sections[name.decode()], rest = (version, rest[:size]), rest[size:]
+        edit(sections)
+        packed = b"".join(
+            struct.pack(f"<Q{len(name)}sIQ", len(name), name.encode(), version, len(body)) + body
+            for name, (version, body) in sections.items()
+        )
+        del file[array]
+        file[array] = np.frombuffer(packed + struct.pack("<Q", zlib.crc32(packed)), np.uint8)
+
+
+def test_a_diagnostic_without_a_section_starts_afresh(bench):
+    first = bench.run(TINY)
+    radiated = first.summary["beams"]["probe"]["radiated_energy_J"]
+    edit_sections(first.folder, "records", lambda sections: sections.pop("radiation"))
+    longer = TINY | {"time.steps": 12}
+    resumed = bench.run(longer, "--restart", ranks=2)
+    whole = bench.run(longer, name="whole")
+    assert bits(resumed) == bits(whole)
+    since, total = (run.summary["beams"]["probe"]["radiated_energy_J"] for run in (resumed, whole))
+    assert min(since, radiated) > 0.01 * total
+    assert since + radiated == pytest.approx(total, rel=1e-12, abs=0)
+
+
+def test_warnings_survive_a_restart_and_are_given_once(bench):
+    def edge_warnings(*options, steps):
+        warnings = bench.run(TINY | {"time.steps": steps}, *options).summary["warnings"]
+        return [text for text in warnings if "'probe' has reached" in text]
+
+    (first,) = edge_warnings(steps=6)
+    assert edge_warnings("--restart", steps=12) == [first]
+
+
+@pytest.mark.parametrize(
+    ("array", "name"), [("records", "tracks"), ("header", "physics"), ("header", "unheard_of")]
+)
+def test_a_section_of_a_later_release_is_refused(bench, array, name):
+    run = bench.run(TINY)
+    edit_sections(run.folder, array, lambda sections: sections.update({name: (99, b"")}))
+    message = bench.attempt(TINY, "--restart", status=2).stderr
+    assert f"section '{name}'" in message and "step00000006.h5" in message
+    assert "damaged" not in message
+    assert dualwake.Run(run.folder).summary["status"] == "done"
