@@ -4,11 +4,12 @@ import os
 import pty
 import subprocess
 
+import h5py
 import numpy as np
 import pytest
 from openpmd_validator import check_h5
 from openpmd_viewer import OpenPMDTimeSeries
-from scipy.constants import c, e
+from scipy.constants import c, e, epsilon_0, m_e
 
 from harness import (
     ENVIRONMENT,
@@ -19,6 +20,7 @@ from harness import (
     call,
     command_line,
     distance,
+    electrons,
     laser,
     probes,
 )
@@ -47,16 +49,17 @@ def test_the_viewer_sees_the_pulse_and_the_bunch_where_they_are(bench, backend):
         (e_x, info), (e_y, _) = (
             series.get_field("E", axis, iteration=10, theta=theta) for axis in "xy"
         )
-        assert distance(e_y, e_x) < 2e-3
-        assert distance(c * series.get_field("B", "y", iteration=10, theta=theta)[0], e_x) < 5e-3
+        assert distance(e_y, e_x) < 3e-4
+        assert distance(c * series.get_field("B", "y", iteration=10, theta=theta)[0], e_x) < 2e-3
     row, cell = np.unravel_index(e_x.argmax(), e_x.shape)
-    assert e_x.max() == pytest.approx(field_of(1) / np.sqrt(2), rel=0.01)
-    assert (info.r[row], info.z[cell]) == pytest.approx((0, -4e-6 + c * series.t[-1]), abs=1.6e-7)
+    assert e_x.max() == pytest.approx(field_of(1) / np.sqrt(2), rel=4e-3)
+    assert abs(info.r[row]) == pytest.approx(info.dr / 2, abs=0, rel=1e-9)
+    assert info.z[cell] == pytest.approx(-4e-6 + c * series.t[-1], abs=info.dz / 2)
     rho, info = series.get_field("rho", iteration=10, theta=np.pi / 2)
-    assert info.r[rho.sum(axis=1).argmin()] == pytest.approx(3e-6, abs=1e-6)
+    assert info.r[rho.sum(axis=1).argmin()] == pytest.approx(3e-6, abs=5e-7)
     y, u_z, weight, work = series.get_particle(["y", "uz", "w", "work_dla"], "beam", iteration=10)
     assert (y.mean(), u_z.mean(), e * weight.sum()) == pytest.approx(
-        (3e-6, 98.84, 1e-15), rel=1e-3, abs=0
+        (3e-6, 98.84, 1e-15), rel=1e-4, abs=0
     )
     assert len(work) == len(y)
 
@@ -76,10 +79,19 @@ def test_the_summary_agrees_with_the_particles(small_run):
     assert summary["loop_seconds"] > 0 and summary["particle_steps"] > 10**6
     shared = {k: v for k, v in beam.figures().items() if not k.startswith("top")}
     assert {name: summary["beams"]["beam"][name] for name in shared} == pytest.approx(
-        shared, rel=1e-6
+        shared, rel=1e-10
     )
     assert summary["beams"]["plasma"]["work_dla_MeV"] is None
     assert not set(beam.id) & set(small_run.beam("plasma").id)
+
+
+def test_the_plasma_wavelength_is_that_on_the_axis_of_a_channel(bench):
+    deck = box(0, 3.2, 8, 32, 40) | electrons(1e18, [1, 1, 4], profile="channel")
+    run = bench.run(deck | {"profile.channel.expression": "1 + (r / 5)^4", "time.steps": 0})
+    with h5py.File(run.folder / "openpmd/data00000000.h5") as file:
+        stated = file["data/0"].attrs["plasmaWavelength"]
+    omega_p = np.sqrt(1e24 * e**2 / (epsilon_0 * m_e))
+    assert stated == pytest.approx(2 * np.pi * c / omega_p, rel=1e-5, abs=0)
 
 
 def test_an_empty_beam_has_null_figures(bench):
@@ -114,11 +126,11 @@ def test_strided_fields_and_histograms(bench, small_run, stride):
         beam.energy_MeV, beam.work_dla_MeV, (15, 6), ranges, weights=1e-12 * beam.charge_pC / e
     )[0]
     assert counts.astype(bool).sum() >= 4
-    assert run.histograms()["both"]["count"] == pytest.approx(counts)
+    assert run.histograms()["both"]["count"] == pytest.approx(counts, rel=1e-12)
     assert list(run.histograms(300)) == ["one"]
 
 
-def test_warnings_when_the_laser_or_the_beam_reaches_the_edge(bench, small_run):
+def test_warnings_when_the_laser_or_the_beam_reaches_the_edge(bench):
     deck = box(-6, 0, 5, 90, 20) | laser(0.1, 1.5, 5, -3) | probes((0, 0, -5.5, 0, 0, 3))
     done = bench.attempt(deck | WINDOW | {"time.end": "25 um", "output.history_every": 5})
     assert "the laser has reached the outer edge" in done.stderr
@@ -146,8 +158,8 @@ def test_every_vector_target_gives_the_portable_result(bench):
     runs = {name: bench.run(deck, "--simd", name, name=name) for name in names}
     for name, run in runs.items():
         assert run.summary["simd"] == name
-        assert distance(run.fields()["E/z"], runs["portable"].fields()["E/z"]) < 1e-10
+        assert distance(run.fields()["E/z"], runs["portable"].fields()["E/z"]) < 1e-12
         assert run.beam("beam").work_dla_MeV == pytest.approx(
-            runs["portable"].beam("beam").work_dla_MeV, abs=1e-9
+            runs["portable"].beam("beam").work_dla_MeV, abs=1e-11
         )
     assert bits(bench.run(deck)) == bits(runs[names[0]])
