@@ -4,8 +4,8 @@
 #include <muParser.h>
 
 #include <cmath>
-#include <regex>
 
+#include "core/deck/formula_syntax.hpp"
 #include "core/support/constants.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
@@ -23,10 +23,7 @@ Formula::Formula(const std::string& text, Variables variables) : state_(std::mak
   if (text.size() > kMaxLength) {
     throw InputError(fmt::format("the formula exceeds the limit of {} characters", kMaxLength));
   }
-  // muParser would take "z = 5" as an assignment, and "1,5" as two results.
-  if (std::regex_search(text, std::regex("(^|[^<>=!])=($|[^=])"))) {
-    throw InputError("the formula has a single '='; compare with '=='");
-  }
+  refuse_false_friends(text);
   mu::Parser& parser = state_->parser;
   try {
     parser.DefineConst("pi", kPi);
@@ -39,10 +36,12 @@ Formula::Formula(const std::string& text, Variables variables) : state_(std::mak
     parser.SetExpr(replace_all(replace_all(text, "**", "^"), "\n", " "));
     state_->used = parser.GetUsedVar();
     parser.Eval();
-    if (parser.GetNumResults() != 1) throw InputError("write numbers with a decimal point");
+    if (parser.GetNumResults() != 1)
+      throw InputError("a comma makes this several formulas; write numbers with a decimal point");
   } catch (const mu::Parser::exception_type& error) {
-    throw InputError(fmt::format("bad formula: {} (the variables are {}, in um)", error.GetMsg(),
-                                 variables == Variables::kZR ? "z and r" : "x, y, z and r"));
+    throw InputError(fmt::format("bad formula: {} (the variables are {}, in um){}", error.GetMsg(),
+                                 variables == Variables::kZR ? "z and r" : "x, y, z and r",
+                                 syntax_hint(text)));
   }
 }
 

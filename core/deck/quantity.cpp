@@ -48,11 +48,20 @@ constexpr auto kUnits = std::to_array<Unit>({
 
 // Other ways to write a unit, after `simplify`.
 constexpr auto kAliases = std::to_array<std::pair<std::string_view, std::string_view>>({
-    {"micron", "um"}, {"microns", "um"}, {"micrometer", "um"}, {"micrometre", "um"},
+    {"micron", "um"}, {"microns", "um"}, {"mum", "um"}, {"kp-1", "c/wp"}, {"c/wpe", "c/wp"},
     {"/cm3", "cm-3"}, {"1/cm3", "cm-3"}, {"/cc", "cm-3"}, {"1/cc", "cm-3"}, {"/m3", "m-3"},
     {"1/m3", "m-3"}, {"/wp", "1/wp"}, {"wp-1", "1/wp"}, {"1/kp", "c/wp"}, {"sec", "s"},
     {"hour", "h"}, {"hours", "h"}, {"\u00B0", "deg"}, {"degree", "deg"}, {"degrees", "deg"},
     {"mm-mrad", "mmmrad"},
+});
+
+constexpr auto kPrefixWords = std::to_array<std::pair<std::string_view, std::string_view>>({
+    {"", ""}, {"centi", "c"}, {"milli", "m"}, {"micro", "u"}, {"nano", "n"}, {"pico", "p"},
+    {"femto", "f"}, {"atto", "a"},
+});
+constexpr auto kUnitWords = std::to_array<std::pair<std::string_view, std::string_view>>({
+    {"meter", "m"}, {"metre", "m"}, {"second", "s"}, {"joule", "J"}, {"coulomb", "C"},
+    {"radian", "rad"},
 });
 
 constexpr auto kSpellings = std::to_array<std::pair<std::string_view, std::string_view>>({
@@ -65,19 +74,34 @@ constexpr auto kSpellings = std::to_array<std::pair<std::string_view, std::strin
 std::string simplify(std::string_view unit) {
   std::string text(unit);
   for (const auto& [from, to] : kSpellings) text = replace_all(text, from, to);
+  std::string lower = lower_case(text);
   for (const auto& [alias, name] : kAliases) {
-    if (lower_case(text) == alias) return std::string(name);
+    if (lower == alias) return std::string(name);
+  }
+  if (lower.ends_with('s')) lower.pop_back();
+  for (const auto& [word, symbol] : kUnitWords) {
+    if (!lower.ends_with(word)) continue;
+    for (const auto& [prefix, letter] : kPrefixWords) {
+      if (lower == fmt::format("{}{}", prefix, word)) return fmt::format("{}{}", letter, symbol);
+    }
   }
   return text;
 }
 
 const Unit* find_unit(std::string_view spelling) {
+  static const auto kNames = [] {
+    std::array<std::pair<std::string, std::string>, kUnits.size()> names;
+    for (std::size_t i = 0; i < names.size(); ++i) {
+      names[i] = {simplify(kUnits[i].name), lower_case(simplify(kUnits[i].name))};
+    }
+    return names;
+  }();
+  if (spelling.size() > 40) return nullptr;
   const std::string wanted = simplify(spelling);
   // "mev" is read as MeV, but "MJ" never as mJ: capitals that were typed must be right.
   for (const bool ignore_capitals : {false, true}) {
-    for (const Unit& unit : kUnits) {
-      const std::string name = simplify(unit.name);
-      if (wanted == (ignore_capitals ? lower_case(name) : name)) return &unit;
+    for (std::size_t i = 0; i < kUnits.size(); ++i) {
+      if (wanted == (ignore_capitals ? kNames[i].second : kNames[i].first)) return &kUnits[i];
     }
   }
   return nullptr;

@@ -3,151 +3,24 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
-#include <cmath>
 #include <map>
-#include <regex>
+#include <set>
 
-#include "core/deck/quantity.hpp"
-#include "core/io/spreadsheet.hpp"
+#include "core/input/number_block.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 
 namespace dualwake {
 namespace {
 
-std::optional<double> cell_number(const std::string& cell) {
-  return parse_number(replace_all(cell, ",", "."));
-}
+using ColumnRole = DensityColumn::Role;
 
-bool is_number_cell(const std::string& cell) {
-  return cell_number(cell).has_value();
-}
-
-[[noreturn]] void refuse(const SheetRow& row, const std::string& cause) {
-  throw InputError(fmt::format("line {} of the table: {}", row.line, cause));
-}
-
-/// Tables seldom start at cell A1, so empty cells go. A missing value then shows as a short row.
-std::vector<SheetRow> filled_cells(std::string_view text, char delimiter) {
-  auto rows = split_sheet(text, delimiter);
-  for (auto& row : rows) std::erase(row.cells, "");
-  return rows;
-}
-
-char find_delimiter(std::string_view text) {
-  const auto numeric_rows = [&](char delimiter) {
-    return std::ranges::count_if(filled_cells(text.substr(0, 200000), delimiter),
-                                 [](const SheetRow& row) {
-                                   return row.cells.size() > 1 && is_number_cell(row.cells[0]) &&
-                                          is_number_cell(row.cells[1]);
-                                 });
-  };
-  return std::ranges::max(std::array{'\t', ';', '|', ',', ' '}, {}, numeric_rows);
-}
-
-/// "1,500" is 1.5 or 1500. It is a decimal comma only if another cell proves it.
-void check_decimal_marks(const std::vector<SheetRow>& rows) {
-  const std::regex grouped(R"([-+]?[1-9]\d{0,2},\d{3})");
-  const SheetRow* with_point = nullptr;
-  const SheetRow* with_comma = nullptr;
-  bool proven = false;
-  for (const SheetRow& row : rows) {
-    for (const std::string& cell : row.cells) {
-      if (!is_number_cell(cell)) continue;
-      if (cell.find('.') != std::string::npos) with_point = &row;
-      if (cell.find(',') == std::string::npos) continue;
-      with_comma = &row;
-      proven = proven || !std::regex_match(cell, grouped);
-    }
-  }
-  if (with_comma != nullptr && (with_point != nullptr || !proven)) {
-    refuse(*with_comma,
-           "a comma or a point here may be a decimal mark or may group thousands; write all "
-           "numbers with a decimal point and without grouping");
-  }
-}
-
-/// A column's heading, such as "z (mm)", "r [um]", "z_mm" or "z / mm".
-struct Heading {
-  std::string name;
-  std::optional<double> length_unit;
-};
-
-Heading parse_heading(std::string text) {
-  std::ranges::replace_if(
-      text,
-      [](char letter) { return std::string_view("()[]_/,").find(letter) != std::string::npos; },
-      ' ');
-  const auto words = split(trim(text), ' ');
-  Heading heading{lower_case(words.front()), {}};
-  for (const auto& word : words) {
-    for (const auto& spelling : {word, lower_case(word)}) {
-      if (dimension_of_unit(spelling) == Dimension::kLength && spelling.find('p') == word.npos) {
-        heading.length_unit = parse_quantity("1 " + spelling, Dimension::kLength);
-      }
-    }
-  }
-  return heading;
-}
-
-struct Columns {
-  std::size_t z = 0, r = 1, value = 2;
-  double z_unit = 0, r_unit = 0;
-};
-
-/// Which column holds what: as the header says if it names z, otherwise in the order z, r, value.
-Columns identify_columns(const std::vector<SheetRow>& titles, std::size_t width,
-                         std::optional<double> length_unit) {
-  Columns columns{.value = width - 1};
-  std::vector<Heading> headings(width);
-  for (const SheetRow& row : titles) {
-    if (row.cells.size() != width) continue;
-    for (std::size_t i = 0; i < width; ++i) {
-      const Heading heading = parse_heading(row.cells[i]);
-      if (heading.name == "z" || heading.name == "r") headings[i].name = heading.name;
-      if (heading.length_unit) headings[i].length_unit = heading.length_unit;
-    }
-  }
-  const auto named = [&](const char* name) {
-    return static_cast<std::size_t>(std::ranges::find(headings, name, &Heading::name) -
-                                    headings.begin());
-  };
-  if (named("z") < width && (width == 2 || named("r") < width)) {
-    columns.z = named("z");
-    columns.r = width == 2 ? columns.z : named("r");
-    columns.value = width == 2 ? 1 - columns.z : 3 - columns.z - columns.r;
-  }
-  const auto z_unit = headings[columns.z].length_unit;
-  if (z_unit && length_unit && *z_unit != *length_unit) {
-    throw InputError("length_unit contradicts the unit in the table's header");
-  }
-  columns.z_unit = z_unit.value_or(length_unit.value_or(si::kMicron));
-  columns.r_unit = headings[columns.r].length_unit.value_or(columns.z_unit);
-  return columns;
-}
-
-std::vector<double> row_numbers(const SheetRow& row, std::size_t width) {
-  std::vector<double> numbers;
-  for (const auto& cell : row.cells) {
-    const auto number = cell_number(cell);
-    if (!number) refuse(row, fmt::format("'{}' is not a number", excerpt(cell)));
-    numbers.push_back(*number);
-  }
-  if (numbers.size() != width) {
-    refuse(row, fmt::format("{} values where {} were expected (if commas separate the values, "
-                            "numbers need a decimal point)",
-                            numbers.size(), width));
-  }
-  return numbers;
-}
-
-class Points {
+class DensityPoints {
  public:
-  void add(const SheetRow& row, double z, double r, double value) {
-    if (value < 0 || r < 0) refuse(row, "a density or a radius is negative");
+  void add(const TableRow& row, double z, double r, double value) {
+    if (value < 0 || r < 0) row.refuse("a density or a radius is negative");
     if (by_radius_[r].try_emplace(z, value).first->second != value) {
-      refuse(row, "this position already has another value; for a step, move it a little");
+      row.refuse("this position already has another value; for a step, move it a little");
     }
   }
 
@@ -161,8 +34,9 @@ class Points {
       }
       if (z.size() < 2 || (!mesh.r.empty() && z != mesh.z)) {
         throw InputError(
-            "the table needs at least two z, and the same ones at each r (columns: z and value, "
-            "or z, r and value)");
+            "the table needs at least two z, and the same ones at each r (without a header, the "
+            "columns are z and value, or z, r and value; if commas separate them, numbers need a "
+            "decimal point)");
       }
       mesh.z = z;
       mesh.r.push_back(r);
@@ -174,78 +48,236 @@ class Points {
   std::map<double, std::map<double, double>> by_radius_;
 };
 
-/// Drops the columns of text to the right of the numbers.
-void drop_remarks(std::vector<SheetRow>& titles, std::vector<SheetRow>& data) {
-  const auto& last = data.back().cells;
-  const auto width =
-      std::max<std::size_t>(2, std::ranges::find_if_not(last, is_number_cell) - last.begin());
-  for (auto* rows : {&titles, &data}) {
-    for (SheetRow& row : *rows) {
-      while (row.cells.size() > width && !is_number_cell(row.cells.back())) row.cells.pop_back();
+std::string column_label(const DensityColumn& column) {
+  return fmt::format("column {}{}", column.position + 1,
+                     column.heading.text.empty() ? "" : fmt::format(", '{}'", column.heading.text));
+}
+
+DensityColumn* column_with(NumberBlock& block, ColumnRole role) {
+  DensityColumn* found = nullptr;
+  for (DensityColumn& column : block.columns) {
+    if (column.role != role) continue;
+    if (found != nullptr && !column.is_numeric) continue;
+    if (found != nullptr && found->is_numeric) {
+      column.heading_row->refuse(
+          fmt::format("'{}' and '{}' name the same quantity; keep one of these columns",
+                      found->heading.text, column.heading.text));
     }
+    found = &column;
+  }
+  return found;
+}
+
+bool has_repeats(const NumberBlock& block, const DensityColumn& column) {
+  std::set<std::string> seen;
+  return std::ranges::any_of(block.data, [&](const TableRow& row) {
+    return !seen.insert(row.cell(column.position)).second;
+  });
+}
+
+struct ChosenColumns {
+  DensityColumn* z = nullptr;
+  DensityColumn* r = nullptr;
+  DensityColumn* value = nullptr;
+};
+
+/// Columns that no heading names fill the open places in the order z, r, value.
+ChosenColumns choose_columns(NumberBlock& block) {
+  ChosenColumns chosen{column_with(block, ColumnRole::kZ), column_with(block, ColumnRole::kR),
+                       column_with(block, ColumnRole::kValue)};
+  auto& [z, r, value] = chosen;
+  const bool has_header = std::ranges::any_of(
+      block.columns, [](const auto& column) { return column.heading_row != nullptr; });
+  const auto numeric = std::ranges::count(block.columns, true, &DensityColumn::is_numeric);
+  std::vector<DensityColumn*> open;
+  for (DensityColumn& column : block.columns) {
+    const bool is_remark = column.role == ColumnRole::kRemark && numeric > 2 && has_header;
+    const bool is_named = column.role != ColumnRole::kUnknown && column.role != ColumnRole::kRemark;
+    if (column.is_numeric && !is_remark && !is_named) open.push_back(&column);
+  }
+  // A length is no value, wherever it stands.
+  std::ranges::stable_partition(open,
+                                [](const auto* column) { return column->heading.is_length(); });
+  const std::size_t wanted = (z == nullptr ? 1 : 0) + (value == nullptr ? 1 : 0);
+  if (open.size() < wanted && r != nullptr) {
+    r->heading_row->refuse(
+        "the table has r, but lacks z or the value; for a profile in r alone, list it at the first "
+        "and at the last z");
+  }
+  if (open.size() < wanted || (wanted > 0 && open.size() > wanted + (r == nullptr ? 1 : 0))) {
+    for (const DensityColumn& column : block.columns) {
+      for (const TableRow& row : block.data) {
+        if (open.size() < wanted) static_cast<void>(block.number(row, column.position));
+      }
+    }
+    block.data.front().refuse(
+        "expected the columns z and value, or z, r and value, or a first row of radii; name others "
+        "in a header (if commas separate the values, numbers need a decimal point)");
+  }
+  if (z == nullptr) {
+    z = open.front();
+    open.erase(open.begin());
+  }
+  if (value == nullptr) {
+    value = open.back();
+    open.pop_back();
+  }
+  if (r == nullptr && !open.empty() && (wanted > 0 || has_repeats(block, *z))) r = open.front();
+  if (r == nullptr && !open.empty() && open.back()->heading_row == nullptr &&
+      open.back()->position > z->position) {
+    block.data.front().refuse(
+        "the rows have more numbers than the header has names; do not group thousands, and if "
+        "commas "
+        "separate the values, numbers need a decimal point");
+  }
+  z->role = ColumnRole::kZ;
+  if (r != nullptr) r->role = ColumnRole::kR;
+  if (value->heading.has_word("log log10 ln lg logn")) {
+    value->heading_row->refuse(
+        fmt::format("'{}' is a logarithm; list the values themselves", value->heading.text));
+  }
+  return chosen;
+}
+
+/// Without headings that fit, a line such as "n(r, z)" suggests another order than the one taken.
+void warn_of_order(const NumberBlock& block, TableFindings& findings) {
+  for (const TableRow& row : block.table.rows) {
+    std::string line = lower_case(row.text.substr(0, 1000));
+    std::ranges::replace_if(
+        line, [](char letter) { return letter < 'a' || letter > 'z'; }, ' ');
+    line = fmt::format(" {} ", line);
+    if (line.find(" z ") == std::string::npos || line.find(" r ") > line.find(" z ")) continue;
+    findings.warnings.push_back(row.message(
+        "this names r before z, but is no header; the columns are read as z, r and value"));
+    return;
   }
 }
 
-/// The radii in a matrix's first row, which is one number short of the rows below it.
-std::optional<SheetRow> take_radii(std::vector<SheetRow>& titles, std::vector<SheetRow>& data) {
-  const std::size_t width = data.back().cells.size();
-  if (width < 3) return {};
-  if (data.front().cells.size() + 1 == width && (width > 3 || titles.empty())) {
-    titles.push_back(data.front());
-    titles.back().cells.insert(titles.back().cells.begin(), "z");
-    data.erase(data.begin());
+DensityTable read_columns(NumberBlock& block, const LengthUnits& units) {
+  DensityTable result;
+  TableFindings& findings = result.findings;
+  const auto& above = block.table.rows;
+  read_headings(above, block.table.delimiter, block.columns);
+  const auto [z, r, value] = choose_columns(block);
+  DecimalMarks marks;
+  for (const TableRow& row : block.data) {
+    for (const DensityColumn* column : {z, r, value}) {
+      if (column == nullptr) continue;
+      static_cast<void>(block.number(row, column->position));
+      marks.see(row, row.cell(column->position));
+    }
   }
-  if (titles.empty() || titles.back().cells.size() != width ||
-      !is_number_cell(titles.back().cells[1])) {
-    return {};
+  block.refuse_stray_numbers();
+  marks.settle(block.table, findings);
+
+  const ColumnUnit z_unit = length_unit_of(*z, above, units, {}, findings);
+  findings.facts.emplace_back("z", fmt::format("{}, in {}", column_label(*z), z_unit.description));
+  double r_metres = 0;
+  if (r != nullptr) {
+    const ColumnUnit r_unit = length_unit_of(*r, above, units, z_unit, findings);
+    r_metres = r_unit.metres;
+    findings.facts.emplace_back("r",
+                                fmt::format("{}, in {}", column_label(*r), r_unit.description));
+    if (role_of(z->heading) != ColumnRole::kZ && role_of(r->heading) != ColumnRole::kR)
+      warn_of_order(block, findings);
   }
-  SheetRow radii = titles.back();
-  radii.cells.erase(radii.cells.begin());
-  return radii;
+  findings.facts.emplace_back("value", column_label(*value));
+  std::vector<std::string> ignored;
+  for (const DensityColumn& column : block.columns) {
+    if (&column != z && &column != r && &column != value) ignored.push_back(column_label(column));
+  }
+  if (!ignored.empty())
+    findings.facts.emplace_back("ignored", excerpt(fmt::format("{}", fmt::join(ignored, "; "))));
+  const bool is_plain =
+      means_no_unit(value->heading.unit) || parse_heading(value->heading.unit).has_only("z r");
+  if (!is_plain || value->heading.is_density()) result.value_unit = value->heading.unit;
+  if (means_no_unit(result.value_unit)) result.value_unit.clear();
+
+  DensityPoints points;
+  for (const TableRow& row : block.data) {
+    points.add(row, block.number(row, z->position) * z_unit.metres,
+               r != nullptr ? block.number(row, r->position) * r_metres : 0,
+               block.number(row, value->position));
+  }
+  result.mesh = points.mesh();
+  return result;
+}
+
+/// A corner such as "z (mm) \ r (um)" names what runs down, then what runs across.
+std::pair<DensityColumn, DensityColumn> read_corner(const TableRow& top) {
+  std::string corner = top.cells.front();
+  for (const char* slash : {"\\mu", "/ r", "/r", "/ z", "/z", "/R", "/Z"}) {
+    corner = replace_all(corner, slash, slash[0] == '\\' ? "u" : "\\" + std::string(slash + 1));
+  }
+  const auto parts = split(replace_all(corner, "|", "\\"), '\\');
+  DensityColumn down{0, true, ColumnRole::kZ, parse_heading(parts.front()), &top};
+  DensityColumn across{0, true, ColumnRole::kR,
+                       parts.size() > 1 ? parse_heading(parts.back()) : Heading{}, &top};
+  if (down.heading.unit.empty()) down.heading.unit = across.heading.unit;  // "z \ r (mm)"
+  if (role_of(down.heading) == ColumnRole::kValue) down.heading = {};
+  return {down, across};
+}
+
+DensityTable read_matrix(NumberBlock& block, const TableRow& top, const LengthUnits& units) {
+  DensityTable result;
+  TableFindings& findings = result.findings;
+  auto [z, r] = read_corner(top);
+  const bool z_runs_across = role_of(z.heading) == ColumnRole::kR &&
+                             top.cells.front().find('/') == std::string::npos &&
+                             role_of(r.heading) == ColumnRole::kZ;
+  if (role_of(z.heading) == ColumnRole::kR && !z_runs_across) {
+    top.refuse(
+        fmt::format("the corner '{}' does not tell what runs down; write 'z \\ r' for z down and r "
+                    "across, or 'r \\ z'",
+                    excerpt(top.cells.front())));
+  }
+  if (z_runs_across) std::swap(z.heading, r.heading);
+  const std::size_t width = top.cells.size();
+  if (block.columns.size() < width)
+    top.refuse("this row of coordinates is longer than the rows below it");
+  for (std::size_t j = 0; j < block.columns.size(); ++j) block.columns[j].is_numeric = j < width;
+  DecimalMarks marks;
+  for (std::size_t j = 1; j < width; ++j) marks.see(top, top.cells[j]);
+  for (const TableRow& row : block.data) {
+    for (std::size_t j = 0; j < width; ++j) marks.see(row, row.cell(block.columns[j].position));
+  }
+  block.refuse_stray_numbers();
+  marks.settle(block.table, findings);
+  const ColumnUnit z_unit = length_unit_of(z, block.table.rows, units, {}, findings);
+  const ColumnUnit r_unit = length_unit_of(r, block.table.rows, units, z_unit, findings);
+  const std::string in_top_row = fmt::format("line {} of a matrix", top.line);
+  const std::string in_first_column = "the first column of a matrix";
+  findings.facts.emplace_back(
+      "z",
+      fmt::format("{}, in {}", z_runs_across ? in_top_row : in_first_column, z_unit.description));
+  findings.facts.emplace_back(
+      "r",
+      fmt::format("{}, in {}", z_runs_across ? in_first_column : in_top_row, r_unit.description));
+
+  DensityPoints points;
+  for (const TableRow& row : block.data) {
+    for (std::size_t j = 1; j < width; ++j) {
+      double along = block.number(row, block.columns.front().position);
+      double radius = block.number(top, j);
+      if (z_runs_across) std::swap(along, radius);
+      points.add(row, along * z_unit.metres, radius * r_unit.metres,
+                 block.number(row, block.columns[j].position));
+    }
+  }
+  result.mesh = points.mesh();
+  return result;
 }
 
 }  // namespace
 
-ProfileMesh parse_density_table(std::string_view text, std::optional<double> length_unit) {
-  auto data = filled_cells(text, find_delimiter(text));
-  check_decimal_marks(data);
-  const auto first = std::ranges::find_if(data, [](const SheetRow& row) {
-    return row.cells.size() > 1 && (is_number_cell(row.cells[0]) ||
-                                    (split_number(row.cells[0]) && is_number_cell(row.cells[1])));
-  });
-  if (first == data.end()) throw InputError("the table has no row of two or more numbers");
-  std::vector<SheetRow> titles(data.begin(), first);
-  data.erase(data.begin(), first);
-
-  drop_remarks(titles, data);
-  const auto radii_row = take_radii(titles, data);
-  if (!radii_row && !titles.empty() && is_number_cell(titles.back().cells.back())) {
-    refuse(titles.back(),
-           "this ends in a number like a row of data, but has no position; mend it, or put a "
-           "header below it");
-  }
-  const std::size_t width = radii_row ? radii_row->cells.size() + 1 : data.front().cells.size();
-  if (!radii_row && width > 3) {
-    refuse(data.front(),
-           "expected the columns z and value, or z, r and value, or a first row of radii (if "
-           "commas separate the values, numbers need a decimal point)");
-  }
-  if (radii_row) titles = {titles.back()};
-  const Columns columns = identify_columns(titles, width, length_unit);
-  const auto radii = radii_row ? row_numbers(*radii_row, width - 1) : std::vector<double>{};
-  Points points;
-  for (const SheetRow& row : data) {
-    const auto numbers = row_numbers(row, width);
-    const double z = numbers[columns.z] * columns.z_unit;
-    if (!radii_row) {
-      points.add(row, z, width == 3 ? numbers[columns.r] * columns.r_unit : 0,
-                 numbers[columns.value]);
-    }
-    for (std::size_t j = 0; j < radii.size(); ++j) {
-      points.add(row, z, radii[j] * columns.z_unit, numbers[j + 1]);
-    }
-  }
-  return points.mesh();
+DensityTable parse_density_table(std::string_view text, const LengthUnits& units) {
+  NumberBlock block(text);
+  DensityTable result =
+      block.top_row ? read_matrix(block, *block.top_row, units) : read_columns(block, units);
+  result.findings.facts.emplace_back(
+      "rows", fmt::format("{}, on lines {} to {}", block.data.size(), block.data.front().line,
+                          block.data.back().line));
+  return result;
 }
 
 }  // namespace dualwake

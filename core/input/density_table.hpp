@@ -1,15 +1,21 @@
 #pragma once
 
-#include <optional>
+#include <string>
 #include <string_view>
 
 #include "core/deck/profile.hpp"
+#include "core/input/density_columns.hpp"
 
 namespace dualwake {
 
-/// Reads columns (z, value) or (z, r, value), or a matrix with r across and z down, as a
-/// spreadsheet saves them. Returns metres. Their unit in the text is the one that the header
-/// names, or else `length_unit`, or else the micrometre. Throws InputError with the line.
-ProfileMesh parse_density_table(std::string_view text, std::optional<double> length_unit = {});
+struct DensityTable {
+  ProfileMesh mesh;        ///< in metres
+  std::string value_unit;  ///< as the header has it; empty for plain factors
+  TableFindings findings;
+};
+
+/// Reads columns (z, value) or (z, r, value), in the order that their headings say, or a matrix
+/// with r across and z down. Throws InputError with the line.
+DensityTable parse_density_table(std::string_view text, const LengthUnits& units = {});
 
 }  // namespace dualwake

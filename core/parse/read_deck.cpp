@@ -2,8 +2,9 @@
 
 #include <algorithm>
 
-#include "core/deck/formula.hpp"
+#include "core/parse/read_formula.hpp"
 #include "core/parse/sections.hpp"
+#include "core/support/errors.hpp"
 
 namespace dualwake {
 namespace {
@@ -79,7 +80,8 @@ void read_external(Table& table, Deck& deck) {
     const auto value = table.find(kNames[i]);
     if (!value) continue;
     deck.external[i] = value->text();
-    value->attempt([&] { const Formula checked(deck.external[i], Formula::Variables::kXYZR); });
+    value->attempt(
+        [&] { examine_formula(*value, Formula::Variables::kXYZR, i < 3 ? " V/m" : " T", deck); });
   }
   const auto list = table.find("species");
   for (auto& species : deck.species) species.feels_external = !list && species.mobile;
@@ -166,6 +168,15 @@ Deck read_deck(Document& document) {
   deck.input_files = document.input_files;
   deck.warnings = document.warnings;
   return deck;
+}
+
+const std::map<std::string, std::string>& keys_of_deck(Document& document) {
+  try {
+    read_deck(document);
+  } catch (const InputError&) {
+    // The readers ask for every key in spite of faults.
+  }
+  return document.known_keys;
 }
 
 }  // namespace dualwake

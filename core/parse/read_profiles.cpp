@@ -3,15 +3,15 @@
 #include <algorithm>
 
 #include "core/input/density_table.hpp"
-#include "core/input/openpmd_input.hpp"
+#include "core/input/openpmd_density.hpp"
+#include "core/parse/read_formula.hpp"
 #include "core/parse/sections.hpp"
+#include "core/parse/series_file.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 
 namespace dualwake {
 namespace {
-
-constexpr std::size_t kTableMegabytes = 50;
 
 std::shared_ptr<const Profile> finish_mesh(ProfileMesh mesh, bool normalize) {
   const auto [least, peak] = std::ranges::minmax(mesh.values);
@@ -49,22 +49,73 @@ std::shared_ptr<const Profile> read_points(Table& table, const Deck& deck,
   return profile;
 }
 
-std::shared_ptr<const Profile> read_file(Table& table, const Deck& deck) {
+/// Of a mesh in metres, as the file has it.
+void add_ranges(const ProfileMesh& mesh, Facts& facts) {
+  const auto span = [](const std::vector<double>& points) {
+    return fmt::format("{:.6g} to {:.6g} um, {} points", points.front() / si::kMicron,
+                       points.back() / si::kMicron, points.size());
+  };
+  const auto [least, peak] = std::ranges::minmax(mesh.values);
+  double integral = 0;
+  for (std::size_t i = 1; i < mesh.z.size(); ++i) {
+    integral += (mesh.values[i - 1] + mesh.values[i]) / 2 * (mesh.z[i] - mesh.z[i - 1]);
+  }
+  facts.emplace_back("range of z", span(mesh.z));
+  facts.emplace_back("range of r", mesh.r.size() > 1 ? span(mesh.r) : "the same at every r");
+  facts.emplace_back("values", fmt::format("{:.6g} to {:.6g}", least, peak));
+  facts.emplace_back("integral over z", fmt::format("{:.6g} um times the peak, on the axis",
+                                                    peak > 0 ? integral / peak / si::kMicron : 0));
+}
+
+ProfileMesh read_density_table(const Value& file, const std::filesystem::path& path,
+                               const LengthUnits& units, bool normalize) {
+  DensityTable table = read_table_file(
+      path, [&](const std::string& text) { return parse_density_table(text, units); });
+  add_ranges(table.mesh, table.findings.facts);
+  table.findings.facts.emplace_back(
+      "use", normalize ? "divided by the peak, which gets the species' density"
+                       : "factors on the species' density");
+  if (!normalize && !table.value_unit.empty()) {
+    table.findings.warnings.push_back(fmt::format(
+        "the values are taken as plain factors on the species' density, and their unit '{}' is not "
+        "used; with normalize = true, their peak gets that density",
+        excerpt(table.value_unit)));
+  }
+  file.understood_table(std::move(table.findings));
+  return std::move(table.mesh);
+}
+
+std::shared_ptr<const Profile> read_file(Table& table, const Deck& deck, const Document& document) {
   const bool normalize = table.value_or("normalize", false).flag();
   const auto record = table.find("record");
   const auto unit = table.find("length_unit");
   const auto z_offset = table.value_or("z_offset", 0).quantity(Dimension::kLength);
-  std::optional<double> metres;
+  LengthUnits units{{}, document.reference_density};
   if (unit) {
-    unit->attempt([&] { metres = parse_quantity("1 " + unit->text(), Dimension::kLength); });
+    unit->attempt([&] {
+      const std::string text = unit->text();
+      const bool has_size = split_number(text) && !dimension_of_unit(text);
+      const double metres = parse_quantity(has_size ? text : "1 " + text, Dimension::kLength,
+                                           document.reference_density);
+      if (metres <= 0) throw InputError("must be above 0");
+      units.of_deck = metres;
+    });
   }
   std::shared_ptr<const Profile> profile;
-  table.required("file").file([&](const std::filesystem::path& path) {
-    const bool is_mesh = is_hdf5_file(path);
-    if (is_mesh && unit) unit->fault("is for text tables; an openPMD file has its own units");
-    if (!is_mesh && record) record->fault("is for openPMD files");
-    ProfileMesh mesh = is_mesh ? read_density_mesh(path, record ? record->text() : "")
-                               : parse_density_table(read_text_file(path, kTableMegabytes), metres);
+  const Value file = table.required("file");
+  const SeriesFile series(table);
+  series.read([&](const std::filesystem::path& path) {
+    ProfileMesh mesh;
+    if (is_hdf5_file(path)) {
+      if (unit) unit->fault("is for text tables; an openPMD file has its own units");
+      DensityMesh density = read_density_mesh(series.source(path, record ? record->text() : ""));
+      series.report(density.findings);
+      mesh = std::move(density.mesh);
+    } else {
+      if (record) record->fault("is for openPMD files");
+      series.refuse_iteration();
+      mesh = read_density_table(file, path, units, normalize);
+    }
     for (double& z : mesh.z) z = deck.units.z_from_si(z + z_offset);
     for (double& r : mesh.r) r /= deck.units.length;
     profile = finish_mesh(std::move(mesh), normalize);
@@ -80,12 +131,13 @@ Profiles read_profiles(Table& root, const Deck& deck, const Document& document) 
     auto& profile = profiles[name];
     const std::string kind = table.one_of({"z", "expression", "file"}, true);
     if (kind == "z") profile = read_points(table, deck, document);
-    if (kind == "file") profile = read_file(table, deck);
+    if (kind == "file") profile = read_file(table, deck, document);
     if (kind.empty()) table.has("value");
     if (kind != "expression") return;
     const Value formula = table.required(kind);
     const std::string key = fmt::format("profile.{}.expression", name);
     formula.attempt([&] {
+      examine_formula(formula, Formula::Variables::kZR, "", deck);
       profile = formula_profile(formula.text(), deck.units, document.origins.at(key) + ": " + key);
     });
   });

@@ -1,12 +1,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
-#include <cmath>
 #include <set>
 
+#include "core/input/id_list.hpp"
+#include "core/parse/hints.hpp"
 #include "core/parse/sections.hpp"
-#include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 
 namespace dualwake {
@@ -21,7 +20,9 @@ void read_element(Table& table, Species& species) {
   std::vector<std::string> names;
   for (const auto& element : elements())
     names.emplace_back(by_name ? element.name : element.symbol);
-  const int index = value.name_among(names, "element");
+  const std::string hint = molecule_hint(value.text());
+  if (!hint.empty()) value.fault(hint);
+  const int index = hint.empty() ? value.name_among(names, "element") : -1;
   species.element = index >= 0 ? &elements()[index] : &elements().back();
   species.charge = table.value_or("charge_state", 0).count(0, species.element->atomic_number());
   species.mass = species.element->mass_dalton * si::kDalton / si::kElectronMass - species.charge;
@@ -81,31 +82,6 @@ Plasma read_plasma(Table& table, const Profiles& profiles, const Deck& deck, boo
   return plasma;
 }
 
-std::vector<std::uint64_t> read_id_file(const std::filesystem::path& path) {
-  std::vector<std::uint64_t> ids;
-  int number = 0;
-  for (std::string line : split(read_text_file(path, 50), '\n')) {
-    ++number;
-    line = line.substr(0, line.find('#'));
-    std::ranges::replace_if(
-        line, [](char c) { return std::string_view(",;\t\"[]").find(c) != std::string::npos; },
-        ' ');
-    for (const auto& word : split(line, ' ')) {
-      std::uint64_t id = 0;
-      const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), id);
-      const auto real = parse_number(word);  // NumPy writes whole numbers as 1.23e+08
-      if (error == std::errc() && end == word.data() + word.size()) {
-        ids.push_back(id);
-      } else if (real && *real >= 0 && *real < 0x1p53 && *real == std::floor(*real)) {
-        ids.push_back(static_cast<std::uint64_t>(*real));
-      } else if (!word.empty() && (real || !ids.empty())) {
-        throw InputError(fmt::format("line {} of the file: '{}' is no id", number, excerpt(word)));
-      }
-    }
-  }
-  return ids;
-}
-
 Tracking read_tracking(Table& table) {
   Tracking track;
   track.every = table.value_or("every", 10).integer(1, kMaxSteps);
@@ -120,7 +96,14 @@ Tracking read_tracking(Table& table) {
   if (ids.is_list()) {
     for (const Value& id : ids.items()) track.ids.push_back(id.integer(0, std::int64_t{1} << 62U));
   } else {
-    ids.file([&](const auto& path) { track.ids = read_id_file(path); });
+    bool was_read = false;
+    ids.file([&](const auto& path) {
+      IdList list = read_table_file(path, parse_id_list);
+      ids.understood_table(std::move(list.findings));
+      track.ids = std::move(list.ids);
+      was_read = true;
+    });
+    if (ids.is_text() && !was_read) return track;
   }
   const std::set<std::uint64_t> unique(track.ids.begin(), track.ids.end());
   track.ids.assign(unique.begin(), unique.end());

@@ -8,6 +8,8 @@
 #include <fstream>
 #include <sstream>
 
+#include "core/input/text_table.hpp"
+#include "core/parse/hints.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 
@@ -49,8 +51,15 @@ void Value::warn(const std::string& message) const {
       fmt::format("{}: {}: {}", document_->origin(key_, *node_), key_, message));
 }
 
-void Value::understood(std::vector<std::pair<std::string, std::string>> facts) const {
+void Value::understood(Facts facts) const {
   if (is_text()) document_->readings.push_back({key_, node_->ref<std::string>(), std::move(facts)});
+}
+
+void Value::understood_table(TableFindings findings) const {
+  for (const std::string& warning : findings.warnings) {
+    warn(fmt::format("{}, {}", node_->ref<std::string>(), warning));
+  }
+  understood(std::move(findings.facts));
 }
 
 void Value::attempt(const std::function<void()>& action) const {
@@ -292,9 +301,14 @@ void Table::fault(const std::string& message) {
 void Table::report_unknown_keys() {
   for (auto&& [name, node] : table_) {
     if (std::ranges::find(known_, name.str()) != known_.end()) continue;
+    std::string hint = foreign_key_hint(key_, name.str());
+    // A slip in a key of this table is likelier than another code's name for a key of another.
+    const bool is_elsewhere = hint.find("' in [") != std::string::npos;
+    if (hint.empty() || (is_elsewhere && !nearest_name(name.str(), known_, 1).empty())) {
+      hint = suggestion(name.str(), known_);
+    }
     Value(document_, &node, key_of(excerpt(name.str())))
-        .fault(fmt::format("unknown {}{}", node.is_table() ? "table" : "key",
-                           suggestion(name.str(), known_)));
+        .fault(fmt::format("unknown {}{}", node.is_table() ? "table" : "key", hint));
   }
 }
 

@@ -22,6 +22,7 @@ inline constexpr Bounds kPositive{.low = 0, .low_excluded = true};
 inline constexpr Bounds kNotNegative{.low = 0};
 
 class Table;
+struct TableFindings;
 
 /// One value of a deck. A fault is recorded in the document and a harmless value returned, so
 /// that one reading finds all faults.
@@ -66,6 +67,8 @@ class Value {
   void warn(const std::string& message) const;
   /// Notes what was understood of the file or formula that this value gives.
   void understood(std::vector<std::pair<std::string, std::string>> facts) const;
+  /// The same for a table, with its warnings.
+  void understood_table(TableFindings findings) const;
 
  private:
   [[nodiscard]] std::optional<double> plain_number() const;

@@ -22,7 +22,12 @@ std::vector<std::string> split(std::string_view text, char separator);
 /// The start of a user's text, short enough for a message.
 std::string excerpt(std::string_view text);
 
-/// "; did you mean 'x'?" for the candidate nearest to a misspelt name, then the valid names.
+/// The candidate of which `name` may be a misspelling, with at most one slip in three letters.
+/// Empty if there is none.
+std::string nearest_name(std::string_view name, const std::vector<std::string>& candidates,
+                         std::size_t most_slips);
+
+/// "; did you mean 'x'?" if a candidate is near a misspelt name, then the valid names.
 std::string suggestion(std::string_view name, const std::vector<std::string>& candidates);
 
 /// Joins messages into the text of one error, leaving out those past the fiftieth.

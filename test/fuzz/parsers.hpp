@@ -5,8 +5,10 @@
 #include <stdexcept>
 #include <string>
 
+#include "core/deck/formula_syntax.hpp"
 #include "core/deck/quantity.hpp"
 #include "core/input/density_table.hpp"
+#include "core/input/id_list.hpp"
 #include "core/parse/document.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
@@ -23,7 +25,7 @@ inline void feed_parsers(std::string_view input) {
     if (!sound) throw std::logic_error("a parser gave an unsound result");
   };
   try {
-    switch (static_cast<unsigned char>(input[0]) % 5) {
+    switch (static_cast<unsigned char>(input[0]) % 7) {
       case 0:
         expect(std::isfinite(parse_quantity(text, static_cast<Dimension>(text.size() % 9), 1e25)));
         break;
@@ -34,7 +36,7 @@ inline void feed_parsers(std::string_view input) {
         break;
       }
       case 2: {
-        const ProfileMesh mesh = parse_density_table(text);
+        const ProfileMesh mesh = parse_density_table(text).mesh;
         expect(mesh.values.size() == mesh.z.size() * mesh.r.size() &&
                std::ranges::is_sorted(mesh.z));
         break;
@@ -42,8 +44,16 @@ inline void feed_parsers(std::string_view input) {
       case 3:
         expect(!parse_vary(text).values.empty());
         break;
+      case 5:
+        expect(std::ranges::is_sorted(parse_id_list(text).ids));
+        break;
+      case 6:
+        expect(formula_doubts(text).size() + formula_conventions(text).size() <= text.size() &&
+               syntax_hint(text).size() < 100);
+        refuse_false_friends(text);
+        break;
       default: {
-        const ScanPoints points = parse_point_table(text);
+        const ScanPoints points = parse_point_table(text, {"laser", "laser.drive.a0"});
         expect(points.values.back().size() == points.keys.size());
       }
     }

@@ -2,10 +2,13 @@
 
 #include <cmath>
 
+#include "core/parse/read_deck.hpp"
 #include "diagnostics/files.hpp"
 #include "diagnostics/recorder.hpp"
 #include "tools/cli/commands.hpp"
-#include "tools/cli/setup.hpp"
+#include "tools/model/model.hpp"
+#include "tools/run/setup.hpp"
+#include "tools/scan/points.hpp"
 
 namespace dualwake {
 namespace {
@@ -15,7 +18,7 @@ Json describe_laser(const Pulse& pulse, const Setup& setup) {
   const double um = units.length / si::kMicron;
   const double wavelength = 2 * kPi / pulse.wavenumber;
   // P_c = 8 pi (omega_0 / omega_p)^2 in normalised units, which is 17.4 GW (omega_0 / omega_p)^2.
-  const double critical_power = 8 * kPi * square(pulse.wavenumber) / setup.plan.electron_density;
+  const double critical_power = 8 * kPi * square(pulse.wavenumber) / setup.plan.axis_density;
   return to_json({{"wavelength_um", wavelength * um},
                   {"cells_per_wavelength", wavelength},
                   {"a0", pulse.a0},
@@ -24,7 +27,7 @@ Json describe_laser(const Pulse& pulse, const Setup& setup) {
                   {"energy_J", pulse.energy * units.energy()},
                   {"power_TW", pulse.peak_power * units.energy() / units.time() / 1e12},
                   {"power_over_critical",
-                   setup.plan.electron_density > 0 ? pulse.peak_power / critical_power : NAN},
+                   setup.plan.axis_density > 0 ? pulse.peak_power / critical_power : NAN},
                   {"duration_fs", pulse.duration * units.time() * 1e15},
                   {"waist_um", pulse.waist * um},
                   {"cells_per_waist", pulse.waist / setup.deck.grid.dr},
@@ -33,27 +36,30 @@ Json describe_laser(const Pulse& pulse, const Setup& setup) {
 }
 
 Json describe(const Setup& setup) {
-  const auto& [deck, plan, needs, physics, resolved, warnings] = setup;
+  const Deck& deck = setup.deck;
+  const Plan& plan = setup.plan;
+  const Needs& needs = setup.needs;
   const Units& units = deck.units;
   const double um = units.length / si::kMicron;
-  const double plasma_wavelength = 2 * kPi / std::sqrt(plan.electron_density);
+  const double per_cm3 = units.density() * 1e-6;
+  const double plasma_wavelength = 2 * kPi / std::sqrt(plan.axis_density);
   Json report{{"format", kOutputFormat}, {"nz", deck.grid.nz},
               {"nr", deck.grid.nr},      {"modes", deck.grid.modes},
               {"steps", plan.steps},     {"max_ranks", plan.layout.columns(0).size()}};
-  report.update(
-      to_json({{"dz_um", um},
-               {"dr_um", deck.grid.dr * um},
-               {"courant", plan.dt},
-               {"courant_limit", plan.dt_limit},
-               {"dt_s", plan.dt * units.time()},
-               {"dt_limit_s", plan.dt_limit * units.time()},
-               {"end_um", plan.time(plan.steps) * um},
-               {"electron_density_per_cm3", plan.electron_density * units.density() * 1e-6},
-               {"plasma_wavelength_um", plasma_wavelength * um},
-               {"cells_per_plasma_wavelength_z", plasma_wavelength},
-               {"cells_per_plasma_wavelength_r", plasma_wavelength / deck.grid.dr},
-               {"particles", std::round(needs.particles)},
-               {"memory_bytes", std::round(needs.bytes())}}));
+  report.update(to_json({{"dz_um", um},
+                         {"dr_um", deck.grid.dr * um},
+                         {"courant", plan.dt},
+                         {"courant_limit", plan.dt_limit},
+                         {"dt_s", plan.dt * units.time()},
+                         {"dt_limit_s", plan.dt_limit * units.time()},
+                         {"end_um", plan.time(plan.steps) * um},
+                         {"electron_density_per_cm3", plan.axis_density * per_cm3},
+                         {"peak_electron_density_per_cm3", plan.electron_density * per_cm3},
+                         {"plasma_wavelength_um", plasma_wavelength * um},
+                         {"cells_per_plasma_wavelength_z", plasma_wavelength},
+                         {"cells_per_plasma_wavelength_r", plasma_wavelength / deck.grid.dr},
+                         {"particles", std::round(needs.particles)},
+                         {"memory_bytes", std::round(needs.bytes())}}));
   report["lasers"] = Json::object();
   for (std::size_t i = 0; i < deck.lasers.size(); ++i)
     report["lasers"][deck.lasers[i].name] = describe_laser(plan.pulses[i], setup);
@@ -61,9 +67,20 @@ Json describe(const Setup& setup) {
   for (std::size_t i = 0; i < deck.species.size(); ++i) {
     report["species"][deck.species[i].name] =
         to_json({{"particles", std::round(plan.surveys[i].most_particles)},
-                 {"peak_density_per_cm3", plan.surveys[i].peak_density * units.density() * 1e-6}});
+                 {"axis_density_per_cm3", plan.surveys[i].axis_density * per_cm3},
+                 {"peak_density_per_cm3", plan.surveys[i].peak_density * per_cm3}});
   }
-  report["warnings"] = warnings;
+  report["readings"] = Json::object();
+  for (const Reading& reading : deck.readings) {
+    Json& entry = report["readings"][reading.key];
+    entry["source"] = reading.source;
+    for (const auto& [subject, finding] : reading.facts) {
+      const bool is_repeated = entry.contains(subject);
+      entry[subject] =
+          is_repeated ? fmt::format("{}; {}", entry[subject].get<std::string>(), finding) : finding;
+    }
+  }
+  report["warnings"] = setup.warnings;
   return report;
 }
 
@@ -95,11 +112,16 @@ void print_report(const Json& report) {
       of("courant"), of("courant_limit"), of("dt_s") * 1e18, of("steps"), of("end_um"));
   if (of("electron_density_per_cm3") > 0) {
     fmt::print(
-        "Plasma     {:.4g} electrons per cm^3 at the peak, fully ionized; plasma wavelength {:.4g} "
+        "Plasma     {:.4g} electrons per cm^3 on the axis, fully ionized; plasma wavelength {:.4g} "
         "um\n"
         "           {:.1f} cells per plasma wavelength in z, {:.1f} in r\n",
         of("electron_density_per_cm3"), of("plasma_wavelength_um"),
         of("cells_per_plasma_wavelength_z"), of("cells_per_plasma_wavelength_r"));
+  }
+  if (of("peak_electron_density_per_cm3") > 1.001 * of("electron_density_per_cm3")) {
+    fmt::print("{:11}{:.4g} electrons per cm^3 at the peak, off the axis\n",
+               of("electron_density_per_cm3") > 0 ? "" : "Plasma",
+               of("peak_electron_density_per_cm3"));
   }
   for (const auto& [name, laser] : report["lasers"].items()) print_laser(name, laser);
   for (const auto& [name, species] : report["species"].items()) {
@@ -110,6 +132,25 @@ void print_report(const Json& report) {
   }
   fmt::print("Size       up to {:.0f} particles to push, {} of memory\n", of("particles"),
              byte_text(of("memory_bytes")));
+}
+
+void print_keys(Document document, bool json) {
+  if (document.root().contains("model")) {
+    try {
+      read_model(document);
+    } catch (const InputError&) {
+      // Its keys have been asked for all the same.
+    }
+  }
+  const auto& keys = keys_of_deck(document);
+  Json listed = Json::object();
+  for (const auto& [key, fallback] : keys) {
+    const auto next = keys.lower_bound(key + ".");
+    if (next != keys.end() && next->first.starts_with(key + ".")) continue;  // a table
+    listed[key] = fallback.empty() ? Json() : Json(fallback);
+    if (!json) fmt::print("{}{}\n", key, fallback.empty() ? "" : fmt::format("  [{}]", fallback));
+  }
+  if (json) fmt::print("{}", json_text(listed));
 }
 
 }  // namespace
@@ -123,8 +164,18 @@ int check_command(const Arguments& arguments, const Communicator& world) {
   line.add()("json", boost::program_options::bool_switch(&json), "print the figures as JSON");
   line.add()("ranks", boost::program_options::value(&ranks)->value_name("N"),
              "check for a run on N ranks");
+  std::string table;
+  bool keys = false;
+  line.add()("points", boost::program_options::value(&table)->value_name("FILE"),
+             "also say how a scan reads this table");
+  line.add()("keys", boost::program_options::bool_switch(&keys),
+             "only list the keys that the deck's tables can hold, with their defaults");
   if (!line.parse(arguments, world.is_root())) return kDone;
   require_range("--ranks", ranks, 1, 10'000'000);
+  if (keys) {
+    if (world.is_root()) print_keys(Document::from_file(line.deck, line.overrides), json);
+    return kDone;
+  }
   Setup setup = load_setup(line.deck, line.overrides, ranks);
   if (!world.is_root()) return kDone;
 
@@ -134,11 +185,17 @@ int check_command(const Arguments& arguments, const Communicator& world) {
       throw InputError(shortage + ". To check the deck for a cluster, add --ranks N");
     setup.warnings.push_back(shortage);
   }
+  if (!table.empty()) {
+    const ScanPoints points = read_point_table(table, line.deck, line.overrides);
+    setup.deck.readings.push_back(points.readings.front());
+    setup.warnings.insert(setup.warnings.end(), points.warnings.begin(), points.warnings.end());
+  }
   const Json report = describe(setup);
   if (json) {
     fmt::print("{}", json_text(report));
   } else {
     print_report(report);
+    for (const Reading& reading : setup.deck.readings) fmt::print("{}", reading_text(reading));
   }
   std::fflush(stdout);
   for (const auto& warning : setup.warnings) print_warning(warning);

@@ -16,7 +16,7 @@ namespace {
 std::string value_field(const std::string& value) {
   const auto number = split_number(value);
   const bool plain = number && (number->unit.empty() || dimension_of_unit(number->unit));
-  return plain ? value : csv_text(value);
+  return plain && value.find_first_of(",\"") == std::string::npos ? value : csv_text(value);
 }
 
 }  // namespace
@@ -46,6 +46,7 @@ void write_scan_table(const std::filesystem::path& directory, const ScanPoints& 
   }
 
   std::vector<std::string> fields;
+  for (const auto& label : points.labels) fields.push_back(csv_text(label));
   for (const auto& key : points.keys) fields.push_back(csv_text(key));
   fields.emplace_back("status");
   for (const auto& [name, unused] : columns.items()) fields.push_back(csv_text(name));
@@ -53,6 +54,8 @@ void write_scan_table(const std::filesystem::path& directory, const ScanPoints& 
   std::string text = csv_line(fields);
   for (std::size_t i = 0; i < summaries.size(); ++i) {
     fields.clear();
+    for (std::size_t k = 0; k < points.labels.size(); ++k)
+      fields.push_back(value_field(points.label_values[i][k]));
     for (const auto& value : points.values[i]) fields.push_back(value_field(value));
     fields.push_back(summaries[i]["status"]);
     for (const auto& [name, unused] : columns.items()) {

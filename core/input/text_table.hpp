@@ -1,0 +1,100 @@
+#pragma once
+
+// The one reader of text tables. Density tables, scan points and id lists say what a row of theirs
+// looks like; delimiters, comments, error cells and decimal marks are settled here.
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/deck/facts.hpp"
+#include "core/support/errors.hpp"
+#include "core/support/text.hpp"
+
+namespace dualwake {
+
+struct TableRow {
+  int line = 0;
+  bool is_comment = false;
+  std::string_view text;           ///< without a comment's mark
+  std::vector<std::string> cells;  ///< unquoted and trimmed; the last is not empty
+
+  /// Empty beyond the last.
+  [[nodiscard]] const std::string& cell(std::size_t column) const;
+  [[nodiscard]] std::vector<std::string> filled_cells() const;
+  /// "line 3: text"
+  [[nodiscard]] std::string message(const std::string& cause) const;
+  [[noreturn]] void refuse(const std::string& cause) const;
+};
+
+/// Refers to the text that it was read from.
+struct TextTable {
+  char delimiter = ',';        ///< a space stands for any run of spaces and tabs
+  std::vector<TableRow> rows;  ///< with comments, without blank rows
+
+  [[nodiscard]] std::string delimiter_name() const;
+};
+
+/// What a reader made of a table, besides its values.
+struct TableFindings {
+  Facts facts;
+  std::vector<std::string> warnings;
+};
+
+struct TableKind {
+  /// How well the rows look when split at some delimiter. The best delimiter is taken.
+  std::function<double(const std::vector<TableRow>&)> fit;
+  /// Whether cells may hold any text. If not, %, // and ! start comments too, and # ends a row.
+  bool has_free_text = false;
+};
+
+TextTable read_text_table(std::string_view text, const TableKind& kind);
+
+/// Gives a file's text to `parse`, and names the file in its InputError.
+template <class Parse>
+auto read_table_file(const std::filesystem::path& path, const Parse& parse) {
+  constexpr std::size_t kMegabytes = 50;
+  const std::string text = read_text_file(path, kMegabytes);
+  try {
+    return parse(text);
+  } catch (const InputError& error) {
+    throw InputError(path.string() + ": " + error.what());
+  }
+}
+
+std::vector<std::string> split_cells(std::string_view line, char delimiter);
+
+/// Whether a spreadsheet wrote this in place of a value, as #N/A or #DIV/0!.
+bool is_error_cell(std::string_view cell);
+
+/// Throws InputError if a cell is an error cell.
+void refuse_error_cell(const TableRow& row, const std::string& cell);
+
+/// The value of a number with a decimal point or a decimal comma.
+std::optional<double> cell_number(std::string_view cell);
+
+/// A cell that starts with a number, with a point for its decimal comma; any other as it is.
+std::string with_decimal_point(const std::string& cell);
+
+/// "1,500" and "1.500" may each be 1.5 or 1500. The other numbers of a table must tell.
+class DecimalMarks {
+ public:
+  /// The row must outlive this object.
+  void see(const TableRow& row, const std::string& cell);
+  /// Throws InputError if a number stays ambiguous, and notes the table's layout.
+  void settle(const TextTable& table, TableFindings& findings) const;
+
+ private:
+  struct Mark {
+    bool is_used = false;
+    bool is_proven = false;  ///< by a number that no grouping of thousands gives
+    const TableRow* doubtful_row = nullptr;
+    std::string doubtful_cell;
+  };
+  Mark point_, comma_;
+};
+
+}  // namespace dualwake

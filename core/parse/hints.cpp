@@ -1,0 +1,179 @@
+#include "core/parse/hints.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <utility>
+#include <vector>
+
+#include "core/deck/elements.hpp"
+#include "core/support/text.hpp"
+
+namespace dualwake {
+namespace {
+
+struct ForeignKey {
+  std::string_view names;  ///< in lower case, between spaces
+  std::string_view table;  ///< of our key, without its NAME
+  std::string_view key;
+  std::string_view difference = {};
+};
+
+// clang-format off
+constexpr auto kForeignKeys = std::to_array<ForeignKey>({
+    {"nm n_modes nmodes n_rz_azimuthal_modes number_of_am n_azimuthal_modes", "grid", "modes", "It counts m = 0 too."},
+    {"n_cyl_modes m_max mmax", "grid", "modes", "It counts m = 0 too, so it is the highest m plus 1."},
+    {"n_cell nx_p number_of_cells nx", "grid", "nz", "The cells along z are nz, and those along r are nr."},
+    {"dz dx cell_length", "grid", "nz", "Give the number of cells, (z_max - z_min) / dz."},
+    {"dr", "grid", "nr", "Give the number of rows, r_max / dr."},
+    {"prob_lo xmin lower_bound", "grid", "z_min"},
+    {"prob_hi xmax upper_bound grid_length", "grid", "z_max", "The box reaches from z_min to z_max, and out to r_max."},
+    {"n_step n_steps nsteps max_step max_steps number_of_timesteps", "time", "steps"},
+    {"tmax t_max t_end stop_time max_time simulation_time t_interact", "time", "end"},
+    {"timestep const_dt", "time", "dt"},
+    {"cfl timestep_over_cfl", "time", "courant", "It is c dt / dz, not a share of the stability limit."},
+    {"maxwell_solver", "solver", "type"},
+    {"particle_shape interpolation interpolation_order", "numerics", "shape", "It is the order: 1, 2 or 3."},
+    {"particle_pusher push_type", "numerics", "pusher"},
+    {"random_seed", "numerics", "seed"},
+    {"use_filter filter_currents smoother", "numerics", "filter"},
+    {"v v_window velocity velocity_x moving_window_v moving_window do_moving_window if_move", "window", "speed", "It is in units of c."},
+    {"time_start start_moving_window_step", "window", "start", "It is a time or a distance."},
+    {"w0 w_0 profile_waist per_w0", "laser", "waist", "It is the same 1/e radius of the field."},
+    {"spot spot_size spot_fwhm per_fwhm", "laser", "waist", "It is the 1/e radius of the field, 0.8493 times the FWHM of the intensity."},
+    {"tau profile_duration", "laser", "duration", "It is the FWHM of the intensity, 1.177 tau for a field exp(-t^2 / tau^2)."},
+    {"ctau", "laser", "duration", "It is the FWHM of the intensity, 1.177 ctau, and may be a length."},
+    {"fwhm tau_fwhm t_fwhm lon_fwhm pulse_length pulse_duration", "laser", "duration", "It is the FWHM of the intensity, which for a Gaussian is 0.7071 times that of the field."},
+    {"lon_rise lon_fall lon_duration", "laser", "duration", "It is the FWHM of the intensity, not a time of rise or fall."},
+    {"lambda lambda0 lambda_0", "laser", "wavelength"},
+    {"omega omega0 k0", "laser", "wavelength", "It is 2 pi c / omega, in vacuum."},
+    {"e_max e0 amplitude", "laser", "a0", "It is the peak field in units of m c omega / e, which is 4.01e12 V/m at 800 nm."},
+    {"power intensity", "laser", "a0", "Give a0 or energy; `dualwake check` prints the power."},
+    {"e_laser laser_energy", "laser", "energy"},
+    {"z0 centroid_position", "laser", "center"},
+    {"lon_start", "laser", "center", "It is where the envelope peaks, not its front."},
+    {"profile_t_peak t_peak", "laser", "center", "It is the z of the peak at t = 0: plane - c t_peak."},
+    {"zf z_foc z_focus focal_position per_focus", "laser", "focus"},
+    {"profile_focal_distance", "laser", "focus", "It is a laboratory z, not a distance from the antenna."},
+    {"theta_pol pol polarization_phi polarization_angle", "laser", "polarization", "An angle needs its unit, and counts from x towards y."},
+    {"ellipticity pol_type", "laser", "polarization", "Circular light is \"left\" or \"right\"."},
+    {"cep cep_phase phi0", "laser", "phase"},
+    {"phi2 phi2_chirp", "laser", "gdd"},
+    {"z0_antenna position", "laser", "plane"},
+    {"dens_func density_function math_func_expr formula function", "profile", "expression", "It is a factor on the density, with z and r in um."},
+    {"n ne n_e n0 number_density", "species", "density"},
+    {"p_nz p_nr p_nt ppc particles_per_cell num_par_x num_par_theta regular_number", "species", "per_cell", "It is a list along z, r and theta."},
+    {"num_particles_per_cell_each_dim n_macroparticle_per_cell", "species", "per_cell", "Its order is z, r, theta; WarpX's is r, theta, z."},
+    {"p_rmax", "species", "r_max"},
+    {"p_zmin p_zmax zmin zmax z_min z_max dens_func density_function", "species", "profile", "It names a table [profile.NAME], which says where the plasma is."},
+    {"uth ux_th uy_th uz_th", "species", "thermal_u"},
+    {"temperature t_e te", "species", "thermal_u", "It is the rms momentum over m c: sqrt(T / 511 keV) for electrons."},
+    {"ufl ux_m uy_m uz_m mean_velocity", "species", "drift_u", "It is the list of ux, uy and uz, momenta over m c."},
+    {"q m mass rqm species_type particle_type", "species", "particle", "It sets the charge and the mass; ions have an element instead."},
+    {"physical_element atomic_number gas", "species", "element", "It is a symbol such as \"N\"."},
+    {"level_start ionization_initial_level", "species", "charge_state"},
+    {"target_species ionization_product_species ionization_electrons", "species", "electrons"},
+    {"do_not_deposit is_test", "species", "test"},
+    {"do_not_push time_frozen frozen", "species", "mobile", "Set it to false."},
+    {"q q_tot total_charge", "bunch", "charge"},
+    {"gamma gamma0 uz_m", "bunch", "energy", "It is kinetic: (gamma - 1) times 0.511 MeV for electrons."},
+    {"sig_gamma uz_th", "bunch", "energy_spread", "It is relative: sig_gamma / (gamma - 1)."},
+    {"sig_r x_rms y_rms sigma_x sigma_y", "bunch", "sigma_r", "It is the rms of x and of y, or a list of both."},
+    {"sig_z z_rms", "bunch", "sigma_z"},
+    {"n_emit", "bunch", "emittance"},
+    {"npart n_macroparticles", "bunch", "count"},
+    {"z_m z0 zf", "bunch", "z", "It is the centre at t = 0; the waist is at focus."},
+    {"period diag_period intervals ndump", "output", "every"},
+    {"fieldtypes fields_to_plot", "output", "fields"},
+    {"period intervals checkpoint_period dump_step", "checkpoint", "every"},
+    {"exit_after_minutes", "checkpoint", "wall_time"},
+    {"keep_n_dumps", "checkpoint", "keep"},
+});
+// clang-format on
+
+std::string kind_of_table(std::string_view table) {
+  if (table.starts_with("species.") && table.ends_with(".bunch")) return "bunch";
+  return std::string(table.substr(0, table.find('.')));
+}
+
+std::string place_of(std::string_view table) {
+  if (table == "bunch") return "species.NAME.bunch";
+  const bool is_named = table == "laser" || table == "species" || table == "profile";
+  return fmt::format("{}{}", table, is_named ? ".NAME" : "");
+}
+
+bool is_element(std::string_view symbol) {
+  return std::ranges::count(elements(), symbol, &Element::symbol) > 0;
+}
+
+/// The atoms of a formula such as "CO2"; none if it is no formula.
+std::vector<std::pair<std::string, int>> atoms_of(std::string_view text) {
+  std::vector<std::pair<std::string, int>> atoms;
+  while (!text.empty()) {
+    const std::size_t length =
+        text.size() > 1 && std::islower(static_cast<unsigned char>(text[1])) != 0 ? 2 : 1;
+    const std::string symbol(text.substr(0, length));
+    const std::size_t end = std::min(text.find_first_not_of("0123456789", length), text.size());
+    if ((!is_element(symbol) && symbol != "D") || end > length + 2) return {};
+    atoms.emplace_back(
+        symbol == "D" ? "H" : symbol,
+        end > length ? std::stoi(std::string(text.substr(length, end - length))) : 1);
+    text.remove_prefix(end);
+  }
+  return atoms;
+}
+
+}  // namespace
+
+std::string foreign_key_hint(std::string_view table, std::string_view name) {
+  const std::string word = fmt::format(" {} ", lower_case(name));
+  const std::string kind = kind_of_table(table);
+  const ForeignKey* found = nullptr;
+  for (const ForeignKey& entry : kForeignKeys) {
+    const bool is_misplaced = entry.key == name && entry.table != kind;
+    if (!is_misplaced && fmt::format(" {} ", entry.names).find(word) == std::string::npos) continue;
+    // A single letter means too many things to be looked up in another table.
+    if (entry.table == kind || (found == nullptr && name.size() > 1)) found = &entry;
+  }
+  if (found == nullptr) return {};
+  const std::string_view difference = found->key == name ? "" : found->difference;
+  return fmt::format("; did you mean '{}'{}?{}{}", found->key,
+                     found->table == kind ? "" : fmt::format(" in [{}]", place_of(found->table)),
+                     difference.empty() ? "" : " ", difference);
+}
+
+std::string molecule_hint(std::string_view text) {
+  std::string formula(trim(text));
+  for (const auto& [from, to] :
+       {std::pair{"\u2082", "2"}, {"\u2084", "4"}, {"_", ""}, {"^", ""}, {" ", ""}}) {
+    formula = replace_all(formula, from, to);
+  }
+  if (formula.empty()) return {};
+  formula[0] = static_cast<char>(std::toupper(static_cast<unsigned char>(formula[0])));
+  const bool is_ion = std::erase(formula, '+') > 0;
+  const auto atoms = atoms_of(formula);
+  if (atoms.empty()) return {};
+  const auto& [symbol, count] = atoms.front();
+  if (atoms.size() == 1 && is_ion) {
+    return fmt::format("'{}' is an ion; write element = \"{}\" and charge_state = {}",
+                       excerpt(text), symbol, count);
+  }
+  if (atoms.size() == 1 && count == 1) return {};
+  // "SI" and "NI" are elements in capitals, but "CO" is the gas rather than cobalt.
+  const bool is_symbol = std::ranges::any_of(elements(), [&](const Element& element) {
+    return lower_case(element.symbol) == lower_case(formula) || element.name == lower_case(formula);
+  });
+  if (is_symbol && formula != "CO") return {};
+  std::vector<std::string> parts;
+  parts.reserve(atoms.size());
+  for (const auto& [atom, number] : atoms) {
+    parts.push_back(
+        fmt::format("element = \"{}\" with {} times the density of the molecules", atom, number));
+  }
+  return fmt::format("'{}' is a molecule, and a species holds atoms; write {}{}", excerpt(text),
+                     atoms.size() > 1 ? "a species for each: " : "", fmt::join(parts, ", and "));
+}
+
+}  // namespace dualwake
