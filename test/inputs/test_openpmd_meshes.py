@@ -212,9 +212,10 @@ def test_a_pulse_may_have_any_name_and_check_says_what_it_is(bench):
         file[MESHES]["rho"] = VALUES
     said = messages(bench, BOX | with_pulse("pulse_%T.h5"), status=0)
     assert "pump, thetaMode" in said("record: ")
+    # lasy sums the energy without the ring on the axis, which holds dr^2 / (3 w^2) = 0.33% of it.
     facts = {"wavelength": 0.8, "energy": 0.05, "peak time": 20, "radius": 5}
     for subject, value in (facts | {"duration": 6 * np.sqrt(2 * np.log(2))}).items():
-        assert float(said(f"  {subject}: ").split(": ")[1].split()[0]) == pytest.approx(value, 3e-3)
+        assert float(said(f"  {subject}: ").split(": ")[1].split()[0]) == pytest.approx(value, 4e-3)
     assert path.name not in said("warning")
 
     with h5py.File(path, "r+") as file:
