@@ -61,7 +61,7 @@ FieldFigures measure_fields(const RunView& run) {
     const Range cells = run.plan.layout.cells(column).overlap(run.window());
     for (std::int64_t z = cells.begin; z < cells.end; ++z) add_slice(run, z, slice, sums);
   });
-  const auto sums = sum_records(records, size);
+  auto sums = sum_records(records, size);
 
   FieldFigures result;
   for (int m = 0; m < deck.grid.modes; ++m) {
@@ -74,6 +74,16 @@ FieldFigures measure_fields(const RunView& run) {
   double peak = 0;
   for (std::size_t at = kPeak; at < records.size(); at += size) peak = std::max(peak, records[at]);
   const Pulse& strongest = *std::ranges::max_element(run.plan.pulses, {}, &Pulse::energy);
+  // A twisted pulse has no field on the axis, and what lies in mode 0 cannot be told from a wake.
+  double launched = 0;
+  double above_mode_0 = 0;
+  for (const Pulse& pulse : run.plan.pulses) {
+    launched += pulse.energy;
+    above_mode_0 += pulse.energy * pulse.share_beyond(1);
+  }
+  const bool on_axis = strongest.energy_shares.contains(0) && strongest.energy_shares.at(0) > 0.5;
+  if (!on_axis) peak = NAN;
+  if (above_mode_0 < 0.25 * launched) sums[kLaser] = NAN;
   const double centroid = static_cast<double>(run.window().begin) + sums[kLaserZ] / sums[kLaser];
   result.figures.insert(result.figures.end(),
                         {{"laser_a0", peak / (strongest.wavenumber * strongest.major_axis())},

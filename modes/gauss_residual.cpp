@@ -22,15 +22,10 @@ double largest_gauss_error(const State<Real>& state, const Slab<double>& charge,
   for (int plane = 0; plane < layout.planes().count(); ++plane) {
     const int axial = layout.planes().at(kZ, plane);
     for (int j = 0; j < clean_rows(layout.grid()); ++j) {
-      double error = transverse_divergence(e, plane, z, j, layout) -
-                     stencils.across.taps[0] * charge.rows(plane, z)[j];
-      for (int t = 0; t < std::ssize(stencils.on_b.c); ++t) {
-        error += stencils.on_b.c[t] * (1.0 * e.rows(axial, z + 1 + t)[j] - e.rows(axial, z - t)[j]);
-      }
-      for (int t = 1; t <= stencils.across.reach(); ++t) {
-        error -=
-            stencils.across.taps[t] * (charge.rows(plane, z + t)[j] + charge.rows(plane, z - t)[j]);
-      }
+      const double error =
+          transverse_divergence(e, plane, z, j, layout) +
+          stencils.on_b.apply([&](int t) { return e.rows(axial, z + t)[j]; }) -
+          stencils.across.apply([&](int t) { return charge.rows(plane, z + t)[j]; });
       largest = std::max(largest, std::abs(error));
     }
   }

@@ -12,6 +12,13 @@ struct Derivative {
 
   /// [k], which stands for k in Fourier space.
   [[nodiscard]] double symbol(double k) const;
+  /// The derivative half way between f(0) and f(1).
+  template <class Function>
+  [[nodiscard]] double apply(const Function& f) const {
+    double sum = 0;
+    for (int j = 0; j < std::ssize(c); ++j) sum += c[j] * (1.0 * f(1 + j) - f(-j));
+    return sum;
+  }
 };
 
 /// A symmetric filter along z: taps[0] f[i] + sum_j taps[j] (f[i + j] + f[i - j]), j from 1.
@@ -20,6 +27,13 @@ struct SymmetricFilter {
 
   [[nodiscard]] double symbol(double k) const;
   [[nodiscard]] int reach() const { return static_cast<int>(taps.size()) - 1; }
+  /// The filtered f(0).
+  template <class Function>
+  [[nodiscard]] double apply(const Function& f) const {
+    double sum = taps[0] * f(0);
+    for (int j = 1; j <= reach(); ++j) sum += taps[j] * (1.0 * f(j) + f(-j));
+    return sum;
+  }
 };
 
 /// The operators along z for one time step.

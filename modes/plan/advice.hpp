@@ -3,23 +3,12 @@
 #include <string>
 #include <vector>
 
+#include "modes/plan/needs.hpp"  // TRANSITIONAL
 #include "modes/plan/plan.hpp"
 
 namespace dualwake {
 
 /// Warnings about a deck that will run, but whose result may be wrong.
 std::vector<std::string> find_warnings(const Deck& deck, const Plan& plan);
-
-/// Upper estimates, with every element fully ionized.
-struct Needs {
-  double particles = 0;
-  double particle_bytes = 0, field_bytes = 0;  ///< over all ranks
-  double loaded_bytes = 0;                     ///< of the particles before any ionization
-  double track_bytes = 0;                      ///< on the first rank
-
-  [[nodiscard]] double bytes() const { return particle_bytes + field_bytes + track_bytes; }
-};
-
-Needs estimate_needs(const Deck& deck, const Plan& plan);
 
 }  // namespace dualwake

@@ -1,0 +1,87 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "modes/plan/adviser.hpp"
+
+namespace dualwake {
+namespace {
+
+void check_laser_resolution(Adviser& adviser, const Laser& laser, const Pulse& pulse) {
+  const Grid& grid = adviser.deck.grid;
+  const double cells = 2 * kPi / pulse.wavenumber;
+  if (cells < 12 - 1e-6) {
+    adviser.warn(
+        "grid.nz",
+        fmt::format("laser '{}' has {:.3g} cells per wavelength, under 12; nz = {:.0f} gives 30",
+                    laser.name, rounded_down(cells, 3), std::ceil(grid.nz * 30 / cells)));
+  }
+  if (const double rows = adviser.radial().place(pulse.waist); rows < 4 - 1e-6) {
+    adviser.warn("grid.nr", fmt::format("laser '{}' has {:.2g} cells per waist, under 4",
+                                        laser.name, rounded_down(rows, 2)));
+  }
+  if (pulse.waist < 1.5 * cells) {
+    adviser.warn("laser." + laser.name + ".waist",
+                 "is under 1.5 wavelengths, where the paraxial beam will not focus as asked");
+  }
+}
+
+void check_laser_modes(Adviser& adviser, const Laser& laser, const Pulse& pulse) {
+  const Deck& deck = adviser.deck;
+  if (const double lost = pulse.share_beyond(deck.grid.modes); lost > 0.01) {
+    adviser.warn("grid.modes", fmt::format("{} cannot carry {:.2g}% of the energy of laser '{}'",
+                                           deck.grid.modes, 100 * lost, laser.name));
+  }
+  const double elsewhere = 1 - (pulse.share_beyond(1) - pulse.share_beyond(2));
+  if (elsewhere > 0.1 && std::ranges::any_of(deck.species, &Species::work)) {
+    adviser.warn("laser." + laser.name,
+                 fmt::format("has {:.0f}% of its energy outside mode 1, so W_LWFA and W_DLA, the "
+                             "works of modes 0 and 1, do not tell the wake from the laser",
+                             100 * elsewhere));
+  }
+}
+
+void check_laser_fit(Adviser& adviser, const Laser& laser, const Pulse& pulse) {
+  const Grid& grid = adviser.deck.grid;
+  const std::string key = "laser." + laser.name;
+  if (grid.r_max() < 0.99 * 3 * pulse.radius) {
+    adviser.warn(
+        "grid.r_max",
+        fmt::format("is under 3 waists of laser '{}', which is {:.3g} um wide where it starts; "
+                    "its wings are cut unless r_max is {:g} um",
+                    laser.name, adviser.microns(pulse.radius),
+                    rounded_up(adviser.microns(3 * pulse.radius), 3)));
+  }
+  const double front = laser.center + pulse.ahead;
+  const double back = laser.center - pulse.behind;
+  const auto z_um = [&](double z) { return adviser.deck.units.z_to_si(z) / si::kMicron; };
+  if (!laser.plane && (front > grid.nz || back < 0)) {
+    adviser.warn(key + ".center",
+                 fmt::format("the pulse is clipped by the box: its field is above 1% "
+                             "from z = {:g} um to {:g} um",
+                             rounded_down(z_um(back), 4), rounded_up(z_um(front), 4)));
+  }
+  if (!laser.plane) return;
+  if (front > *laser.plane) {
+    adviser.warn(key + ".center",
+                 fmt::format("the pulse is clipped: its front has passed the plane at t "
+                             "= 0; put the centre below {:g} um",
+                             rounded_down(z_um(*laser.plane - pulse.ahead), 4)));
+  }
+  if (adviser.plan.layout.window_shift((*laser.plane - back) / adviser.plan.dt) > *laser.plane) {
+    adviser.warn(key + ".plane",
+                 "the pulse is clipped: the window leaves the plane before all of it is in; delay "
+                 "the window with window.start");
+  }
+}
+
+}  // namespace
+
+void advise_on_lasers(Adviser& adviser) {
+  for (std::size_t i = 0; i < adviser.deck.lasers.size(); ++i) {
+    for (const auto check : {check_laser_resolution, check_laser_modes, check_laser_fit})
+      check(adviser, adviser.deck.lasers[i], adviser.plan.pulses[i]);
+  }
+}
+
+}  // namespace dualwake

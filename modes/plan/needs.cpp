@@ -1,0 +1,50 @@
+#include "modes/plan/needs.hpp"
+
+#include <algorithm>
+
+#include "core/particles/particle_array.hpp"
+
+namespace dualwake {
+
+Needs estimate_needs(const Deck& deck, const Plan& plan) {
+  const double real = deck.numerics.precision == Precision::kSingle ? 4 : 8;
+  const auto bytes_of = [&](const Species& species) {
+    const ParticleSchema schema(species, deck.grid.modes);
+    return 1.15 * (real * schema.columns + 8.0 * (schema.wide_columns + 1));
+  };
+  Needs needs;
+  double fixed_buffers = 0;
+  for (std::size_t i = 0; i < deck.species.size(); ++i) {
+    const Species& species = deck.species[i];
+    const double loaded = plan.surveys[i].most_particles;
+    const double kept = species.mobile ? loaded : 0;
+    double freed = 0;
+    double freed_bytes = 0;
+    for (int state = species.charge_state();
+         species.ionizes() && state < std::ssize(species.electrons); ++state) {
+      freed += loaded;
+      freed_bytes += loaded * bytes_of(deck.species[species.electrons[state]]);
+    }
+    needs.particles += kept + freed;
+    needs.particle_bytes += kept * bytes_of(species) + freed_bytes;
+    needs.loaded_bytes += (species.mobile || species.ionizes() ? loaded : 0) * bytes_of(species);
+    if (species.plasma) fixed_buffers += 1;
+    if (species.track) {
+      const auto tracks =
+          static_cast<double>(std::max(species.track->count, std::ssize(species.track->ids)));
+      needs.track_bytes +=
+          88 * tracks *
+          (static_cast<double>(plan.steps) / static_cast<double>(species.track->every) + 2);
+    }
+  }
+  // Per plane: E, B, mean B and J; the tiles' buffers, twice the size of their cells; two
+  // densities.
+  const double per_cell =
+      plan.layout.planes().count() *
+      (real * (12 + (deck.species.empty() ? 0 : 6)) + 8 * (2 * fixed_buffers + 4));
+  const double cells = plan.layout.cells(plan.layout.columns(0)).size() + 2.0 * kHalo;
+  needs.field_bytes = per_cell * cells * plan.layout.stride();
+  return needs;
+}
+
+}  // namespace dualwake
