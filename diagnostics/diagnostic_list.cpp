@@ -1,5 +1,6 @@
 #include "diagnostics/beam_summary.hpp"
 #include "diagnostics/diagnostic.hpp"
+#include "diagnostics/energy_budget.hpp"
 #include "diagnostics/histograms.hpp"
 #include "diagnostics/history.hpp"
 #include "diagnostics/openpmd/openpmd.hpp"
@@ -12,6 +13,7 @@ void list_diagnostics(const Deck& deck, Diagnostics& list) {
   list.push_back(std::make_unique<BeamSummary>());
   list.push_back(std::make_unique<Tracks>(deck));
   list.push_back(std::make_unique<Radiation>(deck));
+  list.push_back(std::make_unique<EnergyBudget>());
   // Those above have sampled a step by the time that the history asks for their columns.
   list.push_back(std::make_unique<History>(list));
   list.push_back(std::make_unique<Histograms>());

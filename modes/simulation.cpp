@@ -40,6 +40,7 @@ class SimulationOf final : public Simulation {
     return dualwake::charge_density(state_.deck, state_.domain, species);
   }
   std::optional<double> gauss_residual() override { return dualwake::gauss_residual(state_); }
+  EnergyAccount measure_energy() override { return dualwake::measure_energy(state_); }
   double load_imbalance() override {
     return state_.domain.partition().imbalance(column_costs(state_));
   }

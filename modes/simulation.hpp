@@ -11,6 +11,7 @@
 #include "core/parallel/communicator.hpp"
 #include "core/particles/particle_view.hpp"
 #include "core/support/timers.hpp"
+#include "modes/energy_account.hpp"
 #include "modes/plan/plan.hpp"
 
 namespace dualwake {
@@ -48,6 +49,8 @@ class Simulation {
   virtual Slab<double> charge_density(std::optional<int> species) = 0;
   /// The largest |div E - rho| away from open boundaries, over the largest density of any species.
   virtual std::optional<double> gauss_residual() = 0;
+  /// Of all ranks, with the flows since this process began.
+  virtual EnergyAccount measure_energy() = 0;
   /// The largest cost of a rank over the mean.
   virtual double load_imbalance() = 0;
 

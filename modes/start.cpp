@@ -37,6 +37,7 @@ void set_initial_state(State<Real>& state) {
   }
   state.maxwell.start();
   share_out(state, state.plan.layout.columns(0));
+  count_outflow(state);
 }
 
 template void set_initial_state(State<float>&);

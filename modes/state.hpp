@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "modes/energy_account.hpp"
 #include "modes/particles/loader.hpp"
 #include "modes/particles/particle_pass.hpp"
 #include "modes/solver/maxwell.hpp"
@@ -36,6 +37,7 @@ struct State {
   std::int64_t step;
   std::int64_t pushes = 0;
   std::vector<Ledger> retired;
+  EnergyAccount energy;  ///< the flows on this rank since this process began
 
   Kernels<Real> kernels;
   Fields<Real> fields;
@@ -66,6 +68,18 @@ void share_out(State<Real>& state, Range columns);
 /// The work of a step in each column of all ranks, in units of one push.
 template <class Real>
 std::vector<double> column_costs(State<Real>& state);
+
+// energy_account.cpp
+/// Called with -1 before some columns are loaded and with +1 after, since warm plasma strays into
+/// them early.
+template <class Real>
+void count_new_plasma(State<Real>& state, Range columns, double sign);
+/// Counts what the absorbers and the window take, once for each step.
+template <class Real>
+void count_outflow(State<Real>& state);
+/// Of all ranks, with the flows since this process began. Collective.
+template <class Real>
+EnergyAccount measure_energy(State<Real>& state);
 
 // health.cpp
 /// Throws RunError if this rank's fields have blown up. It looks at one z in `spacing`.

@@ -20,13 +20,16 @@ void advance_one_step(State<Real>& state) {
     state.particles.sum_current();  // J at n + 1/2
   }
   const auto timer = state.timers.measure(Phase::kFields);
+  for (Antenna& antenna : state.antennas)
+    antenna.prepare(n, state.fields, state.energy[kFromAntennas]);
   state.maxwell.advance_e(n, state.particles.deposits());  // E to n + 1
   for (Antenna& antenna : state.antennas) {
-    state.maxwell.fill_ghost_rows_of_e(antenna.drive(n, state.fields.e));
+    state.maxwell.fill_ghost_rows_of_e(antenna.drive(state.fields, state.energy[kFromAntennas]));
   }
   state.maxwell.share_e();
   state.maxwell.advance_b(n + 1);  // B to n + 3/2, its mean to n + 1
   state.step = n + 1;
+  count_outflow(state);
   check_fields(state, 32);  // whatever goes wrong soon spreads to one of these
 }
 

@@ -44,20 +44,26 @@ Stretch<Real> radial_stretch(const Layout& layout, double dt, double first_depth
   return stretch;
 }
 
-/// The factor on the transverse E and B over half a step, in the padding at the ends of the box.
+/// The rate at which the transverse E and B decay in the padding at the ends of the box.
 /// Equal damping of both reflects nothing at normal incidence. E_z is spared, because Gauss's law
 /// inside the box reaches out to it.
-inline double axial_damping(const Layout& layout, double z, double step, double dt) {
-  if (layout.grid().periodic_z) return 1;
+inline double axial_damping_rate(const Layout& layout, double z, double step) {
+  if (layout.grid().periodic_z) return 0;
   constexpr double kIntegral = 6;
   const double back = layout.window_shift(step);
   const bool behind = z < back;
   // Nothing overtakes a window at the speed of light, and damping would only disturb new plasma.
-  if (!behind && layout.window_at_light_speed()) return 1;
+  if (!behind && layout.window_at_light_speed()) return 0;
   const double thickness = behind ? layout.back_padding() : layout.front_padding();
   const double depth = (behind ? back - z : z - back - layout.grid().nz) / thickness;
-  if (depth <= 0) return 1;
-  return std::exp(-4 * kIntegral / thickness * std::pow(std::min(depth, 1.0), 3) * dt / 2);
+  if (depth <= 0) return 0;
+  return 4 * kIntegral / thickness * std::pow(std::min(depth, 1.0), 3);
+}
+
+/// The factor on them over half a step.
+inline double axial_damping(const Layout& layout, double z, double step, double dt) {
+  const double rate = axial_damping_rate(layout, z, step);
+  return rate > 0 ? std::exp(-rate * dt / 2) : 1;
 }
 
 }  // namespace dualwake

@@ -2,14 +2,16 @@
 
 #include <array>
 #include <optional>
+#include <vector>
 
 #include "core/deck/formula.hpp"
+#include "core/support/exact_sum.hpp"
 #include "modes/kernels/workspace.hpp"
 #include "modes/particles/particle.hpp"
 
 namespace dualwake {
 
-/// The deck's formulas for E and B. Each thread needs its own.
+/// The deck's formulas for E and B, and the work that they do. Each thread needs its own.
 class ExternalFields {
  public:
   explicit ExternalFields(const Deck& deck) : units_(deck.units), rows_(deck.grid) {
@@ -19,11 +21,21 @@ class ExternalFields {
     }
   }
 
+  /// Goes before the push of a species in a tile, and `settle` after it.
+  void begin(const Species& species, const ParticleSchema& schema, double dt) {
+    species_ = &species;
+    schema_ = &schema;
+    dt_ = dt;
+  }
+
   /// Fills the workspace's external fields for a count of particles from the first.
   template <class Real>
   void evaluate(const ParticleArray<Real>& particles, int first, int count, Workspace<Real>& work) {
     const double microns = units_.length / si::kMicron;
+    settle(particles, work);
+    first_ = first;
     for (int i = 0; i < count; ++i) {
+      before_.push_back(momentum_of(*schema_, particles, first + i));
       const auto [x, y, z] =
           to_laboratory(grid_place(particles, first + i), work.box, rows_.particle_unit());
       for (std::size_t c = 0; c < formulas_.size(); ++c) {
@@ -36,10 +48,35 @@ class ExternalFields {
     }
   }
 
+  /// Counts the work on the batch that was evaluated last, which has been pushed since.
+  template <class Real>
+  void settle(const ParticleArray<Real>& particles, const Workspace<Real>& work) {
+    double sum = 0;
+    for (int i = 0; i < std::ssize(before_) && !species_->test; ++i) {
+      const Vector3 after = momentum_of(*schema_, particles, first_ + i);
+      double along = 0;
+      for (int c = 0; c < 3; ++c) along += work.gather.external[c][i] * (before_[i][c] + after[c]);
+      sum += charge_of(*species_, *schema_, particles, first_ + i) *
+             particles.column(ParticleSchema::kWeight)[first_ + i] * along /
+             (gamma_of(before_[i]) + gamma_of(after));
+    }
+    work_ += dt_ * sum;
+    before_.clear();
+  }
+
+  /// On all but test species.
+  [[nodiscard]] const ExactSum& work() const { return work_; }
+
  private:
   Units units_;
   RadialGrid rows_;
   std::array<std::optional<Formula>, 6> formulas_;
+  const Species* species_ = nullptr;
+  const ParticleSchema* schema_ = nullptr;
+  double dt_ = 0;
+  int first_ = 0;
+  std::vector<Vector3> before_;  ///< the momenta of the batch before its push
+  ExactSum work_;
 };
 
 }  // namespace dualwake

@@ -72,7 +72,9 @@ void ParticlePass<Real>::advance_tile(std::int64_t step, Tile<Real>& tile, Worke
     if (sorting) worker.sorter.sort(kernels_, particles, work);
     if (!std::exchange(staged, true)) kernels_.stage_fields(fields_, work);
     work.departed.clear();
+    worker.external.begin(deck_.species[species], settings_[species].schema, dt_);
     kernels_.advance(settings_[species], particles, work);
+    worker.external.settle(particles, work);
     tile.pushed += particles.size();
     deposited = deposited || settings_[species].deposits;
     for (auto i = work.departed.rbegin(); i != work.departed.rend(); ++i)
@@ -103,6 +105,15 @@ bool ParticlePass<Real>::ionize(std::int64_t step, Tile<Real>& tile, Workspace<R
     ionization.ionize(kernels_, static_cast<double>(step) * dt_, tile, work);
   }
   return staged;
+}
+
+template <class Real>
+ExactSum ParticlePass<Real>::external_work() const {
+  ExactSum total;
+  for (const auto& worker : workers_) {
+    if (worker) total += worker->external.work();
+  }
+  return total;
 }
 
 template <class Real>

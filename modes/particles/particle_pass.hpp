@@ -26,6 +26,8 @@ class ParticlePass {
   [[nodiscard]] bool deposits() const { return deposits_; }
   /// Sums the tiles' deposits into J.
   void sum_current();
+  /// What external fields have given to the particles of this rank, since this process began.
+  [[nodiscard]] ExactSum external_work() const;
 
  private:
   struct Worker {

@@ -1,6 +1,7 @@
 #include "modes/sources/launch.hpp"
 
 #include "core/parallel/threads.hpp"
+#include "modes/fields/field_energy.hpp"
 #include "modes/fields/smooth_step.hpp"
 
 namespace dualwake {
@@ -41,6 +42,13 @@ void add_lasers(const Deck& deck, const Plan& plan,
   add_field_of_potential(u, e.cells(), layout, plan.stencils.on_b, e);
 }
 
+/// (E^2 + mean B^2) / 2 of a wave along z, over the work that the leapfrog counts for making it.
+double energy_per_work(const Plan& plan, double k) {
+  const Stencils& stencils = plan.stencils;
+  const double cosine_squared = 1 - stencils.dispersion(k) * square(plan.dt / 2);
+  return (1 / cosine_squared + stencils.on_e.symbol(k) / stencils.on_b.symbol(k)) / 2;
+}
+
 }  // namespace
 
 template <class Real>
@@ -75,6 +83,7 @@ Antenna::Antenna(const Laser& laser, const Pulse& pulse, const Plan& plan)
       length_(antenna_length(laser)),
       center_(laser.center),
       period_(pulse.period),
+      energy_per_work_(energy_per_work(plan, pulse.wavenumber)),
       // A sheet of current K radiates E = -K / (2 d[omega]/dk) each way.
       potential_(pulse, plan.layout, plan.stencils.on_b,
                  [&](double k) {
@@ -85,17 +94,18 @@ Antenna::Antenna(const Laser& laser, const Pulse& pulse, const Plan& plan)
                    return std::array<Complex, 2>{2 * slope * plan.dt, 0};
                  }),
       history_(plan.layout.planes().transverse(), plan.layout.stride()),
-      source_(plan.layout.planes().transverse(), plan.layout.stride()) {}
+      source_(plan.layout.planes().transverse(), plan.layout.stride()),
+      change_(plan.layout.planes().of_vector(), plan.layout.stride()) {}
 
 template <class Real>
-Range Antenna::drive(std::int64_t step, Slab<Real>& e) {
+void Antenna::prepare(std::int64_t step, const Fields<Real>& fields, ExactSum& given) {
   const auto first_face = static_cast<std::int64_t>(std::ceil(start_));
   const Range faces{first_face, static_cast<std::int64_t>(std::ceil(start_ + length_))};
   const Range cells =
-      faces.widened(static_cast<int>(plan_.stencils.on_b.c.size())).overlap(e.cells());
+      faces.widened(static_cast<int>(plan_.stencils.on_b.c.size())).overlap(fields.e.cells());
   const double xi =
       static_cast<double>(first_face) - (static_cast<double>(step) + 0.5) * plan_.dt - center_;
-  if (cells.size() == 0 || std::abs(xi) > period_ / 2 + length_) return {};
+  if (cells.size() == 0 || std::abs(xi) > period_ / 2 + length_) return;
 
   constexpr int kPoints = 8;
   const auto lowest = static_cast<std::int64_t>(std::floor(xi)) - (kPoints / 2 - 1);
@@ -120,11 +130,39 @@ Range Antenna::drive(std::int64_t step, Slab<Real>& e) {
       }
     }
   });
-  add_field_of_potential(source_, cells, plan_.layout, plan_.stencils.on_b, e);
-  return cells;
+  changed_ = cells;
+  change_.reshape(cells);
+  change_.clear(cells);
+  add_field_of_potential(source_, cells, plan_.layout, plan_.stencils.on_b, change_);
+  add_half_work(fields, given);
 }
 
-template Range Antenna::drive(std::int64_t, Slab<float>&);
-template Range Antenna::drive(std::int64_t, Slab<double>&);
+template <class Real>
+Range Antenna::drive(Fields<Real>& fields, ExactSum& given) {
+  for (int plane = 0; plane < change_.planes() && changed_.size() > 0; ++plane) {
+    const double* change = change_.slice(plane, changed_.begin);
+    Real* e = fields.e.slice(plane, changed_.begin);
+    for (int i = 0; i < changed_.size() * change_.stride(); ++i)
+      e[i] += static_cast<Real>(change[i]);
+  }
+  add_half_work(fields, given);
+  return std::exchange(changed_, {});
+}
+
+/// Column by column, so that it does not matter where ranks meet.
+template <class Real>
+void Antenna::add_half_work(const Fields<Real>& fields, ExactSum& given) const {
+  const Layout& layout = plan_.layout;
+  for (std::int64_t z = changed_.begin; z < changed_.end;) {
+    const Range cells = layout.cells(layout.column_at(z)).overlap(changed_);
+    given += energy_per_work_ * FieldEnergy<Real>(fields, layout).e_dot(change_, cells) / 2;
+    z = cells.end;
+  }
+}
+
+template void Antenna::prepare(std::int64_t, const Fields<float>&, ExactSum&);
+template void Antenna::prepare(std::int64_t, const Fields<double>&, ExactSum&);
+template Range Antenna::drive(Fields<float>&, ExactSum&);
+template Range Antenna::drive(Fields<double>&, ExactSum&);
 
 }  // namespace dualwake

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/support/exact_sum.hpp"
 #include "modes/laser/potential.hpp"
 #include "modes/plan/plan.hpp"
 #include "modes/solver/maxwell.hpp"
@@ -16,16 +17,25 @@ class Antenna {
  public:
   Antenna(const Laser& laser, const Pulse& pulse, const Plan& plan);
 
-  /// Adds what the current does to E between `step` and the next. Returns the cells it changed.
+  /// Finds what the current will do to E between `step` and the next. Half of the energy that it
+  /// gives goes by the old E, and is added to `given` here; half goes by the new one.
   template <class Real>
-  Range drive(std::int64_t step, Slab<Real>& e);
+  void prepare(std::int64_t step, const Fields<Real>& fields, ExactSum& given);
+  /// Adds that to the new E. Returns the cells that it changed.
+  template <class Real>
+  Range drive(Fields<Real>& fields, ExactSum& given);
 
  private:
+  template <class Real>
+  void add_half_work(const Fields<Real>& fields, ExactSum& given) const;
+
   const Plan& plan_;
-  double start_, length_, center_, period_;
+  double start_, length_, center_, period_, energy_per_work_;
   Potential potential_;
   Slab<double> history_;  ///< U at whole values of xi
   Slab<double> source_;
+  Slab<double> change_;  ///< of E in this step
+  Range changed_;
 };
 
 }  // namespace dualwake

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "diagnostics/diagnostic.hpp"
+#include "modes/energy_account.hpp"
+
+namespace dualwake {
+
+/// Audits a run: what it holds, plus what has left, should be what it began with plus what has
+/// entered. It warns when the residual passes a share of the energy that drives the run.
+class EnergyBudget final : public Diagnostic {
+ public:
+  static constexpr double kTolerance = 0.03;
+
+  [[nodiscard]] std::string name() const override { return "energy_budget"; }
+  [[nodiscard]] bool is_due(const RunView& run) const override;
+  void sample(const RunView& run, Warnings& warnings) override;
+  Figures history_columns(const RunView& run, Warnings& warnings) override;
+  void summarise(const RunView& run, Json& summary) override;
+  Bytes save(const RunView& run) override;
+  void restore(const RunView& run, const std::optional<Section>& saved) override;
+
+ private:
+  /// Since the budget began, in normalised units.
+  struct Balance {
+    double held = 0, entered = 0, left = 0, residual = 0, driver = 0;
+    double returned = 0;  ///< the part of the residual that came out of the radial absorber
+
+    [[nodiscard]] double share() const { return driver > 0 ? residual / driver : 0; }
+  };
+
+  /// Brings `now_` to the present step.
+  void measure(const RunView& run);
+  [[nodiscard]] double gained(EnergyTerm term) const { return now_(term) - first_(term); }
+  [[nodiscard]] double through_side() const;
+  [[nodiscard]] Balance balance() const;
+  Balance audit(const RunView& run, Warnings& warnings);
+
+  std::int64_t first_step_ = -1, measured_step_ = -1, worst_step_ = 0;
+  EnergyAccount first_, now_;
+  EnergyAccount earlier_;  ///< the flows before a restart
+  double most_through_side_ = 0;
+  double worst_share_ = 0;
+};
+
+}  // namespace dualwake

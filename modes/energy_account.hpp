@@ -1,0 +1,46 @@
+#pragma once
+
+#include <array>
+
+#include "core/support/exact_sum.hpp"
+
+namespace dualwake {
+
+/// The terms of a run's energy budget, for all its columns out to r_max; test species aside.
+/// "Beams" are bunches and listed particles, and "plasma" is all other particles. Checkpoints store
+/// the terms in this order.
+enum EnergyTerm {
+  // Flows, which add up over the run.
+  kFromAntennas,
+  kFromExternalFields,
+  kFromNewPlasma,
+  kThroughSide,  ///< the net Poynting flux into the radial absorber
+  kDampedAtEnds,
+  kDropped,  ///< with the columns that the window leaves behind
+  kDroppedBeams,
+  // The state at one step.
+  kRecentlyThroughSide,  ///< what the samples of the flow have yet to count
+  kRecentlyDamped,
+  kInFields,
+  kInPlasma,
+  kInBeams,
+  kInIonization,
+  kLostPlasma,
+  kLostBeams,
+  kEnergyTerms
+};
+inline constexpr int kEnergyFlows = kRecentlyThroughSide;
+
+struct EnergyAccount {
+  ExactSum& operator[](EnergyTerm term) { return terms[term]; }
+  [[nodiscard]] double operator()(EnergyTerm term) const { return terms[term].value(); }
+
+  EnergyAccount& operator+=(const EnergyAccount& other) {
+    for (int term = 0; term < kEnergyTerms; ++term) terms[term] += other.terms[term];
+    return *this;
+  }
+
+  std::array<ExactSum, kEnergyTerms> terms;
+};
+
+}  // namespace dualwake
