@@ -24,21 +24,24 @@ namespace fs = std::filesystem;
 constexpr std::string_view kListMark = "dualwake files ";
 constexpr int kListFormat = 1;
 
-/// CRC-32 of the first `size` bytes. Of an HDF5 file above 16 MiB, 256 blocks stand for the whole.
+/// CRC-32 of the first `size` bytes. An HDF5 file gets Adler-32, since all checkpoints of one size
+/// have the same CRC, holding CRCs of their own. Above 16 MiB, 256 blocks stand for such a file.
 std::uint32_t file_checksum(const fs::path& path, const std::string& name, std::uint64_t size) {
   constexpr std::uint64_t kBlock = 1U << 16U;
   constexpr std::uint64_t kMostBlocks = 256;
   const std::uint64_t blocks = (size + kBlock - 1) / kBlock;
-  const bool sampled = name.ends_with(".h5") && blocks > kMostBlocks;
+  const bool hdf5 = name.ends_with(".h5");
+  const auto add_block = hdf5 ? adler32_z : crc32_z;
+  const bool sampled = hdf5 && blocks > kMostBlocks;
   std::ifstream file(path, std::ios::binary);
   std::string block(kBlock, 0);
-  uLong checksum = 0;
+  uLong checksum = add_block(0, nullptr, 0);
   for (std::uint64_t i = 0; i < (sampled ? kMostBlocks : blocks); ++i) {
     const std::uint64_t start = kBlock * (sampled ? i * (blocks - 1) / (kMostBlocks - 1) : i);
     file.seekg(static_cast<std::streamoff>(start));
     file.read(block.data(), static_cast<std::streamsize>(std::min(kBlock, size - start)));
-    checksum = crc32_z(checksum, reinterpret_cast<const Bytef*>(block.data()),
-                       static_cast<std::size_t>(file.gcount()));
+    checksum = add_block(checksum, reinterpret_cast<const Bytef*>(block.data()),
+                         static_cast<std::size_t>(file.gcount()));
   }
   return static_cast<std::uint32_t>(checksum);
 }

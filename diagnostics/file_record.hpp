@@ -1,7 +1,7 @@
 #pragma once
 
 // A result folder's list of the files that dualwake wrote. After the line "dualwake files 1", each
-// line is "CRC SIZE NAME". It is added before the file gets its name, so a kill leaves none out.
+// line is "SUM SIZE NAME". It is added before the file gets its name, so a kill leaves none out.
 
 #include <cstdint>
 #include <filesystem>

@@ -14,6 +14,8 @@ import pytest
 import dualwake
 from harness import ENVIRONMENT, SMALL, bits, box, command_line, datasets, electrons, probes, slab
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*unfinished")
+
 
 def start(bench, deck, *options, ranks=1):
     arguments = [
@@ -65,7 +67,7 @@ def test_a_signal_stops_with_a_checkpoint(bench, number, ranks, target):
     os.kill(ranks_of(process)[-1] if target == "last rank" else process.pid, number)
     log = process.communicate(timeout=120)[0]
     assert process.returncode == 3
-    assert "--restart" in log and number.name in log and "\r" not in log
+    assert "--restart" in log and number.name in log and "\x1b" not in log
     assert status_of(bench.folder / "run") == "stopped"
     deck = SMALL | {"time.steps": dualwake.Run(bench.folder / "run").summary["steps"] + 20}
     assert bits(bench.run(deck, "--restart")) == bits(bench.run(deck, name="straight"))
@@ -76,7 +78,8 @@ def test_wall_time(bench):
         SMALL | {"time.steps": 10**5, "checkpoint.wall_time": "1 s"}, ranks=2, status=3
     ).stdout
     assert "wall_time" in log and "--restart" in log
-    assert len(list(bench.folder.glob("run/checkpoints/*"))) == 1
+    steps = dualwake.Run(bench.folder / "run").summary["steps"]
+    assert [path.name for path in bench.folder.glob("run/checkpoints/*")] == [f"step{steps:08}.h5"]
 
 
 def test_kills_at_random_moments(bench, small_run):
@@ -94,11 +97,12 @@ def test_kills_at_random_moments(bench, small_run):
         for pid in ranks_of(process):
             os.kill(pid, signal.SIGKILL)
         process.communicate(timeout=120)
-        assert all(datasets(path) for path in folder.rglob("*.h5"))
-        assert all(path.suffix == ".h5" for path in folder.glob("openpmd/*"))
+        assert {bool(datasets(path)) for path in folder.rglob("*.h5")} == {True}
+        assert {path.suffix for path in folder.glob("openpmd/*")} == {".h5"}
         assert dualwake.Run(folder).history["step"][0] == 0
     assert bits(bench.run(deck, "--restart")) == bits(small_run)
     assert not any(folder.glob("*.partial"))
+    assert not (folder / "set_aside").exists()  # no kill left a file out of the record
 
 
 @pytest.mark.parametrize("damage", ["truncated", "one bit"])
@@ -111,6 +115,7 @@ def test_a_damaged_checkpoint_is_passed_over(bench, small_run, damage):
     done = bench.attempt(deck, "--restart", ranks=2)
     assert "step00000300.h5 is damaged" in done.stderr and "Restarting at step 150" in done.stdout
     assert bits(dualwake.Run(bench.folder / "run")) == bits(small_run)
+    assert (bench.folder / "run/set_aside/1/checkpoints" / newest.name).exists()
 
 
 def the_message(done):

@@ -1,15 +1,19 @@
 """dualwake scan, on an electron whose energy gain is known."""
 
 import csv
+import os
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import dualwake
 from harness import ENVIRONMENT, WALL, WINDOW, box, call, command_line, probes
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*unfinished")
 
 ACCELERATED = (
     box(-8, 8, 7, 16, 7, modes=1) | WINDOW | WALL | probes((0, 0, 0, 0, 0, 1000), every=10**4)
@@ -30,6 +34,19 @@ def gains(bench):
     return dualwake.Scan(bench.folder / "scan").figures["probe.mean_energy_MeV"] - START
 
 
+def start_scan(bench, options, until):
+    """Returns once the file `until` is there."""
+    folder = bench.folder / "scan"
+    process = subprocess.Popen(
+        command_line("scan", bench.write(ACCELERATED), "-o", folder, *options),
+        env=ENVIRONMENT | {"OMP_NUM_THREADS": "1"},
+    )
+    deadline = time.monotonic() + 120
+    while not (folder / until).exists() and time.monotonic() < deadline:
+        time.sleep(0.005)
+    return folder, process
+
+
 def test_lists_and_ranges_multiply(bench):
     scan(bench, "--vary", "external.Ez=-1e10,-3e10", "--vary", "time.end=50um:0.15mm:3")
     result = dualwake.Scan(bench.folder / "scan")
@@ -40,7 +57,10 @@ def test_lists_and_ranges_multiply(bench):
     assert result.status == ["done"] * 6
     assert gains(bench) == pytest.approx([0.5, 1, 1.5, 1.5, 3, 4.5])
     assert result.run(4).summary["steps"] == 200
-    assert "scan.png" in call("plot", bench.folder / "scan").stdout
+    call("plot", bench.folder / "scan")
+    assert (bench.folder / "scan/figures/scan.png").read_bytes().startswith(b"\x89PNG")
+    scan(bench, "--vary", "external.Ez=-1e10", "--force")
+    assert not (bench.folder / "scan/figures").exists()
 
 
 def test_a_table_of_points_and_one_index(bench):
@@ -68,14 +88,7 @@ def test_a_failing_point_does_not_stop_the_others(bench):
 
 def test_an_interrupted_scan_goes_on(bench):
     options = ["--vary", "time.end=10um,10mm,20um", "--jobs", 1]
-    folder = bench.folder / "scan"
-    process = subprocess.Popen(
-        command_line("scan", bench.write(ACCELERATED), "-o", folder, *options),
-        env=ENVIRONMENT | {"OMP_NUM_THREADS": "1"},
-    )
-    deadline = time.monotonic() + 120
-    while not (folder / "point0001/history.csv").exists() and time.monotonic() < deadline:
-        time.sleep(0.005)
+    folder, process = start_scan(bench, options, until="point0001/history.csv")
     process.send_signal(signal.SIGINT)
     assert process.wait(120) == 3
     assert dualwake.Scan(folder).status == ["done", "stopped", "pending"]
@@ -85,6 +98,17 @@ def test_an_interrupted_scan_goes_on(bench):
     assert (folder / "point0000/summary.json").stat().st_mtime_ns == finished
     assert "Restarting" in (folder / "point0001/log.txt").read_text()
     assert gains(bench) == pytest.approx([0.1, 100, 0.2])
+
+
+def test_a_deck_that_changes_during_a_scan_fails_the_later_points(bench):
+    options = ["--vary", "time.end=1m,10um", "--jobs", 1]
+    folder, process = start_scan(bench, options, until="point0000/history.csv")
+    bench.write(ACCELERATED | {"external.Ez": "-2e10"})
+    first = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text()
+    os.kill(int(first), signal.SIGKILL)
+    assert process.wait(120) == 1
+    assert dualwake.Scan(folder).status == ["failed", "failed"]
+    assert "changed since the scan began" in (folder / "point0001/log.txt").read_text()
 
 
 def test_scanned_values_stay_text(bench):
@@ -100,5 +124,5 @@ def test_scanned_values_stay_text(bench):
     rows = list(csv.reader((bench.folder / "scan/scan.csv").open()))
     assert [row[0] for row in rows[1::2]] == ['"-1e10/2"', '"min(-1e10, 0)"', "'+0*z"]
     assert [row[1] for row in rows[1:3]] == ["'=1", "../../x"]
-    assert gains(bench)[::2] == pytest.approx([0.5, 1, 0], abs=1e-6)
+    assert gains(bench)[::2] == pytest.approx([0.5, 1, 0], rel=1e-6, abs=1e-8)
     assert sorted(path.name for path in bench.folder.iterdir()) == ["deck.toml", "scan"]

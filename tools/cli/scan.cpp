@@ -1,24 +1,22 @@
+#include "core/deck/facts.hpp"
 #include "core/support/errors.hpp"
-#include "core/support/text.hpp"
 #include "tools/cli/commands.hpp"
+#include "tools/run/progress.hpp"
+#include "tools/run/setup.hpp"
 #include "tools/scan/batch.hpp"
 #include "tools/scan/scan_table.hpp"
 
 namespace dualwake {
 namespace {
 
-ScanPoints points_of(const std::string& table, const std::vector<std::string>& varied) {
+ScanPoints points_of(const DeckCommandLine& line, const std::string& table,
+                     const std::vector<std::string>& varied) {
   ScanPoints points;
-  if (!table.empty()) {
-    const std::string text = read_text_file(table, 50);
-    try {
-      points.multiply_by(parse_point_table(text));
-    } catch (const InputError& error) {
-      throw InputError(table + ": " + error.what());
-    }
-  }
+  if (!table.empty()) points.multiply_by(read_point_table(table, line.deck, line.overrides));
   for (const auto& argument : varied) points.multiply_by(parse_vary(argument));
   if (points.keys.empty()) throw InputError("a scan needs --vary KEY=A,B,C or --points FILE");
+  for (const auto& warning : points.warnings) print_warning(warning);
+  for (const auto& reading : points.readings) say(reading_text(reading));
   return points;
 }
 
@@ -46,7 +44,7 @@ int scan_command(const Arguments& arguments, const Communicator& /*world*/) {
   line.add()("dry-run", po::bool_switch(&batch.dry_run), "validate the points and count them");
   line.add_output_options();
   if (!line.parse(arguments)) return kDone;
-  const ScanPoints points = points_of(table, varied);
+  const ScanPoints points = points_of(line, table, varied);
   const auto count = std::ssize(points.values);
   if (batch.jobs) require_range("--jobs", *batch.jobs, 1, 4096);
   if (batch.index) require_range("--index", *batch.index, 0, count - 1);

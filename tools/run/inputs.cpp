@@ -12,6 +12,7 @@
 
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
+#include "diagnostics/checkpoint/older_keys.hpp"
 #include "diagnostics/file_record.hpp"
 #include "diagnostics/files.hpp"
 #include "diagnostics/recorder.hpp"
@@ -150,6 +151,8 @@ std::string other_inputs(const fs::path& folder, const Setup& setup, const Input
   std::vector<fs::path> files;
   try {
     Document document = Document::from_file(deck, {});
+    // It was written in full, so any key that it lacks had its older value.
+    document.older_value = older_values({{"time.courant", ""}});
     load_setup(document, 1);
     stored.insert(document.settings.begin(), document.settings.end());
     files = document.input_files;

@@ -11,6 +11,7 @@
 
 #include "core/support/errors.hpp"
 #include "core/support/timers.hpp"
+#include "diagnostics/checkpoint/older_keys.hpp"
 #include "diagnostics/file_record.hpp"
 #include "modes/kernels/targets.hpp"
 #include "tools/run/folder_lock.hpp"
@@ -87,6 +88,7 @@ ExitStatus run_deck(const RunRequest& request, const Communicator& world) {
   world.together<InputError>([&] {
     if (!request.simd.empty()) use_vector_target(request.simd);
     Document document = Document::from_file(request.deck, request.overrides);
+    if (request.restart) document.older_value = older_values(stored_physics(request.directory));
     setup = load_setup(document, world.size());
     if (const auto shortage = memory_shortage(setup, world); !shortage.empty())
       throw InputError(shortage);
