@@ -11,6 +11,7 @@ import dualwake
 from harness import ENVIRONMENT, PROGRAM, ROOT, box, call, electrons, probes
 
 TINY = box(0, 8, 2, 64, 4, modes=1) | probes((0, 0, 1, 0, 0, 0)) | {"time.steps": 4}
+TINY |= {"solver.type": "yee"}  # the quickest to set up
 
 
 @pytest.mark.parametrize("variable", ["SLURM_STEP_NUM_TASKS", "PMI_SIZE"])

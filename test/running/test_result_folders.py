@@ -11,6 +11,7 @@ import dualwake
 from harness import ROOT, bits, box, call, electrons, probes
 
 TINY = box(0, 4, 2, 16, 4, modes=1) | probes((0, 0, 1, 0, 0, 0)) | {"time.steps": 4}
+TINY |= {"solver.type": "yee"}  # the quickest to set up
 SAVED = TINY | {"checkpoint": {"every": 2, "keep": 1}}
 TABLED = TINY | electrons(1e18, [1, 1, 1], profile="p") | {"profile.p.file": "density.csv"}
 MODEL = ["model", ROOT / "decks/model.toml", "--set", "model.injection.count=1"]
