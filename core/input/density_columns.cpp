@@ -21,7 +21,7 @@ constexpr std::string_view kZWords = "z zpos z0 zlab longitudinal axial";
 constexpr std::string_view kRWords = "r rpos radius radii radial transverse";
 constexpr std::string_view kValueWords = "n ne ni n0 density densities dens value factor profile";
 constexpr std::string_view kRemarkWords =
-    "index idx unnamed row shot id err error errors sigma std stdev uncertainty dn";
+    "index idx unnamed row shot id err error errors sigma std stdev uncertainty";
 /// Words that stand beside a coordinate's name, and so are not taken for units.
 constexpr std::string_view kPlainWords =
     "z zpos z0 zlab longitudinal axial r rpos radius radii radial transverse x y s rho pos "
@@ -38,10 +38,12 @@ constexpr std::string_view kGridUnits =
 std::optional<std::pair<std::size_t, std::string>> numbered_heading(const TableRow& row) {
   std::string_view text = trim(row.text);
   if (!lower_case(text).starts_with("col")) return {};
+  const bool is_spelt_out = lower_case(text).starts_with("column ");
   text.remove_prefix(std::min(text.find_first_of(" 0123456789"), text.size()));
   text = trim(text);
-  if (text.size() < 3 || text[0] < '1' || text[0] > '9' || text.find_first_of(" :=.)") != 1)
-    return {};
+  const bool is_numbered = text.size() > 2 && text[0] >= '1' && text[0] <= '9' &&
+                           text.find_first_of(is_spelt_out ? " :=.)" : ":=.)") == 1;
+  if (!is_numbered) return {};
   const std::size_t start = std::min(text.find_first_not_of(" :=.)-", 1), text.size());
   if (lower_case(text).find("col") != std::string::npos) return {};
   return std::pair(static_cast<std::size_t>(text[0] - '1'), std::string(text.substr(start)));
@@ -56,43 +58,43 @@ void add_heading(DensityColumn& column, const TableRow& row, const std::string& 
     if (column.heading.is_length() && !heading.is_length()) return;
     heading.words = column.heading.words;
     heading.text = fmt::format("{} {}", column.heading.text, heading.text);
-  } else if (column.heading_row != nullptr) {
-    const bool says_more = role_of(heading) != Role::kUnknown || heading.is_length();
-    if (!says_more && role_of(column.heading) != Role::kUnknown) return;
-    if (heading.unit.empty() && column.heading.is_length() &&
-        column.heading.has_only(kPlainWords) &&
-        (column.heading.words.empty() || role_of(column.heading) == role_of(heading))) {
-      heading.unit = column.heading.unit;
-    }
+  } else if (heading.unit.empty() && column.heading.is_length() &&
+             column.heading.has_only(kPlainWords) &&
+             (column.heading.words.empty() || role_of(column.heading) == role_of(heading))) {
+    heading.unit = column.heading.unit;
   }
   column.heading = std::move(heading);
   column.heading_row = &row;
 }
 
-/// Titles and remarks may fall into the right number of pieces too. The row next to the numbers
-/// is trusted more than those above it.
-bool are_headings(const std::vector<std::string>& texts, bool is_last_row) {
+/// Titles and remarks may fall into the right number of pieces too. Unless the row is trusted,
+/// one of them must plainly name a coordinate.
+bool are_headings(const std::vector<std::string>& texts, bool is_trusted) {
   bool has_heading = false;
   for (const std::string& text : texts) {
     const Heading heading = parse_heading(text);
     const Role role = role_of(heading);
     const bool is_link =
-        heading.words.size() == 1 && heading.has_word("vs versus against along of for the");
-    if (is_link || text.starts_with("in ")) return false;
+        heading.words.size() == 1 && heading.has_word("vs versus against along of for the and");
+    if (is_link || text.starts_with("in ") || heading.has_word("is are")) return false;
     const bool is_coordinate = role == Role::kZ || role == Role::kR || heading.is_length();
     const bool is_plain = heading.has_only(kPlainWords) && !heading.words.empty();
-    const bool is_likely = is_coordinate || is_plain || heading.is_density() ||
+    const bool is_likely = is_coordinate || is_plain ||
+                           (heading.is_density() && &text != &texts.front()) ||
                            (role == Role::kUnknown && !heading.unit.empty());
     has_heading = has_heading || (is_coordinate && is_plain) ||
-                  (is_last_row && is_likely && (heading.words.size() <= 3 || heading.is_length()));
+                  (is_trusted && is_likely && (heading.words.size() <= 3 || heading.is_length()));
   }
   return has_heading;
 }
 
 /// A unit in a remark such as "z in mm, n in cm^-3" or "units: mm".
-std::optional<DensityColumn> unit_in_words(std::span<const TableRow> above, Role role) {
+std::optional<DensityColumn> unit_in_words(std::span<const TableRow> above,
+                                           const DensityColumn& column) {
+  const Role role = column.role;
   std::optional<DensityColumn> found;
   for (const TableRow& row : above) {
+    if (&row == column.heading_row) continue;
     const std::string line = replace_all(row.text.substr(0, 1000), ";", ",");
     auto phrases = split(line, ',');
     for (const std::string& phrase : split(replace_all(line, ":", ","), ','))
@@ -101,7 +103,9 @@ std::optional<DensityColumn> unit_in_words(std::span<const TableRow> above, Role
       phrases.push_back(phrase);
     for (const std::string& phrase : phrases) {
       const Heading heading = parse_heading(phrase);
-      const bool names_it = heading.has_word(role == Role::kZ ? kZWords : kRWords);
+      const bool names_both = heading.has_word(kZWords) && heading.has_word(kRWords);
+      const bool names_it = heading.has_word(role == Role::kZ ? kZWords : kRWords) &&
+                            (!names_both || heading.has_word("and"));
       const bool names_all = role == Role::kZ && !heading.has_word(kRWords) &&
                              heading.has_word("unit units lengths positions distances coordinates");
       const bool is_unit =
@@ -131,7 +135,7 @@ void warn_of_mentions(std::span<const TableRow> above, TableFindings& findings) 
       if (is_length && !split_number(before) && lower_case(before) != "per" &&
           parse_quantity("1 " + word, Dimension::kLength, 1) != si::kMicron) {
         findings.warnings.push_back(
-            row.message(fmt::format("'{}' is not in a column's heading, so z is read in um; head "
+            row.message(fmt::format("'{}' is not given as the unit of z, so z is read in um; head "
                                     "the column 'z ({})', or set "
                                     "length_unit",
                                     word, word)));
@@ -155,14 +159,16 @@ double metres_of(const DensityColumn& column, const LengthUnits& units) {
 }  // namespace
 
 DensityColumn::Role role_of(const Heading& heading) {
-  const std::string first = heading.words.empty() ? "" : heading.words.front();
-  if (first == "z" && !heading.is_density()) return Role::kZ;
-  if (heading.has_word(kRemarkWords) && !heading.is_length()) return Role::kRemark;
   if (heading.is_density()) return Role::kValue;
-  if (first == "r") return Role::kR;
-  if (heading.has_word(kValueWords) && !heading.is_length()) return Role::kValue;
-  if (heading.has_word(kZWords)) return Role::kZ;
-  return heading.has_word(kRWords) ? Role::kR : Role::kUnknown;
+  const std::string first = heading.words.empty() ? "" : heading.words.front();
+  const bool is_coordinate =
+      heading.is_length() ||
+      (heading.has_only(kPlainWords) && !heading.has_only("radial transverse axial longitudinal"));
+  if (!is_coordinate && heading.has_word(kRemarkWords)) return Role::kRemark;
+  if (!is_coordinate && heading.has_word(kValueWords)) return Role::kValue;
+  if (first == "z" || first == "r") return first == "z" ? Role::kZ : Role::kR;
+  if (is_coordinate && heading.has_word(kZWords)) return Role::kZ;
+  return is_coordinate && heading.has_word(kRWords) ? Role::kR : Role::kUnknown;
 }
 
 void read_headings(std::span<const TableRow> above, char delimiter,
@@ -183,7 +189,11 @@ void read_headings(std::span<const TableRow> above, char delimiter,
       const Heading heading = parse_heading(text);
       return heading.words.empty() && !heading.unit.empty();
     });
-    if (!is_row_of_units && !are_headings(*texts, &row == &above.back())) return false;
+    const bool has_header = std::ranges::any_of(
+        columns, [](const auto& column) { return role_of(column.heading) == Role::kZ; });
+    if (!is_row_of_units &&
+        !are_headings(*texts, &row == &above.back() && !(has_header && row.is_comment)))
+      return false;
     for (std::size_t i = 0; i < chosen.size(); ++i) {
       if (!(*texts)[i].empty()) add_heading(*chosen[i], row, (*texts)[i], is_row_of_units);
     }
@@ -192,7 +202,8 @@ void read_headings(std::span<const TableRow> above, char delimiter,
   for (const TableRow& row : above) {
     if (const auto numbered = numbered_heading(row); numbered && numbered->first < all.size()) {
       add_heading(*all[numbered->first], row, numbered->second, false);
-    } else if (!give(row, all) && !give(row, numeric) && all.front()->role == Role::kRemark) {
+    } else if (!give(row, all) && !give(row, numeric) && !row.is_comment &&
+               all.front()->role == Role::kRemark) {
       give(row, {all.begin() + 1, all.end()});
     }
   }
@@ -210,7 +221,7 @@ ColumnUnit length_unit_of(const DensityColumn& column, std::span<const TableRow>
     return parse_heading(unit).has_only(kPlainWords) && parse_heading(unit).unit.empty();
   };
   const DensityColumn source =
-      is_plain(column.heading.unit) ? unit_in_words(above, column.role).value_or(column) : column;
+      is_plain(column.heading.unit) ? unit_in_words(above, column).value_or(column) : column;
   const Heading& heading = source.heading;
   if (heading.is_length()) {
     const double metres = metres_of(source, units);

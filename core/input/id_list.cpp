@@ -97,8 +97,11 @@ bool read_id_column(const TextTable& table, IdList& list) {
   for (auto header = table.rows.begin(); header != table.rows.end() && !starts_with_id(*header);
        ++header) {
     const auto first = std::find_if(header + 1, table.rows.end(), holds_number);
-    if (first == table.rows.end() || first->cells.size() < 2 || holds_number(*header)) continue;
-    std::vector<std::size_t> columns(first->cells.size());
+    if (first == table.rows.end() || header - table.rows.begin() > 100) break;
+    const std::size_t width = std::max(
+        first->cells.size(), table.rows.back().is_comment ? 0 : table.rows.back().cells.size());
+    if (width < 2 || holds_number(*header)) continue;
+    std::vector<std::size_t> columns(width);
     std::iota(columns.begin(), columns.end(), 0);
     const auto headings = headings_for(*header, table.delimiter, columns);
     if (!headings) continue;

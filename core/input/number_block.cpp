@@ -39,7 +39,10 @@ bool starts_with_two_numbers(const TableRow& row) {
 /// A row that is taken for data when it adjoins the data, so that its fault is found.
 bool looks_like_data(const TableRow& row) {
   const auto cells = row.filled_cells();
-  if (is_error_cell(cells[0]) || std::ranges::all_of(cells, is_lost_number)) return true;
+  if (is_error_cell(cells[0]) ||
+      (is_lost_number(cells[0]) &&
+       (cells.size() == 1 || is_lost_number(cells[1]) || is_number_cell(cells[1]))))
+    return true;
   if (cells.size() < 2 || !split_number(cells[0])) return false;
   // "3 bar helium" is a title.
   return is_number_cell(cells[1]) || is_lost_number(cells[1]) ||
@@ -48,11 +51,12 @@ bool looks_like_data(const TableRow& row) {
 
 double fit_of_numbers(const std::vector<TableRow>& rows) {
   double fit = 0;
+  double split_rows = 0;  // decides, for the message, where no delimiter gives numbers
   for (const TableRow& row : rows) {
     fit += starts_with_two_numbers(row) ? 2 : has_two_numbers(row) ? 1 : 0;
-    if (!row.is_comment && row.cells.size() > 1) fit += 1e-6;
+    if (!row.is_comment && row.cells.size() > 1) split_rows += 1e-6;
   }
-  return fit;
+  return fit > 0 ? fit : split_rows;
 }
 
 std::size_t leading_numbers(const TableRow& row) {
@@ -93,10 +97,12 @@ NumberBlock::NumberBlock(std::string_view text) : table(read_text_table(text, {f
       std::find_if(rows.rbegin(), rows.rend(), [](const auto& row) { return !row.is_comment; });
   if (top_row || title == rows.rend()) return;
   const auto cells = title->filled_cells();
+  if (table.delimiter == ' ' && cells.size() > data.front().cells.size()) return;  // prose
   if (is_number_cell(cells.back()) || is_error_cell(cells.back())) {
-    title->refuse(
-        "this ends in a number like a row of data, but has no position; mend it, or put a header "
-        "below it");
+    title->refuse(fmt::format(
+        "this ends in a number like a row of data, but {}; mend it, or put a header below it",
+        cells.size() == 1 ? "has only one value"
+                          : fmt::format("'{}' is no position", excerpt(cells.front()))));
   }
 }
 
@@ -118,7 +124,8 @@ void NumberBlock::close_gaps() {
 /// The first row of a matrix has a name or nothing in its corner.
 void NumberBlock::take_top_row() {
   auto& above = table.rows;
-  const std::size_t width = leading_numbers(data.back());
+  const std::size_t width =
+      std::max(leading_numbers(data.back()), leading_numbers(data[data.size() / 2]));
   if (width < 3) return;
   const bool has_title =
       std::ranges::any_of(above, [](const auto& row) { return !row.is_comment; });
@@ -143,6 +150,11 @@ void NumberBlock::take_top_row() {
     cells.erase(cells.begin() + 1);
   }
   if (cells.size() != width || !is_number_cell(cells[1]) || is_number_cell(cells[0])) return;
+  // Below a header of three columns, this is a row with a bad first cell.
+  const auto header = std::next(last);
+  if (width == 3 && header != above.rend() && header->filled_cells().size() == 3 &&
+      role_of(parse_heading(cells[0])) == DensityColumn::Role::kUnknown)
+    return;
   top_row = *last;
   top_row->cells = cells;
   above.erase(std::next(last).base());

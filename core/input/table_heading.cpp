@@ -21,7 +21,8 @@ constexpr auto kHeadingSpellings = std::to_array<std::pair<std::string_view, std
     {"\\mu", "u"}, {"\\omega", "w"}, {"\\times", "*"}, {"\u00D7", "*"}, {"\u00B7", "*"},
     {"\u00C2\u00B5", "u"}, {"\u00CE\u00BC", "u"}, {"\u00E6m", "um"}, {"\uFFFDm", "um"}, {"?m", "um"},
     {"\u00B5", "u"}, {"\u03BC", "u"}, {"\u039C", "U"}, {"\u207B", "^-"}, {"^-\u00B3", "^-3"},
-    {"^-\u2076", "^-6"}, {"(u)", "(um)"}, {"[u]", "[um]"}, {"\"", ""}, {"'", ""}});
+    {"^-\u2076", "^-6"}, {"\uFF08", "("}, {"\uFF09", ")"},
+    {"(u)", "(um)"}, {"[u]", "[um]"}, {"\"", ""}, {"'", ""}});
 // clang-format on
 
 bool is_among(const std::string& word, std::string_view names) {
@@ -187,7 +188,13 @@ std::vector<std::string> split_headings(std::string_view line) {
     const bool is_unit = kOpeners.find(word.front()) != std::string_view::npos ||
                          word.front() == '/' || (!split_number(word) && known_unit(word));
     const bool has_name = !headings.empty() && !parse_heading(headings.back()).words.empty();
-    if (!headings.empty() && (depth > 0 || wants_more || is_link || (is_unit && has_name))) {
+    const std::string last = headings.empty() ? "" : lower_case(headings.back());
+    const bool ends_name =
+        (is_among(last, "z r longitudinal axial radial") &&
+         is_among(lower_case(word), "pos position coordinate distance")) ||
+        (is_among(last, "electron gas plasma number relative") && lower_case(word) == "density");
+    if (!headings.empty() &&
+        (depth > 0 || ends_name || wants_more || is_link || (is_unit && has_name))) {
       headings.back() += " " + word;
     } else {
       headings.push_back(word);

@@ -65,12 +65,39 @@ std::string_view without_remark(std::string_view line) {
   return line;
 }
 
+bool ends_in_quotes(std::string_view text, char delimiter) {
+  bool quoted = false;
+  for (auto at = text.find('"'); at != std::string_view::npos; at = text.find('"', at + 1)) {
+    quoted = !quoted && (at == 0 || text[at - 1] == delimiter || text[at - 1] == '"');
+  }
+  return quoted;
+}
+
+/// A line, and those that a cell in quotes runs on over, if it ends soon.
+std::string_view first_row(std::string_view text, char delimiter) {
+  const std::string_view line = text.substr(0, text.find('\n'));
+  if (line.starts_with('#') || !ends_in_quotes(line, delimiter)) return line;
+  std::string_view row = line;
+  for (int more = 0; more < 20 && row.size() < text.size(); ++more) {
+    const std::size_t known = row.size();
+    row = text.substr(0, text.find('\n', known + 1));
+    if (ends_in_quotes(row, delimiter)) continue;
+    // The quote that closes a cell stands at its end; any other opens a cell of a later row.
+    std::size_t at = row.find('"', known);
+    while (at < row.size() && row.substr(at).starts_with("\"\"")) at = row.find('"', at + 2);
+    return at < row.size() && (at + 1 == row.size() || row[at + 1] == delimiter) ? row : line;
+  }
+  return line;
+}
+
 std::vector<TableRow> split_rows(std::string_view text, char delimiter, const TableKind& kind) {
   std::vector<TableRow> rows;
-  for (int number = 1; !text.empty(); ++number) {
-    std::string_view line = text.substr(0, text.find('\n'));
+  for (int next = 1; !text.empty();) {
+    std::string_view line = first_row(text, delimiter);
+    const int number = next;
+    next += 1 + static_cast<int>(std::ranges::count(line, '\n'));
     text.remove_prefix(std::min(line.size() + 1, text.size()));
-    if (line.starts_with("sep=")) continue;
+    if (line.starts_with("sep=") || line.starts_with("```")) continue;
     const std::size_t mark = comment_mark_length(trim(line), kind);
     if (mark > 0) line = trim(line).substr(mark);
     const bool has_remark = mark == 0 && !kind.has_free_text && split_number(line);

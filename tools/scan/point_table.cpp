@@ -165,10 +165,16 @@ bool take_units(const TableRow& row, std::vector<KeyColumn>& columns) {
            (unit_of(column) != row.cell(column.position) && is_known_unit(unit_of(column)));
   };
   const auto fits = [&](const KeyColumn& column) {
-    return column.unit.empty() && (is_unit(column) || means_no_unit(unit_of(column)));
+    return is_unit(column) ? column.unit.empty() || column.unit == unit_of(column)
+                           : means_no_unit(unit_of(column));
   };
-  if (std::ranges::none_of(columns, is_unit) || !std::ranges::all_of(columns, fits)) return false;
-  for (KeyColumn& column : columns) column.unit = unit_of(column);
+  const auto is_mark = [&](const KeyColumn& column) {
+    return is_unit(column) || unit_of(column) == "-";
+  };
+  if (std::ranges::none_of(columns, is_mark) || !std::ranges::all_of(columns, fits)) return false;
+  for (KeyColumn& column : columns) {
+    if (is_unit(column)) column.unit = unit_of(column);
+  }
   return true;
 }
 

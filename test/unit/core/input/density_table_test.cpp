@@ -25,6 +25,9 @@ TEST_CASE("a density table reads the same however it was saved") {
                            "z,n,n error\n0,0,0.1\n2.5,1,#N/A\n10,0.75,0.1\n",
                            "z,T,n\n0,5,0\n2.5,5,1\n10,6,0.75\n",
                            "n,position (nm)\n0,0\n1,2500\n0.75,10000\n",
+                           "# radial scan\ns,z profile\n0,0\n2.5,1\n10,0.75\n",
+                           "col1 value\n0 0\n2.5 1\n10 0.75\n",
+                           "# Electron density (cm^-3) along the axis\n0 0\n2.5 1\n10 0.75\n",
                            "# density data\n0 0\n2.5 1\n10 0.75\n",
                            "Density profile\n0 0\n2.5 1\n10 0.75\n",
                            "Nozzle 2 mm, 30 bar\n0,0\n2.5,1\n10,0.75\n",
@@ -122,6 +125,8 @@ TEST_CASE("a density table that is ambiguous or broken names the cause") {
       {"z,n\n", "no row"},
       {"z,n\nn/a,1\n1,1\n2,1\n", "line 2"},
       {"z,n\n,1\n1,1\n2,1\n", "line 2"},
+      {"z,r,n\n?,0,1\n1,2,1\n2,2,1\n", "line 2: this ends"},
+      {"z/r,0,4\nNaN,1,3\n5,1,1\n9,2,5\n", "line 2: 'NaN'"},
       {"z,n\nnan,nan\n1,1\n2,1\n", "line 2"},
       {"z (furlong),n\n0,1\n1,1\n", "line 1: the unit in 'z (furlong)'"},
       {"# z [px] n\n0 1\n1 1\n", "length_unit"},
@@ -156,7 +161,7 @@ TEST_CASE("a spreadsheet's error is refused in any row and column") {
 TEST_CASE("a density table that may mean something else draws a warning") {
   const std::vector<std::pair<const char*, const char*>> cases{
       {"z_thing,n\n0,1\n1,1\n", "no known unit"},
-      {"# measured along the jet, in mm steps\n0,1\n1,1\n", "'mm' is not in"},
+      {"# measured along the jet, in mm steps\n0,1\n1,1\n", "'mm' is not given"},
       {"0;1\n1.200;1\n", "groups thousands"},
       {"# the density over r and z\n0 0 1\n1 0 1\n", "r before z"}};
   for (const auto& [text, cause] : cases) {

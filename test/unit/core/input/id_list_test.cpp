@@ -12,7 +12,8 @@ TEST_CASE("ids read the same in any layout") {
         "1.200000000000000000e+01\n15.0\n1.234e+03\n", "Run 7\nid\n12\n15\n1234\n",
         "# particle ids\n12 15\n1234 12\n", ",id\n0,12\n1,15\n2,1234\n",
         "energy (MeV);Particle ID;note\n20,5;12;a\n31;15\n40;1234;#N/A\n",
-        "# id energy\n12 20\n15 31\n1234 40\n", "\"id\"\n\"12\"\n\"15\"\n\"1234\"\n"}) {
+        "id,energy\n12,\n15,31\n1234,40\n", "# id energy\n12 20\n15 31\n1234 40\n",
+        "\"id\"\n\"12\"\n\"15\"\n\"1234\"\n"}) {
     INFO(text);
     IdList list;
     CHECK(refusal_of([&] { list = parse_id_list(text); }).empty());
