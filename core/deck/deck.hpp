@@ -1,7 +1,7 @@
 #pragma once
 
 // A run as plain values in normalised units (see Units). Energies of single particles are in
-// electron rest energies.
+// electron rest energies. A key's default stands in its reader, in core/parse, and not here.
 
 #include <array>
 #include <complex>
@@ -29,10 +29,10 @@ inline constexpr int kMaxSpecies = 64;
 struct Grid {
   int nz = 1;
   int nr = 1;
-  int modes = 2;
+  int modes = 1;
   double dr = 1;
   bool periodic_z = false;
-  bool open_r = true;
+  bool open_r = false;
   double window_speed = 0;
   double window_start = 0;
 
@@ -52,13 +52,13 @@ enum class Pusher { kBoris, kHigueraCary };
 enum class Filter { kSmooth, kStrong, kNone };
 
 struct Numerics {
-  SolverType solver = SolverType::kDual;
-  int coefficients = 16;
-  Precision precision = Precision::kSingle;
-  int shape = 2;
-  Pusher pusher = Pusher::kBoris;
-  Filter filter = Filter::kSmooth;
-  bool balance = true;
+  SolverType solver{};
+  int coefficients = 0;
+  Precision precision{};
+  int shape = 0;
+  Pusher pusher{};
+  Filter filter{};
+  bool balance = false;
   std::uint64_t seed = 0;
 };
 
@@ -79,8 +79,8 @@ struct Laser {
   double wavenumber = 1;
   std::optional<double> a0, energy;  ///< a file's own amplitude if neither is given
   double waist = 1, duration = 1, center = 0, focus = 0, phase = 0, gdd = 0;
-  Envelope envelope = Envelope::kGaussian;
-  BeamProfile profile = BeamProfile::kGaussian;
+  Envelope envelope{};
+  BeamProfile profile{};
   int radial_index = 0, azimuthal_index = 0, order = 0;
   std::array<std::complex<double>, 2> jones{1.0, 0.0};  ///< x and y; unit length
   std::optional<double> plane;                          ///< where it is injected, if it is
@@ -165,34 +165,15 @@ struct Interval {
 
 struct Output {
   Interval every;
-  bool electric = true, magnetic = true, current = false, charge = true;
+  bool electric = false, magnetic = false, current = false, charge = false;
   std::vector<int> species_charge;  ///< species whose rho_NAME is written
   std::vector<int> species;
-  std::array<int, 2> stride{1, 1};  ///< z, r
+  std::array<int, 2> stride{};  ///< z, r
   double min_energy = 0;
-  std::int64_t history_every = 100;
-};
-
-enum class ParticleQuantity {
-  kX,
-  kY,
-  kZ,
-  kZeta,
-  kR,
-  kUx,
-  kUy,
-  kUz,
-  kEnergy,
-  kThetaX,
-  kThetaY,
-  kWorkLwfa,
-  kWorkDla,
-  kWorkZ,
-  kWorkPerp
+  std::int64_t history_every = 0;
 };
 
 struct HistogramAxis {
-  ParticleQuantity quantity = ParticleQuantity::kEnergy;
   std::string name, unit;
   double low = 0, high = 1;  ///< SI
   int bins = 1;
@@ -208,7 +189,7 @@ struct Histogram {
 
 struct Checkpointing {
   Interval every;
-  int keep = 2;
+  int keep = 0;
   std::optional<double> wall_seconds;
 };
 

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/deck/facts.hpp"
+#include "core/deck/reading.hpp"
 
 namespace dualwake {
 

@@ -120,7 +120,7 @@ std::optional<DensityColumn> unit_in_words(std::span<const TableRow> above,
 }
 
 /// A length unit other than the default in a title, where it was not understood.
-void warn_of_mentions(std::span<const TableRow> above, TableFindings& findings) {
+void warn_of_mentions(std::span<const TableRow> above, Findings& findings) {
   for (const TableRow& row : above) {
     std::string line(row.text.substr(0, 1000));
     std::ranges::replace_if(
@@ -216,7 +216,7 @@ void read_headings(std::span<const TableRow> above, char delimiter,
 
 ColumnUnit length_unit_of(const DensityColumn& column, std::span<const TableRow> above,
                           const LengthUnits& units, const std::optional<ColumnUnit>& fallback,
-                          TableFindings& findings) {
+                          Findings& findings) {
   const auto is_plain = [](const std::string& unit) {
     return parse_heading(unit).has_only(kPlainWords) && parse_heading(unit).unit.empty();
   };

@@ -42,6 +42,6 @@ struct ColumnUnit {
 /// an unknown one.
 ColumnUnit length_unit_of(const DensityColumn& column, std::span<const TableRow> above,
                           const LengthUnits& units, const std::optional<ColumnUnit>& fallback,
-                          TableFindings& findings);
+                          Findings& findings);
 
 }  // namespace dualwake

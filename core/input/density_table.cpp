@@ -140,7 +140,7 @@ ChosenColumns choose_columns(NumberBlock& block) {
 }
 
 /// Without headings that fit, a line such as "n(r, z)" suggests another order than the one taken.
-void warn_of_order(const NumberBlock& block, TableFindings& findings) {
+void warn_of_order(const NumberBlock& block, Findings& findings) {
   for (const TableRow& row : block.table.rows) {
     std::string line = lower_case(row.text.substr(0, 1000));
     std::ranges::replace_if(
@@ -155,7 +155,7 @@ void warn_of_order(const NumberBlock& block, TableFindings& findings) {
 
 DensityTable read_columns(NumberBlock& block, const LengthUnits& units) {
   DensityTable result;
-  TableFindings& findings = result.findings;
+  Findings& findings = result.findings;
   const auto& above = block.table.rows;
   read_headings(above, block.table.delimiter, block.columns);
   const auto [z, r, value] = choose_columns(block);
@@ -220,7 +220,7 @@ std::pair<DensityColumn, DensityColumn> read_corner(const TableRow& top) {
 
 DensityTable read_matrix(NumberBlock& block, const TableRow& top, const LengthUnits& units) {
   DensityTable result;
-  TableFindings& findings = result.findings;
+  Findings& findings = result.findings;
   auto [z, r] = read_corner(top);
   const bool z_runs_across = role_of(z.heading) == ColumnRole::kR &&
                              top.cells.front().find('/') == std::string::npos &&

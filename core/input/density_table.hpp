@@ -11,7 +11,7 @@ namespace dualwake {
 struct DensityTable {
   ProfileMesh mesh;        ///< in metres
   std::string value_unit;  ///< as the header has it; empty for plain factors
-  TableFindings findings;
+  Findings findings;
 };
 
 /// Reads columns (z, value) or (z, r, value), in the order that their headings say, or a matrix

@@ -10,7 +10,7 @@ namespace dualwake {
 
 struct IdList {
   std::vector<std::uint64_t> ids;  ///< sorted, each once
-  TableFindings findings;
+  Findings findings;
 };
 
 /// Reads the column "id" of a table, or else a list in any layout, also as Python prints it.

@@ -10,18 +10,14 @@
 #include <utility>
 #include <vector>
 
+#include "core/deck/reading.hpp"
+
 namespace dualwake {
 
 struct SeriesSource {
   std::filesystem::path path;
   std::string name;                        ///< of the mesh or species; may be empty if there is one
   std::optional<std::uint64_t> iteration;  ///< the last if none is given
-};
-
-/// What a reader tells the user.
-struct Findings {
-  std::vector<std::pair<std::string, std::string>> facts;  ///< subject and finding
-  std::vector<std::string> warnings;
 };
 
 /// The file that a path stands for: itself, or the iteration's if its name has %T. Refuses a series

@@ -233,7 +233,7 @@ void DecimalMarks::see(const TableRow& row, const std::string& cell) {
   }
 }
 
-void DecimalMarks::settle(const TextTable& table, TableFindings& findings) const {
+void DecimalMarks::settle(const TextTable& table, Findings& findings) const {
   const auto doubt = [](const Mark& mark, const char* name) {
     return fmt::format(
         "the {} in '{}' may be a decimal mark or may group thousands; write all numbers with a "

@@ -10,7 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/deck/facts.hpp"
+#include "core/deck/reading.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 
@@ -36,12 +36,6 @@ struct TextTable {
   std::vector<TableRow> rows;  ///< with comments, without blank rows
 
   [[nodiscard]] std::string delimiter_name() const;
-};
-
-/// What a reader made of a table, besides its values.
-struct TableFindings {
-  Facts facts;
-  std::vector<std::string> warnings;
 };
 
 struct TableKind {
@@ -85,7 +79,7 @@ class DecimalMarks {
   /// The row must outlive this object.
   void see(const TableRow& row, const std::string& cell);
   /// Throws InputError if a number stays ambiguous, and notes the table's layout.
-  void settle(const TextTable& table, TableFindings& findings) const;
+  void settle(const TextTable& table, Findings& findings) const;
 
  private:
   struct Mark {

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "core/parse/sections.hpp"
+#include "core/particles/observables.hpp"
 
 namespace dualwake {
 namespace {
@@ -52,36 +53,24 @@ void read_output(Table& table, Deck& deck) {
   }
 }
 
-HistogramAxis read_axis(Table& table, const Species* species) {
-  using enum ParticleQuantity;
-  const std::vector<std::string> names{"x",       "y",         "z",        "zeta",   "r",
-                                       "ux",      "uy",        "uz",       "energy", "theta_x",
-                                       "theta_y", "work_lwfa", "work_dla", "work_z", "work_perp"};
+HistogramAxis read_axis(Table& table, const Species* species, int modes) {
+  const auto known = observables(species != nullptr ? *species : Species{}, modes);
   const Value name = table.required("quantity");
-  const int index = name.name_among(names, "quantity");
+  const int index = name.name_among(names_of(known), "quantity");
   HistogramAxis axis;
   axis.bins = table.value_or("bins", 100).count(1, 4096);
   const Value low = table.required("min");
   const Value high = table.required("max");
   if (index < 0) return axis;
-  axis.quantity = ParticleQuantity{index};
-  axis.name = names[index];
-  if (axis.quantity >= kWorkLwfa && species != nullptr && !species->work) {
-    name.fault(fmt::format("needs species.{}.work = true", species->name));
+  const Observable& chosen = known[index];
+  if (species != nullptr && !chosen.needs.empty()) {
+    name.fault(fmt::format("needs species.{}.{}", species->name, chosen.needs));
   }
-  const auto read_bound = [&](const Value& value) {
-    const auto with_unit = [&](Dimension dimension, const char* unit) {
-      axis.unit = unit;
-      return value.quantity(dimension);
-    };
-    if (axis.quantity <= kR) return with_unit(Dimension::kLength, "m");
-    if (axis.quantity <= kUz) return value.number();
-    const bool angle = axis.quantity == kThetaX || axis.quantity == kThetaY;
-    return angle ? with_unit(Dimension::kAngle, "rad") : with_unit(Dimension::kEnergy, "J");
-  };
-  axis.unit = "1";
-  axis.low = read_bound(low);
-  axis.high = read_bound(high);
+  axis.name = chosen.name;
+  axis.unit = si_unit(chosen.measure);
+  const auto dimension = dimension_of(chosen.measure);
+  axis.low = dimension ? low.quantity(*dimension) : low.number();
+  axis.high = dimension ? high.quantity(*dimension) : high.number();
   if (axis.high <= axis.low) high.fault("must be above min");
   return axis;
 }
@@ -91,7 +80,9 @@ Histogram read_histogram(const std::string& name, Table& table, const Deck& deck
   histogram.name = name;
   histogram.species = table.required("species").name_among(species_names(deck), "species");
   const Species* species = histogram.species >= 0 ? &deck.species[histogram.species] : nullptr;
-  const auto add_axis = [&](Table& axis) { histogram.axes.push_back(read_axis(axis, species)); };
+  const auto add_axis = [&](Table& axis) {
+    histogram.axes.push_back(read_axis(axis, species, deck.grid.modes));
+  };
   table.required("x").table(add_axis);
   if (const auto y = table.find("y")) y->table(add_axis);
   histogram.min_energy = read_particle_energy(table.value_or("min_energy", 0));

@@ -22,7 +22,6 @@ inline constexpr Bounds kPositive{.low = 0, .low_excluded = true};
 inline constexpr Bounds kNotNegative{.low = 0};
 
 class Table;
-struct TableFindings;
 
 /// One value of a deck. A fault is recorded in the document and a harmless value returned, so
 /// that one reading finds all faults.
@@ -66,9 +65,9 @@ class Value {
   void fault(const std::string& message) const;
   void warn(const std::string& message) const;
   /// Notes what was understood of the file or formula that this value gives.
-  void understood(std::vector<std::pair<std::string, std::string>> facts) const;
+  void understood(Facts facts) const;
   /// The same for a table, with its warnings.
-  void understood_table(TableFindings findings) const;
+  void understood_table(Findings findings) const;
 
  private:
   [[nodiscard]] std::optional<double> plain_number() const;

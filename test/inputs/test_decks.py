@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import resource
 
 import pytest
@@ -63,6 +64,8 @@ def line_of(text):
     ("right", "wrong", "key", "hint"),
     [
         ("waist =", "wiast =", "laser.drive.wiast", "did you mean 'waist'"),
+        ("waist =", "w0 =", "laser.drive.w0", "did you mean 'waist'"),
+        ('"He"', '"N2"', "species.gas.element", '"N" with 2 times'),
         ("[solver]", "[slover]", "slover", "did you mean 'solver'"),
         ('"plasma"', '"plsama"', "species.gas.electrons", "did you mean 'plasma'"),
         ('profile = "cell"', 'profile = "cel"', "species.gas.profile", "did you mean 'cell'"),
@@ -113,20 +116,20 @@ def test_an_override_displaces_its_rival(bench):
         call("check", bench.write(CLEAN), "--json", *(f"--set={s}" for s in settings)).stdout
     )
     assert checked["lasers"]["drive"]["energy_J"] == pytest.approx(5e-3)
-    assert checked["end_um"] == pytest.approx(2, abs=0.05)
+    assert checked["steps"] == math.ceil(2 / (checked["courant"] * checked["dz_um"]))
     assert checked["courant_limit"] > 0.98
 
 
 def test_check_works_out_the_figures_of_the_paper():
     checked = json.loads(call("check", ROOT / "decks/paper.toml", "--json").stdout)
-    assert checked["courant"] == pytest.approx(0.574, abs=5e-4)
-    assert checked["cells_per_plasma_wavelength_r"] == pytest.approx(52, abs=0.2)
+    assert checked["courant"] == pytest.approx(0.574, abs=3e-4)
+    assert checked["cells_per_plasma_wavelength_r"] == pytest.approx(52, abs=0.1)
     pulse = checked["lasers"]["drive"]
-    assert pulse["cells_per_wavelength"] == pytest.approx(30, abs=0.01)
+    assert pulse["cells_per_wavelength"] == pytest.approx(30, abs=5e-4)
     # P = 21.5 GW (a0 w0 / lambda)^2 and Pc = 17.4 GW (omega_0 / omega_p)^2.
-    assert pulse["power_TW"] == pytest.approx(0.0215 * (2.03 * 6.7 / 0.815) ** 2, rel=0.005)
+    assert pulse["power_TW"] == pytest.approx(0.0215 * (2.03 * 6.7 / 0.815) ** 2, rel=8e-4)
     assert pulse["power_over_critical"] == pytest.approx(
-        pulse["power_TW"] / (0.0174 * 10.83**2), rel=0.005
+        pulse["power_TW"] / (0.0174 * 10.83**2), rel=3e-4
     )
     assert checked["warnings"] == []
 

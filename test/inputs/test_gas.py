@@ -30,7 +30,7 @@ def test_a_channel_with_a_shock(bench):
     density, z, r = loaded(
         bench, {"expression": "(1 + (r / 8)^2) * (1.5 - 0.5 * tanh((z - 5) / 1.0))"}
     )
-    assert density == pytest.approx((1 + (r / 8) ** 2) * (1.5 - 0.5 * np.tanh(z - 5)), rel=0.005)
+    assert density == pytest.approx((1 + (r / 8) ** 2) * (1.5 - 0.5 * np.tanh(z - 5)), rel=0.0012)
 
 
 def write_mesh(path):
@@ -66,7 +66,10 @@ def test_z_r_tables(bench, form):
             )
         )
     density, z, r = loaded(bench, {"file": path.name, "normalize": True})
-    assert density == pytest.approx((1 + r / 3) * np.interp(z, Z, TABLE[0]) / 3, abs=0.015)
+    error = np.abs(density - (1 + r / 3) * np.interp(z, Z, TABLE[0]) / 3)
+    # The particles' shape rounds the kinks, in z and at the axis.
+    assert error.max() < 0.009
+    assert error[2:, (np.abs(z - 2.5) > 0.2) & (np.abs(z - 4) > 0.2)].max() < 0.002
 
 
 def test_a_table_as_a_spreadsheet_saves_it(bench):

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/deck/facts.hpp"
+#include "core/deck/reading.hpp"
 
 namespace dualwake {
 

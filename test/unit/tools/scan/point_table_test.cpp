@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "test/unit/catch.hpp"
 #include "tools/scan/points.hpp"
 
@@ -64,8 +66,9 @@ TEST_CASE("a table of points that is ambiguous or broken names the cause") {
     INFO(text);
     CHECK(mentions(refusal_of([table = text] { points_for_a_laser(table); }), cause));
   }
-  for (const std::string label : {"waist (um)", "w0", "laser waist"}) {
-    const auto warnings = points_for_a_laser("laser.drive.a0," + label + "\n2,3\n").warnings;
+  for (const char* label : {"waist (um)", "w0", "laser waist"}) {
+    const auto warnings =
+        points_for_a_laser(fmt::format("laser.drive.a0,{}\n2,3\n", label)).warnings;
     REQUIRE(warnings.size() == 1);
     CHECK(mentions(warnings.front(), "did you mean 'laser.drive.waist'"));
   }

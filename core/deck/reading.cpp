@@ -1,4 +1,4 @@
-#include "core/deck/facts.hpp"
+#include "core/deck/reading.hpp"
 
 #include <fmt/format.h>
 
