@@ -1,4 +1,4 @@
-#include "core/deck/facts.hpp"
+#include "core/deck/reading.hpp"
 #include "core/support/errors.hpp"
 #include "tools/cli/commands.hpp"
 #include "tools/run/progress.hpp"
