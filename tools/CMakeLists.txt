@@ -3,7 +3,7 @@ add_custom_target(dualwake_build_info BYPRODUCTS ${build_info}
   COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DOUTPUT=${build_info}
           -P ${CMAKE_CURRENT_SOURCE_DIR}/run/build_info.cmake)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS run/*.cpp scan/*.cpp model/*.cpp cli/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS run/*.cpp scan/*.cpp converge/*.cpp model/*.cpp cli/*.cpp)
 list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/cli/main.cpp)
 add_library(dualwake_tools STATIC ${sources} ${build_info})
 add_dependencies(dualwake_tools dualwake_build_info)

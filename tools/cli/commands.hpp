@@ -9,6 +9,7 @@ namespace dualwake {
 int run_command(const Arguments& arguments, const Communicator& world);
 int check_command(const Arguments& arguments, const Communicator& world);
 int scan_command(const Arguments& arguments, const Communicator& world);
+int converge_command(const Arguments& arguments, const Communicator& world);
 int model_command(const Arguments& arguments, const Communicator& world);
 int plot_command(const Arguments& arguments, const Communicator& world);
 

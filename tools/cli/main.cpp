@@ -30,6 +30,7 @@ Usage:
   dualwake run   DECK [-o DIR] [--set KEY=VALUE]... [--threads N] [--restart] [--force]
   dualwake check DECK [--set KEY=VALUE]... [--json]
   dualwake scan  DECK --vary KEY=A,B,C [--vary ...] [--set ...] [--jobs N] [-o DIR]
+  dualwake converge DECK [-o DIR] [--set KEY=VALUE]... [--jobs N] [--finer]
   dualwake model DECK [-o DIR] [--set KEY=VALUE]...
   dualwake plot  DIR [DIR...]
   dualwake COMMAND --help
@@ -40,6 +41,7 @@ Examples:
   dualwake run dla.toml -o runs/dla --set laser.drive.a0=2.5
   mpirun -n 8 dualwake run dla.toml -o runs/dla --restart
   dualwake scan dla.toml --vary laser.drive.focus=0um:60um:4 -o runs/focus
+  dualwake converge dla.toml -o runs/dla_limit
   dualwake plot runs/dla
 
 Exit status: 0 done; 1 failed while running; 2 bad deck or usage; 3 stopped, with a checkpoint.
@@ -69,11 +71,8 @@ Arguments with_launchers_ranks(Arguments arguments) {
 
 int dispatch(const Arguments& arguments, const Communicator& world) {
   const std::map<std::string, int (*)(const Arguments&, const Communicator&)> commands{
-      {"run", run_command},
-      {"check", check_command},
-      {"scan", scan_command},
-      {"model", model_command},
-      {"plot", plot_command}};
+      {"run", run_command},           {"check", check_command}, {"scan", scan_command},
+      {"converge", converge_command}, {"model", model_command}, {"plot", plot_command}};
   if (arguments.empty()) throw InputError(fmt::format("no command was given\n\n{}", kHelp));
   const std::string& name = arguments.front();
   if (commands.contains(name)) {

@@ -36,6 +36,8 @@ constexpr auto kTopFiles = std::to_array<TopFile>({
     {"works.csv", ResultFile::kOfModel, "t_birth,gamma_birth,work_z,", ""},
     {"orbits.csv", ResultFile::kOfModel, "particle,t,x,zeta,", ""},
     {"scan.csv", ResultFile::kOfScan, "", ",point0000"},
+    {"convergence.json", ResultFile::kOfScan, "{\n  \"status\": \"", "\"point0000\""},
+    {"cheapest.toml", ResultFile::kOfScan, "# The cheapest deck", ""},
     {"log.txt", ResultFile::kLog, "dualwake", ""},
 });
 

@@ -15,8 +15,8 @@ struct ResultFile {
     kOfRun,
     kOfModel,
     kOfBoth,  ///< deck.toml and summary.json
-    kOfScan,
-    kLog,  ///< of a scan's point
+    kOfScan,  ///< or of a convergence study
+    kLog,     ///< of a scan's point
     kFigure,
     kPartial,
   };

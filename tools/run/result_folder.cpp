@@ -88,10 +88,11 @@ FolderChange FolderChange::for_start(const fs::path& folder, const Claim& claim,
   change.starts_anew_ = true;
   const bool has_results = std::ranges::any_of(change.files_, &ResultFile::is_result);
   if (!has_results && holds_scan(folder, change.files_)) {
-    throw InputError(fmt::format(
-        "{} holds a scan, which even --force does not replace with other results; choose another "
-        "folder with -o",
-        folder.string()));
+    throw InputError(
+        fmt::format("{} holds a scan or a study, which even --force does not replace with other "
+                    "results; choose another "
+                    "folder with -o",
+                    folder.string()));
   }
   if (has_results && !force) {
     throw InputError(
@@ -168,12 +169,20 @@ FolderChange FolderChange::for_scan(const fs::path& folder, const Claim& claim, 
   }
   for (const ResultFile& file : change.files_) {
     const bool table = file.kind == ResultFile::kOfScan;
+    const bool claimed = std::ranges::count(claim.names, file.name) > 0;
+    const bool figure =
+        file.name.starts_with("figures/scan") || file.name.starts_with("figures/convergence");
+    if (table && file.owner != ResultFile::kUser && !claimed && !force) {
+      throw InputError(fmt::format(
+          "{} holds {}, of another command; choose another folder with -o, or replace its results "
+          "with --force",
+          folder.string(), file.name));
+    }
     if (table && file.owner == ResultFile::kUser) {
       change.respect(file, claim);
-    } else if (table && file.owner == ResultFile::kOwn) {
+    } else if (table && file.owner == ResultFile::kOwn && claimed) {
       change.rewritten_.push_back(file.name);
-    } else if (table || (force && file.name.starts_with("figures/scan")) ||
-               (alone && file.kind == ResultFile::kPartial)) {
+    } else if (table || (force && figure) || (alone && file.kind == ResultFile::kPartial)) {
       change.discard(file);
     }
   }

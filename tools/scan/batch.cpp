@@ -32,6 +32,7 @@ class PointJobs {
       : batch_(batch), folders_(folders), lock_(lock), start_time_(wall_seconds()) {
     for (const std::size_t point : folders.unfinished()) queue_.push_back(point);
     total_ = queued();
+    for (const std::size_t point : queue_) total_cost_ += cost_of(point);
   }
 
   ExitStatus run(int jobs, int cores) {
@@ -53,8 +54,10 @@ class PointJobs {
                       signal_name(stop_signal())));
       return kStopped;
     }
-    say(fmt::format("{} done, {} failed. The table is {}\n", finished_ - std::ssize(failed_),
-                    failed_.size(), (batch_.directory / batch_.table_name).string()));
+    if (!batch_.is_round) {
+      say(fmt::format("{} done, {} failed. The table is {}\n", finished_ - std::ssize(failed_),
+                      failed_.size(), (batch_.directory / batch_.table_name).string()));
+    }
     return failed_.empty() ? kDone : kFailed;
   }
 
@@ -65,6 +68,10 @@ class PointJobs {
   };
 
   [[nodiscard]] int queued() const { return static_cast<int>(queue_.size()); }
+
+  [[nodiscard]] double cost_of(std::size_t point) const {
+    return batch_.costs.empty() ? 1 : batch_.costs[point];
+  }
 
   [[nodiscard]] int busy_cores() const {
     int busy = 0;
@@ -118,7 +125,9 @@ class PointJobs {
   void count_as_finished(std::size_t point, const std::string& failure) {
     ++finished_;
     if (!failure.empty()) failed_.push_back(point);
-    const double left = (wall_seconds() - start_time_) * (total_ - finished_) / finished_;
+    finished_cost_ += cost_of(point);
+    const double left =
+        (wall_seconds() - start_time_) * std::max(0.0, total_cost_ / finished_cost_ - 1);
     say(fmt::format("[{}/{}] {} {}; about {} left\n", finished_, total_, point_name(point),
                     failure.empty() ? "done" : failure, clock_text(left)));
   }
@@ -143,6 +152,7 @@ class PointJobs {
   std::vector<Json> summaries_;
   std::vector<std::size_t> failed_;
   double start_time_;
+  double total_cost_ = 0, finished_cost_ = 0;
   int total_ = 0, finished_ = 0;
 };
 
@@ -159,6 +169,7 @@ std::vector<std::string> Batch::overrides_of(std::size_t point) const {
 }
 
 std::string Batch::label_of(std::size_t point) const {
+  if (!labels.empty()) return fmt::format("{} ({})", point_name(point), labels[point]);
   return fmt::format("{} ({})", point_name(point), fmt::join(points[point], ", "));
 }
 
@@ -168,7 +179,8 @@ ExitStatus run_batch(const Batch& batch) {
   std::optional<FolderLock> lock;
   if (!batch.dry_run && fs::exists(batch.directory)) lock.emplace(batch.directory, sharing);
   PointFolders folders(batch);
-  say(fmt::format("{} points, {} to run\n", batch.points.size(), folders.unfinished().size()));
+  if (!batch.is_round)
+    say(fmt::format("{} points, {} to run\n", batch.points.size(), folders.unfinished().size()));
   if (batch.dry_run) return kDone;
   if (!lock) lock.emplace(batch.directory, sharing);
   forget_launcher();

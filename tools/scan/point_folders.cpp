@@ -67,6 +67,7 @@ PointFolders::PointFolders(const Batch& batch) : batch_(batch) {
       surplus_.push_back(number);
   }
   check_changes();
+  if (batch.is_round) return;
   if (!surplus_.empty() && (!batch.force || batch.index)) {
     warnings.push_back(
         fmt::format("{} folder(s) from {} on are of an earlier, longer scan, and {} "
@@ -148,7 +149,8 @@ const Claim& PointFolders::claim_for(std::size_t point) {
 }
 
 const Claim& PointFolders::claim_for_table() {
-  claim_.names = {batch_.table_name};
+  claim_.names = batch_.other_names;
+  claim_.names.push_back(batch_.table_name);
   claim_.last_step = -1;
   return claim_;
 }

@@ -8,6 +8,7 @@
 from pathlib import Path
 
 from dualwake.beam import Beam
+from dualwake.convergence import Convergence, Limit
 from dualwake.fields import Fields
 from dualwake.files import ResultError, read_header
 from dualwake.model import ModelRun
@@ -18,8 +19,10 @@ from dualwake.tracks import Correction, Tracks
 
 __all__ = [
     "Beam",
+    "Convergence",
     "Correction",
     "Fields",
+    "Limit",
     "ModelRun",
     "ResultError",
     "Run",
@@ -30,9 +33,11 @@ __all__ = [
 ]
 
 
-def load(folder: str | Path) -> Run | ModelRun | Scan:
-    """The results in a folder that `dualwake run`, `model` or `scan` wrote."""
+def load(folder: str | Path) -> Run | ModelRun | Scan | Convergence:
+    """The results in a folder that `dualwake run`, `model`, `scan` or `converge` wrote."""
     folder = Path(folder)
+    if (folder / "convergence.json").is_file() and not steps_in(folder / "openpmd"):
+        return Convergence(folder)
     # A user may keep tables of these names in a run's folder.
     if {"status", "folder"} <= {*read_header(folder / "scan.csv")}:
         return Scan(folder)

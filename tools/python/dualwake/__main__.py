@@ -5,7 +5,7 @@ import re
 import sys
 import warnings
 
-from dualwake import ModelRun, ResultError, Run, Scan, UnfinishedWarning, load
+from dualwake import Convergence, ModelRun, ResultError, Run, Scan, UnfinishedWarning, load
 from dualwake.figures import draw_all
 from dualwake.figures.source import Choices
 from dualwake.run import steps_in
@@ -24,7 +24,7 @@ def microns(text: str) -> float:
     return float(match[1]) * {"nm": 1e-3, "mm": 1e3}.get(match[2], 1.0)
 
 
-def load_all(folders: list[str]) -> list[Run | ModelRun | Scan]:
+def load_all(folders: list[str]) -> list[Run | ModelRun | Scan | Convergence]:
     """With one line for each that is not final."""
     results = []
     with warnings.catch_warnings(action="ignore", category=UnfinishedWarning):
@@ -41,7 +41,7 @@ def load_all(folders: list[str]) -> list[Run | ModelRun | Scan]:
 def main() -> int:
     parser = argparse.ArgumentParser(
         prog="dualwake plot",
-        description="Draws the results of run, model or scan into DIR/figures, as PNG and PDF.",
+        description="Draws the results of any command into DIR/figures, as PNG and PDF.",
         epilog=EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,

@@ -7,8 +7,9 @@ from typing import Any
 
 import matplotlib
 
-from dualwake import ModelRun, ResultError, Run, Scan
+from dualwake import Convergence, ModelRun, ResultError, Run, Scan
 from dualwake.figures.comparison import comparison, fork_comparison
+from dualwake.figures.convergence_page import convergence_figure
 from dualwake.figures.pages import PAGES
 from dualwake.figures.saving import save
 from dualwake.figures.scan_page import scan_figures
@@ -46,13 +47,15 @@ def check_choices(source: Source) -> None:
 
 
 def draw_all(
-    results: list[Run | ModelRun | Scan], choices: Choices, only: list[str] | None = None
+    results: list[Run | ModelRun | Scan | Convergence],
+    choices: Choices,
+    only: list[str] | None = None,
 ) -> None:
     """Each result's figures into its folder, and the overlays into the first one's."""
-    known = [*PAGES, *OVERLAYS, "scan"]
+    known = [*PAGES, *OVERLAYS, "scan", "convergence"]
     if unknown := set(only or []) - set(known):
         raise ResultError(f"there is no figure {unknown.pop()}; there are: {', '.join(known)}")
-    runs = [result for result in results if not isinstance(result, Scan)]
+    runs = [result for result in results if not isinstance(result, Scan | Convergence)]
     folders = [run.folder.resolve() for run in runs]
     root = os.path.commonpath([folder.parent for folder in folders]) if runs else ""
     sources = [Source(run, choices, os.path.relpath(run.folder.resolve(), root)) for run in runs]
@@ -64,6 +67,10 @@ def draw_all(
             for name, figure in scan_figures(scan, choices.species):
                 add_marks(figure, [scan.caveat.mark] if scan.caveat else [])
                 print(save(figure, folder, name))
+        for study in (result for result in results if isinstance(result, Convergence)):
+            figure = convergence_figure(study, choices.species)
+            add_marks(figure, [study.caveat.mark] if study.caveat else [])
+            print(save(figure, FigureFolder(study.folder), "convergence"))
         for source in sources:
             draw([source], {n: partial(p, source) for n, p in PAGES.items()}, only)
         if len(sources) > 1:

@@ -1,0 +1,27 @@
+#pragma once
+
+// convergence.json, whose format is in docs/convergence.md, and the text that is made from it.
+
+#include <string>
+#include <vector>
+
+#include "tools/converge/study.hpp"
+
+namespace dualwake {
+
+inline constexpr int kConvergenceFormat = 1;
+inline constexpr const char* kConvergenceName = "convergence.json";
+inline constexpr const char* kCheapestName = "cheapest.toml";
+/// Of each main figure's scale, for the cheapest deck.
+inline constexpr double kCheapestTolerance = 0.05;
+
+/// From the summaries of the study's sure runs. It has limits only once all runs have ended.
+Json make_report(const Subject& subject, const Study& study, const std::vector<Json>& summaries);
+
+/// The table of a study that has ended, with all that the user must know of it.
+std::string report_text(const Json& report);
+
+/// cheapest.toml, for a report that names a cheapest run.
+std::string cheapest_text(const Subject& subject, const Study& study, const Json& report);
+
+}  // namespace dualwake

@@ -1,0 +1,246 @@
+#include "tools/converge/subject.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/support/constants.hpp"
+#include "core/support/errors.hpp"
+#include "core/support/text.hpp"
+
+namespace dualwake {
+namespace {
+
+/// A plasma run that ends late by less than this share of its time is not worth a run of its own.
+constexpr double kHarmlessOvershoot = 3e-4;
+constexpr std::int64_t kNever = 1'000'000'000;
+
+/// "species.NAME", with the name quoted if TOML needs that.
+std::string table_key(const std::string& table, const std::string& name) {
+  const bool bare = std::ranges::all_of(name, [](unsigned char letter) {
+    return (letter < 128 && std::isalnum(letter) != 0) || letter == '_' || letter == '-';
+  });
+  if (bare) return table + "." + name;
+  return fmt::format("{}.\"{}\"", table,
+                     replace_all(replace_all(name, "\\", "\\\\"), "\"", "\\\""));
+}
+
+}  // namespace
+
+Subject::Subject(std::filesystem::path deck, std::vector<std::string> overrides)
+    : path_(std::move(deck)),
+      overrides_(std::move(overrides)),
+      setup_(load_setup(path_, overrides_, 1)),
+      end_(setup_.plan.time(setup_.plan.steps)) {
+  const Deck& given = setup_.deck;
+  const auto radiates = [](const Species& species) { return species.radiation.has_value(); };
+  if (given.output.species.empty() && std::ranges::none_of(given.species, radiates)) {
+    throw InputError(given.message(
+        "output.species",
+        "converge judges beam figures, and this deck has none; list the beam here, or give its "
+        "species work = true"));
+  }
+  if (setup_.plan.steps == 0)
+    throw InputError(given.message("time", "the run has no steps, so there is nothing to refine"));
+  const double overshoot = end_ - given.time.end.value_or(end_);
+  if (overshoot > (has_samples() ? kHarmlessOvershoot * end_ : 1e-6)) end_ = *given.time.end;
+}
+
+Variant Subject::as_given() const {
+  const Grid& grid = deck().grid;
+  return {.nz = grid.nz, .nr = grid.nr, .modes = grid.modes, .steps = setup_.plan.steps};
+}
+
+bool Subject::has_samples() const {
+  return std::ranges::any_of(deck().species,
+                             [](const Species& one) { return one.plasma || one.bunch; });
+}
+
+bool Subject::is_random() const {
+  return has_samples() || std::ranges::any_of(deck().species, &Species::ionizes);
+}
+
+bool Subject::has_thin_rings() const {
+  Variant full = as_given();
+  full.full_rings = true;
+  return deck().grid.modes > 1 && !overrides_of(full).empty();
+}
+
+double Subject::slack_in_z() const {
+  double slack = std::min(deck().grid.nz / 16.0, 0.7 / std::sqrt(setup_.plan.electron_density));
+  for (const Pulse& pulse : setup_.plan.pulses)
+    slack = std::min(slack, 2 * kPi / pulse.wavenumber / 10);
+  for (const Species& species : deck().species) {
+    if (species.bunch && !species.test) slack = std::min(slack, species.bunch->sigma[2]);
+  }
+  return slack;
+}
+
+double Subject::slack_in_r() const {
+  const Grid& grid = deck().grid;
+  double widest = std::min(grid.r_max() / 8, 0.7 / std::sqrt(setup_.plan.electron_density));
+  for (const Pulse& pulse : setup_.plan.pulses) widest = std::min(widest, pulse.waist / 3);
+  for (const Species& species : deck().species) {
+    if (species.bunch && !species.test)
+      widest = std::min({widest, species.bunch->sigma[0], species.bunch->sigma[1]});
+  }
+  return widest / grid.dr;
+}
+
+std::array<int, 3> Subject::per_cell(std::size_t index, const Variant& variant) const {
+  const Species& species = deck().species[index];
+  std::array<int, 3> counts = species.plasma->per_cell;
+  // Rings start at random angles, so those of a dopant add a little noise and no bias.
+  const double electrons = setup_.plan.surveys[index].peak_density * species.responding_electrons();
+  const bool dopant = species.element != nullptr && electrons < 0.01 * setup_.plan.electron_density;
+  if (variant.full_rings && !dopant) counts[2] = std::max(counts[2], 2 * variant.modes);
+  if (variant.more_particles) counts[1] *= 2;
+  return counts;
+}
+
+std::vector<std::string> Subject::common_overrides() const {
+  std::vector<std::string> all = overrides_;
+  all.insert(all.end(), {"output.every=0", "output.fields=[]", "output.stride=[1,1]",
+                         fmt::format("output.history_every={}", kNever), "checkpoint.keep=1"});
+  if (!deck().histograms.empty()) all.emplace_back("histogram={}");
+  for (const Species& species : deck().species) {
+    if (!species.track) continue;
+    all.push_back(
+        fmt::format("{}.track={{count=1,every={}}}", table_key("species", species.name), kNever));
+  }
+  return all;
+}
+
+std::vector<std::string> Subject::overrides_of(const Variant& variant) const {
+  const Grid& grid = deck().grid;
+  std::vector<std::string> all;
+  const auto set = [&](const std::string& key, const auto& value) {
+    all.push_back(fmt::format("{}={}", key, value));
+  };
+  if (variant.nz != grid.nz) set("grid.nz", variant.nz);
+  if (variant.nr + variant.further_rows != grid.nr)
+    set("grid.nr", variant.nr + variant.further_rows);
+  if (variant.further_rows > 0) set("grid.r_max", fmt::format("{:.15g}um", r_max_um(variant)));
+  if (variant.modes != grid.modes) set("grid.modes", variant.modes);
+  if (variant.on_time) {
+    set("time.courant", courant(variant));
+    if (deck().time.end != end_)
+      set("time.end", fmt::format("{:.15g}um", end_ * deck().units.length / si::kMicron));
+  }
+  if (variant.seed > 0) set("numerics.seed", deck().numerics.seed + variant.seed);
+  for (std::size_t i = 0; i < deck().species.size(); ++i) {
+    const Species& species = deck().species[i];
+    const std::string key = table_key("species", species.name);
+    if (species.plasma && per_cell(i, variant) != species.plasma->per_cell)
+      set(key + ".per_cell", fmt::format("[{}]", fmt::join(per_cell(i, variant), ",")));
+    if (species.bunch && variant.more_particles)
+      set(key + ".bunch.count", 2 * species.bunch->count);
+  }
+  return all;
+}
+
+std::string Subject::text_of(const Variant& variant) const {
+  std::vector<std::string> all = overrides_;
+  for (auto& assignment : overrides_of(variant)) all.push_back(std::move(assignment));
+  const double factor = static_cast<double>(variant.steps) / static_cast<double>(setup_.plan.steps);
+  const auto keep_period = [&](const std::string& key, std::int64_t steps) {
+    const std::int64_t scaled = std::llround(factor * static_cast<double>(steps));
+    if (steps > 0 && scaled != steps)
+      all.push_back(fmt::format("{}={}", key, std::clamp<std::int64_t>(scaled, 1, kNever)));
+  };
+  keep_period("output.every", deck().output.every.steps);
+  keep_period("output.history_every", deck().output.history_every);
+  keep_period("checkpoint.every", deck().checkpoint.every.steps);
+  for (const Histogram& histogram : deck().histograms)
+    keep_period(table_key("histogram", histogram.name) + ".every", histogram.every.steps);
+  for (const Species& species : deck().species) {
+    if (!species.track) continue;
+    const std::string key = table_key("species", species.name) + ".track";
+    keep_period(key + ".every", species.track->every);
+    // The ids of a plasma, and of the electrons that it frees, follow from the grid.
+    const bool own_ids = species.bunch || !species.particles.empty();
+    if (!species.track->ids.empty() && !own_ids && !overrides_of(variant).empty())
+      all.push_back(fmt::format("{}.count={}", key, species.track->ids.size()));
+  }
+  const auto [along, across] = deck().output.stride;
+  if (along > variant.nz || across > variant.nr) {
+    all.push_back(fmt::format("output.stride=[{},{}]", std::min(along, variant.nz),
+                              std::min(across, variant.nr)));
+  }
+  Document document = Document::from_file(path_, all);
+  load_setup(document, 1);
+  return document.text();
+}
+
+double Subject::courant(const Variant& variant) const {
+  if (!variant.on_time) return setup_.plan.dt;
+  return end_ / static_cast<double>(variant.steps) * variant.nz / deck().grid.nz;
+}
+
+double Subject::r_max_um(const Variant& variant) const {
+  return deck().grid.r_max() * (variant.nr + variant.further_rows) / variant.nr *
+         deck().units.length / si::kMicron;
+}
+
+double Subject::core_seconds(const Variant& variant) const {
+  // Nanoseconds for a step of one plane of a cell, and of a particle and each of its planes.
+  constexpr double kCell = 6, kParticle = 15, kParticlePlane = 7;
+  const Grid& grid = deck().grid;
+  const Layout& layout = setup_.plan.layout;
+  const double planes = 2.0 * variant.modes - 1;
+  const double cells = 1.0 * (layout.cells(layout.columns(0)).size() - grid.nz + variant.nz) *
+                       (layout.rows() - grid.nr + variant.nr + variant.further_rows);
+  double particles = 0;
+  for (std::size_t i = 0; i < deck().species.size(); ++i) {
+    const Species& species = deck().species[i];
+    auto count = static_cast<double>(species.particles.size());
+    if (species.bunch)
+      count = static_cast<double>(species.bunch->count) * (variant.more_particles ? 2 : 1);
+    if (species.plasma) {
+      const auto [along, across, around] = per_cell(i, variant);
+      const bool fills_box = species.plasma->r_max >= grid.r_max();
+      count = setup_.plan.surveys[i].most_particles * along * across * around /
+              species.plasma->particles_per_cell() * variant.nz / grid.nz *
+              (variant.nr + (fills_box ? variant.further_rows : 0)) / grid.nr;
+    }
+    // Half of an element's electrons count as free, and double precision counts twice.
+    const double freed = species.ionizes() ? species.responding_electrons() / 2 : 0;
+    particles += count * ((species.precise() ? 2 : species.mobile ? 1 : 0) + freed);
+  }
+  const double precision = deck().numerics.precision == Precision::kDouble ? 2 : 1;
+  return 1e-9 * precision * static_cast<double>(variant.steps) *
+         (kCell * planes * cells + (kParticle + kParticlePlane * planes) * particles);
+}
+
+Setup Subject::load(const Variant& variant) const {
+  std::vector<std::string> all = common_overrides();
+  for (auto& assignment : overrides_of(variant)) all.push_back(std::move(assignment));
+  Setup setup = load_setup(path_, all, 1);
+  if (const auto shortage = memory_shortage(setup, {}); !shortage.empty())
+    throw InputError(shortage);
+  return setup;
+}
+
+Variant Subject::made_stable(Variant variant) const {
+  variant.on_time = true;
+  const auto key = overrides_of(variant);
+  if (!stable_steps_.contains(key)) {
+    try {
+      stable_steps_[key] = load(variant).plan.steps;
+    } catch (const InputError&) {
+      // A far shorter step is stable, and its plan tells the limit. Any other fault comes again.
+      Variant careful = variant;
+      careful.steps *= 8;
+      const double excess = courant(variant) / (0.97 * load(careful).plan.dt_limit);
+      careful.steps = std::llround(std::ceil(static_cast<double>(variant.steps) * excess));
+      if (careful.steps <= variant.steps) throw;
+      stable_steps_[key] = load(careful).plan.steps;
+    }
+  }
+  variant.steps = stable_steps_[key];
+  return variant;
+}
+
+}  // namespace dualwake
