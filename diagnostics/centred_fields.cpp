@@ -9,7 +9,7 @@ std::vector<double> centred_slice(const RunView& run, VectorField field, int pla
   static const auto along_z = interpolation_weights(kCentringPoints, 0.5);
   static const auto along_r = interpolation_weights(4, 0.5);
   const Layout& layout = run.plan.layout;
-  const int component = layout.planes().component_at(plane);
+  const int component = Planes(layout.grid().modes).component_at(plane);
   const Stagger stagger =
       (field == VectorField::kMagnetic ? magnetic_stagger : electric_stagger)(component);
 

@@ -13,7 +13,7 @@ enum Sum { kLaser, kLaserZ, kLaserRSquared, kLaserAtSide, kLaserAtEnds, kPeak, k
 void add_slice(const RunView& run, std::int64_t z, std::vector<double>& slice,
                std::span<double> sums) {
   const Grid& grid = run.deck.grid;
-  const Planes planes = run.plan.layout.planes();
+  const Planes planes(grid.modes);
   const RadialGrid& radial = run.plan.layout.radial();
   const double* rows = slice.data() + kGhostRows;
   const double place = static_cast<double>(z - run.window().begin) + 0.5;
@@ -81,8 +81,7 @@ FieldFigures measure_fields(const RunView& run) {
     launched += pulse.energy;
     above_mode_0 += pulse.energy * pulse.share_beyond(1);
   }
-  const bool on_axis = strongest.energy_shares.contains(0) && strongest.energy_shares.at(0) > 0.5;
-  if (!on_axis) peak = NAN;
+  if (strongest.twisted_share() > 0.5) peak = NAN;
   if (above_mode_0 < 0.25 * launched) sums[kLaser] = NAN;
   const double centroid = static_cast<double>(run.window().begin) + sums[kLaserZ] / sums[kLaser];
   result.figures.insert(result.figures.end(),

@@ -1,6 +1,7 @@
 #include "modes/simulation.hpp"
 
 #include "modes/fields/ghost_rows.hpp"
+#include "modes/fields/whole_planes.hpp"
 #include "modes/particles/charge_density.hpp"
 #include "modes/state.hpp"
 #include "modes/stored_contents.hpp"
@@ -37,7 +38,18 @@ class SimulationOf final : public Simulation {
   void advance() override { advance_one_step(state_); }
 
   Slab<double> charge_density(std::optional<int> species) override {
-    return dualwake::charge_density(state_.deck, state_.domain, species);
+    Slab<double> stored = dualwake::charge_density(state_.deck, state_.domain, species);
+    const Planes planes = state_.fields.planes;
+    if (!planes.mirrored()) return stored;
+    const Range cells = stored.cells();
+    Slab<double> density(Planes(planes.modes()).count(), stored.stride(), cells);
+    for (int plane = 0; plane < density.planes(); ++plane) {
+      const WholePlane from(planes, plane, Parity::kEven);
+      std::transform(stored.slice(from.plane, cells.begin), stored.slice(from.plane, cells.end),
+                     density.slice(plane, cells.begin),
+                     [&](double value) { return from.factor * value; });
+    }
+    return density;
   }
   std::optional<double> gauss_residual() override { return dualwake::gauss_residual(state_); }
   EnergyAccount measure_energy() override { return dualwake::measure_energy(state_); }
@@ -57,8 +69,14 @@ class SimulationOf final : public Simulation {
                   std::span<double> out) const override {
     const Fields<Real>& fields = state_.fields;
     const std::array slabs{&fields.e, &fields.b_mean, &fields.current};
-    std::copy_n(slabs.at(static_cast<std::size_t>(field))->slice(plane, z), out.size(),
-                out.begin());
+    const Planes whole(fields.planes.modes());
+    const int component = whole.component_at(plane);
+    const WholePlane from(
+        fields.planes, whole.plane_at(plane),
+        (field == VectorField::kMagnetic ? magnetic_parity : electric_parity)(component));
+    const Real* values = slabs.at(static_cast<std::size_t>(field))
+                             ->slice(fields.planes.at(component, from.plane), z);
+    for (std::size_t j = 0; j < out.size(); ++j) out[j] = from.factor * values[j];
   }
 
   void share_current() override {

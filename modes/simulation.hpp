@@ -64,9 +64,9 @@ class Simulation {
   virtual ColumnContents column_contents() = 0;
   virtual Bytes pack_column(std::int64_t column) = 0;
 
-  /// Copies the staggered values of one plane (numbered as in Fields) at one z, ghost rows first.
-  /// B is the mean over the step, and J is half a step old. `z` may lie kGatherReach cells beyond
-  /// this rank's for a component on z faces.
+  /// Copies the staggered values of one plane (of all Planes, mirror or not) at one z, ghost rows
+  /// first. B is the mean over the step, and J is half a step old. `z` may lie kGatherReach cells
+  /// beyond this rank's for a component on z faces.
   virtual void read_slice(VectorField field, int plane, std::int64_t z,
                           std::span<double> out) const = 0;
   /// Makes J readable. Collective.

@@ -17,10 +17,8 @@ double mean_velocity(const Species& species) {
   return momentum == 0 ? 0 : momentum / std::hypot(weight, momentum);
 }
 
-}  // namespace
-
 template <class Real>
-void set_initial_state(State<Real>& state) {
+void load_particles_and_fields(State<Real>& state) {
   const Deck& deck = state.deck;
   const Communicator& communicator = state.domain.communicator();
   communicator.together<CollectiveError>([&] {
@@ -36,6 +34,13 @@ void set_initial_state(State<Real>& state) {
                            state.plan, communicator, state.fields);
   }
   state.maxwell.start();
+}
+
+}  // namespace
+
+template <class Real>
+void set_initial_state(State<Real>& state) {
+  state.particles.admit(state.domain.columns(), [&] { load_particles_and_fields(state); });
   share_out(state, state.plan.layout.columns(0));
   count_outflow(state);
 }

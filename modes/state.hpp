@@ -20,7 +20,7 @@ struct State {
         timers(run_timers),
         step(first_step),
         retired(deck.species.size()),
-        kernels(select_kernels<Real>(deck.numerics.shape, deck.grid.modes)),
+        kernels(select_kernels<Real>(deck.numerics.shape, plan.layout.planes())),
         fields(plan.layout),
         domain(plan.layout, schemas_of(deck), fields.state(), step, communicator, timers),
         maxwell(domain, fields, plan.stencils, plan.dt, kernels),

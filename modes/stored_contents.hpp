@@ -20,6 +20,7 @@ ColumnContents stored_contents(State<Real>& state) {
                                                             {&fields.absorber, "absorber"}};
   const Planes planes = state.plan.layout.planes();
   const auto plane_name = [&](int plane) {
+    if (planes.mirrored()) return 'M' + std::to_string(planes.mode(plane));
     return (planes.is_sine(plane) ? 'S' : 'C') + std::to_string(planes.mode(plane));
   };
   constexpr std::uint32_t kReal = sizeof(Real);

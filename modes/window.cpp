@@ -35,7 +35,8 @@ void follow_window(State<Real>& state) {
     const Range fresh{layout.loaded_columns(state.step).end,
                       layout.loaded_columns(state.step + 1).end};
     count_new_plasma(state, fresh, -1);
-    state.loader.load_plasma(fresh, state.plan.time(state.step));
+    state.particles.admit(fresh,
+                          [&] { state.loader.load_plasma(fresh, state.plan.time(state.step)); });
     count_new_plasma(state, fresh, 1);
   } else if (state.step % kBalanceEvery == 0) {
     const double coming = layout.window_shift(static_cast<double>(state.step + 2 * kBalanceEvery)) -

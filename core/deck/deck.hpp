@@ -50,6 +50,8 @@ enum class SolverType { kDual, kYee };
 enum class Precision { kSingle, kDouble };
 enum class Pusher { kBoris, kHigueraCary };
 enum class Filter { kSmooth, kStrong, kNone };
+enum class Compensation { kBoth, kAlongZ, kNone };
+enum class Symmetry { kAuto, kMirror, kNone };
 
 struct Numerics {
   SolverType solver{};
@@ -60,6 +62,18 @@ struct Numerics {
   Filter filter{};
   bool balance = false;
   std::uint64_t seed = 0;
+  Compensation compensation{};
+  Symmetry symmetry{};
+  int birth_order{};
+
+  /// A shape smooths a wave by (order + 1) (k h)^2 / 24. The taps (-c, 1 + 2 c, -c) with this c
+  /// undo that along z, or along r.
+  [[nodiscard]] double axial_compensation() const {
+    return compensation == Compensation::kNone ? 0 : (shape + 1) / 24.0;
+  }
+  [[nodiscard]] double radial_compensation() const {
+    return compensation == Compensation::kBoth ? axial_compensation() : 0;
+  }
 };
 
 enum class Envelope { kGaussian, kCos2 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 
 #include "core/deck/deck.hpp"
 #include "core/grid/planes.hpp"
@@ -59,11 +60,15 @@ struct TileBox {
 class Layout {
  public:
   Layout() = default;
-  Layout(const Grid& grid, double dt) : grid_(grid), radial_(grid), dt_(dt) {}
+  Layout(const Grid& grid, double dt, std::optional<Mirror> mirror = {})
+      : grid_(grid),
+        radial_(grid),
+        planes_(mirror ? Planes(grid.modes, *mirror) : Planes(grid.modes)),
+        dt_(dt) {}
 
   [[nodiscard]] const Grid& grid() const { return grid_; }
   [[nodiscard]] const RadialGrid& radial() const { return radial_; }
-  [[nodiscard]] Planes planes() const { return Planes(grid_.modes); }
+  [[nodiscard]] Planes planes() const { return planes_; }
   /// Rows up to the conducting wall, which an open box has behind its absorber.
   [[nodiscard]] int rows() const { return grid_.nr + (grid_.open_r ? kAbsorberRows : 0); }
   /// Values stored per z: the rows, the wall face and the ghosts on both sides.
@@ -98,6 +103,7 @@ class Layout {
 
   Grid grid_;
   RadialGrid radial_;
+  Planes planes_{1};
   double dt_ = 0;
 };
 

@@ -4,29 +4,65 @@ namespace dualwake {
 
 enum Component { kR = 0, kTheta = 1, kZ = 2 };
 
+/// Whether a quantity keeps its sign in a mirror that holds the axis. Scalars do.
+enum class Parity { kEven, kOdd };
+
+/// Of E and J.
+constexpr Parity electric_parity(int component) {
+  return component == kTheta ? Parity::kOdd : Parity::kEven;
+}
+constexpr Parity magnetic_parity(int component) {
+  return component == kTheta ? Parity::kEven : Parity::kOdd;
+}
+
+/// The unit vector across z that lies in a plane of symmetry.
+struct Mirror {
+  double x = 1, y = 0;
+};
+
 /// Which real arrays a field has. A scalar, or one component of a vector, is
 /// F0 + sum (Cm cos m theta + Sm sin m theta), and its planes are F0, C1, S1, C2, S2, ...
+///
+/// With a mirror, theta counts from it. An even quantity then has F0, C1, C2, ..., and an odd one
+/// has a plane of zeros, S1, S2, ...
 class Planes {
  public:
   constexpr explicit Planes(int modes) : modes_(modes) {}
+  constexpr Planes(int modes, Mirror mirror) : modes_(modes), mirrored_(true), mirror_(mirror) {}
 
   [[nodiscard]] constexpr int modes() const { return modes_; }
+  [[nodiscard]] constexpr bool mirrored() const { return mirrored_; }
+  /// Where theta is 0.
+  [[nodiscard]] constexpr Mirror mirror() const { return mirror_; }
   /// Of a scalar, or of one component.
-  [[nodiscard]] constexpr int count() const { return 2 * modes_ - 1; }
-  constexpr operator int() const { return count(); }  // TRANSITIONAL
+  [[nodiscard]] constexpr int count() const { return mirrored_ ? modes_ : 2 * modes_ - 1; }
 
-  [[nodiscard]] constexpr int mode(int plane) const { return (plane + 1) / 2; }
-  [[nodiscard]] constexpr bool is_sine(int plane) const { return plane > 0 && plane % 2 == 0; }
+  [[nodiscard]] constexpr int mode(int plane) const { return mirrored_ ? plane : (plane + 1) / 2; }
+  [[nodiscard]] constexpr bool is_sine(int plane, Parity parity = Parity::kEven) const {
+    return mirrored_ ? parity == Parity::kOdd : plane > 0 && plane % 2 == 0;
+  }
+  [[nodiscard]] constexpr bool has_cosines(Parity parity) const {
+    return !mirrored_ || parity == Parity::kEven;
+  }
+  [[nodiscard]] constexpr bool has_sines(Parity parity) const {
+    return !mirrored_ || parity == Parity::kOdd;
+  }
+  [[nodiscard]] constexpr bool is_zero(int plane, Parity parity) const {
+    return plane == 0 && !has_cosines(parity);
+  }
   /// F0 counts as the cosine of mode 0.
-  [[nodiscard]] constexpr int cosine(int mode) const { return mode > 0 ? 2 * mode - 1 : 0; }
-  [[nodiscard]] constexpr int sine(int mode) const { return 2 * mode; }
+  [[nodiscard]] constexpr int cosine(int mode) const {
+    return mirrored_ || mode == 0 ? mode : 2 * mode - 1;
+  }
+  [[nodiscard]] constexpr int sine(int mode) const { return mirrored_ ? mode : 2 * mode; }
 
   /// d/dtheta turns C into S and back: (dF/dtheta)[plane] = signed_mode(plane) F[partner(plane)].
   [[nodiscard]] constexpr int partner(int plane) const {
     return is_sine(plane) ? cosine(mode(plane)) : sine(mode(plane));
   }
-  [[nodiscard]] constexpr int signed_mode(int plane) const {
-    return is_sine(plane) ? -mode(plane) : mode(plane);
+  /// `parity` is that of the derivative.
+  [[nodiscard]] constexpr int signed_mode(int plane, Parity parity = Parity::kEven) const {
+    return is_sine(plane, parity) ? -mode(plane) : mode(plane);
   }
 
   // A vector has the planes of its r, theta and z components in turn.
@@ -41,17 +77,8 @@ class Planes {
 
  private:
   int modes_;
+  bool mirrored_ = false;
+  Mirror mirror_;
 };
-
-// TRANSITIONAL
-constexpr int mode_of(int plane) {
-  return (plane + 1) / 2;
-}
-constexpr int partner_of(int plane) {
-  return Planes(1).partner(plane);
-}
-constexpr int signed_mode(int plane) {
-  return Planes(1).signed_mode(plane);
-}
 
 }  // namespace dualwake

@@ -52,6 +52,11 @@ void read_numerics(Table& table, Numerics& numerics) {
   numerics.shape = table.value_or("shape", 2).count(1, 3);
   numerics.pusher = Pusher{table.value_or("pusher", "boris").choice({"boris", "higuera-cary"})};
   numerics.filter = Filter{table.value_or("filter", "smooth").choice({"smooth", "strong", "none"})};
+  numerics.compensation =
+      Compensation{table.value_or("compensation", "both").choice({"both", "z", "none"})};
+  numerics.symmetry =
+      Symmetry{table.value_or("symmetry", "auto").choice({"auto", "mirror", "none"})};
+  numerics.birth_order = table.value_or("birth_order", 2).count(1, 2);
   numerics.balance = table.value_or("balance", true).flag();
   numerics.seed = table.value_or("seed", 0).integer(0, std::int64_t{1} << 62U);
 }

@@ -17,6 +17,12 @@ namespace dualwake {
 constexpr std::uint64_t make_id(std::uint64_t serial, int species) {
   return (serial * kMaxSpecies + species) * 64;
 }
+constexpr std::uint64_t serial_of(std::uint64_t id) {
+  return id / 64 / kMaxSpecies;
+}
+constexpr int loading_species(std::uint64_t id) {
+  return static_cast<int>(id / 64 % kMaxSpecies);
+}
 constexpr int birth_level(std::uint64_t id) {
   return static_cast<int>(id % 64);
 }

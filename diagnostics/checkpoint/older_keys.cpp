@@ -5,8 +5,11 @@
 namespace dualwake {
 
 const OlderKeys& older_keys() {
-  // One line for each: {"table.key", "value"},
-  static const OlderKeys keys{};
+  static const OlderKeys keys{
+      {"numerics.birth_order", "1"},
+      {"numerics.compensation", "none"},
+      {"numerics.symmetry", "none"},
+  };
   return keys;
 }
 

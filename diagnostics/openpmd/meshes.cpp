@@ -27,7 +27,7 @@ class MeshWriter {
     for (int component = 0; component < 3; ++component) {
       write_component(
           record, std::string(1, "rtz"[component]), unit, [&](int plane, std::int64_t z) {
-            return centred_slice(run_, field, run_.plan.layout.planes().at(component, plane), z);
+            return centred_slice(run_, field, Planes(run_.deck.grid.modes).at(component, plane), z);
           });
     }
   }

@@ -46,6 +46,7 @@ struct CurlTask {
   std::array<const Real*, 3> partner{};  ///< the source's other plane of the same mode
   std::array<const Real*, 3> current{};  ///< may be null
   std::array<Real*, kAbsorberTerms> absorber{};
+  std::array<bool, 3> is_zero{};  ///< by symmetry, so that it needs no update
   Real signed_mode = 0;
   int slices = 0;
   const Real* damping = nullptr;  ///< of the transverse components over half a step, by slice

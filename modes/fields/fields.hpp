@@ -25,7 +25,9 @@ constexpr Stagger magnetic_stagger(int component) {
 inline constexpr int kCentringPoints = 12;
 /// Cells beyond its tile whose centred fields a particle can gather.
 inline constexpr int kGatherMargin = 2;
-inline constexpr int kGatherReach = kGatherMargin + kCentringPoints / 2;
+/// The cells that those take, with the compensation of the shape: on centres, and on z faces.
+inline constexpr int kCentredReach = kGatherMargin + 1;
+inline constexpr int kGatherReach = kCentredReach + kCentringPoints / 2;
 
 /// (1/r) d(r F_r)/dr + (1/r) dF_theta/dtheta at the centre of a row, for a field staggered like E.
 template <class T>

@@ -37,7 +37,7 @@ void fill_ghost_rows(Slab<T>& field, Range cells, Stagger (*stagger_of)(int),
     const bool on_faces = stagger_of(component).r_face;
     for (std::int64_t z = cells.begin; z < cells.end; ++z) {
       T* rows = field.rows(index, z);
-      for (int j = 1; j < kGhostRows; ++j) {
+      for (int j = 1; j <= kGhostRows; ++j) {
         if (on_faces) {
           rows[-j] = parity * rows[j];
           rows[wall + j] = rows[wall - j];

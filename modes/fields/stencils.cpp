@@ -107,12 +107,13 @@ double SymmetricFilter::symbol(double k) const {
   return sum;
 }
 
-Stencils::Stencils(int coefficients, double dt, Filter filter)
+Stencils::Stencils(int coefficients, double dt, Filter filter, double compensation)
     : on_e(fit_derivative(coefficients, [dt](double k) { return std::tan(k * dt / 2) * 2 / dt; })),
       on_b(fit_derivative(coefficients, [dt](double k) { return std::sin(k * dt) / dt; })) {
   Series g{1.0};
   if (filter == Filter::kSmooth) g = taps_of(low_pass(on_b, 2, 2));
   if (filter == Filter::kStrong) g = taps_of(low_pass(on_b, 3, 1));
+  if (compensation != 0) g = multiply(g, {-compensation, 1 + 2 * compensation, -compensation});
   along = upper_half(g);
   across = upper_half(multiply(g, ratio_taps(on_b)));
 }

@@ -45,8 +45,9 @@ struct Stencils {
   SymmetricFilter along;
   SymmetricFilter across;  ///< P G
 
-  /// Fits the dual stencils, or gives Yee's for one coefficient.
-  Stencils(int coefficients, double dt, Filter filter);
+  /// Fits the dual stencils, or gives Yee's for one coefficient. G includes the compensation
+  /// of the shape, as in Numerics.
+  Stencils(int coefficients, double dt, Filter filter, double compensation = 0);
   Stencils() = default;
 
   /// [k]_E [k]_B, the square of [omega] for light along z.

@@ -139,9 +139,9 @@ HWY_NOINLINE void advance_component(const CurlOperator<Real>& curl, const CurlTa
 
 template <class Real>
 void add_curl(const CurlOperator<Real>& curl, const CurlTask<Real>& task) {
-  advance_component<kR>(curl, task);
-  advance_component<kTheta>(curl, task);
-  advance_component<kZ>(curl, task);
+  if (!task.is_zero[kR]) advance_component<kR>(curl, task);
+  if (!task.is_zero[kTheta]) advance_component<kTheta>(curl, task);
+  if (!task.is_zero[kZ]) advance_component<kZ>(curl, task);
 }
 
 /// Advances the memory psi of one stretched term of the curl, and returns it.

@@ -123,12 +123,14 @@ struct TransverseFactors {
                                     start.cosine * (end.sine - start.sine));
     const auto radius =
         constant(d, 0.5) * (hn::Load(d, &steps.from.r[i]) + hn::Load(d, &steps.to.r[i]));
-    fill_plane(0, from, to, quarter, quarter, quarter * radius * turn);
+    fill_plane(0, from, to, quarter, quarter,
+               planes.mirrored() ? hn::Zero(d) : quarter * radius * turn);
     Harmonic<D> before = start;
     Harmonic<D> after = end;
     for (int m = 1; m < planes.modes(); ++m, before.turn_by(start), after.turn_by(end)) {
       fill_plane(planes.cosine(m), from, to, quarter * before.cosine, quarter * after.cosine,
                  quarter * (after.cosine - before.cosine));
+      if (planes.mirrored()) continue;  // the particle's image cancels the rest
       fill_plane(planes.sine(m), from, to, quarter * before.sine, quarter * after.sine,
                  quarter * (after.sine - before.sine));
     }

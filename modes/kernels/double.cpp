@@ -6,8 +6,8 @@
 #include "modes/kernels/table-inl.hpp"
 
 namespace dualwake::HWY_NAMESPACE {
-void fill_double(int shape, int modes, Kernels<double>* kernels) {
-  *kernels = kernels_for<double>(shape, modes);
+void fill_double(int shape, Planes planes, Kernels<double>* kernels) {
+  *kernels = kernels_for<double>(shape, planes);
 }
 }  // namespace dualwake::HWY_NAMESPACE
 
@@ -17,9 +17,9 @@ namespace dualwake {
 HWY_EXPORT(fill_double);
 
 template <>
-Kernels<double> select_kernels(int shape, int modes) {
+Kernels<double> select_kernels(int shape, Planes planes) {
   Kernels<double> kernels{};
-  HWY_DYNAMIC_DISPATCH(fill_double)(shape, modes, &kernels);
+  HWY_DYNAMIC_DISPATCH(fill_double)(shape, planes, &kernels);
   return kernels;
 }
 

@@ -20,14 +20,30 @@ struct Polar {
   hn::Vec<D> r, cosine, sine;
 };
 
-/// The deposit conserves charge because the end of one step and the start of the next both come
-/// from here, to the same bits.
+/// exp(i m theta), raised one mode at a time.
 template <class D>
-HWY_INLINE Polar<D> to_polar(D d, hn::Vec<D> x, hn::Vec<D> y) {
+struct Harmonic {
+  hn::Vec<D> cosine, sine;
+
+  HWY_INLINE void turn_by(const Harmonic& first) {
+    const auto turned = hn::NegMulAdd(sine, first.sine, cosine * first.cosine);
+    sine = hn::MulAdd(sine, first.cosine, cosine * first.sine);
+    cosine = turned;
+  }
+};
+
+/// Theta counts from the mirror if there is one. The deposit conserves charge because the end of
+/// one step and the start of the next both come from here, to the same bits.
+template <class K, class D, class Real>
+HWY_INLINE Polar<D> to_polar(D d, hn::Vec<D> x, hn::Vec<D> y, const Workspace<Real>& work) {
   x += constant(d, 1e-15);  // gives a particle on the axis an azimuth
   const auto squared = hn::MulAdd(x, x, y * y);
   const auto inverse_r = inverse_root(d, squared);
-  return {squared * inverse_r, x * inverse_r, y * inverse_r};
+  Harmonic<D> azimuth{x * inverse_r, y * inverse_r};
+  if (K::planes(work).mirrored()) {
+    azimuth.turn_by({constant(d, work.planes.mirror().x), constant(d, -work.planes.mirror().y)});
+  }
+  return {squared * inverse_r, azimuth.cosine, azimuth.sine};
 }
 
 /// A B-spline reaches from the centre of cell `anchor - kShape / 2` on, where the anchor is the
@@ -89,7 +105,7 @@ HWY_INLINE void locate(const Real* x, const Real* y, const Real* z, int count,
   const auto origin =
       constant(d, (kOffset - work.box.first_row) * kNodeStride + kOffset + work.box.half_width());
   for (int i = 0; i < count; i += kLanes<typename K::D>) {
-    const auto polar = to_polar(d, hn::Load(d, x + i), hn::Load(d, y + i));
+    const auto polar = to_polar<K>(d, hn::Load(d, x + i), hn::Load(d, y + i), work);
     const auto height = hn::Load(d, z + i);
     const auto in_r = spline<K::kShape>(d, polar.r);
     const auto in_z = spline<K::kShape>(d, height);
@@ -174,20 +190,21 @@ template <class K, bool kMagnetic, class Real>
 HWY_NOINLINE void gather(int count, Workspace<Real>& work, const Upcoming<Real>& upcoming = {}) {
   using D = typename K::D;
   const D d;
-  const int values = kMagnetic ? main_values(K::planes(work)) : K::planes(work).of_vector();
+  const int values = kMagnetic ? main_values(K::planes(work)) : electric_values(K::planes(work));
+  const bool spare = kMagnetic && !K::planes(work).mirrored();
   for (int first = 0; first < count; first += kLanes<D>) {
     if (first % (64 / sizeof(Real)) == 0) {
       for (int row = 0; row < upcoming.count; ++row)
         hwy::Prefetch(upcoming.first + row * upcoming.stride + first);
     }
-    gather_vector<K, kMagnetic>(first, 0, values, work);
-    for (int value = kLanes<D>; value < values; value += kLanes<D>) {
+    if (spare) gather_vector<K, kMagnetic>(first, 0, values, work);
+    for (int value = spare ? kLanes<D> : 0; value < values; value += kLanes<D>) {
       gather_vector<K, false>(first, value, values, work);
     }
   }
   Real* gathered = work.gather.values.data();
   const Real* by_z = gathered + K::node_size(work) * kBatch;
-  for (int i = 0; kMagnetic && i < count; i += kLanes<D>) {
+  for (int i = 0; spare && i < count; i += kLanes<D>) {
     for (int value = 0; value < kSpareValues; ++value) {
       auto sum = hn::Zero(d);
       for (int k = 0; k <= K::kShape; ++k) {
@@ -199,52 +216,66 @@ HWY_NOINLINE void gather(int count, Workspace<Real>& work, const Upcoming<Real>&
   }
 }
 
-/// exp(i m theta), raised one mode at a time.
-template <class D>
-struct Harmonic {
-  hn::Vec<D> cosine, sine;
-
-  HWY_INLINE void turn_by(const Harmonic& first) {
-    const auto turned = hn::NegMulAdd(sine, first.sine, cosine * first.cosine);
-    sine = hn::MulAdd(sine, first.cosine, cosine * first.sine);
-    cosine = turned;
-  }
-};
-
 template <class D>
 using Triple = std::array<hn::Vec<D>, 3>;
 
-/// One mode's (r, theta, z) components at the particles. `field` is its first gathered value.
-template <class D, class Real>
-HWY_INLINE Triple<D> mode_field(D d, const Real* field, Planes planes, int m,
-                                const Harmonic<D>& phase) {
-  Triple<D> components;
-  for (int c = 0; c < 3; ++c) {
-    const auto value = [&](int plane) DUALWAKE_INLINE {
-      return load_as(d, field + planes.at(c, plane) * kBatch);
-    };
-    components[c] = m == 0 ? value(0)
-                           : hn::MulAdd(phase.sine, value(planes.sine(m)),
-                                        phase.cosine * value(planes.cosine(m)));
-  }
-  return components;
-}
+/// The gathered fields of a vector of particles, as sums over the modes.
+template <class K, class D>
+struct GatheredFields {
+  using Real = typename K::Real;
 
-/// The sum of the modes, as Cartesian components.
-template <class D, class Real>
-HWY_INLINE Triple<D> total_field(D d, const Real* field, Planes planes, const Harmonic<D>& first) {
-  Triple<D> sum = mode_field(d, field, planes, 0, first);
-  Harmonic<D> phase = first;
-  for (int m = 1; m < planes.modes(); ++m, phase.turn_by(first)) {
-    for (int c = 0; c < 3; ++c) {
-      const auto cosine = load_as(d, field + planes.at(c, planes.cosine(m)) * kBatch);
-      const auto sine = load_as(d, field + planes.at(c, planes.sine(m)) * kBatch);
-      sum[c] = hn::MulAdd(phase.sine, sine, hn::MulAdd(phase.cosine, cosine, sum[c]));
-    }
+  HWY_INLINE GatheredFields(const Workspace<Real>& work, int i)
+      : planes(K::planes(work)),
+        values(&work.gather.values[i]),
+        first{load_as(D(), &work.steps.from.cosine[i]), load_as(D(), &work.steps.from.sine[i])},
+        from_x(first) {
+    if (!planes.mirrored()) return;
+    from_x.turn_by({constant(D(), work.planes.mirror().x), constant(D(), work.planes.mirror().y)});
   }
-  return {hn::NegMulAdd(first.sine, sum[kTheta], first.cosine * sum[kR]),
-          hn::MulAdd(first.sine, sum[kR], first.cosine * sum[kTheta]), sum[kZ]};
-}
+
+  /// Of a node's component, with `phase` = exp(i m theta).
+  HWY_INLINE hn::Vec<D> add_mode(int component, int m, const Harmonic<D>& phase,
+                                 hn::Vec<D> sum) const {
+    if (planes.has_cosines(node_parity(component)))
+      sum = hn::MulAdd(phase.cosine, value(component, planes.cosine(m)), sum);
+    if (planes.has_sines(node_parity(component)))
+      sum = hn::MulAdd(phase.sine, value(component, planes.sine(m)), sum);
+    return sum;
+  }
+
+  HWY_INLINE hn::Vec<D> value(int component, int plane) const {
+    return load_as(D(), values + node_value(planes, component, plane) * kBatch);
+  }
+
+  /// One mode's (r, theta, z) components, from a node's component 0 for E or kFirstOfB for B.
+  HWY_INLINE Triple<D> mode(int field, int m, const Harmonic<D>& phase) const {
+    Triple<D> polar;
+    unrolled<3>([&](int c) DUALWAKE_INLINE {
+      polar[c] = hn::Zero(D());
+      if (m > 0) {
+        polar[c] = add_mode(field + c, m, phase, polar[c]);
+      } else if (!planes.is_zero(0, node_parity(field + c))) {
+        polar[c] = value(field + c, 0);
+      }
+    });
+    return polar;
+  }
+
+  /// The sum of the modes, as Cartesian components.
+  HWY_INLINE Triple<D> total(int field) const {
+    Triple<D> sum = mode(field, 0, first);
+    Harmonic<D> phase = first;
+    for (int m = 1; m < planes.modes(); ++m, phase.turn_by(first))
+      unrolled<3>([&](int c) DUALWAKE_INLINE { sum[c] = add_mode(field + c, m, phase, sum[c]); });
+    return {hn::NegMulAdd(from_x.sine, sum[kTheta], from_x.cosine * sum[kR]),
+            hn::MulAdd(from_x.sine, sum[kR], from_x.cosine * sum[kTheta]), sum[kZ]};
+  }
+
+  Planes planes;
+  const Real* values;
+  Harmonic<D> first;   ///< exp(i theta)
+  Harmonic<D> from_x;  ///< the same with theta counted from x
+};
 
 }  // namespace dualwake::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -14,24 +14,43 @@ static_assert(kNodeRows % kMaxLanes == 0);
 /// Nodes from one row to the next.
 inline constexpr int kNodeStride = 2 * kNodeColumns;
 
-/// A node has the planes of E and of B. The last two are kept apart, so that two modes fill exactly
-/// one vector of 16 floats.
+/// A node has six components, those of E and then those of B.
+inline constexpr int kFirstOfB = 3;
+constexpr Parity node_parity(int component) {
+  return component < kFirstOfB ? electric_parity(component)
+                               : magnetic_parity(component - kFirstOfB);
+}
+/// Where a node has one plane of a component. Planes of zeros, which the components 1, 3 and 5
+/// have with a mirror, are left out.
+constexpr int node_value(Planes planes, int component, int plane) {
+  return planes.at(component, plane) - (planes.mirrored() ? (component + 1) / 2 : 0);
+}
+constexpr int electric_values(Planes planes) {
+  return node_value(planes, kZ, planes.count());
+}
+
+/// Without a mirror the last two values are kept apart, so that two modes fill exactly one vector
+/// of 16 floats. With it, three modes fit in one.
 inline constexpr int kSpareValues = 2;
 constexpr int main_values(Planes planes) {
-  return 2 * planes.of_vector() - kSpareValues;
+  return node_value(planes, kFirstOfB + kZ, planes.count()) -
+         (planes.mirrored() ? 0 : kSpareValues);
 }
 
 /// The fields at the cell centres around a tile, with all values of a node side by side.
 template <class Real>
 struct StagedFields {
-  explicit StagedFields(Planes planes)
-      : nodes(std::size_t{2} * kNodeRows * kNodeColumns * round_up(main_values(planes), kMaxLanes)),
+  StagedFields(const Numerics& numerics, Planes planes)
+      : axial_compensation(numerics.axial_compensation()),
+        radial_compensation(numerics.radial_compensation()),
+        nodes(std::size_t{2} * kNodeRows * kNodeColumns * round_up(main_values(planes), kMaxLanes)),
         spare_nodes((2 * kNodeRows * kNodeColumns + 4) * kSpareValues) {}
 
   /// A slice of one value on its way into `nodes`, before centring along z; and one per lane after.
-  alignas(64) std::array<Real, (kNodeColumns + kCentringPoints) * kNodeRows> faces{};
+  alignas(64) std::array<Real, (kNodeColumns + kCentringPoints + 2) * kNodeRows> faces{};
   alignas(64) std::array<std::array<Real, (kNodeColumns + 3) * kNodeRows>, kMaxLanes> slices{};
-  /// [row][itself, the rise to the next][z][value]; the values are the planes of E, then of B.
+  double axial_compensation, radial_compensation;
+  /// [row][itself, the rise to the next][z][value]; see node_value.
   AlignedVector<Real> nodes;
   AlignedVector<Real> spare_nodes;  ///< the same for the last two values
 };

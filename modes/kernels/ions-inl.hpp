@@ -30,17 +30,19 @@ HWY_INLINE hn::Vec<D> bound_on_ring(D d, const Real* e, std::ptrdiff_t plane_siz
     __builtin_prefetch(rows + kTileRows + kNodeRows - 1, 0, 2);  // for the next tile out
     return hn::LoadU(d, rows);
   };
-  auto across = length(d, value(kR, 0), value(kTheta, 0));
-  auto along = hn::Abs(value(kZ, 0));
+  const auto cosine = [&](int c, int m) DUALWAKE_INLINE {
+    return planes.has_cosines(electric_parity(c)) ? value(c, planes.cosine(m)) : hn::Zero(d);
+  };
+  const auto sine = [&](int c, int m) DUALWAKE_INLINE {
+    return planes.has_sines(electric_parity(c)) ? value(c, planes.sine(m)) : hn::Zero(d);
+  };
+  auto across = length(d, cosine(kR, 0), cosine(kTheta, 0));
+  auto along = hn::Abs(cosine(kZ, 0));
   for (int m = 1; m < planes.modes(); ++m) {
-    const int cosine = planes.cosine(m);
-    const int sine = planes.sine(m);
-    const auto parts =
-        length(d, value(kR, cosine) + value(kTheta, sine),
-               value(kTheta, cosine) - value(kR, sine)) +
-        length(d, value(kR, cosine) - value(kTheta, sine), value(kTheta, cosine) + value(kR, sine));
+    const auto parts = length(d, cosine(kR, m) + sine(kTheta, m), cosine(kTheta, m) - sine(kR, m)) +
+                       length(d, cosine(kR, m) - sine(kTheta, m), cosine(kTheta, m) + sine(kR, m));
     across = hn::MulAdd(constant(d, 0.5), parts, across);
-    along += hn::Abs(value(kZ, cosine)) + hn::Abs(value(kZ, sine));
+    along += hn::Abs(cosine(kZ, m)) + hn::Abs(sine(kZ, m));
   }
   return length(d, across, along);
 }
@@ -147,9 +149,8 @@ void expose_ions(const RateTable<Real>& table, const ParticleSchema& schema,
                  ParticleArray<Real>& ions, Workspace<Real>& work) {
   using D = typename K::D;
   const D d;
-  const Planes planes = K::planes(work);
-  const auto& places = work.steps.from;
-  alignas(64) std::array<std::array<Real, kBatch>, 3> position{};
+  alignas(64) BatchValues<Real, 3> position{};
+  alignas(64) BatchValues<Real, 3> field{};
   constexpr int kVectors = kBatch / kLanes<D>;
   for (int start = 0; start < std::ssize(work.ions.exposed); start += kVectors) {
     const int count =
@@ -165,8 +166,8 @@ void expose_ions(const RateTable<Real>& table, const ParticleSchema& schema,
     gather<K, false>(count, work);
     std::uint64_t spent = 0;
     for (int i = 0; i < count; i += kLanes<D>) {
-      const Harmonic<D> first{hn::Load(d, &places.cosine[i]), hn::Load(d, &places.sine[i])};
-      const Triple<D> e = total_field(d, &work.gather.values[i], planes, first);
+      const Triple<D> e = GatheredFields<K, D>(work, i).total(0);
+      for (int c = 0; c < 3; ++c) hn::Store(e[c], d, &field[c][i]);
       Real* depths = ions.column(schema.depth) + ion_at(i);
       const auto level = hn::Load(d, ions.column(schema.level) + ion_at(i));
       const auto depth =
@@ -177,11 +178,7 @@ void expose_ions(const RateTable<Real>& table, const ParticleSchema& schema,
     for_set_bits(spent, count, [&](int i) {
       if (ion_at(i) >= ions.size()) return;
       work.ions.ionized.push_back(ion_at(i));
-      work.ions.fields.push_back(places.cosine[i]);
-      work.ions.fields.push_back(places.sine[i]);
-      for (int value = 0; value < planes.of_vector(); ++value) {
-        work.ions.fields.push_back(work.gather.values[value * kBatch + i]);
-      }
+      work.ions.fields.push_back({field[0][i], field[1][i], field[2][i]});
     });
   }
 }

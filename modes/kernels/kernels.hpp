@@ -15,13 +15,14 @@ namespace dualwake {
 template <class Real>
 struct PushSettings {
   ParticleSchema schema;
-  double dt = 0;
-  double transverse_unit = 1;  ///< of x and y
-  double charge = 0;           ///< unless the particles have a level
+  double kick_time = 0, drift_time = 0;  ///< both dt in an ordinary step
+  double transverse_unit = 1;            ///< of x and y
+  double charge = 0;                     ///< unless the particles have a level
   double mass = 1;
   int wall_row = 0;
   Pusher pusher = Pusher::kBoris;
   bool deposits = true;
+  bool feels_b = true;
   /// If set, fills `external` of the workspace for a count of particles from the first.
   std::function<void(const ParticleArray<Real>&, int first, int count, Workspace<Real>&)> external;
 };
@@ -60,10 +61,10 @@ struct Kernels {
 };
 
 template <class Real>
-Kernels<Real> select_kernels(int shape, int modes);
+Kernels<Real> select_kernels(int shape, Planes planes);
 template <>
-Kernels<float> select_kernels(int shape, int modes);
+Kernels<float> select_kernels(int shape, Planes planes);
 template <>
-Kernels<double> select_kernels(int shape, int modes);
+Kernels<double> select_kernels(int shape, Planes planes);
 
 }  // namespace dualwake

@@ -240,17 +240,19 @@ HWY_INLINE void for_set_bits(std::uint64_t bits, int count, const Visit& visit) 
   }
 }
 
-/// A kernel's shape order and number of modes. With 0 modes, the number is read at run time.
-template <class RealType, int kOrder, int kFixedModes>
+/// A kernel's shape order and planes. With 0 modes, the planes are read at run time.
+template <class RealType, int kOrder, int kFixedModes, bool kMirrored = false>
 struct Variant {
   using Real = RealType;
   using D = Full<Real>;
   static constexpr int kShape = kOrder;
   static constexpr bool kFixed = kFixedModes > 0;
-  static constexpr int kMostPlanes = Planes(kFixed ? kFixedModes : kMaxModes).count();
+  /// But for the direction of the mirror, which is the workspace's.
+  static constexpr Planes kPlanes = kMirrored ? Planes(kFixedModes, {}) : Planes(kFixedModes);
+  static constexpr int kMostPlanes = (kFixed ? kPlanes : Planes(kMaxModes)).count();
 
   static HWY_INLINE Planes planes(const Workspace<Real>& work) {
-    return kFixed ? Planes(kFixedModes) : work.planes;
+    return kFixed ? kPlanes : work.planes;
   }
   static HWY_INLINE int node_size(const Workspace<Real>& work) {
     return round_up(main_values(planes(work)), kLanes<D>);

@@ -36,8 +36,8 @@ HWY_INLINE void follow(const PushSettings<Real>& settings, const ParticleArray<R
   std::uint64_t outside = 0;
   for (int i = 0; i < count; i += kLanes<typename K::D>) {
     const int at = start + i;
-    const auto to = to_polar(d, hn::Load(d, particles.column(ParticleSchema::kX) + at),
-                             hn::Load(d, particles.column(ParticleSchema::kY) + at));
+    const auto to = to_polar<K>(d, hn::Load(d, particles.column(ParticleSchema::kX) + at),
+                                hn::Load(d, particles.column(ParticleSchema::kY) + at), work);
     const auto z = hn::Load(d, particles.column(ParticleSchema::kZ) + at);
     const auto charge =
         level >= 0 ? hn::Load(d, particles.column(level) + at) : constant(d, settings.charge);
@@ -61,6 +61,10 @@ void advance(const PushSettings<Real>& settings, ParticleArray<Real>& particles,
     gather<K, true>(count, work,
                     {particles.column(0) + start + count, particles.column(1) - particles.column(0),
                      more ? settings.schema.columns : 0});
+    if (!settings.feels_b) {
+      auto& values = work.gather.values;
+      std::fill(values.begin() + electric_values(work.planes) * kBatch, values.end(), Real{0});
+    }
     if (settings.external) settings.external(particles, start, count, work);
     if (settings.schema.precise) {
       push<K, true>(settings, particles, start, count, work);
@@ -88,7 +92,8 @@ void deposit_moves(int wall_row, Workspace<Real>& work) {
     }
     locate<K>(columns[0].data(), columns[1].data(), columns[2].data(), count, work);
     for (int i = 0; i < count; i += kLanes<typename K::D>) {
-      const auto to = to_polar(d, hn::Load(d, &columns[3][i]), hn::Load(d, &columns[4][i]));
+      const auto to =
+          to_polar<K>(d, hn::Load(d, &columns[3][i]), hn::Load(d, &columns[4][i]), work);
       end_step(d, to, hn::Load(d, &columns[5][i]), constant(d, wall_row), i, work);
     }
     deposit_batch<K>(count, work);

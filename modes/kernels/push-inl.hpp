@@ -66,16 +66,17 @@ HWY_INLINE Triple<D> kick(D d, Pusher pusher, hn::Vec<D> half_kick, const Triple
 
 /// gamma_new - gamma_old = (q dt / m) E . (u_new + u_old) / (gamma_new + gamma_old) holds exactly
 /// and is linear in E, so each part of E gets its own share. `path` is all of it but E.
-template <class D, class Real>
-HWY_INLINE void add_work(D d, const Triple<D>& path, const Triple<D>& e, const Real* field,
-                         Planes planes, const Harmonic<D>& first, const ParticleSchema& schema,
+template <class K, class D, class Real>
+HWY_INLINE void add_work(D d, const Triple<D>& path, const Triple<D>& e,
+                         const GatheredFields<K, D>& fields, const ParticleSchema& schema,
                          ParticleArray<Real>& particles, int i) {
-  const Triple<D> polar_path{hn::MulAdd(first.sine, path[1], first.cosine * path[0]),
-                             hn::NegMulAdd(first.sine, path[0], first.cosine * path[1]), path[2]};
-  Harmonic<D> phase = first;
-  for (int m = 0; m < planes.modes(); ++m) {
-    if (m > 1) phase.turn_by(first);
-    add_to(dot_plus(mode_field(d, field, planes, m, phase), polar_path, hn::Zero(d)), d,
+  const auto& [cosine, sine] = fields.from_x;
+  const Triple<D> polar_path{hn::MulAdd(sine, path[1], cosine * path[0]),
+                             hn::NegMulAdd(sine, path[0], cosine * path[1]), path[2]};
+  Harmonic<D> phase = fields.first;
+  for (int m = 0; m < fields.planes.modes(); ++m) {
+    if (m > 1) phase.turn_by(fields.first);
+    add_to(dot_plus(fields.mode(0, m, phase), polar_path, hn::Zero(d)), d,
            particles.wide(schema.work_by_mode + m) + i);
   }
   add_to(e[2] * path[2], d, particles.wide(schema.work_z) + i);
@@ -90,7 +91,6 @@ HWY_INLINE void push(const PushSettings<Real>& settings, ParticleArray<Real>& pa
   using D = Full<State>;
   const D d;
   const ParticleSchema& schema = settings.schema;
-  const Planes planes = K::planes(work);
   std::array<State*, 3> position{};
   std::array<State*, 3> momentum{};
   for (int c = 0; c < 3; ++c) {
@@ -103,22 +103,20 @@ HWY_INLINE void push(const PushSettings<Real>& settings, ParticleArray<Real>& pa
     }
   }
   const Real* level = schema.level >= 0 ? particles.column(schema.level) + start : nullptr;
-  const auto kick_per_charge = constant(d, settings.dt / (2 * settings.mass));
+  const auto kick_per_charge = constant(d, settings.kick_time / (2 * settings.mass));
   const auto charge = constant(d, settings.charge);
-  const Triple<D> step{constant(d, settings.dt / settings.transverse_unit),
-                       constant(d, settings.dt / settings.transverse_unit),
-                       constant(d, settings.dt)};
+  const Triple<D> step{constant(d, settings.drift_time / settings.transverse_unit),
+                       constant(d, settings.drift_time / settings.transverse_unit),
+                       constant(d, settings.drift_time)};
   const auto one = constant(d, 1);
   const bool external = static_cast<bool>(settings.external);
   const Pusher pusher = settings.pusher;
 
   for (int i = 0; i < count; i += kLanes<D>) {
-    const Harmonic<D> first{load_as(d, &work.steps.from.cosine[i]),
-                            load_as(d, &work.steps.from.sine[i])};
-    const Real* field = &work.gather.values[i];
-    const Triple<D> grid_e = total_field(d, field, planes, first);
+    const GatheredFields<K, D> fields(work, i);
+    const Triple<D> grid_e = fields.total(0);
     Triple<D> e = grid_e;
-    Triple<D> b = total_field(d, field + planes.of_vector() * kBatch, planes, first);
+    Triple<D> b = fields.total(kFirstOfB);
     Triple<D> u;
     for (int c = 0; c < 3; ++c) {
       if (external) {
@@ -138,7 +136,7 @@ HWY_INLINE void push(const PushSettings<Real>& settings, ParticleArray<Real>& pa
       const auto gammas =
           hn::MulAdd(gamma_squared, inverse_root(d, gamma_squared), hn::Sqrt(dot_plus(u, u, one)));
       const Triple<D> path = scaled((half_kick + half_kick) / gammas, scaled_plus(one, u, pushed));
-      add_work(d, path, grid_e, field, planes, first, schema, particles, start + i);
+      add_work(d, path, grid_e, fields, schema, particles, start + i);
       if (!external) continue;
       add_to(dot_plus(scaled_plus(hn::Neg(one), grid_e, e), path, hn::Zero(d)), d,
              particles.wide(schema.work_external) + start + i);

@@ -6,8 +6,8 @@
 #include "modes/kernels/table-inl.hpp"
 
 namespace dualwake::HWY_NAMESPACE {
-void fill_single(int shape, int modes, Kernels<float>* kernels) {
-  *kernels = kernels_for<float>(shape, modes);
+void fill_single(int shape, Planes planes, Kernels<float>* kernels) {
+  *kernels = kernels_for<float>(shape, planes);
 }
 }  // namespace dualwake::HWY_NAMESPACE
 
@@ -17,9 +17,9 @@ namespace dualwake {
 HWY_EXPORT(fill_single);
 
 template <>
-Kernels<float> select_kernels(int shape, int modes) {
+Kernels<float> select_kernels(int shape, Planes planes) {
   Kernels<float> kernels{};
-  HWY_DYNAMIC_DISPATCH(fill_single)(shape, modes, &kernels);
+  HWY_DYNAMIC_DISPATCH(fill_single)(shape, planes, &kernels);
   return kernels;
 }
 

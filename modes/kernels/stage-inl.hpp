@@ -13,62 +13,101 @@
 HWY_BEFORE_NAMESPACE();
 namespace dualwake::HWY_NAMESPACE {
 
-/// Copies `count` slices of the tile's rows, moving values on row faces to the centres.
-template <class Real>
-HWY_INLINE void centre_rows(const Real* rows, std::ptrdiff_t stride, bool on_faces, int count,
+/// Copies `count` slices of the tile's rows, moving values on row faces to the centres. With a
+/// compensation c, the taps (-c, 1 + 2 c, -c) follow.
+template <bool kOnFaces, bool kCompensated, class Real>
+HWY_INLINE void centre_rows(const Real* rows, std::ptrdiff_t stride, double c, int count,
                             Real* out) {
   const Full<Real> d;
   for (int slice = 0; slice < count; ++slice, rows += stride, out += kNodeRows) {
-    __builtin_prefetch(rows + kTileRows + kNodeRows + 1, 0, 2);  // for the next tile out
+    __builtin_prefetch(rows + kTileRows + kNodeRows + 2, 0, 2);  // for the next tile out
     for (int j = 0; j < kNodeRows; j += kLanes<Full<Real>>) {
+      const auto pair = [&](int inner, int outer) DUALWAKE_INLINE {
+        return hn::LoadU(d, rows + j + inner) + hn::LoadU(d, rows + j + outer);
+      };
       auto value = hn::LoadU(d, rows + j);
-      if (on_faces) {
-        const auto near = value + hn::LoadU(d, rows + j + 1);
-        const auto far = hn::LoadU(d, rows + j - 1) + hn::LoadU(d, rows + j + 2);
-        value = hn::MulAdd(constant(d, 1.0 / 16), near - far, constant(d, 0.5) * near);
+      if constexpr (kOnFaces && kCompensated) {
+        value = hn::MulAdd(constant(d, (9 + 10 * c) / 16), pair(0, 1),
+                           hn::MulSub(constant(d, c / 16), pair(-2, 3),
+                                      constant(d, (1 + 11 * c) / 16) * pair(-1, 2)));
+      } else if constexpr (kOnFaces) {
+        const auto near = pair(0, 1);
+        value = hn::MulAdd(constant(d, 1.0 / 16), near - pair(-1, 2), constant(d, 0.5) * near);
+      } else if constexpr (kCompensated) {
+        value = hn::MulAdd(constant(d, c), value + value - pair(-1, 1), value);
       }
       hn::Store(value, d, out + j);
     }
   }
 }
 
-template <class Real>
-HWY_INLINE void centre_along_z(const Real* faces, int count, Real* out) {
-  constexpr int kHalf = kCentringPoints / 2;
+/// From 2 kHalf faces around each centre: the interpolation, and with one more on each side, the
+/// compensation c too.
+template <int kHalf, class Real>
+HWY_INLINE void centre_along_z(const Real* faces, double c, int count, Real* out) {
   static const std::vector<double> weights = interpolation_weights(kCentringPoints, 0.5);
+  const auto weight = [](int k) {
+    k -= kHalf - kCentringPoints / 2;
+    return k < 0 ? 0 : weights[k];
+  };
   const Full<Real> d;
   std::array<hn::Vec<Full<Real>>, kHalf> taps;
-  for (int k = 0; k < kHalf; ++k) taps[k] = constant(d, weights[k]);
+  for (int k = 0; k < kHalf; ++k)
+    taps[k] = constant(d, weight(k) + c * (2 * weight(k) - weight(k - 1) - weight(k + 1)));
   for (int at = 0; at < count * kNodeRows; at += kLanes<Full<Real>>) {
     auto sum = hn::Zero(d);
     for (int k = 0; k < kHalf; ++k) {
       const auto pair = hn::Load(d, faces + at + k * kNodeRows) +
-                        hn::Load(d, faces + at + (kCentringPoints - 1 - k) * kNodeRows);
+                        hn::Load(d, faces + at + (2 * kHalf - 1 - k) * kNodeRows);
       sum = hn::MulAdd(taps[k], pair, sum);
     }
     hn::Store(sum, d, out + at);
   }
 }
 
-/// Centres one of a node's values into work.staged.slices[slot].
+/// For values on centres, given with one more slice on each side.
+template <class Real>
+HWY_INLINE void compensate_along_z(const Real* slices, double c, int count, Real* out) {
+  const Full<Real> d;
+  for (int at = 0; at < count * kNodeRows; at += kLanes<Full<Real>>) {
+    const auto value = hn::Load(d, slices + at + kNodeRows);
+    const auto pair = hn::Load(d, slices + at) + hn::Load(d, slices + at + 2 * kNodeRows);
+    hn::Store(hn::MulAdd(constant(d, c), value + value - pair, value), d, out + at);
+  }
+}
+
+/// Centres one of a node's values into one of the staged slices.
 template <class Real>
 HWY_NOINLINE void centre_value(const Fields<Real>& fields, int value, int slot,
                                Workspace<Real>& work) {
-  const bool electric = value < fields.planes.of_vector();
-  const int plane = value % fields.planes.of_vector();
+  const Planes planes = fields.planes;
+  int component = 0;
+  while (value >= node_value(planes, component, planes.count())) ++component;
+  const bool electric = component < kFirstOfB;
   const Slab<Real>& slab = electric ? fields.e : fields.b_mean;
-  const Stagger stagger =
-      (electric ? electric_stagger : magnetic_stagger)(fields.planes.component_at(plane));
+  const int plane = planes.at(component % kFirstOfB, value - node_value(planes, component, 0));
+  const Stagger stagger = (electric ? electric_stagger : magnetic_stagger)(component % kFirstOfB);
+
+  const double along = work.staged.axial_compensation;
+  const double across = work.staged.radial_compensation;
   const Range cells = work.box.cells.widened(kGatherMargin);
-  const int before = stagger.z_face ? kCentringPoints / 2 - 1 : 0;
+  const int before = (stagger.z_face ? kCentringPoints / 2 - 1 : 0) + (along != 0 ? 1 : 0);
+  const int count = cells.size() + 2 * before + (stagger.z_face ? 1 : 0);
   const Real* rows = slab.rows(plane, cells.begin - before) + work.box.first_row - kGatherMargin;
-  Real* out = work.staged.slices[slot].data();
-  if (stagger.z_face) {
-    Real* faces = work.staged.faces.data();
-    centre_rows(rows, slab.stride(), stagger.r_face, cells.size() + kCentringPoints - 1, faces);
-    centre_along_z(faces, cells.size(), out);
+  Real* const out = work.staged.slices[slot].data();
+  Real* const between = before > 0 ? work.staged.faces.data() : out;
+  if (stagger.r_face) {
+    across != 0 ? centre_rows<true, true>(rows, slab.stride(), across, count, between)
+                : centre_rows<true, false>(rows, slab.stride(), 0, count, between);
   } else {
-    centre_rows(rows, slab.stride(), stagger.r_face, cells.size(), out);
+    across != 0 ? centre_rows<false, true>(rows, slab.stride(), across, count, between)
+                : centre_rows<false, false>(rows, slab.stride(), 0, count, between);
+  }
+  if (stagger.z_face) {
+    along != 0 ? centre_along_z<kCentringPoints / 2 + 1>(between, along, cells.size(), out)
+               : centre_along_z<kCentringPoints / 2>(between, 0, cells.size(), out);
+  } else if (along != 0) {
+    compensate_along_z(between, along, cells.size(), out);
   }
 }
 
@@ -104,6 +143,8 @@ void stage_fields(const Fields<Real>& fields, Workspace<Real>& work) {
       }
     }
   }
+  find_rises(d, work.staged.nodes.data(), node_size, length);
+  if (fields.planes.mirrored()) return;
   for (int k = 0; k < kSpareValues; ++k) centre_value(fields, values + k, k, work);
   for (int j = 0; j < kNodeRows; ++j) {
     Real* HWY_RESTRICT row = &work.staged.spare_nodes[j * kNodeStride * kSpareValues];
@@ -113,7 +154,6 @@ void stage_fields(const Fields<Real>& fields, Workspace<Real>& work) {
       }
     }
   }
-  find_rises(d, work.staged.nodes.data(), node_size, length);
   find_rises(hn::CappedTag<Real, 4 * kSpareValues>(), work.staged.spare_nodes.data(), kSpareValues,
              length);
 }

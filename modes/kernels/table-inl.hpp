@@ -29,19 +29,25 @@ Kernels<Real> kernels_of() {
           .find_nodes = find_nodes<K, Real>};
 }
 
-/// Two modes, the usual case, get their loops unrolled, except on the targets of last resort.
+/// The usual planes get their loops unrolled, except on the targets of last resort.
 template <class Real, int kShape>
-Kernels<Real> kernels_of_shape([[maybe_unused]] int modes) {
+Kernels<Real> kernels_of_shape([[maybe_unused]] Planes planes) {
   if constexpr ((HWY_TARGET & (HWY_SSE4 | HWY_EMU128 | HWY_SCALAR)) == 0) {
-    if (modes == 2) return kernels_of<Variant<Real, kShape, 2>>();
+    if (!planes.mirrored() && planes.modes() == 2) return kernels_of<Variant<Real, kShape, 2>>();
+    if (planes.mirrored() && planes.modes() == 3)
+      return kernels_of<Variant<Real, kShape, 3, true>>();
+    if constexpr (kShape == 2) {
+      if (planes.mirrored() && planes.modes() == 2)
+        return kernels_of<Variant<Real, kShape, 2, true>>();
+    }
   }
   return kernels_of<Variant<Real, kShape, 0>>();
 }
 
 template <class Real>
-Kernels<Real> kernels_for(int shape, int modes) {
-  if (shape == 1) return kernels_of_shape<Real, 1>(modes);
-  return shape == 2 ? kernels_of_shape<Real, 2>(modes) : kernels_of_shape<Real, 3>(modes);
+Kernels<Real> kernels_for(int shape, Planes planes) {
+  if (shape == 1) return kernels_of_shape<Real, 1>(planes);
+  return shape == 2 ? kernels_of_shape<Real, 2>(planes) : kernels_of_shape<Real, 3>(planes);
 }
 
 }  // namespace dualwake::HWY_NAMESPACE

@@ -16,14 +16,17 @@ struct IonMemory {
   alignas(64) std::array<Real, kNodeColumns * kNodeRows> field_bounds{}, safe_states{};
   std::vector<int> exposed;  ///< the first ions of vectors that the field could ionize
   std::vector<int> ionized;
-  std::vector<Real> fields;  ///< per ionized ion: cos, sin, and the planes of E
+  std::vector<Vector3> fields;  ///< E at each of those, Cartesian
 };
 
 /// One thread's scratch memory for the tile that it works on, by phase of the kernel.
 template <class Real>
 struct Workspace {
-  Workspace(int shape, Planes run_planes)
-      : gather(run_planes), deposit(shape, run_planes), staged(run_planes), planes(run_planes) {}
+  Workspace(const Numerics& numerics, Planes run_planes)
+      : gather(run_planes),
+        deposit(numerics.shape, run_planes),
+        staged(numerics, run_planes),
+        planes(run_planes) {}
 
   Steps<Real> steps;  ///< of the batch
   GatherMemory<Real> gather;

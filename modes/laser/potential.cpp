@@ -28,6 +28,10 @@ void Potential::add_waves(const Pulse& pulse, const Layout& layout, int i,
   const Grid& grid = layout.grid();
   const Planes planes = layout.planes();
   const RadialGrid& radial = layout.radial();
+  // In the axes of the planes. A mirror allows n = 0 alone, which does not depend on them.
+  const auto [x, y] = planes.mirror();
+  const std::array jones{x * pulse.jones[0] + y * pulse.jones[1],
+                         x * pulse.jones[1] - y * pulse.jones[0]};
   for (const auto& [n, share] : pulse.energy_shares) {
     // Faces and centres alternate on a lattice of half rows.
     std::vector<Complex> f(std::size_t{2} * rows_ + 1);
@@ -43,12 +47,12 @@ void Potential::add_waves(const Pulse& pulse, const Layout& layout, int i,
         const int m = n + spin;
         if (std::abs(m) >= grid.modes) continue;
         const Complex value = (factors[0] * f[s] + factors[1] * laplacian) * fade *
-                              spin_part(pulse.jones, spin) *
-                              (component == kR ? 1 : Complex(0, spin));
+                              spin_part(jones, spin) * (component == kR ? 1 : Complex(0, spin));
         // exp(i m theta) = cos(|m| theta) + i sign(m) sin(|m| theta)
         const int at = i * rows_ + s / 2;
-        waves_[planes.at(component, planes.cosine(std::abs(m)))][at] += value;
-        if (m != 0)
+        if (planes.has_cosines(electric_parity(component)))
+          waves_[planes.at(component, planes.cosine(std::abs(m)))][at] += value;
+        if (m != 0 && planes.has_sines(electric_parity(component)))
           waves_[planes.at(component, planes.sine(std::abs(m)))][at] +=
               Complex(0, m > 0 ? 1 : -1) * value;
       }

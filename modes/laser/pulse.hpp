@@ -32,6 +32,10 @@ struct Pulse {
   /// The peak field on the axis over a0 k: less than 1 for an elliptical polarisation.
   [[nodiscard]] double major_axis() const;
 
+  /// The share of the energy with n other than 0, which has no field on the axis.
+  [[nodiscard]] double twisted_share() const {
+    return energy_shares.contains(0) ? 1 - energy_shares.at(0) : 1;
+  }
   /// The share of the energy in azimuthal modes that a run with this many does not have.
   [[nodiscard]] double share_beyond(int modes) const;
 };

@@ -16,7 +16,8 @@ void deposit_charge(const Vector3& place, double charge, const TileBox& box, int
   const ShapeWeights in_z(shape, place[2]);
   const int first = (in_z.first + box.half_width() + kDepositMargin) * kDepositRows + in_r.first -
                     box.first_row + kDepositMargin;
-  const std::complex<double> turn(x / r, place[1] / r);
+  const auto turn =
+      std::complex(x / r, place[1] / r) * std::complex(planes.mirror().x, -planes.mirror().y);
   std::complex<double> phase = charge;
   for (int plane = 0; plane < planes.count(); ++plane) {
     if (plane > 0 && planes.mode(plane) > planes.mode(plane - 1)) phase *= turn;

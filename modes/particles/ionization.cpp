@@ -1,7 +1,6 @@
 #include "modes/particles/ionization.hpp"
 
 #include <algorithm>
-#include <complex>
 #include <limits>
 
 #include "modes/particles/charge_deposit.hpp"
@@ -15,8 +14,8 @@ constexpr double kNegligibleChance = 1e-9;
 /// In cells. Only a field far too weak for tunnelling asks for more.
 constexpr double kLongestDisplacement = 0.2;
 
-double dot(const Vector3& a, const Vector3& b) {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+double length_of(const Vector3& v) {
+  return std::sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
 }
 
 }  // namespace
@@ -25,7 +24,6 @@ template <class Real>
 Ionization<Real>::Ionization(const Deck& deck, int species, double dt)
     : deck_(deck),
       species_(species),
-      layout_(deck.grid, dt),
       dt_(dt),
       random_(deck.numerics.seed),
       schemas_(schemas_of(deck)) {
@@ -59,60 +57,28 @@ int Ionization<Real>::find_exposed(const Kernels<Real>& kernels, Real largest,
 }
 
 template <class Real>
-void Ionization<Real>::read_field(const Real* values, LocalField& field) const {
-  const Planes planes = layout_.planes();
-  const std::complex<double> turn(values[0], values[1]);
-  std::complex<double> phase = 1;
-  field.total = {};
-  for (int m = 0; m < deck_.grid.modes; ++m, phase *= turn) {
-    Vector3 polar{};
-    for (int c = 0; c < 3; ++c) {
-      const Real* of = values + 2 + planes.at(c, 0);
-      polar[c] =
-          m == 0 ? of[0] : of[planes.cosine(m)] * phase.real() + of[planes.sine(m)] * phase.imag();
-    }
-    const auto transverse = std::complex(polar[kR], polar[kTheta]) * turn;
-    field.modes[m] = {transverse.real(), transverse.imag(), polar[kZ]};
-    for (int c = 0; c < 3; ++c) field.total[c] += field.modes[m][c];
-  }
-  field.magnitude = std::sqrt(dot(field.total, field.total));
-}
-
-template <class Real>
-void Ionization<Real>::add_birth_work(const LocalField& field, const Vector3& path,
-                                      const ParticleSchema& schema, ParticleArray<Real>& electrons,
-                                      int index) const {
-  for (int m = 0; m < deck_.grid.modes; ++m) {
-    electrons.wide(schema.work_by_mode + m)[index] = dot(field.modes[m], path);
-  }
-  electrons.wide(schema.work_z)[index] = field.total[2] * path[2];
-  electrons.wide(schema.work_perp)[index] = field.total[0] * path[0] + field.total[1] * path[1];
-}
-
-template <class Real>
-void Ionization<Real>::release_electron(int ion, int charge_state, const LocalField& field,
+void Ionization<Real>::release_electron(int ion, int charge_state, const Vector3& field,
                                         double time, Tile<Real>& tile,
                                         Workspace<Real>& work) const {
   const Species& species = deck_.species[species_];
   const ParticleArray<Real>& ions = tile.species[species_];
-  const double unit = layout_.radial().particle_unit();
+  const double unit = RadialGrid(deck_.grid).particle_unit();
   const Vector3 place = grid_place(ions, ion);
   const Vector3 ion_u = momentum_of(schemas_[species_], ions, ion);
   Birth birth{.id = ions.ids()[ion] + charge_state + 1,
+              .momentum = ion_u,
               .weight = ions.column(ParticleSchema::kWeight)[ion],
               .gamma = gamma_of(ion_u),
               .time = time};
 
   // The field pays the ionization energy I by moving the electron I / |E| along its force.
   const double energy = levels_[charge_state].energy;
-  const double distance =
-      std::min(energy / field.magnitude, kLongestDisplacement * std::min(1.0, unit));
+  const double magnitude = length_of(field);
+  const double distance = std::min(energy / magnitude, kLongestDisplacement * std::min(1.0, unit));
   Move<Real> move{.from = {}, .to = {}, .charge = static_cast<Real>(-birth.weight)};
   for (int c = 0; c < 3; ++c) {
-    const double shift = -distance * field.total[c] / field.magnitude / (c < 2 ? unit : 1);
+    const double shift = -distance * field[c] / magnitude / (c < 2 ? unit : 1);
     birth.place[c] = place[c] + shift;
-    // It has its ion's velocity at step n, and the push starts from n - 1/2.
-    birth.momentum[c] = ion_u[c] + field.total[c] * dt_ / 2;
   }
   if (square(birth.place[0]) + square(birth.place[1]) >= square(deck_.grid.nr - 1e-3)) {
     birth.place = place;
@@ -123,15 +89,7 @@ void Ionization<Real>::release_electron(int ion, int charge_state, const LocalFi
   }
 
   const int receiver = species.electrons[charge_state];
-  const ParticleSchema& schema = schemas_[receiver];
-  const int index = add_particle(birth, schema, tile.box, unit, tile.species[receiver]);
-  if (schema.work_by_mode >= 0) {
-    // The work of that half step back, so that the works sum to gamma - gamma_birth.
-    Vector3 path{};
-    const double factor = dt_ / 2 / (birth.gamma + gamma_of(birth.momentum));
-    for (int c = 0; c < 3; ++c) path[c] = factor * (ion_u[c] + birth.momentum[c]);
-    add_birth_work(field, path, schema, tile.species[receiver], index);
-  }
+  add_particle(birth, schemas_[receiver], tile.box, unit, tile.species[receiver]);
   if (!species.mobile) {
     deposit_charge(place, birth.weight, tile.box, deck_.numerics.shape, work.planes,
                    tile.fixed_charge[species_]);
@@ -150,19 +108,19 @@ void Ionization<Real>::ionize(const Kernels<Real>& kernels, double time, Tile<Re
   kernels.expose_ions(table_, schema, ions, work);
 
   const int bare = static_cast<int>(levels_.size());
-  LocalField field;  // NOLINT(cppcoreguidelines-pro-type-member-init): read_field fills it
-  const Real* values = work.ions.fields.data();
-  for (const int ion : work.ions.ionized) {
-    read_field(std::exchange(values, values + 2 + work.planes.of_vector()), field);
+  for (std::size_t i = 0; i < work.ions.ionized.size(); ++i) {
+    const int ion = work.ions.ionized[i];
+    const Vector3& field = work.ions.fields[i];
+    const double magnitude = length_of(field);
     auto state = static_cast<int>(ions.column(schema.level)[ion]);
     double depth = ions.column(schema.depth)[ion];
     while (depth < 0) {
-      const double time_left = std::min(dt_, -depth / levels_[state].rate(field.magnitude));
+      const double time_left = std::min(dt_, -depth / levels_[state].rate(magnitude));
       release_electron(ion, state, field, time, tile, work);
       ++state;
       depth = state == bare ? 1
                             : draw_depth(random_, ions.ids()[ion], state) -
-                                  time_left * levels_[state].rate(field.magnitude);
+                                  time_left * levels_[state].rate(magnitude);
     }
     ions.column(schema.level)[ion] = static_cast<Real>(state);
     ions.column(schema.depth)[ion] = static_cast<Real>(depth);

@@ -27,28 +27,17 @@ class Ionization {
   int find_exposed(const Kernels<Real>& kernels, Real largest, const ParticleArray<Real>& ions,
                    Workspace<Real>& work) const;
 
-  /// Ionizes the exposed ions in the staged fields at `time`. The electrons join the tile, ready
-  /// for this step's push, and the moves that pay for them join the workspace.
+  /// Ionizes the exposed ions in the staged fields at `time`. The electrons join the tile with
+  /// their ions' velocities at that time, and the moves that pay for them join the workspace.
   void ionize(const Kernels<Real>& kernels, double time, Tile<Real>& tile,
               Workspace<Real>& work) const;
 
  private:
-  /// E at one ion, in Cartesian components: each mode's, and their sum.
-  struct LocalField {
-    std::array<Vector3, kMaxModes> modes;
-    Vector3 total;
-    double magnitude;
-  };
-
-  void read_field(const Real* values, LocalField& field) const;
-  void release_electron(int ion, int charge_state, const LocalField& field, double time,
+  void release_electron(int ion, int charge_state, const Vector3& field, double time,
                         Tile<Real>& tile, Workspace<Real>& work) const;
-  void add_birth_work(const LocalField& field, const Vector3& path, const ParticleSchema& schema,
-                      ParticleArray<Real>& electrons, int index) const;
 
   const Deck& deck_;
   int species_;
-  Layout layout_;
   double dt_;
   Random random_;
   std::vector<ParticleSchema> schemas_;

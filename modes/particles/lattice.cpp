@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/support/constants.hpp"
-#include "modes/particles/shape.hpp"
 
 namespace dualwake {
 namespace {
@@ -12,7 +11,7 @@ namespace {
 template <class Function>
 double sum_over_rings(int rings_per_row, double offset, const Function& f) {
   double sum = 0;
-  for (int ring = 0; ring < 3 * rings_per_row; ++ring) {
+  for (int ring = 0; ring < 4 * rings_per_row; ++ring) {
     const double middle = (ring + 0.5) / rings_per_row;
     sum += middle / rings_per_row * f(std::sqrt(square(middle) + offset));
   }
@@ -21,38 +20,38 @@ double sum_over_rings(int rings_per_row, double offset, const Function& f) {
 
 }  // namespace
 
-double uniform_ring_charge(int shape, int row) {
-  if (row > 1) return row + 0.5;
+double uniform_ring_charge(RadialShape shape, int row) {
+  if (row > (shape.compensation != 0 ? 2 : 1)) return row + 0.5;
   // Half cells hold one polynomial piece each, which three Gauss points integrate exactly.
   double charge = 0;
-  for (int half = 0; half < 8; ++half) {
+  for (int half = 0; half < 12; ++half) {
     for (int point = -1; point <= 1; ++point) {
       const double r = (half + 0.5 + point * std::sqrt(0.15)) / 2;
-      charge += (point == 0 ? 8.0 : 5.0) / 36 * r * ShapeWeights(shape, r).folded(row);
+      charge += (point == 0 ? 8.0 : 5.0) / 36 * r * shape.folded(row, r);
     }
   }
   return charge;
 }
 
-double radius_offset(int shape, int rings_per_row) {
+double radius_offset(RadialShape shape, int rings_per_row) {
   const double wanted = uniform_ring_charge(shape, 0);
   double low = -0.25 / square(rings_per_row);
   double high = 0.5 / square(rings_per_row);
   for (int halving = 0; halving < 50; ++halving) {
     const double offset = (low + high) / 2;
-    const double charge = sum_over_rings(
-        rings_per_row, offset, [&](double r) { return ShapeWeights(shape, r).folded(0); });
+    const double charge =
+        sum_over_rings(rings_per_row, offset, [&](double r) { return shape.folded(0, r); });
     (charge > wanted ? low : high) = offset;
   }
   return low;
 }
 
-double dipole_fold(int shape, int rings_per_row) {
+double dipole_fold(RadialShape shape, int rings_per_row) {
   const double offset = radius_offset(shape, rings_per_row);
   // A shift along x changes a row's charge in cos(theta) by (1/r) d(r S)/dr.
   const auto change_in = [&](int row) {
     constexpr double kStep = 1e-6;
-    const auto moment = [&](double r) { return r * ShapeWeights(shape, r).at(row); };
+    const auto moment = [&](double r) { return r * shape.at(row, r); };
     return sum_over_rings(rings_per_row, offset, [&](double r) {
       return (moment(r + kStep) - moment(r - kStep)) / (2 * kStep * r);
     });

@@ -5,10 +5,41 @@
 
 #include "core/parallel/threads.hpp"
 #include "modes/particles/charge_deposit.hpp"
+#include "modes/particles/half_rings.hpp"
 #include "modes/particles/ionization.hpp"
 #include "modes/particles/lattice.hpp"
 
 namespace dualwake {
+namespace {
+
+struct RingPoint {
+  std::complex<double> place;
+  double particles = 1;  ///< of the whole ring that it stands for
+};
+
+/// Each ring starts at its own angle: spokes would alias into the modes coherently.
+void place_whole_ring(double radius, double draw, std::vector<RingPoint>& points) {
+  const std::complex<double> turn = std::polar(1.0, 2 * kPi / static_cast<double>(points.size()));
+  std::complex<double> place = std::polar(radius, 2 * kPi * draw);
+  for (RingPoint& point : points) point.place = std::exchange(place, place * turn);
+}
+
+/// With their images, the points are a regular ring of `count`. They take turns between the sides
+/// of the mirror, from a random one, so that the plasma looks whole. The last of an odd count is
+/// its own image, and lies at a random end.
+void place_half_ring(double radius, int count, Mirror mirror, double draw,
+                     std::vector<RingPoint>& points) {
+  const auto quarter = static_cast<int>(4 * draw);
+  const double end = quarter < 2 ? radius : -radius;
+  for (int k = 0; k < std::ssize(points); ++k) {
+    const double angle = ((k + quarter) % 2 == 0 ? 2 : -2) * kPi * (k + 0.5) / count;
+    points[k] = {end * std::complex(mirror.x, mirror.y) * std::polar(1.0, angle),
+                 2 * k + 1 == count ? 1.0 : 2.0};
+  }
+}
+
+}  // namespace
+
 InitialParticle bunch_particle(const Bunch& bunch, std::int64_t index, int species,
                                const Random& random) {
   // Pairs mirrored about the centre, at evenly spaced quantiles of z, keep the shot noise low.
@@ -40,7 +71,9 @@ Loader<Real>::Loader(const Deck& deck, Domain<Real>& domain)
     : deck_(deck), domain_(domain), radial_(domain.layout().radial()), random_(deck.numerics.seed) {
   for (const Species& species : deck.species) {
     radius_offsets_.push_back(
-        species.plasma ? radius_offset(deck.numerics.shape, species.plasma->per_cell[1]) : 0);
+        species.plasma ? radius_offset({deck.numerics.shape, deck.numerics.radial_compensation()},
+                                       species.plasma->per_cell[1])
+                       : 0);
   }
 }
 
@@ -92,23 +125,28 @@ void Loader<Real>::load_tile(int species, double time, Tile<Real>& tile) const {
   const int per_ring = plasma.per_cell[2];
   const Range cells = grid.window_speed > 0 ? tile.box.cells : tile.box.cells.overlap({0, grid.nz});
   const auto rings = rings_of(species, tile.box.first_row);
-  const std::complex<double> turn = std::polar(1.0, 2 * kPi / per_ring);
+  const Planes planes = domain_.layout().planes();
+  const bool halved = planes.mirrored() && has_half_rings(deck_, deck_.species[species]);
+  std::vector<RingPoint> points(halved ? (per_ring + 1) / 2 : per_ring);
 
   const auto load_ring = [&](const Ring& ring, std::int64_t cell, int layer) {
     const double z = static_cast<double>(cell) + 1.0 * layer / per_z;
     const double density =
         plasma.density * plasma.profile->mean(z, z + 1.0 / per_z, radial_.radius(ring.radius));
-    Birth birth{.weight = density * ring.area / per_z / per_ring, .time = time};
-    if (birth.weight < 1e-30) return;
-    tile.species[species].reserve(static_cast<int>(rings.size()) * cells.size() * per_z * per_ring);
+    const double weight = density * ring.area / per_z / per_ring;
+    if (weight < 1e-30) return;
+    tile.species[species].reserve(static_cast<int>(rings.size()) * cells.size() * per_z *
+                                  static_cast<int>(points.size()));
     const std::uint64_t serial =
+        (halved ? kFirstHalfRingSerial : 0) +
         (((cell * grid.nr + ring.row) * per_z + layer) * plasma.per_cell[1] + ring.index) *
-        per_ring;
-    // Each ring starts at its own angle: spokes would alias into the modes coherently.
-    const double start = random_.uniform(make_id(serial, species), Draw::kRingAngle)[0];
-    std::complex<double> point = std::polar(ring.radius, 2 * kPi * start);
-    for (int k = 0; k < per_ring; ++k, point *= turn) {
-      birth.id = make_id(serial + k, species);
+            per_ring;
+    const double draw = random_.uniform(make_id(serial, species), Draw::kRingAngle)[0];
+    halved ? place_half_ring(ring.radius, per_ring, planes.mirror(), draw, points)
+           : place_whole_ring(ring.radius, draw, points);
+    for (std::size_t k = 0; k < points.size(); ++k) {
+      const auto& [point, share] = points[k];
+      Birth birth{.id = make_id(serial + k, species), .weight = share * weight, .time = time};
       birth.place = {point.real(), point.imag(),
                      static_cast<double>(cell - tile.box.origin()) + (layer + 0.5) / per_z};
       birth.momentum = plasma.drift_u;

@@ -6,6 +6,30 @@
 #include "modes/particles/departure.hpp"
 
 namespace dualwake {
+namespace {
+
+/// A kick over -dt / 2 gives u - q E dt / 2 + q^2 (E x B) dt^2 / 8 for a particle at rest. Without
+/// the last term, one that is born in a laser would have a wrong gamma - uz for good.
+template <class Real>
+PushSettings<Real> half_step_back(PushSettings<Real> settings, int order) {
+  settings.kick_time /= -2;
+  settings.drift_time = 0;
+  settings.deposits = false;
+  settings.feels_b = order > 1;
+  if (order == 1) settings.external = {};
+  return settings;
+}
+
+/// Moves the particles from `first` on to the end of another array.
+template <class Real>
+void move_tail(ParticleArray<Real>& from, int first, ParticleArray<Real>& to, Bytes& records) {
+  records.clear();
+  for (int i = first; i < from.size(); ++i) from.pack_one(i, records);
+  while (from.size() > first) from.remove(from.size() - 1);
+  for (ByteReader reader(records); !reader.done();) to.unpack_one(reader);
+}
+
+}  // namespace
 
 template <class Real>
 ParticlePass<Real>::ParticlePass(const Deck& deck, double dt, Domain<Real>& domain,
@@ -19,21 +43,23 @@ ParticlePass<Real>::ParticlePass(const Deck& deck, double dt, Domain<Real>& doma
       workers_(omp_get_max_threads()) {
   for (int index = 0; index < std::ssize(deck.species); ++index) {
     const Species& species = deck.species[index];
-    auto& settings =
-        settings_.emplace_back(PushSettings<Real>{domain.schema(index),
-                                                  dt,
-                                                  domain.layout().radial().particle_unit(),
-                                                  species.charge,
-                                                  species.mass,
-                                                  deck.grid.nr,
-                                                  deck.numerics.pusher,
-                                                  !species.test,
-                                                  {}});
+    auto& settings = settings_.emplace_back(
+        PushSettings<Real>{.schema = domain.schema(index),
+                           .kick_time = dt,
+                           .drift_time = dt,
+                           .transverse_unit = domain.layout().radial().particle_unit(),
+                           .charge = species.charge,
+                           .mass = species.mass,
+                           .wall_row = deck.grid.nr,
+                           .pusher = deck.numerics.pusher,
+                           .deposits = !species.test,
+                           .external = {}});
     if (species.feels_external) {
       settings.external = [this](const auto& particles, int first, int count, auto& work) {
         workers_[omp_get_thread_num()]->external.evaluate(particles, first, count, work);
       };
     }
+    rewinds_.push_back(half_step_back(settings, deck.numerics.birth_order));
     if (species.ionizes()) ionizations_.emplace_back(deck, index, dt);
     deposits_ = deposits_ || (species.mobile && !species.test);
   }
@@ -43,11 +69,8 @@ template <class Real>
 std::int64_t ParticlePass<Real>::advance(std::int64_t step) {
   if (deck_.species.empty()) return 0;
   const auto tiles = domain_.tiles();
-  parallel_for(std::ssize(tiles), [&](int index) {
-    auto& worker = workers_[omp_get_thread_num()];
-    if (!worker) worker = std::make_unique<Worker>(deck_, fields_.planes);
-    advance_tile(step, tiles[index], *worker);
-  });
+  parallel_for(std::ssize(tiles),
+               [&](int index) { advance_tile(step, tiles[index], worker_for(tiles[index])); });
   return std::transform_reduce(tiles.begin(), tiles.end(), std::int64_t{0}, std::plus<>(),
                                [](const Tile<Real>& tile) { return tile.pushed; });
 }
@@ -55,11 +78,10 @@ std::int64_t ParticlePass<Real>::advance(std::int64_t step) {
 template <class Real>
 void ParticlePass<Real>::advance_tile(std::int64_t step, Tile<Real>& tile, Worker& worker) const {
   Workspace<Real>& work = worker.work;
-  work.box = tile.box;
   tile.pushed = 0;
   for (Bytes& outbox : tile.outboxes) outbox.clear();
 
-  bool staged = ionize(step, tile, work);
+  ionize(step, tile, worker);
   bool deposited = !work.deposit.moves.empty();
   if (deposited) kernels_.deposit_moves(deck_.grid.nr, work);
   work.deposit.moves.clear();
@@ -70,11 +92,7 @@ void ParticlePass<Real>::advance_tile(std::int64_t step, Tile<Real>& tile, Worke
     if (sorting) particles.trim();
     if (particles.empty() || !deck_.species[species].mobile) continue;
     if (sorting) worker.sorter.sort(kernels_, particles, work);
-    if (!std::exchange(staged, true)) kernels_.stage_fields(fields_, work);
-    work.departed.clear();
-    worker.external.begin(deck_.species[species], settings_[species].schema, dt_);
-    kernels_.advance(settings_[species], particles, work);
-    worker.external.settle(particles, work);
+    push(species, settings_[species], particles, worker);
     tile.pushed += particles.size();
     deposited = deposited || settings_[species].deposits;
     for (auto i = work.departed.rbegin(); i != work.departed.rend(); ++i)
@@ -91,8 +109,32 @@ void ParticlePass<Real>::advance_tile(std::int64_t step, Tile<Real>& tile, Worke
 }
 
 template <class Real>
-bool ParticlePass<Real>::ionize(std::int64_t step, Tile<Real>& tile, Workspace<Real>& work) const {
-  bool staged = false;
+auto ParticlePass<Real>::worker_for(const Tile<Real>& tile) -> Worker& {
+  auto& worker = workers_[omp_get_thread_num()];
+  if (!worker) worker = std::make_unique<Worker>(deck_, fields_.planes);
+  worker->work.box = tile.box;
+  worker->staged = false;
+  return *worker;
+}
+
+template <class Real>
+void ParticlePass<Real>::stage(Worker& worker) const {
+  if (!std::exchange(worker.staged, true)) kernels_.stage_fields(fields_, worker.work);
+}
+
+template <class Real>
+void ParticlePass<Real>::push(int species, const PushSettings<Real>& settings,
+                              ParticleArray<Real>& particles, Worker& worker) const {
+  stage(worker);
+  worker.work.departed.clear();
+  worker.external.begin(deck_.species[species], settings.schema, settings.kick_time);
+  kernels_.advance(settings, particles, worker.work);
+  worker.external.settle(particles, worker.work);
+}
+
+template <class Real>
+void ParticlePass<Real>::ionize(std::int64_t step, Tile<Real>& tile, Worker& worker) const {
+  Workspace<Real>& work = worker.work;
   std::optional<Real> bound;
   tile.ions_examined = 0;
   for (const auto& ionization : ionizations_) {
@@ -101,10 +143,47 @@ bool ParticlePass<Real>::ionize(std::int64_t step, Tile<Real>& tile, Workspace<R
     if (!bound) bound = kernels_.bound_field(fields_, work);
     tile.ions_examined += ionization.find_exposed(kernels_, *bound, ions, work);
     if (work.ions.exposed.empty()) continue;
-    if (!std::exchange(staged, true)) kernels_.stage_fields(fields_, work);
+    stage(worker);
+    worker.counts.clear();
+    for (const auto& particles : tile.species) worker.counts.push_back(particles.size());
     ionization.ionize(kernels_, static_cast<double>(step) * dt_, tile, work);
+    for (int species = 0; species < std::ssize(tile.species); ++species)
+      rewind(species, worker.counts[species], tile, worker);
   }
-  return staged;
+}
+
+template <class Real>
+void ParticlePass<Real>::rewind(int species, int first, Tile<Real>& tile, Worker& worker) const {
+  ParticleArray<Real>& particles = tile.species[species];
+  if (first >= particles.size() || !deck_.species[species].mobile) return;
+  if (first == 0) {
+    push(species, rewinds_[species], particles, worker);
+    return;
+  }
+  // The kernel takes whole arrays.
+  move_tail(particles, first, worker.newborn[species], worker.records);
+  push(species, rewinds_[species], worker.newborn[species], worker);
+  move_tail(worker.newborn[species], 0, particles, worker.records);
+}
+
+template <class Real>
+void ParticlePass<Real>::admit(Range columns, const std::function<void()>& load) {
+  columns = columns.overlap(domain_.columns());
+  const int per_column = domain_.layout().tiles_per_column();
+  const auto tile_at = [&](int index) -> Tile<Real>& {
+    return domain_.column(columns.begin + index / per_column)[index % per_column];
+  };
+  std::vector<std::vector<int>> counts(columns.size() * per_column);
+  for (int index = 0; index < std::ssize(counts); ++index) {
+    for (const auto& particles : tile_at(index).species) counts[index].push_back(particles.size());
+  }
+  load();
+  if (deck_.numerics.birth_order == 1 || deck_.species.empty()) return;
+  parallel_for(std::ssize(counts), [&](int index) {
+    Worker& worker = worker_for(tile_at(index));
+    for (int species = 0; species < std::ssize(deck_.species); ++species)
+      rewind(species, counts[index][species], tile_at(index), worker);
+  });
 }
 
 template <class Real>

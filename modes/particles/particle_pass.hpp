@@ -22,6 +22,10 @@ class ParticlePass {
   /// that left it in its outboxes. Returns the number of pushes.
   std::int64_t advance(std::int64_t step);
 
+  /// Has `load` add particles to some columns, with their momenta at the time of the fields, and
+  /// takes those back by half a step, to where a push starts.
+  void admit(Range columns, const std::function<void()>& load);
+
   /// Whether any species can carry a current.
   [[nodiscard]] bool deposits() const { return deposits_; }
   /// Sums the tiles' deposits into J.
@@ -31,16 +35,27 @@ class ParticlePass {
 
  private:
   struct Worker {
-    Worker(const Deck& deck, Planes planes) : work(deck.numerics.shape, planes), external(deck) {}
+    Worker(const Deck& deck, Planes planes) : work(deck.numerics, planes), external(deck) {
+      for (const ParticleSchema& schema : schemas_of(deck)) newborn.emplace_back(schema);
+    }
 
     Workspace<Real> work;
     ExternalFields external;
     Sorter sorter;
+    bool staged = false;      ///< whether `work` has the fields of its tile
+    std::vector<int> counts;  ///< of each species in the tile, before ionization
+    std::vector<ParticleArray<Real>> newborn;
+    Bytes records;
   };
 
   void advance_tile(std::int64_t step, Tile<Real>& tile, Worker& worker) const;
-  /// Returns whether it staged the fields.
-  bool ionize(std::int64_t step, Tile<Real>& tile, Workspace<Real>& work) const;
+  Worker& worker_for(const Tile<Real>& tile);
+  void stage(Worker& worker) const;
+  void push(int species, const PushSettings<Real>& settings, ParticleArray<Real>& particles,
+            Worker& worker) const;
+  void ionize(std::int64_t step, Tile<Real>& tile, Worker& worker) const;
+  /// Takes the momenta of a species' particles from `first` on back by half a step.
+  void rewind(int species, int first, Tile<Real>& tile, Worker& worker) const;
 
   const Deck& deck_;
   double dt_;
@@ -49,7 +64,7 @@ class ParticlePass {
   const Kernels<Real>& kernels_;
   RingDensities<Real> densities_;
   bool deposits_ = false;
-  std::vector<PushSettings<Real>> settings_;
+  std::vector<PushSettings<Real>> settings_, rewinds_;  ///< by species
   std::vector<Ionization<Real>> ionizations_;
   std::vector<std::unique_ptr<Worker>> workers_;  ///< by thread
 };

@@ -30,10 +30,13 @@ int main_rings_per_row(const Deck& deck) {
 
 template <class T>
 RingDensities<T>::RingDensities(const Deck& deck, const Layout& layout, double dt)
-    : layout_(layout), rows_(std::min(layout.rows(), layout.grid().nr + kDepositMargin)), dt_(dt) {
+    : layout_(layout),
+      rows_(std::min(layout.rows(), layout.grid().nr + kDepositMargin)),
+      dt_(dt),
+      compensation_(static_cast<T>(deck.numerics.radial_compensation())) {
   const RadialGrid& radial = layout.radial();
   const Planes planes = layout.planes();
-  const int shape = deck.numerics.shape;
+  const RadialShape shape{deck.numerics.shape, deck.numerics.radial_compensation()};
   axis_folds_.assign(planes.count(), -1);
   axis_folds_[0] = 1;
   if (planes.modes() > 1)
@@ -50,6 +53,22 @@ RingDensities<T>::RingDensities(const Deck& deck, const Layout& layout, double d
   for (int m = 1; m < planes.modes(); ++m) {
     for (int j = 0; j < rows_; ++j)
       turning_factors_.push_back(static_cast<T>(1 / (kPi * m * radial.height(j + 0.5) * dt)));
+  }
+}
+
+/// Before any fold, this is the same as a wider shape, and so keeps the continuity equation.
+template <class T>
+void RingDensities<T>::compensate(Slab<T>& deposits, Range cells) const {
+  if (compensation_ == 0) return;
+  const int count = kDepositMargin + layout_.grid().nr + kDepositMargin;
+  std::vector<T> plain(count + 2);
+  for (int plane = 0; plane < deposits.planes(); ++plane) {
+    for (std::int64_t z = cells.begin; z < cells.end; ++z) {
+      T* rows = deposits.slice(plane, z);
+      std::copy_n(rows, count, &plain[1]);
+      for (int j = 0; j < count; ++j)
+        rows[j] += compensation_ * (plain[j + 1] + plain[j + 1] - (plain[j] + plain[j + 2]));
+    }
   }
 }
 
@@ -96,6 +115,7 @@ void RingDensities<T>::finish_radial_flux(T* faces, T* azimuthal, int plane) con
 
 template <class T>
 void RingDensities<T>::finish_charge(Slab<T>& charge, Range cells) const {
+  compensate(charge, cells);
   for (int plane = 0; plane < charge.planes(); ++plane) {
     for (std::int64_t z = cells.begin; z < cells.end; ++z) {
       finish_rings(charge.rows(plane, z), plane, 1);
@@ -105,6 +125,7 @@ void RingDensities<T>::finish_charge(Slab<T>& charge, Range cells) const {
 
 template <class T>
 void RingDensities<T>::finish_current(Slab<T>& current, Range cells) const {
+  compensate(current, cells);
   const Planes planes = layout_.planes();
   for (std::int64_t z = cells.begin; z < cells.end; ++z) {
     const auto azimuthal = [&](int plane) { return current.rows(planes.at(kTheta, plane), z); };
@@ -122,7 +143,8 @@ void RingDensities<T>::finish_current(Slab<T>& current, Range cells) const {
       T* cosine = azimuthal(planes.cosine(m));
       T* sine = azimuthal(planes.sine(m));
       const T* factors = &turning_factors_[(m - 1) * rows_];
-      for (int j = 0; j < rows_; ++j)
+      for (int j = 0; j < rows_ && planes.mirrored(); ++j) sine[j] = -factors[j] * cosine[j];
+      for (int j = 0; j < rows_ && !planes.mirrored(); ++j)
         cosine[j] = factors[j] * std::exchange(sine[j], -factors[j] * cosine[j]);
     }
   }

@@ -22,6 +22,7 @@ class RingDensities {
   void finish_current(Slab<T>& current, Range cells) const;
 
  private:
+  void compensate(Slab<T>& deposits, Range cells) const;
   void fold_rings(T* rings, T fold) const;
   /// Folds, corrects and scales the charge in rings, or its flux along z.
   void finish_rings(T* rings, int plane, T factor) const;
@@ -30,6 +31,7 @@ class RingDensities {
   Layout layout_;
   int rows_;  ///< that a deposit can reach
   double dt_;
+  T compensation_;
   std::vector<T> axis_folds_;  ///< by plane
   std::vector<T> passed_on_;
   std::vector<T> inverse_volume_, inverse_area_;

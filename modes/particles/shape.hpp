@@ -25,11 +25,24 @@ struct ShapeWeights {
     }
   }
 
-  /// The weight on a ring, with what falls below the axis folded back.
-  [[nodiscard]] double folded(int row) const { return at(row) + at(-1 - row); }
   [[nodiscard]] double at(int row) const {
     return row >= first && row < first + 4 ? weights[row - first] : 0;
   }
+};
+
+/// The shape along r, with the taps (-c, 1 + 2 c, -c) of its compensation.
+struct RadialShape {
+  int order = 0;
+  double compensation = 0;
+
+  /// The weight on a row of a particle at a place r.
+  [[nodiscard]] double at(int row, double r) const {
+    const ShapeWeights plain(order, r);
+    return plain.at(row) +
+           compensation * (2 * plain.at(row) - plain.at(row - 1) - plain.at(row + 1));
+  }
+  /// The same with what falls below the axis folded back.
+  [[nodiscard]] double folded(int row, double r) const { return at(row, r) + at(-1 - row, r); }
 };
 
 }  // namespace dualwake

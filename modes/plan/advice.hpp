@@ -3,7 +3,6 @@
 #include <string>
 #include <vector>
 
-#include "modes/plan/needs.hpp"  // TRANSITIONAL
 #include "modes/plan/plan.hpp"
 
 namespace dualwake {

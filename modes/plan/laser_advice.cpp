@@ -32,6 +32,15 @@ void check_laser_modes(Adviser& adviser, const Laser& laser, const Pulse& pulse)
     adviser.warn("grid.modes", fmt::format("{} cannot carry {:.2g}% of the energy of laser '{}'",
                                            deck.grid.modes, 100 * lost, laser.name));
   }
+  // Such a pulse drives the plasma differently along and across its field.
+  if (deck.grid.modes == 2 && pulse.a0 >= 1 && pulse.major_axis() > 0.9 &&
+      adviser.plan.electron_density > 0 && std::ranges::any_of(deck.species, &Species::work)) {
+    adviser.warn(
+        "grid.modes",
+        fmt::format("2 are too few for W_DLA with laser '{}', which is strong and linearly "
+                    "polarised: it can be a third too high. Set modes = 3",
+                    laser.name));
+  }
   const double elsewhere = 1 - (pulse.share_beyond(1) - pulse.share_beyond(2));
   if (elsewhere > 0.1 && std::ranges::any_of(deck.species, &Species::work)) {
     adviser.warn("laser." + laser.name,

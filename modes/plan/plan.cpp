@@ -7,7 +7,9 @@
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 #include "modes/fields/stability.hpp"
+#include "modes/particles/half_rings.hpp"
 #include "modes/plan/survey.hpp"
+#include "modes/plan/symmetry.hpp"
 
 namespace dualwake {
 namespace {
@@ -20,12 +22,14 @@ constexpr double kMaxSteps = 1e9;
 
 /// The default step of the dual solver. Errors in a beam go as (omega dt)^2, so a coarsely resolved
 /// laser gets a smaller c dt / dz; docs/validation.md has the study.
-double accurate_courant(const std::vector<Laser>& lasers) {
-  constexpr double kAtTwentyCells = 0.574;
+double accurate_courant(const Deck& deck) {
+  constexpr double kLeast = 0.574;
+  // Runs that are older than the compensation must keep their step.
+  const double at_twenty_cells = deck.numerics.compensation == Compensation::kNone ? kLeast : 0.78;
   double courant = 0.9;
-  for (const Laser& laser : lasers) {
-    courant = std::min(courant, kAtTwentyCells * std::max(1.0, 2 * kPi / laser.wavenumber / 20));
-  }
+  for (const Laser& laser : deck.lasers)
+    courant =
+        std::min(courant, std::max(kLeast, at_twenty_cells * (2 * kPi / laser.wavenumber / 20)));
   return courant;
 }
 
@@ -35,11 +39,13 @@ class Planner {
 
   Plan run() {
     for (const Laser& laser : deck_.lasers) add_laser(laser);
+    find_mirror();
     choose_step();
     check_ranks();
     for (std::size_t i = 0; i < deck_.species.size(); ++i) check_species(i);
     if (!errors_.empty()) throw InputError(list_errors(errors_));
-    plan_.stencils = Stencils(deck_.numerics.coefficients, plan_.dt, deck_.numerics.filter);
+    plan_.stencils = Stencils(deck_.numerics.coefficients, plan_.dt, deck_.numerics.filter,
+                              deck_.numerics.axial_compensation());
     return std::move(plan_);
   }
 
@@ -93,6 +99,16 @@ class Planner {
     }
   }
 
+  void find_mirror() {
+    if (!errors_.empty()) return;
+    std::vector<double> twisted_shares;
+    for (const Pulse& pulse : plan_.pulses) twisted_shares.push_back(pulse.twisted_share());
+    const SymmetryChoice choice = choose_symmetry(deck_, twisted_shares);
+    mirror_ = choice.mirror;
+    plan_.why_no_mirror = choice.reason;
+    errors_ = choice.errors;
+  }
+
   /// Surveys the plasma out to where the window gets, and returns the peak omega_p^2.
   double survey(double distance, std::vector<PlasmaSurvey>& surveys) {
     double electrons = 0;
@@ -100,6 +116,10 @@ class Planner {
     for (const Species& species : deck_.species) {
       try {
         surveys.push_back(survey_plasma(species, deck_.grid, distance));
+        if (mirror_ && species.plasma && has_half_rings(deck_, species)) {
+          const double per_ring = species.plasma->per_cell[2];
+          surveys.back().most_particles *= std::ceil(per_ring / 2) / per_ring;
+        }
       } catch (const InputError& error) {
         errors_.emplace_back(error.what());
         surveys.emplace_back();
@@ -130,7 +150,7 @@ class Planner {
     // change its step. It has four digits, so that the resolved deck is easy to read.
     const double vacuum_limit = step_limit(coefficients, transverse);
     const double wanted = coefficients > 1
-                              ? std::min(accurate_courant(deck_.lasers), kSafety * vacuum_limit)
+                              ? std::min(accurate_courant(deck_), kSafety * vacuum_limit)
                               : kSafety * vacuum_limit;
     plan_.dt = time.dt.value_or(std::stod(fmt::format("{:.4g}", wanted)));
     const double steps = time.end ? std::ceil(*time.end / plan_.dt - kStepTolerance)
@@ -139,7 +159,7 @@ class Planner {
       fault("time.end", fmt::format("needs {:.3g} steps, and the limit is {:g}", steps, kMaxSteps));
     }
     plan_.steps = static_cast<std::int64_t>(std::min(steps, kMaxSteps));
-    plan_.layout = Layout(deck_.grid, std::min(plan_.dt, 1.0));
+    plan_.layout = Layout(deck_.grid, std::min(plan_.dt, 1.0), mirror_);
     plan_.electron_density =
         survey(plan_.layout.window_shift(static_cast<double>(plan_.steps)), plan_.surveys);
     plan_.axis_density = peak_on_axis();
@@ -208,6 +228,7 @@ class Planner {
   const Deck& deck_;
   int ranks_;
   Plan plan_;
+  std::optional<Mirror> mirror_;
   std::vector<std::string> errors_;
 };
 

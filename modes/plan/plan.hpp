@@ -24,6 +24,7 @@ struct Plan {
   double dt_limit = 0;
   std::int64_t steps = 0;
   Layout layout;
+  std::string why_no_mirror;
   Stencils stencils;
   std::vector<Pulse> pulses;          ///< by laser
   std::vector<PlasmaSurvey> surveys;  ///< by species
@@ -37,6 +38,11 @@ struct Plan {
 
 /// Throws one InputError that lists everything that makes the run impossible on so many ranks.
 Plan plan_run(const Deck& deck, int ranks);
+
+/// What numerics.symmetry came to.
+inline std::string symmetry_name(const Plan& plan) {
+  return plan.layout.planes().mirrored() ? "mirror" : "none";
+}
 
 inline double antenna_length(const Laser& laser) {
   return 2 * 2 * kPi / laser.wavenumber;

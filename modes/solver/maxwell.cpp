@@ -78,6 +78,7 @@ void Maxwell<Real>::apply(Law law, const CurlOperator<Real>& curl, std::optional
   const bool ampere = law == Law::kAmpere;
   const Planes planes = fields_.planes;
   Slab<Real>& target = ampere ? fields_.e : fields_.b;
+  const auto parity_of = ampere ? electric_parity : magnetic_parity;
   const Slab<Real>& source = ampere ? fields_.b : fields_.e;
 
   parallel_for(domain_.columns().size(), [&](int index) {
@@ -88,11 +89,13 @@ void Maxwell<Real>::apply(Law law, const CurlOperator<Real>& curl, std::optional
       damping[i] = static_cast<Real>(time ? axial_damping(layout, z, *time, dt_) : 1);
     }
     for (int plane = 0; plane < planes.count(); ++plane) {
-      CurlTask<Real> task{.signed_mode = static_cast<Real>(planes.signed_mode(plane)),
-                          .slices = cells.size(),
-                          .damping = damping.data()};
+      CurlTask<Real> task{
+          .signed_mode = static_cast<Real>(planes.signed_mode(plane, parity_of(kZ))),
+          .slices = cells.size(),
+          .damping = damping.data()};
       for (int c = 0; c < 3; ++c) {
         const int at = planes.at(c, plane);
+        task.is_zero[c] = planes.is_zero(plane, parity_of(c));
         task.target[c] = target.slice(at, cells.begin);
         task.source[c] = source.slice(at, cells.begin);
         task.partner[c] = source.slice(planes.at(c, planes.partner(plane)), cells.begin);
@@ -174,7 +177,7 @@ void Maxwell<Real>::share_e() {
   const Planes planes = fields_.planes;
   const auto reach = static_cast<int>(stencils_.on_e.c.size());
   domain_.neighbours().template exchange_halos<Real>(
-      {{fields_.e, 0, planes.transverse(), std::max(reach, kGatherMargin)},
+      {{fields_.e, 0, planes.transverse(), std::max(reach, kCentredReach)},
        {fields_.e, planes.transverse(), planes.count(), kGatherReach}});
 }
 
@@ -184,7 +187,7 @@ void Maxwell<Real>::share_b() {
   domain_.neighbours().template exchange_halos<Real>(
       {{fields_.b, 0, planes.transverse(), static_cast<int>(stencils_.on_b.c.size())},
        {fields_.b_mean, 0, planes.transverse(), kGatherReach},
-       {fields_.b_mean, planes.transverse(), planes.count(), kGatherMargin}});
+       {fields_.b_mean, planes.transverse(), planes.count(), kCentredReach}});
 }
 
 template class Maxwell<float>;

@@ -92,7 +92,7 @@ void add_space_charge_field(const Slab<double>& density, double velocity, const 
     const std::vector<double> all = communicator.all_gather(own);
     const Eigen::ArrayXXd rho =
         Eigen::Map<const Eigen::ArrayXXd>(all.data(), layout.rows(), cells.size()).transpose();
-    const int m = fields.planes.signed_mode(fields.planes.partner(plane));
+    const int m = fields.planes.signed_mode(fields.planes.partner(plane), Parity::kOdd);
     PlaneField field = steady.of(rho, m);
     if (!grid.periodic_z) {
       if (moves) fade_out(field, box + grid.nz);

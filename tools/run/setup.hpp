@@ -6,6 +6,7 @@
 #include "core/parse/document.hpp"
 #include "diagnostics/checkpoint.hpp"
 #include "modes/plan/advice.hpp"
+#include "modes/plan/needs.hpp"
 
 namespace dualwake {
 

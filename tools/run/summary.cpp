@@ -42,6 +42,7 @@ void add_results(const RunView& run, Recorder& recorder, const Timers& timers, J
   getrusage(RUSAGE_SELF, &usage);
   summary["time_s"] = run.seconds();
   summary["courant"] = run.plan.dt;
+  summary["symmetry"] = symmetry_name(run.plan);
   summary["loop_seconds"] = world.max(timers.loop_seconds());
   summary["particle_steps"] =
       static_cast<std::int64_t>(world.sum(static_cast<double>(run.simulation.pushes())));

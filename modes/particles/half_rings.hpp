@@ -1,0 +1,29 @@
+#pragma once
+
+// With a mirror, a particle also stands for its image, so half of a plasma's ring is enough.
+
+#include <algorithm>
+
+#include "core/deck/deck.hpp"
+
+namespace dualwake {
+
+/// Half rings lie at other angles than whole ones. Their serial numbers start here, so that an id
+/// never means two places; it still fits the 53 bits of a double.
+inline constexpr std::uint64_t kFirstHalfRingSerial = std::uint64_t{1} << 40U;
+
+/// Whether a mirror halves a species' rings. A dopant stays whole: it costs little, and its
+/// electrons are the beam. So do rings too sparse for the modes, which need their random angles.
+inline bool has_half_rings(const Deck& deck, const Species& species) {
+  const auto electrons = [](const Species& one) {
+    return one.plasma ? one.plasma->density * one.responding_electrons() : 0;
+  };
+  if (!species.plasma || species.test || species.plasma->per_cell[2] < 2 * deck.grid.modes)
+    return false;
+  const auto outweighs = [&](const Species& other) {
+    return electrons(other) > 10 * electrons(species);
+  };
+  return !species.ionizes() || std::ranges::none_of(deck.species, outweighs);
+}
+
+}  // namespace dualwake
