@@ -11,6 +11,8 @@ void BeamSummary::summarise(const RunView& run, Json& summary) {
     if (std::ranges::count(run.deck.output.species, s) > 0 || species.radiation)
       beams[species.name] = to_json(measure_beam(run, s).figures);
   }
+  if (run.deck.grid.modes > 2 && std::ranges::any_of(run.deck.species, &Species::work))
+    summary["remarks"]["work_m2"] = kHigherWorksRemark;
 }
 
 }  // namespace dualwake

@@ -1,5 +1,5 @@
 #include "diagnostics/beam_summary.hpp"
-#include "diagnostics/diagnostic.hpp"
+#include "diagnostics/common/diagnostic.hpp"
 #include "diagnostics/energy_budget.hpp"
 #include "diagnostics/histograms.hpp"
 #include "diagnostics/history.hpp"

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "core/particles/observables.hpp"
-#include "diagnostics/files.hpp"
+#include "diagnostics/common/files.hpp"
 #include "diagnostics/openpmd/openpmd.hpp"
 
 namespace dualwake {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "diagnostics/diagnostic.hpp"
+#include "diagnostics/common/diagnostic.hpp"
 
 namespace dualwake {
 

@@ -11,7 +11,7 @@
 
 #include "core/io/spreadsheet.hpp"
 #include "core/support/text.hpp"
-#include "diagnostics/files.hpp"
+#include "diagnostics/common/files.hpp"
 
 namespace dualwake {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "diagnostics/diagnostic.hpp"
+#include "diagnostics/common/diagnostic.hpp"
 
 namespace dualwake {
 

@@ -9,7 +9,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/support/random.hpp"
-#include "diagnostics/files.hpp"
+#include "diagnostics/common/files.hpp"
 
 namespace dualwake {
 namespace {

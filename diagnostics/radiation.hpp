@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "diagnostics/diagnostic.hpp"
+#include "diagnostics/common/diagnostic.hpp"
 
 namespace dualwake {
 

@@ -2,8 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "diagnostics/checkpoint.hpp"
-#include "diagnostics/diagnostic.hpp"
+#include "diagnostics/checkpoint/checkpoint.hpp"
+#include "diagnostics/common/diagnostic.hpp"
 
 namespace dualwake {
 

@@ -7,7 +7,7 @@
 
 #include "core/support/random.hpp"
 #include "core/support/timers.hpp"
-#include "diagnostics/files.hpp"
+#include "diagnostics/common/files.hpp"
 
 namespace dualwake {
 namespace {
@@ -177,6 +177,7 @@ void Tracks::write_file(const RunView& run) const {
 
       const h5::Node group = file.create_group(stored_name(run.deck.species[s].name));
       group.set("mass", run.deck.species[s].mass * si::kElectronMass);
+      if (run.deck.grid.modes > 2) group.set("comment", kHigherWorksRemark);
       group.add_dataset("id", {ids.size()}, ids);
       group.add_dataset("weight", {ids.size()}, weights);
       group.add_dataset("t", {times.size()}, times);
@@ -203,7 +204,9 @@ void Tracks::review(const RunView& run, Warnings& warnings) const {
         tracks, [](const auto& entry) { return entry.second.values.empty(); });
     if (missing == 0) continue;
     warnings.raise(fmt::format(
-        "{} of the {} ids in species.{}.track.ids were never seen; ids hold for one deck and seed",
+        "{} of the {} ids in species.{}.track.ids were never seen; ids hold for one deck and seed, "
+        "so take the settings from the deck.toml of their run. If that has no numerics.symmetry, "
+        "set it and numerics.compensation to \"none\", and numerics.birth_order to 1",
         missing, tracks.size(), run.deck.species[s].name));
   }
 }

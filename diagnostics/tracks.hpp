@@ -3,7 +3,7 @@
 #include <map>
 #include <vector>
 
-#include "diagnostics/diagnostic.hpp"
+#include "diagnostics/common/diagnostic.hpp"
 
 namespace dualwake {
 

@@ -41,8 +41,8 @@ void Domain<Real>::deliver_particles() {
   for (const Side side : {kBack, kFront}) {
     Bytes& message = neighbours_.compose(side);
     for (const auto& tile : column(side == kBack ? columns().begin : columns().end - 1)) {
-      for (int dr = -1; dr <= 1; ++dr) {
-        append_sequence(message, tile.outboxes[outbox_index(side == kBack ? -1 : 1, dr)]);
+      for (int outward = -1; outward <= 1; ++outward) {
+        append_sequence(message, tile.outboxes[outbox_index(side == kBack ? -1 : 1, outward)]);
       }
     }
   }
@@ -58,14 +58,14 @@ void Domain<Real>::deliver_particles() {
   }
 
   parallel_for(std::ssize(tiles_), [&](int index) {
-    for (int dz = -1; dz <= 1; ++dz) {
-      for (int dr = -1; dr <= 1; ++dr) {
-        const std::int64_t from = columns().begin + index / count - dz;
-        const int row = index % count - dr;
+    for (int forward = -1; forward <= 1; ++forward) {
+      for (int outward = -1; outward <= 1; ++outward) {
+        const std::int64_t from = columns().begin + index / count - forward;
+        const int row = index % count - outward;
         if (row < 0 || row >= count) continue;
         ByteReader reader(columns().contains(from)
-                              ? column(from)[row].outboxes[outbox_index(dz, dr)]
-                              : foreign[dz > 0 ? kBack : kFront][3 * row + dr + 1]);
+                              ? column(from)[row].outboxes[outbox_index(forward, outward)]
+                              : foreign[forward > 0 ? kBack : kFront][3 * row + outward + 1]);
         while (!reader.done())
           tiles_[index].species[reader.read<std::uint8_t>()].unpack_one(reader);
       }

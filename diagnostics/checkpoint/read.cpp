@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "core/support/text.hpp"
-#include "diagnostics/checkpoint.hpp"
+#include "diagnostics/checkpoint/checkpoint.hpp"
 #include "diagnostics/checkpoint/format1.hpp"
-#include "diagnostics/diagnostic.hpp"
+#include "diagnostics/common/diagnostic.hpp"
 
 namespace dualwake {
 namespace {

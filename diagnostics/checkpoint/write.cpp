@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "diagnostics/checkpoint.hpp"
-#include "diagnostics/file_record.hpp"
-#include "diagnostics/files.hpp"
+#include "diagnostics/checkpoint/checkpoint.hpp"
+#include "diagnostics/common/file_record.hpp"
+#include "diagnostics/common/files.hpp"
 
 namespace dualwake {
 

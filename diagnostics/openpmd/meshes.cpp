@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "core/parallel/threads.hpp"
-#include "diagnostics/centred_fields.hpp"
+#include "diagnostics/openpmd/centred_fields.hpp"
 #include "diagnostics/openpmd/records.hpp"
 
 namespace dualwake {

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "diagnostics/files.hpp"
+#include "diagnostics/common/files.hpp"
 #include "diagnostics/openpmd/records.hpp"
 
 namespace dualwake {

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "core/io/hdf5.hpp"
-#include "diagnostics/run_view.hpp"
+#include "diagnostics/common/run_view.hpp"
 
 namespace dualwake {
 

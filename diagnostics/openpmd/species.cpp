@@ -1,5 +1,6 @@
 #include <numeric>
 
+#include "diagnostics/common/figures.hpp"
 #include "diagnostics/openpmd/records.hpp"
 
 namespace dualwake {
@@ -65,11 +66,11 @@ class SpeciesWriter {
     for (const Attribute& attribute : output_attributes(run_.deck, species_)) {
       const double unit =
           attribute.measure == Measure::kEnergy ? mass * square(si::kLightSpeed) : 1;
-      describe(column(group_, attribute.name, unit,
-                      [&](const ParticleView& p) {
-                        return in_file_units(p.wide(attribute.column), attribute.measure, units);
-                      }),
-               record_kind(attribute.measure));
+      const h5::Node dataset = column(group_, attribute.name, unit, [&](const ParticleView& p) {
+        return in_file_units(p.wide(attribute.column), attribute.measure, units);
+      });
+      describe(dataset, record_kind(attribute.measure));
+      if (is_higher_work(attribute.name)) dataset.set("comment", kHigherWorksRemark);
     }
     if (!species.work) return;
     describe(column(group_, "level_birth", 1,

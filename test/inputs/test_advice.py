@@ -82,3 +82,19 @@ def test_a_twisted_laser_does_not_split_the_work(bench):
         bench, deck | laser(1, 6, 10, -10, profile="laguerre-gauss", azimuthal_index=1)
     )
     assert "100% of its energy outside mode 1" in warning
+
+
+@pytest.mark.parametrize(
+    ("change", "warned"),
+    [
+        ({}, True),
+        ({"grid.modes": 3}, False),
+        ({"laser.drive.a0": 0.5}, False),
+        ({"laser.drive.polarization": "left"}, False),
+        ({"species.plasma.work": False}, False),
+    ],
+)
+def test_w_dla_in_a_strong_linear_pulse_needs_three_modes(bench, change, warned):
+    deck = box(-20, 0, 18, 500, 45) | {"time.steps": 1} | laser(2, 6, 10, -10)
+    warnings = check(bench, deck | electrons(1e18, [1, 1, 6], work=True) | change)["warnings"]
+    assert ["Set modes = 3" in text for text in warnings] == [True] * warned

@@ -15,7 +15,7 @@ HWY_BEFORE_NAMESPACE();
 namespace dualwake::HWY_NAMESPACE {
 namespace {
 
-using K = Variant<float, 2, 3>;
+using K = Variant<float, 2, 2>;
 using D = K::D;
 using V = hn::Vec<D>;
 constexpr int kWidth = kLanes<D>;
@@ -26,23 +26,23 @@ constexpr int kAxial = 3 * axial_sums(2);
 /// All lanes of the vector at `i` share their nodes, so each value is a broadcast.
 void gather_cell(int i, Workspace<float>& work) {
   const D d;
-  const std::ptrdiff_t index = work.node[i];
-  const float* main = in_register(&work.nodes[index * K::node_size(work)]);
-  const float* spare = in_register(&work.spare_nodes[index * kSpareValues]);
+  const std::ptrdiff_t index = work.gather.node[i];
+  const float* main = in_register(&work.staged.nodes[index * K::node_size(work)]);
+  const float* spare = in_register(&work.staged.spare_nodes[index * kSpareValues]);
   std::array<V, kValues> sums;
   unrolled<9>([&](int point) DUALWAKE_INLINE {
     const int j = point / 3;
     const int node = point % 3 + (j > 0 ? (j - 1) * kNodeStride + kNodeColumns : 0);
-    V weight = hn::Load(d, &work.z_weights[point % 3][i]);
-    if (j > 0) weight *= hn::Load(d, &work.r_weights[j - 1][i]);
+    V weight = hn::Load(d, &work.gather.z_weights[point % 3][i]);
+    if (j > 0) weight *= hn::Load(d, &work.gather.r_weights[j - 1][i]);
     unrolled<kValues>([&](int v) DUALWAKE_INLINE {
-      const V value =
-          hn::Set(d, v < main_values(3) ? main[node * K::node_size(work) + v]
-                                        : spare[node * kSpareValues + v - main_values(3)]);
+      const V value = hn::Set(d, v < main_values(K::kPlanes)
+                                     ? main[node * K::node_size(work) + v]
+                                     : spare[node * kSpareValues + v - main_values(K::kPlanes)]);
       sums[v] = point == 0 ? weight * value : hn::MulAdd(weight, value, sums[v]);
     });
   });
-  float* out = &work.gathered[i];
+  float* out = &work.gather.values[i];
   unrolled<kValues>([&](int v) DUALWAKE_INLINE { hn::Store(sums[v], d, out + v * kBatch); });
 }
 
@@ -98,15 +98,15 @@ class ByCell {
   std::uint64_t deposit(int i, Workspace<float>& work) {
     const D d;
     const Steps<float>& steps = work.steps;
-    if (work.node[i] != node_) finish_cell(work);
-    node_ = work.node[i];
+    if (work.gather.node[i] != node_) finish_cell(work);
+    node_ = work.gather.node[i];
     const auto from_r = spline<2>(d, hn::Load(d, &steps.from.r[i]));
     const auto to_r = spline<2>(d, hn::Load(d, &steps.to.r[i]));
     const auto from_z = spline<2>(d, hn::Load(d, &steps.from.z[i]));
     const auto to_z = spline<2>(d, hn::Load(d, &steps.to.z[i]));
     const auto leaves = hn::Or(from_r.anchor != to_r.anchor, from_z.anchor != to_z.anchor);
     TransverseFactors<K> across;
-    across.fill(steps, i, 3, from_r.weights, to_r.weights);
+    across.fill(steps, i, K::kPlanes, from_r.weights, to_r.weights);
     V flux = hn::Zero(d);
     unrolled<3>([&](int k) DUALWAKE_INLINE {
       const V mean = hn::IfThenZeroElse(leaves, from_z.weights[k] + to_z.weights[k]);
@@ -126,7 +126,7 @@ class ByCell {
     const SumLayout<K> layout(work);
     const int row = node_ / kNodeStride + 1 - kGatherMargin + kAnchorMargin;
     const int z = node_ % kNodeStride - kGatherMargin + kDepositMargin;
-    float* sums = &work.sums[(row * layout.columns + z) * layout.size];
+    float* sums = &work.deposit.sums[(row * layout.columns + z) * layout.size];
     for (int k = 0; k < 3; ++k) add_totals(transverse_[k], sums + k * layout.size);
     for (int k = 0; k < 2; ++k)
       add_totals(axial_[k], sums + (k + 1) * layout.size + layout.first_axial);
@@ -176,11 +176,19 @@ std::array<ParticleArray<float>, 2> warm_plasma(int per_cell, const ParticleSche
 
 void compare(int per_cell) {
   const ParticleSchema schema(Species{}, 2);
-  const PushSettings<float> settings{schema, 0.574, 7.5, -1, 1, 96, Pusher::kBoris, true, {}};
-  const auto work = std::make_unique<Workspace<float>>(2, 3);
+  const PushSettings<float> settings{.schema = schema,
+                                     .kick_time = 0.574,
+                                     .drift_time = 0.574,
+                                     .transverse_unit = 7.5,
+                                     .charge = -1,
+                                     .wall_row = 96,
+                                     .external = {}};
+  Numerics numerics{};
+  numerics.shape = K::kShape;
+  const auto work = std::make_unique<Workspace<float>>(numerics, K::kPlanes);
   work->box = {{0, kColumnWidth}, 2 * kTileRows};
   std::mt19937 random(2);
-  for (auto* nodes : {&work->nodes, &work->spare_nodes}) {
+  for (auto* nodes : {&work->staged.nodes, &work->staged.spare_nodes}) {
     for (float& value : *nodes) value = std::normal_distribution<float>(0, 0.01)(random);
   }
   const auto plasmas = warm_plasma(per_cell, schema, work->box);
@@ -191,7 +199,7 @@ void compare(int per_cell) {
   for (int round = 0; round < 2000; ++round) {
     const int layout = round % 2;
     ParticleArray<float> particles = plasmas[layout];
-    work->flagged.clear();
+    work->departed.clear();
     const auto start = std::chrono::steady_clock::now();
     layout == 0 ? advance<K>(settings, particles, *work)
                 : by_cell->advance(settings, particles, *work);

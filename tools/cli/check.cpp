@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "core/parse/read_deck.hpp"
-#include "diagnostics/files.hpp"
+#include "diagnostics/common/files.hpp"
 #include "diagnostics/recorder.hpp"
 #include "tools/cli/commands.hpp"
 #include "tools/model/model.hpp"
@@ -30,9 +30,16 @@ Json describe_laser(const Pulse& pulse, const Setup& setup) {
                    setup.plan.axis_density > 0 ? pulse.peak_power / critical_power : NAN},
                   {"duration_fs", pulse.duration * units.time() * 1e15},
                   {"waist_um", pulse.waist * um},
-                  {"cells_per_waist", pulse.waist / setup.deck.grid.dr},
+                  {"cells_per_waist", setup.plan.layout.radial().place(pulse.waist)},
                   {"rayleigh_length_um", pulse.wavenumber * square(pulse.waist) / 2 * um},
                   {"energy_share_beyond_modes", pulse.share_beyond(setup.deck.grid.modes)}});
+}
+
+std::string symmetry_remark(const Plan& plan) {
+  if (!plan.layout.planes().mirrored()) return plan.why_no_mirror;
+  const auto [x, y] = plan.layout.planes().mirror();
+  return fmt::format("its plane is at {:.6g} degrees from x; nothing can hose across it",
+                     std::atan2(y, x) * 180 / kPi + 0.0);
 }
 
 Json describe(const Setup& setup) {
@@ -46,20 +53,23 @@ Json describe(const Setup& setup) {
   Json report{{"format", kOutputFormat}, {"nz", deck.grid.nz},
               {"nr", deck.grid.nr},      {"modes", deck.grid.modes},
               {"steps", plan.steps},     {"max_ranks", plan.layout.columns(0).size()}};
-  report.update(to_json({{"dz_um", um},
-                         {"dr_um", deck.grid.dr * um},
-                         {"courant", plan.dt},
-                         {"courant_limit", plan.dt_limit},
-                         {"dt_s", plan.dt * units.time()},
-                         {"dt_limit_s", plan.dt_limit * units.time()},
-                         {"end_um", plan.time(plan.steps) * um},
-                         {"electron_density_per_cm3", plan.axis_density * per_cm3},
-                         {"peak_electron_density_per_cm3", plan.electron_density * per_cm3},
-                         {"plasma_wavelength_um", plasma_wavelength * um},
-                         {"cells_per_plasma_wavelength_z", plasma_wavelength},
-                         {"cells_per_plasma_wavelength_r", plasma_wavelength / deck.grid.dr},
-                         {"particles", std::round(needs.particles)},
-                         {"memory_bytes", std::round(needs.bytes())}}));
+  report["symmetry"] = symmetry_name(plan);
+  report["symmetry_remark"] = symmetry_remark(plan);
+  report.update(
+      to_json({{"dz_um", um},
+               {"dr_um", plan.layout.radial().height_at_axis() * um},
+               {"courant", plan.dt},
+               {"courant_limit", plan.dt_limit},
+               {"dt_s", plan.dt * units.time()},
+               {"dt_limit_s", plan.dt_limit * units.time()},
+               {"end_um", plan.time(plan.steps) * um},
+               {"electron_density_per_cm3", plan.axis_density * per_cm3},
+               {"peak_electron_density_per_cm3", plan.electron_density * per_cm3},
+               {"plasma_wavelength_um", plasma_wavelength * um},
+               {"cells_per_plasma_wavelength_z", plasma_wavelength},
+               {"cells_per_plasma_wavelength_r", plan.layout.radial().place(plasma_wavelength)},
+               {"particles", std::round(needs.particles)},
+               {"memory_bytes", std::round(needs.bytes())}}));
   report["lasers"] = Json::object();
   for (std::size_t i = 0; i < deck.lasers.size(); ++i)
     report["lasers"][deck.lasers[i].name] = describe_laser(plan.pulses[i], setup);
@@ -106,6 +116,8 @@ void print_report(const Json& report) {
   fmt::print(
       "Grid       {:.0f} x {:.0f} cells of {:.4g} um x {:.4g} um, {} modes; up to {:.0f} ranks\n",
       of("nz"), of("nr"), of("dz_um"), of("dr_um"), of("modes"), of("max_ranks"));
+  fmt::print("Symmetry   {}: {}\n", report["symmetry"].get<std::string>(),
+             report["symmetry_remark"].get<std::string>());
   fmt::print(
       "Time step  c dt / dz = {:.4g} (limit {:.4g}), dt = {:.4g} as; {:.0f} steps to c t = {:.5g} "
       "um\n",

@@ -14,7 +14,7 @@
 #include "core/parallel/launcher.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
-#include "diagnostics/run_view.hpp"
+#include "diagnostics/common/run_view.hpp"
 #include "modes/kernels/targets.hpp"
 #include "tools/cli/commands.hpp"
 #include "tools/run/build_info.hpp"

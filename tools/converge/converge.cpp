@@ -7,8 +7,8 @@
 
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
-#include "diagnostics/file_record.hpp"
-#include "diagnostics/files.hpp"
+#include "diagnostics/common/file_record.hpp"
+#include "diagnostics/common/files.hpp"
 #include "tools/converge/report.hpp"
 #include "tools/run/process.hpp"
 #include "tools/run/progress.hpp"

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/deck/deck.hpp"
-#include "diagnostics/diagnostic.hpp"
+#include "diagnostics/common/diagnostic.hpp"
 
 namespace dualwake {
 

@@ -7,7 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/support/constants.hpp"
-#include "diagnostics/run_view.hpp"
+#include "diagnostics/common/run_view.hpp"
 #include "tools/converge/estimate.hpp"
 #include "tools/converge/figures.hpp"
 #include "tools/scan/scan_table.hpp"

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "diagnostics/diagnostic.hpp"
+#include "diagnostics/common/diagnostic.hpp"
 #include "tools/converge/design.hpp"
 #include "tools/converge/subject.hpp"
 

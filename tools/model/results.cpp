@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "core/parallel/threads.hpp"
-#include "diagnostics/files.hpp"
+#include "diagnostics/common/files.hpp"
 #include "tools/model/model.hpp"
 #include "tools/run/folder_lock.hpp"
 #include "tools/run/progress.hpp"

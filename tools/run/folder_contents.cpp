@@ -9,8 +9,8 @@
 
 #include "core/io/hdf5.hpp"
 #include "core/support/errors.hpp"
-#include "diagnostics/file_record.hpp"
-#include "diagnostics/files.hpp"
+#include "diagnostics/common/file_record.hpp"
+#include "diagnostics/common/files.hpp"
 #include "tools/run/setup.hpp"
 
 namespace dualwake {

@@ -13,8 +13,8 @@
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 #include "diagnostics/checkpoint/older_keys.hpp"
-#include "diagnostics/file_record.hpp"
-#include "diagnostics/files.hpp"
+#include "diagnostics/common/file_record.hpp"
+#include "diagnostics/common/files.hpp"
 #include "diagnostics/recorder.hpp"
 
 namespace dualwake {

@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "core/support/text.hpp"
-#include "diagnostics/files.hpp"
+#include "diagnostics/common/files.hpp"
 
 namespace dualwake {
 namespace {

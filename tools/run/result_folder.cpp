@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "core/support/errors.hpp"
-#include "diagnostics/file_record.hpp"
-#include "diagnostics/files.hpp"
+#include "diagnostics/common/file_record.hpp"
+#include "diagnostics/common/files.hpp"
 #include "tools/run/folder_lock.hpp"
 
 namespace dualwake {

@@ -12,7 +12,7 @@
 #include "core/support/errors.hpp"
 #include "core/support/timers.hpp"
 #include "diagnostics/checkpoint/older_keys.hpp"
-#include "diagnostics/file_record.hpp"
+#include "diagnostics/common/file_record.hpp"
 #include "modes/kernels/targets.hpp"
 #include "tools/run/folder_lock.hpp"
 #include "tools/run/memory.hpp"

@@ -10,8 +10,8 @@
 #include <utility>
 
 #include "core/support/text.hpp"
-#include "diagnostics/file_record.hpp"
-#include "diagnostics/files.hpp"
+#include "diagnostics/common/file_record.hpp"
+#include "diagnostics/common/files.hpp"
 #include "modes/kernels/targets.hpp"
 #include "tools/run/memory.hpp"
 #include "tools/run/progress.hpp"

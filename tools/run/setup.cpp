@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/parse/read_deck.hpp"
-#include "diagnostics/files.hpp"
+#include "diagnostics/common/files.hpp"
 #include "tools/run/memory.hpp"
 
 namespace dualwake {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/parse/document.hpp"
-#include "diagnostics/checkpoint.hpp"
+#include "diagnostics/checkpoint/checkpoint.hpp"
 #include "modes/plan/advice.hpp"
 #include "modes/plan/needs.hpp"
 

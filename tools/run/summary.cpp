@@ -20,6 +20,14 @@ std::string beam_text(const std::string& name, const Json& beam) {
     text += fmt::format(", W_LWFA {:.4g} MeV, W_DLA {:.4g} MeV", of("work_lwfa_MeV"),
                         of("work_dla_MeV"));
   }
+  if (beam.contains("work_m2_MeV") && !beam["work_m2_MeV"].is_null()) {
+    double higher = 0;
+    for (const auto& [key, value] : beam.items())
+      higher += is_higher_work(key) ? value.get<double>() : 0;
+    text += fmt::format(
+        "\n  Modes 2 and up, which mix wake and laser and count as neither, did {:.2g} MeV",
+        higher);
+  }
   return text + "\n";
 }
 

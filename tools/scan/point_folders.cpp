@@ -10,8 +10,8 @@
 
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
-#include "diagnostics/file_record.hpp"
-#include "diagnostics/files.hpp"
+#include "diagnostics/common/file_record.hpp"
+#include "diagnostics/common/files.hpp"
 #include "tools/scan/scan_table.hpp"
 
 namespace dualwake {

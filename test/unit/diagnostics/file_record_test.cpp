@@ -1,7 +1,7 @@
-#include "diagnostics/file_record.hpp"
+#include "diagnostics/common/file_record.hpp"
 
 #include "core/support/text.hpp"
-#include "diagnostics/files.hpp"
+#include "diagnostics/common/files.hpp"
 #include "test/unit/catch.hpp"
 #include "test/unit/scratch_folder.hpp"
 

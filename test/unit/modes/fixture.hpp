@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/parse/read_deck.hpp"
+#include "modes/fields/whole_planes.hpp"
 #include "modes/particles/charge_density.hpp"
 #include "modes/particles/particle.hpp"
 #include "modes/state.hpp"
@@ -68,18 +69,23 @@ struct OpenRun {
   /// for all rows and the wall's face.
   template <class Electric, class Magnetic>
   void start_from(const Electric& e, const Magnetic& b) {
-    fill(state.fields.e, e);
-    fill(state.fields.b, b);
+    fill(state.fields.e, e, electric_parity);
+    fill(state.fields.b, b, magnetic_parity);
     state.maxwell.start();
   }
 
-  /// Of a vector's component, or of a scalar as component 0. Ghost rows can be read too.
+  /// Of a vector's component, or of a scalar as component 0. Ghost rows can be read too. With a
+  /// mirror, the vector must be like E.
   template <class T>
   [[nodiscard]] std::complex<double> amplitude(const Slab<T>& slab, int component, int m,
                                                std::int64_t cell, int row) const {
     const Planes planes = plan.layout.planes();
-    const auto value = [&](int plane) { return slab.rows(planes.at(component, plane), cell)[row]; };
-    return {value(planes.cosine(m)), m > 0 ? value(planes.sine(m)) : 0.0};
+    const auto value = [&](int plane) {
+      const WholePlane from(planes, plane, electric_parity(component));
+      return from.factor * slab.rows(planes.at(component, from.plane), cell)[row];
+    };
+    const Planes whole(planes.modes());
+    return {value(whole.cosine(m)), m > 0 ? value(whole.sine(m)) : 0.0};
   }
 
   void load_plasma() { state.loader.load_plasma(plan.layout.loaded_columns(state.step), 0); }
@@ -131,7 +137,9 @@ struct OpenRun {
 
  private:
   template <class Field>
-  void fill(Slab<Real>& slab, const Field& field) {
+  void fill(Slab<Real>& slab, const Field& field, Parity (*parity_of)(int)) {
+    const double mirror =
+        std::atan2(plan.layout.planes().mirror().y, plan.layout.planes().mirror().x);
     const Planes planes = plan.layout.planes();
     for (int index = 0; index < slab.planes(); ++index) {
       const int plane = planes.plane_at(index);
@@ -139,8 +147,9 @@ struct OpenRun {
         for (int row = 0; row <= plan.layout.rows(); ++row) {
           const std::complex<double> value =
               field(planes.component_at(index), planes.mode(plane), static_cast<int>(cell), row);
-          slab.rows(index, cell)[row] =
-              static_cast<Real>(planes.is_sine(plane) ? value.imag() : value.real());
+          const auto turned = value * std::polar(1.0, -planes.mode(plane) * mirror);
+          const bool sine = planes.is_sine(plane, parity_of(planes.component_at(index)));
+          slab.rows(index, cell)[row] = static_cast<Real>(sine ? turned.imag() : turned.real());
         }
       }
     }

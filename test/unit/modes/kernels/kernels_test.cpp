@@ -95,7 +95,7 @@ TEST_CASE("the bound that spares ions holds at every azimuth, and is tight for a
   OpenRun<double> run(turmoil(64, 2, 3, 1));
   Slab<double>& e = run.state.fields.e;
   constexpr Planes kPlanes(3);
-  const auto work = std::make_unique<Workspace<double>>(2, kPlanes);
+  const auto work = std::make_unique<Workspace<double>>(run.deck.numerics, kPlanes);
   work->box = run.state.domain.tiles()[0].box;
   std::mt19937_64 random(3);
   for (int trial = 0; trial < 20; ++trial) {

@@ -22,7 +22,8 @@ struct Scheme {
   double dr = 0, dt = 0;
   int shape = 0;
   bool higuera_cary = false;
-  double dipole_fold = 0;  ///< the factor of the fold at the axis for m = 1
+  double compensation = 0;  ///< c of the taps (-c, 1 + 2 c, -c)
+  double dipole_fold = 0;   ///< the factor of the fold at the axis for m = 1
 };
 
 /// A vector field. Index i or j is the centre of a cell or row, or else its lower face.
@@ -96,7 +97,7 @@ inline Mesh centred(const Scheme& s, const Mesh& f, Kind kind) {
     };
     for (int m = 0; m < s.modes; ++m) {
       for (int i = 0; i < s.nz; ++i) {
-        for (int j = -2; j < s.nr + 2; ++j) centres(c, m, i, j) = at_centre(m, i, j);
+        for (int j = -3; j < s.nr + 3; ++j) centres(c, m, i, j) = at_centre(m, i, j);
       }
     }
   }
@@ -111,6 +112,26 @@ inline double spline(int order, double x) {
   return ((half_width + x) * spline(order - 1, x + 0.5) +
           (half_width - x) * spline(order - 1, x - 0.5)) /
          order;
+}
+
+inline double compensated_spline(const Scheme& s, double x) {
+  const double c = s.compensation;
+  return (1 + 2 * c) * spline(s.shape, x) - c * (spline(s.shape, x - 1) + spline(s.shape, x + 1));
+}
+
+/// The mean of a field and its image in the plane at an azimuth.
+inline Mesh symmetric_part(const Scheme& s, Mesh f, Kind kind, double azimuth) {
+  for (int c = 0; c < 3; ++c) {
+    const double sign = (c == kAzimuthal) == (kind == Kind::kElectric) ? -1 : 1;
+    for (int m = 0; m < s.modes; ++m) {
+      const Amplitude turn = std::polar(1.0, 2 * m * azimuth);
+      for (int i = 0; i < s.nz; ++i) {
+        for (int j = 0; j <= s.wall; ++j)
+          f(c, m, i, j) = (f(c, m, i, j) + sign * turn * std::conj(f(c, m, i, j))) / 2.;
+      }
+    }
+  }
+  return f;
 }
 
 }  // namespace dualwake::scalar

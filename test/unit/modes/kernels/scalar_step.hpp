@@ -42,23 +42,25 @@ struct Place {
       : r(std::min<double>(std::hypot(at.x, at.y) / s.dr, s.nr)),  // a step ends at r_max
         theta(std::atan2(at.y, at.x)),
         z(at.z),
-        shape(s.shape) {}
+        scheme(s) {}
 
   /// The weights Z and R.
-  [[nodiscard]] double on_cell(int i) const { return spline(shape, z - (i + 0.5)); }
-  [[nodiscard]] double on_row(int j) const { return spline(shape, r - (j + 0.5)); }
+  [[nodiscard]] double on_cell(int i) const { return spline(scheme.shape, z - (i + 0.5)); }
+  /// The current gets its compensation along z later, with its filter.
+  [[nodiscard]] double from_cell(int i) const { return compensated_spline(scheme, z - (i + 0.5)); }
+  [[nodiscard]] double on_row(int j) const { return compensated_spline(scheme, r - (j + 0.5)); }
 
   double r, theta, z;
-  int shape;
+  const Scheme& scheme;
 };
 
 /// One mode of a centred field at a particle, in Cartesian components.
 inline Vector gather(const Mesh& centres, int m, const Place& at) {
   std::array<double, 3> f{};
   const Amplitude phase = std::polar(1.0, -m * at.theta);
-  for (auto i = static_cast<int>(at.z) - 2; i <= at.z + 2; ++i) {
-    for (auto j = static_cast<int>(at.r) - 2; j <= at.r + 2; ++j) {
-      const double weight = at.on_cell(i) * at.on_row(j);
+  for (auto i = static_cast<int>(at.z) - 3; i <= at.z + 3; ++i) {
+    for (auto j = static_cast<int>(at.r) - 3; j <= at.r + 3 && j < at.scheme.nr + 3; ++j) {
+      const double weight = at.from_cell(i) * at.on_row(j);
       for (int c = 0; c < 3; ++c) f[c] += weight * std::real(centres(c, m, i, j) * phase);
     }
   }
@@ -180,7 +182,7 @@ class Deposit {
   [[nodiscard]] double beyond_face(int m, int j, const Place& at) const {
     const auto beyond = [&](int face) {
       double sum = 0;
-      for (int k = std::max(face, static_cast<int>(at.r) - 2); k <= at.r + 2; ++k)
+      for (int k = std::max(face, static_cast<int>(at.r) - 3); k <= at.r + 3; ++k)
         sum += at.on_row(k);
       return sum;
     };
@@ -192,10 +194,10 @@ class Deposit {
   [[nodiscard]] double uniform_charge(int j) const {
     constexpr std::array kBoole{7, 32, 12, 32, 7};
     double sum = 0;
-    for (int half = -4; half < 4; ++half) {
+    for (int half = -6; half < 6; ++half) {
       for (int k = 0; k < 5; ++k) {
         const double x = (half + k / 4.0) / 2;
-        sum += kBoole[k] / 180.0 * std::abs(j + 0.5 + x) * spline(s_.shape, x);
+        sum += kBoole[k] / 180.0 * std::abs(j + 0.5 + x) * compensated_spline(s_, x);
       }
     }
     return sum;

@@ -15,10 +15,12 @@ namespace {
 /// one.
 class ScalarTrial {
  public:
-  ScalarTrial(int shape, int modes, bool higuera_cary, bool open, int seed)
-      : text_(grid_deck(67, 15, 1.25, modes,
-                        fmt::format(kDeck, open ? "open" : "conducting", shape,
-                                    higuera_cary ? "higuera-cary" : "boris"))),
+  ScalarTrial(int shape, int modes, bool higuera_cary, bool open, bool compensated, bool mirrored,
+              int seed)
+      : text_(grid_deck(
+            67, 15, 1.25, modes,
+            fmt::format(kDeck, open ? "open" : "conducting", shape,
+                        higuera_cary ? "higuera-cary" : "boris", compensated ? "both" : "none"))),
         deck_(deck_of(text_)),
         plan_(plan_run(deck_, 1)),
         scheme_{.nz = 67,
@@ -29,13 +31,20 @@ class ScalarTrial {
                 .dt = 0.9,
                 .shape = shape,
                 .higuera_cary = higuera_cary,
-                .dipole_fold = dipole_fold(shape, 2)},
+                .compensation = compensated ? (shape + 1) / 24.0 : 0,
+                .dipole_fold = dipole_fold({shape, deck_.numerics.radial_compensation()}, 2)},
         random_(seed),
         e_(random_mesh()),
         b_(random_mesh()),
         deposit_(scheme_) {
     // The fields stand still, so the step can be as long as the kernels must bear.
     plan_.dt = scheme_.dt;
+    constexpr double kMirror = 0.7;
+    if (mirrored) {
+      plan_.layout = Layout(deck_.grid, plan_.dt, Mirror{std::cos(kMirror), std::sin(kMirror)});
+      e_ = symmetric_part(scheme_, e_, scalar::Kind::kElectric, kMirror);
+      b_ = symmetric_part(scheme_, b_, scalar::Kind::kMagnetic, kMirror);
+    }
     const scalar::Mesh e = centred(scheme_, e_, scalar::Kind::kElectric);
     const scalar::Mesh b = centred(scheme_, b_, scalar::Kind::kMagnetic);
     for (int s = 0; s < 3; ++s) {
@@ -55,6 +64,9 @@ class ScalarTrial {
         if (to.r < scheme_.nr) ends_[s].emplace(make_id(&start - starts_[s].data(), s), p);
       }
     }
+    if (mirrored)
+      deposit_.current =
+          symmetric_part(scheme_, deposit_.current, scalar::Kind::kElectric, kMirror);
     REQUIRE(ends_[0].size() < starts_[0].size() - 5);
   }
 
@@ -81,7 +93,7 @@ class ScalarTrial {
           }
         }
         INFO("J, component " << c << ", m = " << m);
-        CHECK(std::sqrt(error / largest) / round_off < 10);
+        CHECK(std::sqrt(error) <= 10 * round_off * std::sqrt(largest));
       }
     }
   }
@@ -91,7 +103,7 @@ class ScalarTrial {
     time.steps = 1
     solver.type = 'yee'
     boundaries = {{z = 'periodic', r = '{}'}}
-    numerics = {{shape = {}, pusher = '{}'}}
+    numerics = {{shape = {}, pusher = '{}', compensation = '{}'}}
     [species]
     a = {{particle = 'electron', density = '1e17/cc', per_cell = [1, 2, 8]}}
     b = {{particle = 'positron', work = true}}
@@ -169,10 +181,13 @@ class ScalarTrial {
   std::array<std::map<std::uint64_t, scalar::Particle>, 3> ends_;  ///< by id, without the lost
 };
 
-void check_against_scalar_step(int shape, int modes, bool higuera_cary, bool open) {
+void check_against_scalar_step(int shape, int modes, bool higuera_cary, bool open, bool compensated,
+                               bool mirrored) {
   INFO("shape " << shape << ", " << modes << " modes, " << (higuera_cary ? "Higuera-Cary" : "Boris")
-                << (open ? ", open" : ", conducting"));
-  const ScalarTrial trial(shape, modes, higuera_cary, open, 10 * modes + shape);
+                << (open ? ", open" : ", conducting") << ", compensated " << compensated
+                << ", mirrored " << mirrored);
+  const ScalarTrial trial(shape, modes, higuera_cary, open, compensated, mirrored,
+                          10 * modes + shape);
   auto targets = vector_targets();
   std::ranges::reverse(targets);  // leaves the best one in use
   for (const std::string& target : targets) {
@@ -186,16 +201,20 @@ void check_against_scalar_step(int shape, int modes, bool higuera_cary, bool ope
 }  // namespace
 
 TEST_CASE("the default kernels take the scalar step") {
-  check_against_scalar_step(2, 2, false, true);
+  check_against_scalar_step(2, 2, false, true, true, false);
+  check_against_scalar_step(2, 3, false, true, true, true);
 }
 
-TEST_CASE("every target, shape, mode count, precision and pusher takes the scalar step", "[slow]") {
+TEST_CASE("every target, shape, mode count, symmetry, precision and pusher takes the scalar step",
+          "[slow]") {
   for (const int shape : {1, 2, 3}) {
     for (const int modes : {1, 2, 3, 5}) {
-      // Each kernel meets both pushers and both walls.
+      // Each kernel meets both pushers and both walls, with and without the compensation.
       const bool open = (shape + modes) % 2 == 1;
-      check_against_scalar_step(shape, modes, false, open);
-      check_against_scalar_step(shape, modes, true, !open);
+      for (const bool mirrored : {false, true}) {
+        check_against_scalar_step(shape, modes, false, open, !mirrored, mirrored);
+        check_against_scalar_step(shape, modes, true, !open, mirrored, mirrored);
+      }
     }
   }
 }

@@ -7,12 +7,12 @@ namespace dualwake {
 
 TEST_CASE("folding overfills a ring by twice the moment of its shape below the axis") {
   // That moment is the B-spline's second integral, a sum of truncated powers.
-  CHECK(uniform_ring_charge(1, 0) == Approx(0.5 + 2 * std::pow(0.5, 3) / 6).epsilon(1e-13));
-  CHECK(uniform_ring_charge(2, 0) == Approx(0.5 + 2.0 / 24).epsilon(1e-13));
-  CHECK(uniform_ring_charge(3, 0) ==
+  CHECK(uniform_ring_charge({1}, 0) == Approx(0.5 + 2 * std::pow(0.5, 3) / 6).epsilon(1e-13));
+  CHECK(uniform_ring_charge({2}, 0) == Approx(0.5 + 2.0 / 24).epsilon(1e-13));
+  CHECK(uniform_ring_charge({3}, 0) ==
         Approx(0.5 + 2 * (std::pow(1.5, 5) - 4 * std::pow(0.5, 5)) / 120).epsilon(1e-13));
-  CHECK(uniform_ring_charge(2, 1) == Approx(1.5).epsilon(1e-13));
-  CHECK(uniform_ring_charge(3, 1) == Approx(1.5 + 2 * std::pow(0.5, 5) / 120).epsilon(1e-13));
+  CHECK(uniform_ring_charge({2}, 1) == Approx(1.5).epsilon(1e-13));
+  CHECK(uniform_ring_charge({3}, 1) == Approx(1.5 + 2 * std::pow(0.5, 5) / 120).epsilon(1e-13));
 }
 
 TEST_CASE("a lattice that moves sideways leaves no charge in the first ring") {

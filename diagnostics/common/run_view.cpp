@@ -1,4 +1,4 @@
-#include "diagnostics/run_view.hpp"
+#include "diagnostics/common/run_view.hpp"
 
 #include "core/parallel/threads.hpp"
 

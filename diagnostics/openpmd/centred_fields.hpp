@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "diagnostics/run_view.hpp"
+#include "diagnostics/common/run_view.hpp"
 
 namespace dualwake {
 

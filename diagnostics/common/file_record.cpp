@@ -1,4 +1,4 @@
-#include "diagnostics/file_record.hpp"
+#include "diagnostics/common/file_record.hpp"
 
 #include <fmt/format.h>
 #include <zlib.h>

@@ -1,4 +1,4 @@
-#include "diagnostics/centred_fields.hpp"
+#include "diagnostics/openpmd/centred_fields.hpp"
 
 #include "modes/fields/fields.hpp"
 

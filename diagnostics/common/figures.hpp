@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "diagnostics/run_view.hpp"
+#include "diagnostics/common/run_view.hpp"
 
 namespace dualwake {
 
@@ -30,6 +30,16 @@ struct FieldFigures {
 
 /// Of the fields in the window. Collective.
 FieldFigures measure_fields(const RunView& run);
+
+/// Outputs carry this with the works of modes 2 and up.
+inline constexpr const char* kHigherWorksRemark =
+    "work_m2, work_m3, ... are the works of modes 2, 3, ...: of the part of the wake that is not "
+    "round, and of the laser's harmonics, mixed. They count towards the energy, but towards "
+    "neither "
+    "W_LWFA (mode 0) nor W_DLA (mode 1).";
+inline bool is_higher_work(const std::string& name) {
+  return name.starts_with("work_m");
+}
 
 /// How much of the box counts as its edge.
 inline constexpr double kSideZone = 0.1;

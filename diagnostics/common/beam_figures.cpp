@@ -2,7 +2,7 @@
 #include <cmath>
 #include <limits>
 
-#include "diagnostics/figures.hpp"
+#include "diagnostics/common/figures.hpp"
 
 namespace dualwake {
 namespace {

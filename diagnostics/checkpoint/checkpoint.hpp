@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "diagnostics/checkpoint/file.hpp"
-#include "diagnostics/run_view.hpp"
+#include "diagnostics/common/run_view.hpp"
 
 namespace dualwake {
 

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "core/support/section.hpp"
-#include "diagnostics/figures.hpp"
-#include "diagnostics/warnings.hpp"
+#include "diagnostics/common/figures.hpp"
+#include "diagnostics/common/warnings.hpp"
 
 namespace dualwake {
 

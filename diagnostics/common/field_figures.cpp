@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "diagnostics/figures.hpp"
+#include "diagnostics/common/figures.hpp"
 #include "modes/fields/fields.hpp"
 
 namespace dualwake {

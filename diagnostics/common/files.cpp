@@ -1,4 +1,4 @@
-#include "diagnostics/files.hpp"
+#include "diagnostics/common/files.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -9,7 +9,7 @@
 #include <fstream>
 #include <optional>
 
-#include "diagnostics/file_record.hpp"
+#include "diagnostics/common/file_record.hpp"
 
 namespace dualwake {
 namespace {
