@@ -24,7 +24,7 @@ def report_to(folder, *figures):
     (folder / "1.jsonl").write_text("".join(json.dumps(figure) + "\n" for figure in figures))
 
 
-@pytest.mark.parametrize("name", ["paper", "validation"])
+@pytest.mark.parametrize("name", ["convergence", "paper", "validation"])
 def test_a_page_agrees_with_its_data(name):
     page = manual.Page(name)
     assert page.figures.keys() == page.names, "measure new figures; see docs/data/README.md"

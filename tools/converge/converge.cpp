@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <fstream>
 #include <nlohmann/json.hpp>
 
 #include "core/support/errors.hpp"
@@ -143,12 +144,24 @@ class Rounds {
     } else {
       write_text(request_.directory / kCheapestName, cheapest_text(subject_, study_, report_));
     }
-    write_text(request_.directory / kConvergenceName,
-               report_.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
+    write_text(request_.directory / kConvergenceName, json_text(report_));
+  }
+
+  /// Such as a beam that leaves the box. Those that come before the first step have been shown.
+  void repeat_warnings(std::size_t run) const {
+    const std::string mark = "dualwake: warning: ";
+    const std::string deck_name = request_.deck.filename();
+    std::ifstream log(request_.directory / point_name(run) / "log.txt");
+    for (std::string line; std::getline(log, line);) {
+      if (line.starts_with(mark) && line.find(deck_name) == std::string::npos)
+        print_warning(fmt::format("in {}: {}", point_name(run), line.substr(mark.size())));
+    }
   }
 
   void conclude() const {
     if (report_["status"] == "unfinished") return;  // other tasks of the array are still to end
+    repeat_warnings(0);
+    if (study_.is_final()) repeat_warnings(study_.design.finest);
     say(report_text(report_));
     say(fmt::format("All figures are in {}\n", (request_.directory / kConvergenceName).string()));
     if (report_["beams"].empty() || stop_signal() != 0) return;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 #include <utility>
 
@@ -44,6 +45,10 @@ Subject::Subject(std::filesystem::path deck, std::vector<std::string> overrides)
   }
   if (setup_.plan.steps == 0)
     throw InputError(given.message("time", "the run has no steps, so there is nothing to refine"));
+  // The study tracks no ids, and these may be what keeps the deck from a mirror.
+  const auto tracks_ids = [](const Species& one) { return one.track && !one.track->ids.empty(); };
+  if (std::ranges::any_of(given.species, tracks_ids))
+    overrides_.push_back("numerics.symmetry=" + symmetry_name(setup_.plan));
   const double overshoot = end_ - given.time.end.value_or(end_);
   if (overshoot > (has_samples() ? kHarmlessOvershoot * end_ : 1e-6)) end_ = *given.time.end;
 }
@@ -189,7 +194,7 @@ double Subject::core_seconds(const Variant& variant) const {
   constexpr double kCell = 6, kParticle = 15, kParticlePlane = 7;
   const Grid& grid = deck().grid;
   const Layout& layout = setup_.plan.layout;
-  const double planes = 2.0 * variant.modes - 1;
+  const double planes = layout.planes().mirrored() ? variant.modes : 2.0 * variant.modes - 1;
   const double cells = 1.0 * (layout.cells(layout.columns(0)).size() - grid.nz + variant.nz) *
                        (layout.rows() - grid.nr + variant.nr + variant.further_rows);
   double particles = 0;
