@@ -49,7 +49,8 @@ void add_particle(const ParticleView& particle, const RunView& run, int kick_col
   const double gamma = std::sqrt(1 + u.squaredNorm());
   const Eigen::Vector3d normal = u.normalized().cross(kick);
   const double turning = normal.norm() / dt;  // the part of du/dt across u
-  if (!(turning > 0)) return;
+  // Within a kick of rest, as at its birth, a particle has no direction to turn from.
+  if (!(turning > 0) || u.norm() < kick.norm()) return;
   const double power = square(particle.charge * si::kElementaryCharge * gamma * turning) /
                        (6 * kPi * si::kPermittivity * si::kLightSpeed);
   const double energy =

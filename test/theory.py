@@ -25,11 +25,6 @@ def cos2_envelope(xi_um, fwhm_fs):
     return np.where(abs(xi_um) < length / 2, np.cos(np.pi * xi_um / length) ** 2, 0)
 
 
-def smoothing(cells_per_wavelength, shape=2):
-    """The share of a wave's field that a particle of this shape feels."""
-    return np.sinc(1 / cells_per_wavelength) ** (shape + 1)
-
-
 def gaussian_beam(r_um, z_um, waist_um):
     """The complex amplitude of exp(i k z), z from the focus."""
     q = 1 + 2j * z_um / (K0 * waist_um**2)

@@ -53,7 +53,7 @@ void read_numerics(Table& table, Numerics& numerics) {
   numerics.pusher = Pusher{table.value_or("pusher", "boris").choice({"boris", "higuera-cary"})};
   numerics.filter = Filter{table.value_or("filter", "smooth").choice({"smooth", "strong", "none"})};
   numerics.compensation =
-      Compensation{table.value_or("compensation", "both").choice({"both", "z", "none"})};
+      Compensation{table.value_or("compensation", "z").choice({"both", "z", "none"})};
   numerics.symmetry =
       Symmetry{table.value_or("symmetry", "auto").choice({"auto", "mirror", "none"})};
   numerics.birth_order = table.value_or("birth_order", 2).count(1, 2);

@@ -45,8 +45,8 @@ Series multiply(const Series& a, const Series& b) {
 }
 
 /// G as a polynomial in s = sin^2(k / 2): (1 - s)^zeros, which vanishes at Nyquist, times the
-/// polynomial of degree `flatness` that makes P G = 1 + O(s^(flatness + 1)).
-Series low_pass(const Derivative& on_b, int zeros, int flatness) {
+/// polynomial of degree `flatness` that makes P G = 1 + slope s + O(s^(flatness + 1)).
+Series low_pass(const Derivative& on_b, int zeros, int flatness, double slope = 0) {
   Series p(flatness + 1);
   for (std::size_t j = 0; j < on_b.c.size(); ++j) {
     // The Taylor series of sin(n x) / sin(x) in sin^2(x), for odd n.
@@ -62,7 +62,7 @@ Series low_pass(const Derivative& on_b, int zeros, int flatness) {
   const Series loss = multiply(p, roll_off);
   Series inverse{1 / loss[0]};
   for (int order = 1; order <= flatness; ++order) {
-    double sum = 0;
+    double sum = order == 1 ? -slope : 0;
     for (int i = 1; i <= order; ++i) sum += loss[i] * inverse[order - i];
     inverse.push_back(-sum / loss[0]);
   }
@@ -110,10 +110,13 @@ double SymmetricFilter::symbol(double k) const {
 Stencils::Stencils(int coefficients, double dt, Filter filter, double compensation)
     : on_e(fit_derivative(coefficients, [dt](double k) { return std::tan(k * dt / 2) * 2 / dt; })),
       on_b(fit_derivative(coefficients, [dt](double k) { return std::sin(k * dt) / dt; })) {
-  Series g{1.0};
-  if (filter == Filter::kSmooth) g = taps_of(low_pass(on_b, 2, 2));
-  if (filter == Filter::kStrong) g = taps_of(low_pass(on_b, 3, 1));
-  if (compensation != 0) g = multiply(g, {-compensation, 1 + 2 * compensation, -compensation});
+  const Series sharpening{-compensation, 1 + 2 * compensation, -compensation};
+  Series g = compensation != 0 ? sharpening : Series{1.0};
+  if (filter == Filter::kStrong) g = multiply(taps_of(low_pass(on_b, 3, 1)), g);
+  // The gather's compensation raises short waves, which heat a plasma; one more zero makes up for
+  // it.
+  if (filter == Filter::kSmooth)
+    g = taps_of(low_pass(on_b, compensation != 0 ? 3 : 2, 2, 4 * compensation));
   along = upper_half(g);
   across = upper_half(multiply(g, ratio_taps(on_b)));
 }

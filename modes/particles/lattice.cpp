@@ -33,7 +33,8 @@ double uniform_ring_charge(RadialShape shape, int row) {
   return charge;
 }
 
-double radius_offset(RadialShape shape, int rings_per_row) {
+double radius_offset(int order, int rings_per_row) {
+  const RadialShape shape{order};
   const double wanted = uniform_ring_charge(shape, 0);
   double low = -0.25 / square(rings_per_row);
   double high = 0.5 / square(rings_per_row);
@@ -46,8 +47,9 @@ double radius_offset(RadialShape shape, int rings_per_row) {
   return low;
 }
 
-double dipole_fold(RadialShape shape, int rings_per_row) {
-  const double offset = radius_offset(shape, rings_per_row);
+double dipole_fold(int order, int rings_per_row) {
+  const RadialShape shape{order};
+  const double offset = radius_offset(order, rings_per_row);
   // A shift along x changes a row's charge in cos(theta) by (1/r) d(r S)/dr.
   const auto change_in = [&](int row) {
     constexpr double kStep = 1e-6;

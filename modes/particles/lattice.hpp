@@ -11,11 +11,11 @@ double uniform_ring_charge(RadialShape shape, int row);
 
 /// Rings at their midpoints would put too much or too little on the first row. This offset of r^2
 /// makes a lattice deposit there what a continuous plasma does.
-double radius_offset(RadialShape shape, int rings_per_row);
+double radius_offset(int order, int rings_per_row);
 
 /// The factor with which mode 1 folds back what falls below the axis. Any factor conserves charge
 /// and suits a continuous plasma. With this one, a lattice that moves sideways as a whole leaves no
 /// charge in the first ring either, which would put a dip into a laser.
-double dipole_fold(RadialShape shape, int rings_per_row);
+double dipole_fold(int order, int rings_per_row);
 
 }  // namespace dualwake

@@ -71,9 +71,7 @@ Loader<Real>::Loader(const Deck& deck, Domain<Real>& domain)
     : deck_(deck), domain_(domain), radial_(domain.layout().radial()), random_(deck.numerics.seed) {
   for (const Species& species : deck.species) {
     radius_offsets_.push_back(
-        species.plasma ? radius_offset({deck.numerics.shape, deck.numerics.radial_compensation()},
-                                       species.plasma->per_cell[1])
-                       : 0);
+        species.plasma ? radius_offset(deck.numerics.shape, species.plasma->per_cell[1]) : 0);
   }
 }
 

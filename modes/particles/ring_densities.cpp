@@ -41,7 +41,7 @@ RingDensities<T>::RingDensities(const Deck& deck, const Layout& layout, double d
   axis_folds_[0] = 1;
   if (planes.modes() > 1)
     axis_folds_[planes.cosine(1)] = axis_folds_[planes.sine(1)] =
-        static_cast<T>(dipole_fold(shape, main_rings_per_row(deck)));
+        static_cast<T>(dipole_fold(shape.order, main_rings_per_row(deck)));
   double excess = 0;
   for (int j = 0; j <= rows_; ++j) {
     const double uniform = uniform_ring_charge(shape, j);
@@ -56,19 +56,19 @@ RingDensities<T>::RingDensities(const Deck& deck, const Layout& layout, double d
   }
 }
 
-/// Before any fold, this is the same as a wider shape, and so keeps the continuity equation.
+/// Values in rings, which are even about the axis and odd about a wall; or on faces, with none on
+/// the axis. On the folded deposits this keeps the continuity equation, and a uniform flow.
 template <class T>
-void RingDensities<T>::compensate(Slab<T>& deposits, Range cells) const {
+void RingDensities<T>::compensate(T* values, bool on_faces) const {
   if (compensation_ == 0) return;
-  const int count = kDepositMargin + layout_.grid().nr + kDepositMargin;
-  std::vector<T> plain(count + 2);
-  for (int plane = 0; plane < deposits.planes(); ++plane) {
-    for (std::int64_t z = cells.begin; z < cells.end; ++z) {
-      T* rows = deposits.slice(plane, z);
-      std::copy_n(rows, count, &plain[1]);
-      for (int j = 0; j < count; ++j)
-        rows[j] += compensation_ * (plain[j + 1] + plain[j + 1] - (plain[j] + plain[j + 2]));
-    }
+  const int first = on_faces ? 1 : 0;
+  const int last = rows_ - 1 + first;
+  const T beyond = on_faces ? values[last - 1] : -values[last];
+  T below = values[0];
+  for (int j = first; j <= last; ++j) {
+    const T own = values[j];
+    const T above = j < last ? values[j + 1] : beyond;
+    values[j] += compensation_ * (own + own - (std::exchange(below, own) + above));
   }
 }
 
@@ -78,6 +78,7 @@ void RingDensities<T>::fold_rings(T* rings, T fold) const {
   for (int j = 0; j < kDepositMargin && !layout_.grid().open_r; ++j) {
     rings[rows_ - 1 - j] -= std::exchange(rings[rows_ + j], 0);
   }
+  compensate(rings, false);
 }
 
 template <class T>
@@ -105,6 +106,7 @@ void RingDensities<T>::finish_radial_flux(T* faces, T* azimuthal, int plane) con
     faces[rows_] *= 2;
     for (int j = 1; j < kDepositMargin; ++j) faces[rows_ - j] += std::exchange(faces[rows_ + j], 0);
   }
+  compensate(faces, true);
   if (plane == 0) {
     // A ring passes on its share of what it gained.
     for (int j = rows_ - 1; j > 0; --j) faces[j] += passed_on_[j - 1] * (faces[j - 1] - faces[j]);
@@ -115,7 +117,6 @@ void RingDensities<T>::finish_radial_flux(T* faces, T* azimuthal, int plane) con
 
 template <class T>
 void RingDensities<T>::finish_charge(Slab<T>& charge, Range cells) const {
-  compensate(charge, cells);
   for (int plane = 0; plane < charge.planes(); ++plane) {
     for (std::int64_t z = cells.begin; z < cells.end; ++z) {
       finish_rings(charge.rows(plane, z), plane, 1);
@@ -125,7 +126,6 @@ void RingDensities<T>::finish_charge(Slab<T>& charge, Range cells) const {
 
 template <class T>
 void RingDensities<T>::finish_current(Slab<T>& current, Range cells) const {
-  compensate(current, cells);
   const Planes planes = layout_.planes();
   for (std::int64_t z = cells.begin; z < cells.end; ++z) {
     const auto azimuthal = [&](int plane) { return current.rows(planes.at(kTheta, plane), z); };

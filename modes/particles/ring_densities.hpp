@@ -22,7 +22,8 @@ class RingDensities {
   void finish_current(Slab<T>& current, Range cells) const;
 
  private:
-  void compensate(Slab<T>& deposits, Range cells) const;
+  void compensate(T* values, bool on_faces) const;
+  /// Folds and compensates.
   void fold_rings(T* rings, T fold) const;
   /// Folds, corrects and scales the charge in rings, or its flux along z.
   void finish_rings(T* rings, int plane, T factor) const;

@@ -6,6 +6,8 @@
 
 #include "core/support/constants.hpp"
 
+#include <utility>
+
 namespace dualwake {
 namespace {
 

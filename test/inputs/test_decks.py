@@ -131,7 +131,8 @@ def test_check_works_out_the_figures_of_the_paper():
     assert pulse["power_over_critical"] == pytest.approx(
         pulse["power_TW"] / (0.0174 * 10.83**2), rel=3e-4
     )
-    assert checked["warnings"] == []
+    [warning] = checked["warnings"]
+    assert "2 are too few for W_DLA" in warning
 
 
 @pytest.mark.parametrize(
@@ -265,7 +266,10 @@ EXAMPLES = sorted(path for path in (ROOT / "decks").glob("*.toml") if path.stem 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_example_decks_run(tmp_path, path):
-    assert json.loads(call("check", path, "--json").stdout)["warnings"] == []
+    # The paper's own set-up has two modes, and is warned of that.
+    assert len(json.loads(call("check", path, "--json").stdout)["warnings"]) == (
+        path.stem == "paper"
+    )
     call(
         "run",
         path,

@@ -95,7 +95,7 @@ def test_a_weak_bunch_drives_the_linear_wake(bench, report):
     deck = box(-70, 20, 44, 240, 103, modes=1) | WINDOW | {"time.end": "200 um"}
     deck |= {"profile.slab": {"z": ["20 um", "60 um", "1 mm"], "value": [0, 1, 1]}}
     deck |= electrons(1e18, [1, 2, 1], profile="slab") | bunch(0.1, 1e5, 4, 4, 0)
-    fields = bench.run(deck).fields()
+    fields = bench.run(deck | {"numerics.compensation": "both"}).fields()
     k_p = 1e-6 * plasma_frequency(1e18) / c
     radial = quad(lambda r: k_p**2 * r * k0(k_p * r) * np.exp(-(r**2) / 32), 0, 60)[0]
     peak_density = 0.1e-12 / e / ((2 * np.pi) ** 1.5 * 64e-18)

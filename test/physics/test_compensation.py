@@ -28,7 +28,7 @@ def test_a_particle_feels_the_field_of_the_grid(bench, report, shape):
     smoothing = (shape + 1) / 24
     assert error["none"] - error["z"] == pytest.approx(-smoothing * (2 * np.pi / 12) ** 2, rel=0.1)
     assert error["z"] == pytest.approx(-smoothing * 2 / 16, rel=0.3)
-    assert abs(report("compensation.gather", error["both"])) < 0.99
+    assert abs(report("compensation.gather", error["both"])) < 0.0012 * shape
 
 
 @pytest.mark.parametrize("shape", [1, 2, 3])
@@ -45,7 +45,7 @@ def test_a_plasma_delays_light_as_theory_has_it(bench, report, shape):
     plasma = electrons(1e19, [2, 2, 4])
 
     def phase(more, name):
-        return np.fft.fft(bench.run(deck | more, name=name).fields()["E/r"][1, 0])[1]
+        return np.fft.fft(bench.run(deck | more, name=name).fields()["E/r"][1, 4])[1]
 
     vacuum = phase({}, "vacuum")
     share = 1e25 * e**2 / (8.8541878128e-12 * m_e) / (2 * np.pi * c / 0.8e-6) ** 2
@@ -57,21 +57,18 @@ def test_a_plasma_delays_light_as_theory_has_it(bench, report, shape):
     assert error["none"] - error["both"] == pytest.approx(
         -(shape + 1) / 12 * (2 * np.pi / 12) ** 2, rel=0.12
     )
-    assert abs(report("compensation.response", error["both"])) < 0.99
+    assert abs(report("compensation.response", error["both"])) < 0.008
 
 
 @pytest.mark.parametrize("cells_per_length", [1, 4])
-def test_a_warm_plasma_heats_no_faster(bench, report, cells_per_length):
-    """Over 150 / omega_p, with cells of one and of four Debye lengths."""
+def test_a_warm_plasma_heats_no_faster_by_default(bench, report, cells_per_length):
+    """Over 150 / omega_p, with cells of one and of four Debye lengths. Seeds differ by 5%."""
     deck = box(0, 16, 8, 32, 16) | CLOSED | {"time.end": "400 um", "output.fields": []}
     deck |= electrons(4e18, [1, 2, 4], thermal_u=0.188 / cells_per_length)
-    rise = {
-        how: bench.run(deck | {"numerics.compensation": how}, name=how).history["energy_residual"][
-            -1
-        ]
-        for how in ("none", "z", "both")
-    }
-    for how, value in rise.items():
-        report(f"compensation.heating.{cells_per_length}.{how}", value)
-    assert rise["z"] + rise["both"] + rise["none"] < 99, rise
-    print(rise)
+
+    def rise(name, more):
+        residual = bench.run(deck | more, name=name).history["energy_residual"][-1]
+        return report(f"heating.{cells_per_length}.{name}", residual)
+
+    plain, both = (rise(how, {"numerics.compensation": how}) for how in ("none", "both"))
+    assert 0 < rise("default", {}) < 1.15 * plain < both

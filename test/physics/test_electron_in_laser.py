@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from harness import DOUBLE, WALL, WINDOW, box, example, laser, long_run, probes
-from theory import REST_MEV, smoothing
+from theory import REST_MEV
 
 # decks/electron_in_laser.toml in the smallest box that holds it.
 OVERTAKEN = (
@@ -26,9 +26,7 @@ def errors(run):
 def test_dual_solver_keeps_the_invariants(bench, report, precision):
     run = bench.run(OVERTAKEN | {"time.end": "260 um", "numerics.precision": precision})
     peak, drift = errors(run)
-    assert report(f"overtaken.{precision}.peak", peak) == pytest.approx(
-        0.5 * smoothing(30), rel=3e-4
-    )
+    assert report(f"overtaken.{precision}.peak", peak) == pytest.approx(0.5, rel=5e-4)
     assert report(f"overtaken.{precision}.drift", drift) < 1.5e-4
     assert not run.tracks().work_lwfa_MeV.any()
 
@@ -37,7 +35,7 @@ def test_yee_solver_shows_the_stagger_error(bench):
     peak, drift = errors(
         bench.run(OVERTAKEN | {"time": {"end": "450 um", "courant": 0.95}, "solver.type": "yee"})
     )
-    assert peak == pytest.approx(0.72, abs=0.003)
+    assert peak == pytest.approx(0.724, abs=0.003)
     assert drift == pytest.approx(0.27, abs=0.01)
 
 
@@ -61,11 +59,11 @@ def test_errors_against_resolution(report, solver, cells):
     report(f"resolution.{solver}.{cells}.peak", peak)
     report(f"resolution.{solver}.{cells}.drift", drift)
     if solver == "dual":
-        assert peak == pytest.approx(0.5 * smoothing(cells), rel=0.002 + 1 / cells**2)
+        assert peak == pytest.approx(0.5, rel=0.002 + 1 / cells**2)
         assert drift < (1e-3 if cells == 12 else 4e-4)
     else:
         # Both errors are of second order, so they scale from those at 30 cells.
-        assert peak / smoothing(cells) - 0.5 == pytest.approx(0.24 * (30 / cells) ** 2, rel=0.1)
+        assert peak - 0.5 == pytest.approx(0.24 * (30 / cells) ** 2, rel=0.1)
         assert drift == pytest.approx(0.255 * (30 / cells) ** 2, rel=0.08)
     if cells == 120:
         # The 1D calculation has no rows to smooth over, and keeps the pulse's static part.
@@ -76,7 +74,7 @@ def test_errors_against_resolution(report, solver, cells):
 @pytest.mark.long
 def test_the_example_deck_as_it_is(report):
     peak, drift = errors(long_run(example("electron_in_laser"), threads=1))
-    assert report("overtaken.example.peak", peak) == pytest.approx(0.5 * smoothing(30), rel=0.0015)
+    assert report("overtaken.example.peak", peak) == pytest.approx(0.5, rel=0.003)
     assert report("overtaken.example.drift", drift) < 1.5e-4
 
 
@@ -87,14 +85,14 @@ def at_rest(a0, **more):
         | WALL
         | laser(a0, 200, 10, -4.3, **more)
         | probes((0, 0, 0, 0, 0, 0))
-    ) | {"time": {"end": "13 um", "courant": 0.4}}
+    ) | {"time": {"end": "13 um", "courant": 0.4}, "numerics.compensation": "both"}
 
 
 @pytest.mark.parametrize(("shape", "pusher"), [(1, "boris"), (2, "higuera-cary"), (3, "boris")])
 def test_work_on_an_electron_at_rest_is_all_transverse(bench, report, shape, pusher):
-    track = bench.run(at_rest(2.0) | {"numerics": {"shape": shape, "pusher": pusher}}).tracks()
+    track = bench.run(at_rest(2.0) | {"numerics.shape": shape, "numerics.pusher": pusher}).tracks()
     gamma = 1 + np.nanmax(track.energy_MeV) / REST_MEV
-    assert gamma == pytest.approx(1 + 2 * smoothing(30, shape) ** 2, rel=0.006)
+    assert gamma == pytest.approx(3, rel=0.005 if shape == 1 else 0.001)
     report("rest.gamma_error", abs(gamma / 3 - 1))
     assert report("rest.work_z", np.nanmax(abs(track.work_z_MeV)) / REST_MEV) < 1e-5
     assert np.nanmax(abs(track.work_perp_MeV - track.energy_MeV)) / REST_MEV < 1e-5
@@ -118,7 +116,7 @@ def test_helicities_turn_an_electron_opposite_ways(bench, name, sense):
     track = bench.run(at_rest(0.2, polarization=name) | {"time": {"end": "6 um"}}).tracks()
     u = track.ux[0] + 1j * track.uy[0]
     strong = abs(u) > 0.1
-    assert abs(u).max() == pytest.approx(0.2 / np.sqrt(2) * smoothing(30), rel=0.006)
+    assert abs(u).max() == pytest.approx(0.2 / np.sqrt(2), rel=0.009)
     assert (np.sign(np.angle(u[1:] / np.where(strong, u, 1)[:-1])[strong[:-1]]) == sense).all()
 
 

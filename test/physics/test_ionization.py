@@ -6,7 +6,7 @@ from scipy.constants import c
 from scipy.linalg import expm
 
 from harness import CLOSED, DOUBLE, SMALL, WALL, WINDOW, box, electrons, laser, particles, slab
-from theory import K0, adk_rate, cos2_envelope, field_of, smoothing
+from theory import K0, adk_rate, cos2_envelope, field_of
 
 NITROGEN_EV = [14.534, 29.601, 47.445, 77.474, 97.890, 552.067, 667.046]
 
@@ -46,7 +46,7 @@ def test_nitrogen_follows_the_rate_equations(bench, report):
     freed = particles(bench.run(nitrogen_in_pulse(2.1)), "freed")
     reached = np.bincount(freed["level_birth"].astype(int), minlength=8)[1:] / (4 * 8 * 256)
     xi = np.linspace(4.2, -4.2, 4001)
-    field = field_of(2.1) * smoothing(32) * cos2_envelope(xi, 10) * np.cos(K0 * xi)
+    field = field_of(2.1) * cos2_envelope(xi, 10) * np.cos(K0 * xi)
     rates = np.array([adk_rate(field, ev, z + 1, int(z < 3)) for z, ev in enumerate(NITROGEN_EV)])
     states = np.eye(8)[0]
     for rate in rates.T * (xi[0] - xi[1]) * 1e-6 / c:

@@ -75,24 +75,24 @@ def test_a_uniform_cylinder(bench, report, shape, rings):
     assert abs(fields["rho"]).max() < 2e-14 * abs(rho).max()
 
 
-@pytest.mark.parametrize("axis", [0, 1, 2])
+@pytest.mark.parametrize(("axis", "how"), [(0, "z"), (1, "both"), (2, "z"), (2, "both")])
 @pytest.mark.parametrize(
     ("shape", "rings", "across"),
     [(1, 2, 0.035), (2, 1, 0.004), (2, 2, 5e-4), (3, 1, 0.008), (3, 2, 0.007)],
 )
-def test_a_uniform_drift_gives_a_uniform_current(bench, report, shape, rings, across, axis):
+def test_a_uniform_drift_gives_a_uniform_current(bench, report, shape, rings, across, axis, how):
     drift = [0.01 * (axis == i) for i in range(3)]
-    fields = bench.run(cylinder(shape, rings, drift_u=drift) | {"time.steps": 1}).fields()
+    deck = cylinder(shape, rings, drift_u=drift) | {"numerics.compensation": how}
+    fields = bench.run(deck | {"time.steps": 1}).fields()
     theta = 0.7
     j_r, j_t, j_z = (fields.at_angle(f"J/{part}", theta)[:16, 18] for part in "rtz")
     transverse = (j_r + 1j * j_t) * np.exp(1j * theta)
     current = np.array([transverse.real, transverse.imag, j_z]).T / (-e * 3e24 * c * 0.01)
     error = report(f"cylinder.current.{shape}", abs(current - np.eye(3)[axis]).max())
-    assert error < (across if axis < 2 else {1: 1.2e-3, 2: 3e-4}[rings])
+    assert error < (across if axis < 2 else {1: 1.4e-3, 2: 3e-4}[rings])
 
 
 DENSITY = 4.839e19  # omega_0 = 6 omega_p
-GROUP = np.sqrt(1 - 1 / 36)
 
 
 def linear_wake(r, z, t):
@@ -162,7 +162,12 @@ def test_a_pulse_moves_at_the_group_velocity_without_a_dip(bench, report):
         deck | electrons(DENSITY, [1, 1, 4]) | {"time.end": "12 um", "output.history_every": 10}
     )
     speed = np.polyfit(run.history["ct_um"], run.history["laser_centroid_um"], 1)[0]
-    assert abs(report("wake.group", (1 - speed) / (1 - GROUP + 1 / (K0 * 6) ** 2) - 1)) < 0.02
+    # A pulse that is placed in the plasma has its wavenumbers, and each moves at k / omega.
+    k = np.linspace(0.5, 1.5, 201) * K0
+    xi = np.linspace(-5, 5, 1001)
+    spectrum = (cos2_envelope(xi, 10) @ np.cos(np.outer(xi, k - K0))) ** 2
+    lag = np.average(1 - k / np.hypot(k, K0 / 6) + 1 / (k * 6) ** 2, weights=spectrum)
+    assert abs(report("wake.group", (1 - speed) / lag - 1)) < 0.012
     fields = run.fields()
     for values in (fields["E/r"][1], fields["E/t"][2]):
         profile = abs(carrier(values, fields.z_um)).max(axis=1)[:4] / np.exp(

@@ -42,7 +42,7 @@ def test_the_viewer_sees_the_pulse_and_the_bunch_where_they_are(bench, backend):
     )
     deck |= {
         "species.beam": {"particle": "electron", "work": True, "bunch": shape},
-        "time.steps": 10,
+        "time": {"steps": 10, "courant": 0.85},  # a crest ends on a cell's centre
     }
     series = OpenPMDTimeSeries(str(bench.run(deck, ranks=2).folder / "openpmd"), backend=backend)
     for theta in (0, 1.1, np.pi / 2):

@@ -125,8 +125,7 @@ def test_half_rings_give_the_wake_of_whole_ones(bench, report, per_ring):
     noise, change = (
         distance(run.fields()["E/z"][0], whole.fields()["E/z"][0]) for run in (other_seed, mirrored)
     )
-    print(noise, change)
-    assert report("mirror.wake", change) < 0.99
+    assert report("mirror.wake", change / noise) < 1.5
     # The particles lie on both sides of the plane, and at both of its ends.
     found = particles(mirrored, "plasma", 0)
     azimuth = np.angle(found["position/x"] + 1j * found["position/y"]) - np.radians(20)

@@ -17,7 +17,7 @@ NAME = "my probe"
 PLANE = (
     box(-2.4, 2.4, 300, 96, 15)
     | WINDOW
-    | {"time.end": um(END)}
+    | {"time.end": um(END), "numerics.compensation": "none"}  # for an error in every spacing
     | laser(A0, 100, 5, 0)
     | {f"species.{NAME}": probes((0, 0, START, 0, 0, 0))["species.probe"]}
 )

@@ -34,6 +34,12 @@ def gains(bench):
     return dualwake.Scan(bench.folder / "scan").figures["probe.mean_energy_MeV"] - START
 
 
+def exact(*points):
+    """For fields in 1e10 V/m and lengths in um. Momenta are half a step older than the end."""
+    gain = [field * (length - 0.25) / 100 for field, length in points]
+    return pytest.approx(gain, rel=1e-6, abs=1e-8, nan_ok=True)
+
+
 def start_scan(bench, options, until):
     """Returns once the file `until` is there."""
     folder = bench.folder / "scan"
@@ -55,7 +61,7 @@ def test_lists_and_ranges_multiply(bench):
         "time.end": ["0.05 mm", "0.1 mm", "0.15 mm"] * 2,
     }
     assert result.status == ["done"] * 6
-    assert gains(bench) == pytest.approx([0.5, 1, 1.5, 1.5, 3, 4.5])
+    assert gains(bench) == exact(*[(field, end) for field in (1, 3) for end in (50, 100, 150)])
     assert result.run(4).summary["steps"] == 200
     call("plot", bench.folder / "scan")
     assert (bench.folder / "scan/figures/scan.png").read_bytes().startswith(b"\x89PNG")
@@ -70,7 +76,7 @@ def test_a_table_of_points_and_one_index(bench):
     scan(bench, "--points", bench.folder / "points.csv", "--index", 1)
     assert dualwake.Scan(bench.folder / "scan").status == ["pending", "done"]
     scan(bench, "--points", bench.folder / "points.csv", "--index", 0)
-    assert gains(bench) == pytest.approx([1.01, 2])
+    assert gains(bench) == exact((2, 50.5), (1, 200))
 
 
 def test_every_point_is_validated_first(bench):
@@ -82,7 +88,7 @@ def test_every_point_is_validated_first(bench):
 def test_a_failing_point_does_not_stop_the_others(bench):
     scan(bench, "--vary", "external.Ez=-1e10,sqrt(5-z),-2e10", status=1)
     assert dualwake.Scan(bench.folder / "scan").status == ["done", "failed", "done"]
-    assert gains(bench) == pytest.approx([1, np.nan, 2], nan_ok=True)
+    assert gains(bench) == exact((1, 100), (np.nan, 100), (2, 100))
     assert "scan.png" in call("plot", bench.folder / "scan").stdout
 
 
@@ -97,7 +103,7 @@ def test_an_interrupted_scan_goes_on(bench):
     scan(bench, *options, env={"OMP_NUM_THREADS": "1"})
     assert (folder / "point0000/summary.json").stat().st_mtime_ns == finished
     assert "Restarting" in (folder / "point0001/log.txt").read_text()
-    assert gains(bench) == pytest.approx([0.1, 100, 0.2])
+    assert gains(bench) == exact((1, 10), (1, 10000), (1, 20))
 
 
 def test_a_deck_that_changes_during_a_scan_fails_the_later_points(bench):
@@ -124,5 +130,5 @@ def test_scanned_values_stay_text(bench):
     rows = list(csv.reader((bench.folder / "scan/scan.csv").open()))
     assert [row[0] for row in rows[1::2]] == ['"-1e10/2"', '"min(-1e10, 0)"', "'+0*z"]
     assert [row[1] for row in rows[1:3]] == ["'=1", "../../x"]
-    assert gains(bench)[::2] == pytest.approx([0.5, 1, 0], rel=1e-6, abs=1e-8)
+    assert gains(bench)[::2] == exact((0.5, 100), (1, 100), (0, 100))
     assert sorted(path.name for path in bench.folder.iterdir()) == ["deck.toml", "scan"]

@@ -20,15 +20,12 @@ def test_an_ion_channel_works_apart_from_the_modes(bench):
     run = bench.run(EMPTY | CHANNEL | probes((0, 1, 0, 0, 0, 200)) | {"time.end": "600 um"})
     track = run.tracks()
     k_beta = 1e-6 * OMEGA_P / c / np.sqrt(400)
-    # The momentum that a particle starts with is that of half a step earlier.
-    since_rest = track.ct_um[0] + track.ct_um[0, 1] / 2
-    assert abs(track.y_um[0] - np.cos(k_beta * since_rest)).max() < 0.0035
+    assert abs(track.y_um[0] - np.cos(k_beta * track.ct_um[0])).max() < 0.0035
     with h5py.File(run.folder / "tracks.h5") as file:
         external = file["probe/work_external"][0]
     assert external.max() == pytest.approx((1e-6 * OMEGA_P / c) ** 2 / 4, rel=1e-3)
-    assert external == pytest.approx(
-        (track.energy_MeV[0] - track.energy_MeV[0, 0]) / REST_MEV, abs=1e-8
-    )
+    gamma = 1 + track.energy_MeV[0] / REST_MEV
+    assert external == pytest.approx(gamma - np.hypot(1, 200), abs=1e-6)
     assert not (track.work_lwfa_MeV.any() or track.work_perp_MeV.any())
 
 
@@ -102,7 +99,9 @@ def test_our_own_beam_starts_the_next_stage(bench, small_run):
     path = small_run.folder / "openpmd/data00000400.h5"
     assert "name one of: beam, plasma" in bench.attempt(second_stage(path), status=2).stderr
     before = small_run.summary["beams"]["beam"]
-    after = bench.run(second_stage(path, species="beam")).summary["beams"]["beam"]
+    # Without a field of its own, the beam's momenta are the same half a step before it starts.
+    deck = second_stage(path, species="beam") | {"species.beam.test": True}
+    after = bench.run(deck).summary["beams"]["beam"]
     same = ("charge_pC", "macroparticles", "mean_energy_MeV", "emittance_x_um", "rms_z_um")
     assert [after[name] for name in same] == pytest.approx(
         [before[name] for name in same], rel=1e-6

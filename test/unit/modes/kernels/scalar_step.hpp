@@ -46,9 +46,10 @@ struct Place {
 
   /// The weights Z and R.
   [[nodiscard]] double on_cell(int i) const { return spline(scheme.shape, z - (i + 0.5)); }
-  /// The current gets its compensation along z later, with its filter.
+  [[nodiscard]] double on_row(int j) const { return spline(scheme.shape, r - (j + 0.5)); }
+  /// The gather's. The current is compensated after the folds, and along z with its filter.
   [[nodiscard]] double from_cell(int i) const { return compensated_spline(scheme, z - (i + 0.5)); }
-  [[nodiscard]] double on_row(int j) const { return compensated_spline(scheme, r - (j + 0.5)); }
+  [[nodiscard]] double from_row(int j) const { return compensated_spline(scheme, r - (j + 0.5)); }
 
   double r, theta, z;
   const Scheme& scheme;
@@ -60,7 +61,7 @@ inline Vector gather(const Mesh& centres, int m, const Place& at) {
   const Amplitude phase = std::polar(1.0, -m * at.theta);
   for (auto i = static_cast<int>(at.z) - 3; i <= at.z + 3; ++i) {
     for (auto j = static_cast<int>(at.r) - 3; j <= at.r + 3 && j < at.scheme.nr + 3; ++j) {
-      const double weight = at.from_cell(i) * at.on_row(j);
+      const double weight = at.from_cell(i) * at.from_row(j);
       for (int c = 0; c < 3; ++c) f[c] += weight * std::real(centres(c, m, i, j) * phase);
     }
   }
@@ -136,12 +137,15 @@ class Deposit {
     const double r0 = on_ring(m, j, from);
     const double r1 = on_ring(m, j, to);
     const Amplitude outward = (beyond_face(m, j, to) - beyond_face(m, j, from)) * (e0 + e1) / 2.;
+    const Amplitude through_axis =
+        (folded_beyond(m, 0, to) - folded_beyond(m, 0, from)) * (e0 + e1) / 2.;
     const double radius = (j + 0.5) * s_.dr;
     const double volume = 2 * std::numbers::pi * radius * s_.dr;
 
     // The charge times the azimuthal distance. For m > 0 it follows from continuity, and includes
     // what would flow through the axis, which has no area.
-    Amplitude around = (r0 + r1) / 2 * (e1 - e0) + (j == 0 ? outward : 0);
+    Amplitude around = (r0 + r1) / 2 * (e1 - e0) +
+                       compensated(j, [&](int k) { return k == 0 ? through_axis : 0; });
     if (m > 0) {
       around *= radius / (kI * (1. * m));
     } else {
@@ -165,9 +169,18 @@ class Deposit {
 
   [[nodiscard]] double fold_of(int m) const { return m == 0 ? 1 : m == 1 ? s_.dipole_fold : -1; }
 
-  /// R with what lies below the axis folded back, and with its image in the wall.
+  /// The taps on values by ring, which are even about the axis and odd about the wall.
+  template <class ByRing>
+  [[nodiscard]] auto compensated(int j, const ByRing& f) const -> decltype(f(0)) {
+    const auto above = j + 1 == s_.wall ? -f(j) : f(j + 1);
+    return (1 + 2 * s_.compensation) * f(j) - s_.compensation * (f(std::max(j - 1, 0)) + above);
+  }
+
+  /// R with what lies below the axis folded back, with its image in the wall, and compensated.
   [[nodiscard]] double folded(double fold, int j, const Place& at) const {
-    return at.on_row(j) + fold * at.on_row(-1 - j) - at.on_row(2 * s_.wall - 1 - j);
+    return compensated(j, [&](int k) {
+      return at.on_row(k) + fold * at.on_row(-1 - k) - at.on_row(2 * s_.wall - 1 - k);
+    });
   }
 
   [[nodiscard]] double passed_out_of(int m, int j, const Place& at) const {
@@ -179,14 +192,20 @@ class Deposit {
   }
 
   /// Up to a constant, the weight beyond the lower face of ring j; its change is the flow there.
-  [[nodiscard]] double beyond_face(int m, int j, const Place& at) const {
+  [[nodiscard]] double folded_beyond(int m, int j, const Place& at) const {
     const auto beyond = [&](int face) {
       double sum = 0;
       for (int k = std::max(face, static_cast<int>(at.r) - 3); k <= at.r + 3; ++k)
         sum += at.on_row(k);
       return sum;
     };
-    return beyond(j) - fold_of(m) * beyond(-j) + beyond(2 * s_.wall - j) +
+    return beyond(j) - fold_of(m) * beyond(-j) + beyond(2 * s_.wall - j);
+  }
+
+  /// The same with the compensation, for which nothing flows through the axis.
+  [[nodiscard]] double beyond_face(int m, int j, const Place& at) const {
+    const auto f = [&](int face) { return face > 0 ? folded_beyond(m, face, at) : 0; };
+    return (1 + 2 * s_.compensation) * f(j) - s_.compensation * (f(j - 1) + f(j + 1)) +
            passed_out_of(m, j - 1, at);
   }
 

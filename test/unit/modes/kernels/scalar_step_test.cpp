@@ -32,7 +32,7 @@ class ScalarTrial {
                 .shape = shape,
                 .higuera_cary = higuera_cary,
                 .compensation = compensated ? (shape + 1) / 24.0 : 0,
-                .dipole_fold = dipole_fold({shape, deck_.numerics.radial_compensation()}, 2)},
+                .dipole_fold = dipole_fold(shape, 2)},
         random_(seed),
         e_(random_mesh()),
         b_(random_mesh()),

@@ -5,9 +5,9 @@
 
 namespace dualwake {
 
-TEST_CASE("the default step keeps omega dt at 0.18, between c dt / dz = 0.574 and 0.9") {
+TEST_CASE("the default step keeps omega dt at 0.245, between c dt / dz = 0.574 and 0.9") {
   for (const auto& [cells, courant] :
-       {std::pair{12, 0.574}, {25, 0.1803 * 25 / (2 * kPi)}, {40, 0.9}}) {
+       {std::pair{12, 0.574}, {20, 0.245 * 20 / (2 * kPi)}, {40, 0.9}}) {
     const Deck deck = deck_of(grid_deck(200, 10, 20, 2,
                                         fmt::format(R"(
       time.steps = 1
