@@ -24,7 +24,8 @@ double largest_gauss_error(const State<Real>& state, const Slab<double>& charge,
     for (int j = 0; j < clean_rows(layout.grid()); ++j) {
       const double error =
           transverse_divergence(e, plane, z, j, layout) +
-          stencils.on_b.apply([&](int t) { return e.rows(axial, z + t)[j]; }) -
+          layout.radial().inertia(layout.planes().mode(plane), j + 0.5) *
+              stencils.on_b.apply([&](int t) { return e.rows(axial, z + t)[j]; }) -
           stencils.across.apply([&](int t) { return charge.rows(plane, z + t)[j]; });
       largest = std::max(largest, std::abs(error));
     }

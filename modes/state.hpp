@@ -23,8 +23,8 @@ struct State {
         kernels(select_kernels<Real>(deck.numerics.shape, plan.layout.planes())),
         fields(plan.layout),
         domain(plan.layout, schemas_of(deck), fields.state(), step, communicator, timers),
-        maxwell(domain, fields, plan.stencils, plan.dt, kernels),
-        particles(deck, plan.dt, domain, fields, kernels),
+        maxwell(domain, fields, plan.stencils, plan.dt, plan.negligible_field, kernels),
+        particles(deck, plan.dt, plan.negligible_field, domain, fields, kernels),
         loader(deck, domain) {
     for (std::size_t i = 0; i < deck.lasers.size(); ++i) {
       if (deck.lasers[i].plane) antennas.emplace_back(deck.lasers[i], plan.pulses[i], plan);

@@ -3,6 +3,7 @@
 // A run as plain values in normalised units (see Units). Energies of single particles are in
 // electron rest energies. A key's default stands in its reader, in core/parse, and not here.
 
+#include <algorithm>
 #include <array>
 #include <complex>
 #include <cstdint>
@@ -16,6 +17,7 @@
 #include "core/deck/elements.hpp"
 #include "core/deck/profile.hpp"
 #include "core/deck/reading.hpp"
+#include "core/deck/row_map.hpp"
 #include "core/deck/units.hpp"
 
 namespace dualwake {
@@ -30,13 +32,14 @@ struct Grid {
   int nz = 1;
   int nr = 1;
   int modes = 1;
-  double dr = 1;
+  double dr = 1;  ///< at the axis
+  RowMap rows{};
   bool periodic_z = false;
   bool open_r = false;
   double window_speed = 0;
   double window_start = 0;
 
-  [[nodiscard]] double r_max() const { return nr * dr; }
+  [[nodiscard]] double r_max() const { return rows.distance(nr) * dr; }
 };
 
 /// As the deck gives it. `plan_run` settles the step and their number.
@@ -52,6 +55,7 @@ enum class Pusher { kBoris, kHigueraCary };
 enum class Filter { kSmooth, kStrong, kNone };
 enum class Compensation { kBoth, kAlongZ, kNone };
 enum class Symmetry { kAuto, kMirror, kNone };
+enum class AxisInertia { kAuto, kOn, kOff };
 
 struct Numerics {
   SolverType solver{};
@@ -65,6 +69,7 @@ struct Numerics {
   Compensation compensation{};
   Symmetry symmetry{};
   int birth_order{};
+  AxisInertia axis_inertia{};
 
   /// A shape smooths a wave by (order + 1) (k h)^2 / 24. The taps (-c, 1 + 2 c, -c) with this c
   /// undo that along z, or along r.
@@ -116,14 +121,29 @@ struct Bunch {
   double focus = 0;
 };
 
+/// The rows whose centres lie inside a radius, and not in an earlier zone.
+struct Zone {
+  double r_max = INFINITY;
+  std::array<int, 3> count{1, 1, 1};  ///< particles per cell along z, r and theta
+
+  [[nodiscard]] int per_cell() const { return count[0] * count[1] * count[2]; }
+  bool operator==(const Zone&) const = default;
+};
+
 struct Plasma {
   double density = 0;
   std::shared_ptr<const Profile> profile;
   double r_max = 0;
-  std::array<int, 3> per_cell{1, 1, 1};  ///< z, r, theta
+  std::vector<Zone> zones;  ///< from the axis outward; the last has no end
   Vector3 thermal_u{}, drift_u{};
 
-  [[nodiscard]] int particles_per_cell() const { return per_cell[0] * per_cell[1] * per_cell[2]; }
+  [[nodiscard]] const Zone& zone_of(const Grid& grid, int row) const {
+    return *std::ranges::upper_bound(zones, grid.rows.distance(row + 0.5) * grid.dr, {},
+                                     &Zone::r_max);
+  }
+  [[nodiscard]] int most_per_cell() const {
+    return std::ranges::max(zones, {}, &Zone::per_cell).per_cell();
+  }
 };
 
 struct Tracking {
@@ -183,6 +203,7 @@ struct Output {
   std::vector<int> species_charge;  ///< species whose rho_NAME is written
   std::vector<int> species;
   std::array<int, 2> stride{};  ///< z, r
+  double r_max = 0;             ///< of the meshes
   double min_energy = 0;
   std::int64_t history_every = 0;
 };

@@ -60,9 +60,9 @@ struct TileBox {
 class Layout {
  public:
   Layout() = default;
-  Layout(const Grid& grid, double dt, std::optional<Mirror> mirror = {})
+  Layout(const Grid& grid, double dt, std::optional<Mirror> mirror = {}, bool axis_inertia = false)
       : grid_(grid),
-        radial_(grid),
+        radial_(grid, axis_inertia),
         planes_(mirror ? Planes(grid.modes, *mirror) : Planes(grid.modes)),
         dt_(dt) {}
 

@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <limits>
 #include <numeric>
+#include <thread>
 
 #include "core/parallel/launcher.hpp"
 
@@ -15,6 +16,15 @@ int message_size(std::size_t bytes) {
     throw RunError("a message between ranks exceeds the limit of 2 GB; use fewer particles");
   }
   return static_cast<int>(bytes);
+}
+
+/// MPI's own waits would keep a core that another process could use.
+template <class Test>
+void yield_until(const Test& test) {
+  int done = 0;
+  for (int tries = 0; test(&done), done == 0; ++tries) {
+    if (tries > 200) std::this_thread::yield();
+  }
 }
 
 }  // namespace
@@ -44,7 +54,7 @@ void Communicator::transfer(std::span<const Message> outgoing, std::span<Message
       continue;
     }
     MPI_Status status;
-    MPI_Probe(message.rank, message.tag, handle_, &status);
+    yield_until([&](int* done) { MPI_Iprobe(message.rank, message.tag, handle_, done, &status); });
     int size = 0;
     MPI_Get_count(&status, MPI_BYTE, &size);
     message.data.resize(size);
@@ -52,7 +62,9 @@ void Communicator::transfer(std::span<const Message> outgoing, std::span<Message
              MPI_STATUS_IGNORE);
   }
   if (!requests.empty()) {
-    MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+    yield_until([&](int* done) {
+      MPI_Testall(static_cast<int>(requests.size()), requests.data(), done, MPI_STATUSES_IGNORE);
+    });
   }
 }
 

@@ -3,7 +3,7 @@
 #include <omp.h>
 
 #include <cstdint>
-#include <exception>
+#include <functional>
 
 #if defined(__SSE2__)
 #include <xmmintrin.h>
@@ -32,29 +32,19 @@ class FlushDenormals {
   [[maybe_unused]] unsigned saved_ = 0;
 };
 
+/// Runs `lead` on this thread, while OpenMP's other threads stand by for `parallel_for`. Unlike
+/// OpenMP's own loops, those do not wait for a thread that has no core just now, and a thread that
+/// does wait soon sleeps. So runs can share cores.
+void with_crew(const std::function<void()>& lead);
+
+/// The threads that a `parallel_for` can have, and which of them this is.
+int thread_count();
+inline int thread_index() {
+  return omp_get_thread_num();
+}
+
 /// Runs body(0) ... body(count - 1) on all threads, and passes on the exception of the lowest
 /// index.
-template <class Body>
-void parallel_for(std::int64_t count, const Body& body) {
-  std::exception_ptr failure;
-  std::int64_t failed_at = count;
-#pragma omp parallel
-  {
-    const FlushDenormals flush;
-#pragma omp for schedule(dynamic) nowait
-    for (std::int64_t i = 0; i < count; ++i) {
-      try {
-        body(static_cast<int>(i));
-      } catch (...) {
-#pragma omp critical
-        if (i < failed_at) {
-          failed_at = i;
-          failure = std::current_exception();
-        }
-      }
-    }
-  }
-  if (failure) std::rethrow_exception(failure);
-}
+void parallel_for(std::int64_t count, const std::function<void(int)>& body);
 
 }  // namespace dualwake

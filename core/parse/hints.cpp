@@ -27,7 +27,7 @@ constexpr auto kForeignKeys = std::to_array<ForeignKey>({
     {"n_cyl_modes m_max mmax", "grid", "modes", "It counts m = 0 too, so it is the highest m plus 1."},
     {"n_cell nx_p number_of_cells nx", "grid", "nz", "The cells along z are nz, and those along r are nr."},
     {"dz dx cell_length", "grid", "nz", "Give the number of cells, (z_max - z_min) / dz."},
-    {"dr", "grid", "nr", "Give the number of rows, r_max / dr."},
+    {"dr", "grid", "nr", "Give the number of rows, r_max / dr; dr_axis makes them grow."},
     {"prob_lo xmin lower_bound", "grid", "z_min"},
     {"prob_hi xmax upper_bound grid_length", "grid", "z_max", "The box reaches from z_min to z_max, and out to r_max."},
     {"n_step n_steps nsteps max_step max_steps number_of_timesteps", "time", "steps"},

@@ -1,5 +1,7 @@
 #include "core/parse/read_deck.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "core/parse/read_formula.hpp"
@@ -11,6 +13,52 @@ namespace {
 
 using enum Dimension;
 
+constexpr int kMaxRows = 100'000;
+
+/// The fewest rows that reach a distance without growing too fast, given some that do not.
+int fewest_gentle_rows(double edge, double fine, int too_few) {
+  auto enough = static_cast<int>(std::min(std::ceil(edge), 2.0 * kMaxRows));
+  while (enough - too_few > 1) {
+    const int rows = (enough + too_few) / 2;
+    const bool gentle =
+        rows > fine && RowMap::reaching(edge, rows, fine).growth(rows) <= RowMap::kMostGrowth;
+    (gentle ? enough : too_few) = rows;
+  }
+  return enough;
+}
+
+/// Makes the even rows of a grid grow outward, if the table asks for that.
+void read_growing_rows(Table& table, const Document& document, Deck& deck) {
+  const auto dr_axis = table.find("dr_axis");
+  if (!dr_axis) return table.refuse({"r_fine"}, "needs grid.dr_axis");
+  Grid& grid = deck.grid;
+  const double dr = read_length(*dr_axis, deck, {1e-12, 1000});
+  const double r_fine = read_length(table.value_or("r_fine", 0), deck, kNotNegative);
+  const double edge = grid.r_max() / dr;
+  if (!document.errors.empty() || std::abs(edge / grid.nr - 1) < 1e-6) return;
+  if (edge < grid.nr) {
+    return dr_axis->fault(fmt::format(
+        "is above r_max / nr = {:.4g} um, so the rows would shrink outward; lower it or nr",
+        grid.dr * deck.units.length / si::kMicron));
+  }
+  const double fine = std::max(r_fine / dr, RowMap::kLeastFine);
+  const RowMap rows = RowMap::reaching(edge, grid.nr, fine);
+  if (fine >= grid.nr || rows.growth(grid.nr) > RowMap::kMostGrowth) {
+    return table.required("nr").fault(fmt::format(
+        "{} rows are too few to get from dr_axis to r_max: {}; use at least {}, or a larger "
+        "dr_axis or a smaller r_fine",
+        grid.nr,
+        fine >= grid.nr
+            ? fmt::format("the even ones alone are {:.0f}", std::ceil(fine - 1e-6))
+            : fmt::format(
+                  "a row would be {:.3g}% higher than the one before, and the limit is {:g}%",
+                  100 * rows.growth(grid.nr), 100 * RowMap::kMostGrowth),
+        fewest_gentle_rows(edge, fine, grid.nr)));
+  }
+  grid.dr = dr;
+  grid.rows = rows;
+}
+
 void read_grid(Table& table, const Document& document, Deck& deck) {
   constexpr Bounds kMetres{-1000, 1000};
   Grid& grid = deck.grid;
@@ -20,11 +68,12 @@ void read_grid(Table& table, const Document& document, Deck& deck) {
   const double length = z_max.quantity(kLength, kMetres) - z_min;
   const double r_max = table.required("r_max").quantity(kLength, {1e-10, 1000});
   grid.nz = table.required("nz").count(1, 10'000'000);
-  grid.nr = table.required("nr").count(4, 100'000);
+  grid.nr = table.required("nr").count(4, kMaxRows);
   grid.modes = table.value_or("modes", 2).count(1, kMaxModes);
   if (length < 1e-10 && document.errors.size() == known_faults) z_max.fault("must be above z_min");
   deck.units = {length > 0 ? length / grid.nz : 1, z_min};
   grid.dr = r_max / grid.nr / deck.units.length;
+  read_growing_rows(table, document, deck);
 }
 
 void read_time(Table& table, Deck& deck) {
@@ -44,6 +93,8 @@ void read_solver(Table& table, Numerics& numerics) {
     table.has("coefficients");
     numerics.coefficients = 1;
   }
+  numerics.axis_inertia =
+      AxisInertia{table.value_or("axis_inertia", "auto").choice({"auto", "on", "off"})};
 }
 
 void read_numerics(Table& table, Numerics& numerics) {

@@ -43,6 +43,12 @@ void read_output(Table& table, Deck& deck) {
   output.species = read_species_list(table.value_or_derived("species", with_work), deck);
   const auto stride = table.value_or("stride", toml::array{1, 1}).items(2);
   output.stride = {stride[0].count(1, deck.grid.nz), stride[1].count(1, deck.grid.nr)};
+  output.r_max = deck.grid.r_max();
+  if (const auto r_max = table.find("r_max")) {
+    output.r_max = std::min(output.r_max, read_length(*r_max, deck, kPositive));
+    if (output.r_max < output.stride[1] * deck.grid.dr * (1 - 1e-9))
+      r_max->fault("is less than one row of the output");
+  }
   output.min_energy = read_particle_energy(table.value_or("min_energy", 0));
   output.history_every = table.value_or("history_every", 100).integer(1, kMaxSteps);
 

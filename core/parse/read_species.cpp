@@ -49,6 +49,39 @@ Vector3 read_momentum(const Value& value, Bounds bounds) {
   return {items[0].number(bounds), items[1].number(bounds), items[2].number(bounds)};
 }
 
+std::array<int, 3> read_counts(const Value& value) {
+  const auto items = value.items(3);
+  const Zone zone{
+      .count = {items[0].count(1, 1024), items[1].count(1, 1024), items[2].count(1, 1024)}};
+  if (zone.per_cell() > 65536) value.fault("exceeds the limit of 65536 in a cell");
+  return zone.count;
+}
+
+std::vector<Zone> read_zones(const Value& per_cell, double edge, const Deck& deck) {
+  const auto items = per_cell.is_list() ? per_cell.items() : std::vector{per_cell};
+  if (items.empty() || !items.front().is_table()) return {{.count = read_counts(per_cell)}};
+  std::vector<Zone> zones;
+  for (const Value& item : items) {
+    const double start = zones.empty() ? 0 : zones.back().r_max;
+    Zone& zone = zones.emplace_back();
+    item.table([&](Table& table) {
+      zone.count = read_counts(table.required("count"));
+      const bool last = &item == &items.back();
+      if (last && !table.has("r_max")) return;
+      const Value value = table.required("r_max");
+      const double r_max = read_length(value, deck, kPositive);
+      if (r_max <= start) value.fault("must be above that of the zone before");
+      if (!last) zone.r_max = r_max;
+      if (last && r_max < edge * (1 - 1e-9)) {
+        value.fault(
+            "leaves the plasma beyond it without a count; add a zone without r_max, or end "
+            "the plasma with the species' own r_max");
+      }
+    });
+  }
+  return zones;
+}
+
 Plasma read_plasma(Table& table, const Profiles& profiles, const Deck& deck, bool mobile) {
   Plasma plasma;
   plasma.density =
@@ -64,10 +97,7 @@ Plasma read_plasma(Table& table, const Profiles& profiles, const Deck& deck, boo
   if (const auto r_max = table.find("r_max")) {
     plasma.r_max = std::min(plasma.r_max, read_length(*r_max, deck, kPositive));
   }
-  const Value per_cell = table.required("per_cell");
-  const auto counts = per_cell.items(3);
-  plasma.per_cell = {counts[0].count(1, 1024), counts[1].count(1, 1024), counts[2].count(1, 1024)};
-  if (plasma.particles_per_cell() > 65536) per_cell.fault("exceeds the limit of 65536 in a cell");
+  plasma.zones = read_zones(table.required("per_cell"), plasma.r_max, deck);
 
   const Value thermal = table.value_or("thermal_u", 0);
   if (thermal.is_list()) {

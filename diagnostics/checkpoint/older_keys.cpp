@@ -9,6 +9,7 @@ const OlderKeys& older_keys() {
       {"numerics.birth_order", "1"},
       {"numerics.compensation", "none"},
       {"numerics.symmetry", "none"},
+      {"solver.axis_inertia", "off"},
   };
   return keys;
 }

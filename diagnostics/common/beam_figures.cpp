@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 #include "diagnostics/common/figures.hpp"
 
@@ -27,9 +28,35 @@ enum Quantity {
 /// The sums that precede them.
 enum Total { kCount, kWeight, kCharge, kMaxEnergy, kTotals };
 
-}  // namespace
+/// The gamma - 1 above which a tenth of a beam's weight lies, from ever narrower histograms of
+/// 1 / gamma.
+double top_tenth_cut(const RunView& run, int species) {
+  constexpr int kBins = 256;
+  double low = 0;
+  double width = 1;
+  for (int round = 0; round < 6; ++round) {
+    width /= kBins;
+    // The first and the last bin take all that is outside.
+    const auto weights = sum_records(
+        run.by_column(
+            kBins + 2,
+            [&](std::int64_t column, std::span<double> bins) {
+              run.simulation.visit_particles(
+                  species, {column, column + 1}, run.above(species, run.deck.output.min_energy),
+                  [&](const ParticleView& p) {
+                    const double bin = 1 + (1 / gamma_of(p.momentum) - low) / width;
+                    bins[static_cast<int>(std::fmin(std::fmax(bin, 0.0), kBins + 1.0))] += p.weight;
+                  });
+            }),
+        kBins + 2);
+    double lacking = 0.1 * std::accumulate(weights.begin(), weights.end(), 0.0) - weights[0];
+    for (int bin = 1; bin < kBins && lacking > weights[bin]; lacking -= weights[bin++])
+      low += width;
+  }
+  return std::max(1 / (low + 2 * width) - 1, 0.0);
+}
 
-BeamFigures measure_beam(const RunView& run, int species) {
+BeamFigures measure_part(const RunView& run, int species, const ParticleFilter& filter) {
   const Deck& deck = run.deck;
   const Species& kind = deck.species[species];
   auto works = attributes_of(kind, deck.grid.modes, Shown::kOverTime);
@@ -39,8 +66,7 @@ BeamFigures measure_beam(const RunView& run, int species) {
 
   const auto records = run.by_column(size, [&](std::int64_t column, std::span<double> sums) {
     run.simulation.visit_particles(
-        species, {column, column + 1}, run.above(species, deck.output.min_energy),
-        [&](const ParticleView& p) {
+        species, {column, column + 1}, filter, [&](const ParticleView& p) {
           const auto add = [&](std::size_t quantity, double value) {
             sums[kTotals + 2 * quantity] += p.weight * value;
             sums[kTotals + 2 * quantity + 1] += p.weight * value * value;
@@ -107,6 +133,24 @@ BeamFigures measure_beam(const RunView& run, int species) {
                          works[i].storage.held ? mean(kFirstWork + i) * mev : kUndefined);
   }
   return {figures, mean(kAtSide), mean(kAtBack), mean(kAtFront)};
+}
+
+}  // namespace
+
+BeamFigures measure_beam(const RunView& run, int species) {
+  return measure_part(run, species, run.above(species, run.deck.output.min_energy));
+}
+
+Figures measure_top_tenth(const RunView& run, int species) {
+  constexpr std::array kNames{"mean_energy_MeV", "work_lwfa_MeV", "work_dla_MeV",
+                              "rms_theta_x_mrad", "rms_theta_y_mrad"};
+  ParticleFilter filter = run.above(species, run.deck.output.min_energy);
+  filter.min_kinetic = std::max(filter.min_kinetic, top_tenth_cut(run, species));
+  Figures top;
+  for (const auto& [name, value] : measure_part(run, species, filter).figures) {
+    if (std::ranges::count(kNames, name) > 0) top.emplace_back("top_" + name, value);
+  }
+  return top;
 }
 
 }  // namespace dualwake

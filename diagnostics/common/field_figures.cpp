@@ -10,11 +10,23 @@ namespace {
 /// Sums over the laser, which is the transverse E of the modes above 0; then the modes' energies.
 enum Sum { kLaser, kLaserZ, kLaserRSquared, kLaserAtSide, kLaserAtEnds, kPeak, kFirstMode };
 
-void add_slice(const RunView& run, std::int64_t z, std::vector<double>& slice,
-               std::span<double> sums) {
+/// What the sums need of the faces, or of the centres, by row.
+struct RowWeights {
+  RowWeights(const Layout& layout, double first_place) {
+    for (int j = 0; j <= layout.grid().nr; ++j) {
+      area.push_back(layout.radial().area_in_box(j + first_place));
+      radius.push_back(layout.radial().radius(j + first_place));
+    }
+  }
+
+  std::vector<double> area, radius;
+};
+
+void add_slice(const RunView& run, std::int64_t z, const std::array<RowWeights, 2>& weights,
+               std::vector<double>& slice, std::span<double> sums) {
   const Grid& grid = run.deck.grid;
   const Planes planes(grid.modes);
-  const RadialGrid& radial = run.plan.layout.radial();
+  const double side = run.plan.layout.radial().place((1 - kSideZone) * grid.r_max());
   const double* rows = slice.data() + kGhostRows;
   const double place = static_cast<double>(z - run.window().begin) + 0.5;
   double on_axis = 0;
@@ -28,15 +40,15 @@ void add_slice(const RunView& run, std::int64_t z, std::vector<double>& slice,
       run.simulation.read_slice(field, index, z, slice);
       // cos^2 and sin^2 average to a half. The axis has no volume of its own but for B_z.
       const double factor = mode == 0 ? 0.5 : 0.25;
+      const RowWeights& own = weights[on_face ? 0 : 1];
       double total = 0;
       double moment = 0;
       double at_side = 0;
       for (int j = on_face && component != kZ ? 1 : 0; j <= grid.nr; ++j) {
-        const double s = on_face ? j : j + 0.5;
-        const double energy = factor * radial.area_in_box(s) * square(rows[j]);
+        const double energy = factor * own.area[j] * square(rows[j]);
         total += energy;
-        moment += energy * square(radial.radius(s));
-        at_side += j >= (1 - kSideZone) * grid.nr ? energy : 0;
+        moment += energy * square(own.radius[j]);
+        at_side += j >= side ? energy : 0;
       }
       sums[kFirstMode + mode] += total;
       if (!laser) continue;
@@ -56,10 +68,11 @@ void add_slice(const RunView& run, std::int64_t z, std::vector<double>& slice,
 FieldFigures measure_fields(const RunView& run) {
   const Deck& deck = run.deck;
   const std::size_t size = kFirstMode + deck.grid.modes;
+  const std::array weights{RowWeights(run.plan.layout, 0), RowWeights(run.plan.layout, 0.5)};
   const auto records = run.by_column(size, [&](std::int64_t column, std::span<double> sums) {
     std::vector<double> slice(run.plan.layout.stride());
     const Range cells = run.plan.layout.cells(column).overlap(run.window());
-    for (std::int64_t z = cells.begin; z < cells.end; ++z) add_slice(run, z, slice, sums);
+    for (std::int64_t z = cells.begin; z < cells.end; ++z) add_slice(run, z, weights, slice, sums);
   });
   auto sums = sum_records(records, size);
 

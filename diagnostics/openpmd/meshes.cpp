@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <numeric>
+
 #include "core/parallel/threads.hpp"
 #include "diagnostics/openpmd/centred_fields.hpp"
 #include "diagnostics/openpmd/records.hpp"
@@ -11,14 +13,37 @@ namespace {
 h5::Shape shape_of(const Deck& deck) {
   const auto [along_z, along_r] = deck.output.stride;
   return {static_cast<hsize_t>(Planes(deck.grid.modes).count()),
-          static_cast<hsize_t>(deck.grid.nr / along_r),
+          static_cast<hsize_t>(deck.output.r_max / (along_r * deck.grid.dr) + 1e-6),
           static_cast<hsize_t>((deck.grid.nz + along_z - 1) / along_z)};
+}
+
+/// A row of the file, as a sum over rows of the grid from `first` on.
+struct RowSample {
+  int first;
+  std::vector<double> weights;
+};
+
+/// The file's rows are even, and a stride's worth of the grid's first row high.
+std::vector<RowSample> row_samples(const Deck& deck) {
+  const int stride = deck.output.stride[1];
+  std::vector<RowSample> samples;
+  for (int j = 0; j < static_cast<int>(shape_of(deck)[1]); ++j) {
+    const double centre = deck.grid.rows.place((j + 0.5) * stride) - 0.5;
+    const auto below = static_cast<int>(centre);
+    if (deck.grid.rows.is_uniform()) {
+      samples.push_back({below, stride % 2 == 1 ? std::vector{1.0} : std::vector{0.5, 0.5}});
+    } else {
+      const int first = std::clamp(below - 1, 0, deck.grid.nr - 4);
+      samples.push_back({first, interpolation_weights(4, centre - first - 1)});
+    }
+  }
+  return samples;
 }
 
 class MeshWriter {
  public:
   MeshWriter(const RunView& run, const h5::Node& meshes)
-      : run_(run), units_(run.deck.units), meshes_(meshes) {}
+      : run_(run), units_(run.deck.units), meshes_(meshes), rows_(row_samples(run.deck)) {}
 
   void write_vector(const std::string& name, VectorField field, double unit,
                     const std::vector<double>& dimension) const {
@@ -48,8 +73,8 @@ class MeshWriter {
     record.set("geometryParameters", fmt::format("m={};imag=+", run_.deck.grid.modes));
     record.set("dataOrder", "C");
     record.set("axisLabels", std::vector<std::string>{"r", "z"});
-    record.set("gridSpacing", std::vector{run_.plan.layout.radial().radius(along_r) * units_.length,
-                                          along_z * units_.length});
+    record.set("gridSpacing",
+               std::vector{along_r * run_.deck.grid.dr * units_.length, along_z * units_.length});
     record.set("gridGlobalOffset",
                std::vector{0.0, units_.z_to_si(static_cast<double>(run_.window().begin) +
                                                0.5 * (1 - along_z))});
@@ -62,7 +87,6 @@ class MeshWriter {
       const h5::Node& parent, const std::string& name, double unit,
       const std::function<std::vector<double>(int, std::int64_t)>& slice_at) const {
     const int along_z = run_.deck.output.stride[0];
-    const int along_r = run_.deck.output.stride[1];
     const h5::Shape shape = shape_of(run_.deck);
     const Range window = run_.window();
     const Range own = window.overlap(run_.plan.layout.cells(run_.simulation.columns()));
@@ -78,10 +102,10 @@ class MeshWriter {
         const auto slice =
             slice_at(plane, window.begin + static_cast<std::int64_t>(first + i) * along_z);
         for (hsize_t j = 0; j < shape[1]; ++j) {
-          // The middle of each group of rows: one row if they are odd in number, else two.
-          const double middle =
-              slice[j * along_r + along_r / 2] + slice[j * along_r + (along_r - 1) / 2];
-          values[(plane * shape[1] + j) * count + i] = unit * middle / 2;
+          const auto& [lowest, weights] = rows_[j];
+          values[(plane * shape[1] + j) * count + i] =
+              unit *
+              std::inner_product(weights.begin(), weights.end(), slice.begin() + lowest, 0.0);
         }
       }
     });
@@ -94,6 +118,7 @@ class MeshWriter {
   const RunView& run_;
   const Units& units_;
   const h5::Node& meshes_;
+  std::vector<RowSample> rows_;
 };
 
 }  // namespace

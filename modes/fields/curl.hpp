@@ -22,15 +22,16 @@ struct CurlOperator {
   int shift = 0;  ///< 1 if G's derivatives lie between index i and i + 1, 0 if between i - 1 and i
   int stride = 0;
   Real step = 0;
-  std::vector<Real> derivative;
-  std::vector<Real> filter_along, filter_across;  ///< with the centre tap halved
-  int current_lanes = 0;                          ///< beyond these, J is zero
+  std::vector<Real> ratio, filter;  ///< P and G, with the centre tap halved
+  int lanes = 0;                    ///< beyond these, no row is advanced
+  int current_lanes = 0;            ///< beyond these, J is zero
 
   // By position in a slice.
   AlignedVector<Real> live;                            ///< 1 for the rows that are advanced, else 0
   AlignedVector<Real> inverse_r_of_r, inverse_r_of_z;  ///< where F_r and F_z lie
   AlignedVector<Real> inverse_height;                  ///< where F_theta and F_z lie
-  AlignedVector<Real> outer, inner;  ///< (1/r) d(r G_theta)/dr = outer G+ - inner G-
+  AlignedVector<Real> outer, inner;              ///< (1/r) d(r G_theta)/dr = outer G+ - inner G-
+  std::vector<AlignedVector<Real>> axial_steps;  ///< by mode: the step over the inertia of F_z
 
   /// Where the absorber's rows of F_r, and of F_theta and F_z, start in a slice.
   int absorber_start_r = 0, absorber_start_z = 0;
@@ -48,6 +49,7 @@ struct CurlTask {
   std::array<Real*, kAbsorberTerms> absorber{};
   std::array<bool, 3> is_zero{};  ///< by symmetry, so that it needs no update
   Real signed_mode = 0;
+  const Real* axial_step = nullptr;  ///< of its mode
   int slices = 0;
   const Real* damping = nullptr;  ///< of the transverse components over half a step, by slice
 };

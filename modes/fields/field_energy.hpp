@@ -87,8 +87,11 @@ class FieldEnergy {
     const bool on_faces = stagger_of(component).r_face;
     double sum = 0;
     // On the axis only B_z has a volume of its own.
-    for (int j = on_faces && component != kZ ? 1 : 0; j < rows; ++j)
-      sum += layout_.radial().area_in_box(on_faces ? j : j + 0.5) * by_row[j];
+    const int mode = component == kZ ? planes_.mode(planes_.plane_at(index)) : 0;
+    for (int j = on_faces && component != kZ ? 1 : 0; j < rows; ++j) {
+      const double s = on_faces ? j : j + 0.5;
+      sum += layout_.radial().area_in_box(s) * layout_.radial().inertia(mode, s) * by_row[j];
+    }
     return mean_square(planes_.plane_at(index)) * sum;
   }
 

@@ -35,6 +35,8 @@ double largest_eigenvalue(const RadialGrid& grid, int rows, int m, bool on_faces
 }  // namespace
 
 double largest_transverse_eigenvalue(const Layout& layout) {
+  if (layout.radial().has_inertia())
+    return RadialGrid::kStiffestOfModeZero / square(layout.radial().height_at_axis());
   // The top eigenvector clings to the axis, so rows beyond these change nothing.
   const int rows = std::min(layout.rows(), 128);
   double largest = 0;

@@ -107,6 +107,10 @@ double SymmetricFilter::symbol(double k) const {
   return sum;
 }
 
+SymmetricFilter ratio_to_two_points(const Derivative& derivative) {
+  return upper_half(ratio_taps(derivative));
+}
+
 Stencils::Stencils(int coefficients, double dt, Filter filter, double compensation)
     : on_e(fit_derivative(coefficients, [dt](double k) { return std::tan(k * dt / 2) * 2 / dt; })),
       on_b(fit_derivative(coefficients, [dt](double k) { return std::sin(k * dt) / dt; })) {

@@ -36,6 +36,9 @@ struct SymmetricFilter {
   }
 };
 
+/// P: a wide derivative is this filter on the two-point one.
+SymmetricFilter ratio_to_two_points(const Derivative& derivative);
+
 /// The operators along z for one time step.
 struct Stencils {
   Derivative on_e;  ///< in Faraday's law

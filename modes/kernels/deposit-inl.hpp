@@ -51,13 +51,13 @@ struct SumLayout {
   int planes, first_axial, size, columns;
 };
 
-/// Stores the end of a step. A particle ends on the wall, where its image cancels it and it can be
-/// removed.
+/// Returns the place at the end of a vector of steps. A particle ends on the wall, where its image
+/// cancels it and it can be removed.
 template <class D, class Real>
-HWY_INLINE void end_step(D d, Polar<D> to, hn::Vec<D> z, hn::Vec<D> wall, int i,
-                         Workspace<Real>& work) {
-  to.r = hn::Min(to.r, wall);
-  store_place(to, z, d, work.steps.to, i);
+HWY_INLINE hn::Vec<D> stop_at_wall(D d, hn::Vec<D> wall, int i, Workspace<Real>& work) {
+  const auto r = hn::Min(hn::Load(d, &work.steps.to.r[i]), wall);
+  hn::Store(r, d, &work.steps.to.r[i]);
+  return r;
 }
 
 /// A weight along z on cell k from the lower of a step's two anchors.

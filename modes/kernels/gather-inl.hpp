@@ -32,17 +32,27 @@ struct Harmonic {
   }
 };
 
-/// Theta counts from the mirror if there is one. The deposit conserves charge because the end of
-/// one step and the start of the next both come from here, to the same bits.
+/// RowMap::place.
+template <class D>
+HWY_INLINE hn::Vec<D> place_of(D d, hn::Vec<D> distance, const RowMap& rows) {
+  if (rows.is_uniform()) return distance;
+  const auto even = hn::Min(constant(d, rows.fine), distance);
+  const auto bend = constant(d, rows.stretch) * (distance - even);
+  return hn::MulAdd(distance - even,
+                    inverse_root(d, hn::Sqrt(hn::MulAdd(bend, bend, constant(d, 1)))), even);
+}
+
+/// Theta counts from the mirror if there is one. The deposit
+/// conserves charge because the end of one step and the start of the next both come from here, to
+/// the same bits.
 template <class K, class D, class Real>
-HWY_INLINE Polar<D> to_polar(D d, hn::Vec<D> x, hn::Vec<D> y, const Workspace<Real>& work) {
+HWY_INLINE Polar<D> to_polar(D d, hn::Vec<D> x, hn::Vec<D> y, const Harmonic<D>& to_mirror,
+                             const Workspace<Real>& work) {
   x += constant(d, 1e-15);  // gives a particle on the axis an azimuth
   const auto squared = hn::MulAdd(x, x, y * y);
   const auto inverse_r = inverse_root(d, squared);
   Harmonic<D> azimuth{x * inverse_r, y * inverse_r};
-  if (K::planes(work).mirrored()) {
-    azimuth.turn_by({constant(d, work.planes.mirror().x), constant(d, -work.planes.mirror().y)});
-  }
+  if (K::planes(work).mirrored()) azimuth.turn_by(to_mirror);
   return {squared * inverse_r, azimuth.cosine, azimuth.sine};
 }
 
@@ -88,12 +98,23 @@ HWY_INLINE Spline<kShape, D> spline(D d, hn::Vec<D> position) {
   return {anchor, spline_weights<kShape>(d, position - anchor)};
 }
 
-template <class D, class Places>
-HWY_INLINE void store_place(const Polar<D>& polar, hn::Vec<D> z, D d, Places& places, int i) {
-  hn::Store(polar.r, d, &places.r[i]);
-  hn::Store(polar.cosine, d, &places.cosine[i]);
-  hn::Store(polar.sine, d, &places.sine[i]);
-  hn::Store(z, d, &places.z[i]);
+/// Fills one end of the batch's steps. Short loops let the roots of several vectors overlap.
+template <class K, class Real>
+HWY_INLINE void store_places(const Real* x, const Real* y, const Real* z, int count,
+                             typename Steps<Real>::Places& places, const Workspace<Real>& work) {
+  const typename K::D d;
+  const Harmonic<typename K::D> to_mirror{constant(d, work.planes.mirror().x),
+                                          constant(d, -work.planes.mirror().y)};
+  for (int i = 0; i < count; i += kLanes<typename K::D>) {
+    const auto polar = to_polar<K>(d, hn::Load(d, x + i), hn::Load(d, y + i), to_mirror, work);
+    hn::Store(polar.r, d, &places.r[i]);
+    hn::Store(polar.cosine, d, &places.cosine[i]);
+    hn::Store(polar.sine, d, &places.sine[i]);
+    hn::Store(hn::Load(d, z + i), d, &places.z[i]);
+  }
+  const RowMap rows = work.rows;
+  for (int i = 0; i < count && !rows.is_uniform(); i += kLanes<typename K::D>)
+    hn::Store(place_of(d, hn::Load(d, &places.r[i]), rows), d, &places.r[i]);
 }
 
 /// Fills the batch's positions, weights and nodes.
@@ -104,12 +125,10 @@ HWY_INLINE void locate(const Real* x, const Real* y, const Real* z, int count,
   constexpr int kOffset = kGatherMargin - K::kShape / 2;
   const auto origin =
       constant(d, (kOffset - work.box.first_row) * kNodeStride + kOffset + work.box.half_width());
+  store_places<K>(x, y, z, count, work.steps.from, work);
   for (int i = 0; i < count; i += kLanes<typename K::D>) {
-    const auto polar = to_polar<K>(d, hn::Load(d, x + i), hn::Load(d, y + i), work);
-    const auto height = hn::Load(d, z + i);
-    const auto in_r = spline<K::kShape>(d, polar.r);
-    const auto in_z = spline<K::kShape>(d, height);
-    store_place(polar, height, d, work.steps.from, i);
+    const auto in_r = spline<K::kShape>(d, hn::Load(d, &work.steps.from.r[i]));
+    const auto in_z = spline<K::kShape>(d, hn::Load(d, z + i));
     for (int k = 0; k <= K::kShape; ++k)
       hn::Store(in_z.weights[k], d, &work.gather.z_weights[k][i]);
     auto outward = in_r.weights.back();
@@ -176,6 +195,47 @@ HWY_INLINE void gather_vector(int first, int value, int values, Workspace<Real>&
   store_transposed(sums, d, values - value, gathered + value * kBatch, kBatch);
 }
 
+/// Gathers all values for half a vector of particles. They share their weights, which gather_vector
+/// would load again for each vector of values.
+template <class K, bool kMagnetic, class Real>
+HWY_INLINE void gather_half_vector(int first, Workspace<Real>& work) {
+  using D = typename K::D;
+  constexpr int kValues = kMagnetic ? main_values(K::kPlanes) : electric_values(K::kPlanes);
+  constexpr int kSpareSums =
+      kMagnetic && !K::kPlanes.mirrored() ? (K::kShape + 1) * kSpareValues : 0;
+  constexpr int kVectors = round_up(kValues, kLanes<D>) / kLanes<D>;
+  constexpr int kSpareVectors = round_up(kSpareSums, kLanes<D>) / kLanes<D>;
+  constexpr std::ptrdiff_t kSize = round_up(main_values(K::kPlanes), kLanes<D>);
+  const D d;
+  const Real* const nodes = work.staged.nodes.data();
+  const Real* const spare_nodes = work.staged.spare_nodes.data();
+  Real* const gathered = in_register(&work.gather.values[first]);
+
+  std::array<Block<D>, kVectors + kSpareVectors> sums;
+  unrolled<kBlock<D>>([&](int p) DUALWAKE_INLINE {
+    std::array<hn::Vec<D>, K::kShape> in_r;
+    for (int j = 0; j < K::kShape; ++j) in_r[j] = hn::Set(d, work.gather.r_weights[j][first + p]);
+    const std::ptrdiff_t index = work.gather.node[first + p];
+    const Real* node = in_register(nodes + index * kSize);
+    unrolled<K::kShape + 1>([&](int k) DUALWAKE_INLINE {
+      const auto weight = hn::Set(d, work.gather.z_weights[k][first + p]);
+      unrolled<kVectors>([&](int v) DUALWAKE_INLINE {
+        const auto column = sum_over_rows(d, node + k * kSize + v * kLanes<D>, kSize, in_r);
+        sums[v][p] = k == 0 ? weight * column : hn::MulAdd(weight, column, sums[v][p]);
+      });
+    });
+    unrolled<kSpareVectors>([&](int v) DUALWAKE_INLINE {
+      const Real* spare = in_register(spare_nodes + index * kSpareValues) + v * kLanes<D>;
+      sums[kVectors + v][p] = sum_over_rows(d, spare, kSpareValues, in_r);
+    });
+  });
+  unrolled<kVectors + kSpareVectors>([&](int v) DUALWAKE_INLINE {
+    const int count =
+        v < kVectors ? kValues - v * kLanes<D> : kSpareSums - (v - kVectors) * kLanes<D>;
+    store_half_transposed(sums[v], d, count, gathered + v * kLanes<D> * kBatch, kBatch);
+  });
+}
+
 /// Rows of memory that the next batch will need.
 template <class Real>
 struct Upcoming {
@@ -197,9 +257,14 @@ HWY_NOINLINE void gather(int count, Workspace<Real>& work, const Upcoming<Real>&
       for (int row = 0; row < upcoming.count; ++row)
         hwy::Prefetch(upcoming.first + row * upcoming.stride + first);
     }
-    if (spare) gather_vector<K, kMagnetic>(first, 0, values, work);
-    for (int value = spare ? kLanes<D> : 0; value < values; value += kLanes<D>) {
-      gather_vector<K, false>(first, value, values, work);
+    if constexpr (K::kFixed && kTurnsHalves<D>) {
+      unrolled<2>([&](int half) DUALWAKE_INLINE {
+        gather_half_vector<K, kMagnetic>(first + half * kBlock<D>, work);
+      });
+    } else {
+      if (spare) gather_vector<K, kMagnetic>(first, 0, values, work);
+      for (int value = spare ? kLanes<D> : 0; value < values; value += kLanes<D>)
+        gather_vector<K, false>(first, value, values, work);
     }
   }
   Real* gathered = work.gather.values.data();

@@ -111,8 +111,9 @@ void find_exposed(const RateTable<Real>& table, Real largest, const ParticleSche
     const auto r = length(d, hn::Load(d, ions.column(ParticleSchema::kX) + i),
                           hn::Load(d, ions.column(ParticleSchema::kY) + i));
     const auto z = hn::Floor(hn::Load(d, ions.column(ParticleSchema::kZ) + i));
-    const auto cell =
-        in_range(hn::MulAdd(z, constant(d, kNodeRows), hn::Floor(r) + origin), d, last + 1);
+    const auto cell = in_range(
+        hn::MulAdd(z, constant(d, kNodeRows), hn::Floor(place_of(d, r, work.rows)) + origin), d,
+        last + 1);
     const auto safe = hn::GatherIndex(d, work.ions.safe_states.data(),
                                       hn::ConvertTo(hn::RebindToSigned<D>(), cell));
     if (hn::AllFalse(d, hn::And(level < safe, hn::FirstN(d, std::min(ions.size() - i, kLanes<D>)))))

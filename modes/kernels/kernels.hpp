@@ -39,6 +39,8 @@ struct Kernels {
   void (*add_curl)(const CurlOperator<Real>&, const CurlTask<Real>&);
   /// Corrects what add_curl did in the radial absorber.
   void (*absorb)(const CurlOperator<Real>&, const CurlTask<Real>&);
+  /// Whether no magnitude passes a bound, in whole vectors of some slices.
+  bool (*all_below)(const Real*, std::ptrdiff_t stride, int slices, int lanes, Real bound);
 
   /// Fills `field_bounds`, and returns the largest.
   Real (*bound_field)(const Fields<Real>&, Workspace<Real>&);

@@ -215,12 +215,45 @@ HWY_INLINE void store_transposed(Square<D>& vectors, D d, int count, hn::TFromD<
   });
 }
 
+/// With only 16 registers, it is faster to turn half a square at a time.
+template <class D>
+inline constexpr bool kTurnsHalves = HWY_TARGET == HWY_AVX2&& kLanes<D> == 2 * kBlock<D>;
+
+/// As store_transposed, for as many vectors as a block has lanes.
+template <class D>
+HWY_INLINE void store_half_transposed(const Block<D>& vectors, D d, int count, hn::TFromD<D>* out,
+                                      std::ptrdiff_t stride);
+
+#if HWY_TARGET == HWY_AVX2
+template <class D>
+HWY_INLINE void store_half_transposed(const Block<D>& vectors, D d, int count, hn::TFromD<D>* out,
+                                      std::ptrdiff_t stride) {
+  const hn::Half<D> half;
+  const Block<D> turned = transpose_blocks(d, vectors);
+  unrolled<kBlock<D>>([&](int l) DUALWAKE_INLINE {
+    if (l < count) hn::Store(hn::LowerHalf(half, turned[l]), half, out + l * stride);
+    if (kBlock<D> + l < count)
+      hn::Store(hn::UpperHalf(half, turned[l]), half, out + (kBlock<D> + l) * stride);
+  });
+}
+#endif
+
 /// Makes the compiler keep an address in a register of its own. Added up afresh by each
 /// instruction, it would cost x86 processors an extra operation each time.
 template <class T>
 HWY_INLINE T* in_register(T* address) {
   asm("" : "+r"(address));
   return address;
+}
+
+/// The same for a vector, which GCC would otherwise load again for each use.
+template <class D>
+HWY_INLINE hn::Vec<D> load_once(D d, const hn::TFromD<D>* values) {
+  auto v = hn::Load(d, values);
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+  asm("" : "+v"(v.raw));
+#endif
+  return v;
 }
 
 template <class D>

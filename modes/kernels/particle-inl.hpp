@@ -32,20 +32,21 @@ HWY_INLINE void follow(const PushSettings<Real>& settings, const ParticleArray<R
   const auto r_high = hn::Min(wall, constant(d, box.first_row + kTileRows));
   const auto z_low = constant(d, -box.half_width());
   const auto z_high = constant(d, box.width() - box.half_width());
-  const int level = settings.schema.level;
+  const Real* const levels =
+      settings.schema.level >= 0 ? particles.column(settings.schema.level) : nullptr;
+  const Real* const weights = particles.column(ParticleSchema::kWeight);
+  const auto fixed_charge = constant(d, settings.charge);
+  store_places<K>(particles.column(ParticleSchema::kX) + start,
+                  particles.column(ParticleSchema::kY) + start,
+                  particles.column(ParticleSchema::kZ) + start, count, work.steps.to, work);
   std::uint64_t outside = 0;
   for (int i = 0; i < count; i += kLanes<typename K::D>) {
     const int at = start + i;
-    const auto to = to_polar<K>(d, hn::Load(d, particles.column(ParticleSchema::kX) + at),
-                                hn::Load(d, particles.column(ParticleSchema::kY) + at), work);
-    const auto z = hn::Load(d, particles.column(ParticleSchema::kZ) + at);
-    const auto charge =
-        level >= 0 ? hn::Load(d, particles.column(level) + at) : constant(d, settings.charge);
-    hn::Store(charge * hn::Load(d, particles.column(ParticleSchema::kWeight) + at), d,
-              &work.steps.charge[i]);
-    end_step(d, to, z, wall, i, work);
-    const auto inside =
-        hn::And(hn::And(to.r >= r_low, to.r < r_high), hn::And(z >= z_low, z < z_high));
+    const auto r = stop_at_wall(d, wall, i, work);
+    const auto z = hn::Load(d, &work.steps.to.z[i]);
+    const auto charge = levels != nullptr ? hn::Load(d, levels + at) : fixed_charge;
+    hn::Store(charge * hn::Load(d, weights + at), d, &work.steps.charge[i]);
+    const auto inside = hn::And(hn::And(r >= r_low, r < r_high), hn::And(z >= z_low, z < z_high));
     outside |= mask_bits(hn::Not(inside), d) << i;
   }
   for_set_bits(outside, count, [&](int i) { work.departed.push_back(start + i); });
@@ -91,11 +92,10 @@ void deposit_moves(int wall_row, Workspace<Real>& work) {
       work.steps.charge[i] = move.charge;
     }
     locate<K>(columns[0].data(), columns[1].data(), columns[2].data(), count, work);
-    for (int i = 0; i < count; i += kLanes<typename K::D>) {
-      const auto to =
-          to_polar<K>(d, hn::Load(d, &columns[3][i]), hn::Load(d, &columns[4][i]), work);
-      end_step(d, to, hn::Load(d, &columns[5][i]), constant(d, wall_row), i, work);
-    }
+    store_places<K>(columns[3].data(), columns[4].data(), columns[5].data(), count, work.steps.to,
+                    work);
+    for (int i = 0; i < count; i += kLanes<typename K::D>)
+      stop_at_wall(d, constant(d, wall_row), i, work);
     deposit_batch<K>(count, work);
   }
 }

@@ -19,6 +19,7 @@ template <class K, class Real = typename K::Real>
 Kernels<Real> kernels_of() {
   return {.add_curl = add_curl<Real>,
           .absorb = absorb<Real>,
+          .all_below = all_below<Real>,
           .bound_field = bound_field<Real>,
           .find_exposed = find_exposed<Real>,
           .stage_fields = stage_fields<Real>,
@@ -39,6 +40,7 @@ Kernels<Real> kernels_of_shape([[maybe_unused]] Planes planes) {
     if constexpr (kShape == 2) {
       if (planes.mirrored() && planes.modes() == 2)
         return kernels_of<Variant<Real, kShape, 2, true>>();
+      if (!planes.mirrored() && planes.modes() == 3) return kernels_of<Variant<Real, kShape, 3>>();
     }
   }
   return kernels_of<Variant<Real, kShape, 0>>();

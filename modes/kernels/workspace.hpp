@@ -22,11 +22,12 @@ struct IonMemory {
 /// One thread's scratch memory for the tile that it works on, by phase of the kernel.
 template <class Real>
 struct Workspace {
-  Workspace(const Numerics& numerics, Planes run_planes)
+  Workspace(const Numerics& numerics, Planes run_planes, RowMap run_rows = {})
       : gather(run_planes),
         deposit(numerics.shape, run_planes),
         staged(numerics, run_planes),
-        planes(run_planes) {}
+        planes(run_planes),
+        rows(run_rows) {}
 
   Steps<Real> steps;  ///< of the batch
   GatherMemory<Real> gather;
@@ -35,6 +36,7 @@ struct Workspace {
   IonMemory<Real> ions;
 
   Planes planes;
+  RowMap rows;
   TileBox box;
   std::vector<int> departed;  ///< the particles that the push took out of the tile
 };

@@ -37,9 +37,13 @@ void Potential::add_waves(const Pulse& pulse, const Layout& layout, int i,
     std::vector<Complex> f(std::size_t{2} * rows_ + 1);
     for (int s = 0; s < std::ssize(f); ++s) f[s] = pulse.amplitude(n, i, radial.radius(s / 2.0));
     for (int s = 1; s < 2 * rows_; ++s) {
-      const Complex laplacian = ((f[s + 1] - 2. * f[s] + f[s - 1]) +
-                                 (f[s + 1] - f[s - 1]) / (2. * s) - square(1. * n / s) * f[s]) /
-                                square(radial.height(s / 2.0) / 2);
+      const double r = radial.radius(s / 2.0);
+      const double above = radial.radius((s + 1) / 2.0);
+      const double below = radial.radius((s - 1) / 2.0);
+      const Complex laplacian = ((above + r) * (f[s + 1] - f[s]) / (above - r) -
+                                 (r + below) * (f[s] - f[s - 1]) / (r - below)) /
+                                    (r * (above - below)) -
+                                square(n / r) * f[s];
       const double fade =
           1 - smooth_step(grid.open_r ? (s / 2.0 - grid.nr) / kAbsorberRows * 2 : 0);
       const int component = s % 2 == 0 ? kR : kTheta;
@@ -95,7 +99,8 @@ void add_field_of_potential(const Slab<double>& u, Range cells, const Layout& la
     for (int plane = 0; plane < planes.count(); ++plane) {
       for (int j = 0; j < rows; ++j) {
         e.rows(planes.at(kZ, plane), z)[j] -=
-            static_cast<Real>(transverse_divergence(u, plane, z, j, layout));
+            static_cast<Real>(transverse_divergence(u, plane, z, j, layout) /
+                              layout.radial().inertia(planes.mode(plane), j + 0.5));
       }
     }
   });

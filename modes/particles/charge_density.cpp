@@ -29,7 +29,7 @@ Slab<double> charge_density(const Deck& deck, Domain<Real>& domain, std::optiona
         const double charge = charge_of(deck.species[s], domain.schema(s), particles, i) *
                               particles.column(ParticleSchema::kWeight)[i];
         deposit_charge(grid_place(particles, i), charge, tile.box, deck.numerics.shape,
-                       layout.planes(), buffers[index]);
+                       layout.planes(), deck.grid.rows, buffers[index]);
       }
     }
     if (!species) add_buffer(tile.background, buffers[index]);

@@ -16,7 +16,7 @@ void send_away(const Deck& deck, const Domain<Real>& domain, int species, int in
   const Layout& layout = domain.layout();
   const TileBox& box = tile.box;
   const Vector3 place = grid_place(particles, index);
-  const double r = std::sqrt(square(place[0]) + square(place[1]));
+  const double r = deck.grid.rows.place(std::sqrt(square(place[0]) + square(place[1])));
   const double z = place[2] + box.half_width();
   if (!(r < box.first_row + 2 * kTileRows && std::abs(place[2]) < kMaxColumnWidth)) {
     const double micron = si::kMicron / deck.units.length;
@@ -30,7 +30,8 @@ void send_away(const Deck& deck, const Domain<Real>& domain, int species, int in
 
   // The kernel's radius may differ from this one in its last bit, so go by the nearest edge.
   const int last_row = std::min(box.first_row + kTileRows, deck.grid.nr);
-  const double blur = 4 * std::numeric_limits<Real>::epsilon() * last_row;
+  const double blur =
+      (deck.grid.rows.is_uniform() ? 4 : 8) * std::numeric_limits<Real>::epsilon() * last_row;
   const int forward = (z >= box.width() ? 1 : 0) - (z < 0 ? 1 : 0);
   const int outward =
       (r >= last_row - blur ? 1 : 0) - (box.first_row > 0 && r < box.first_row + blur ? 1 : 0);

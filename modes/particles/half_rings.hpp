@@ -12,18 +12,34 @@ namespace dualwake {
 /// never means two places; it still fits the 53 bits of a double.
 inline constexpr std::uint64_t kFirstHalfRingSerial = std::uint64_t{1} << 40U;
 
-/// Whether a mirror halves a species' rings. A dopant stays whole: it costs little, and its
-/// electrons are the beam. So do rings too sparse for the modes, which need their random angles.
-inline bool has_half_rings(const Deck& deck, const Species& species) {
+/// Whether a mirror halves a plasma's rings in a zone. A dopant stays whole: it costs little, and
+/// its electrons are the beam. So do rings too sparse for the modes, which need their random
+/// angles.
+inline bool has_half_rings(const Deck& deck, const Species& species, const Zone& zone) {
   const auto electrons = [](const Species& one) {
     return one.plasma ? one.plasma->density * one.responding_electrons() : 0;
   };
-  if (!species.plasma || species.test || species.plasma->per_cell[2] < 2 * deck.grid.modes)
-    return false;
+  if (species.test || zone.count[2] < 2 * deck.grid.modes) return false;
   const auto outweighs = [&](const Species& other) {
     return electrons(other) > 10 * electrons(species);
   };
   return !species.ionizes() || std::ranges::none_of(deck.species, outweighs);
+}
+
+inline int loaded_per_cell(const Deck& deck, const Species& species, const Zone& zone,
+                           bool mirrored) {
+  const auto [along, across, around] = zone.count;
+  return along * across *
+         (mirrored && has_half_rings(deck, species, zone) ? (around + 1) / 2 : around);
+}
+
+/// The first serial number of a cell's whole rings.
+inline std::uint64_t first_serial(const Grid& grid, const Plasma& plasma, std::int64_t cell,
+                                  int row) {
+  return (cell * grid.nr + row) * plasma.most_per_cell();
+}
+inline int row_of_serial(const Grid& grid, const Plasma& plasma, std::uint64_t serial) {
+  return static_cast<int>(serial % kFirstHalfRingSerial / plasma.most_per_cell() % grid.nr);
 }
 
 }  // namespace dualwake

@@ -80,7 +80,8 @@ void Ionization<Real>::release_electron(int ion, int charge_state, const Vector3
     const double shift = -distance * field[c] / magnitude / (c < 2 ? unit : 1);
     birth.place[c] = place[c] + shift;
   }
-  if (square(birth.place[0]) + square(birth.place[1]) >= square(deck_.grid.nr - 1e-3)) {
+  if (square(birth.place[0]) + square(birth.place[1]) >=
+      square(work.rows.distance(deck_.grid.nr - 1e-3))) {
     birth.place = place;
   }
   for (int c = 0; c < 3; ++c) {
@@ -91,7 +92,7 @@ void Ionization<Real>::release_electron(int ion, int charge_state, const Vector3
   const int receiver = species.electrons[charge_state];
   add_particle(birth, schemas_[receiver], tile.box, unit, tile.species[receiver]);
   if (!species.mobile) {
-    deposit_charge(place, birth.weight, tile.box, deck_.numerics.shape, work.planes,
+    deposit_charge(place, birth.weight, tile.box, deck_.numerics.shape, work.planes, work.rows,
                    tile.fixed_charge[species_]);
   }
   if (!species.test) work.deposit.moves.push_back(move);

@@ -63,4 +63,31 @@ double dipole_fold(int order, int rings_per_row) {
   return std::isfinite(fold) ? std::round(100 * std::clamp(fold, -1.0, 0.0)) / 100 : -1;
 }
 
+std::vector<double> ring_spreads(int order, const std::vector<int>& rings_by_row) {
+  const int power = std::min(order, 2);
+  std::vector<double> moments;
+  for (const int rings : rings_by_row) {
+    double& moment = moments.emplace_back();
+    for (int ring = 0; ring < rings; ++ring)
+      moment += std::pow(std::abs((ring + 0.5) / rings - 0.5), power) / rings;
+  }
+  // The first two rows stay as the axis needs them.
+  const auto rows = static_cast<int>(moments.size());
+  const auto first_drop = std::ranges::adjacent_find(moments, std::greater()) - moments.begin();
+  const int reach = std::clamp(static_cast<int>(first_drop - 1) / 2, 0, 4);
+  const auto least_around = [&](int row) {
+    return *std::min_element(moments.begin() + std::clamp(row - reach, 0, rows - 1),
+                             moments.begin() + std::clamp(row + reach, 0, rows - 1) + 1);
+  };
+  std::vector<double> spreads(rows, 1);
+  for (int row = 0; row < rows; ++row) {
+    double lack = 0;
+    for (int k = -reach; k <= reach; ++k)
+      lack +=
+          (reach + 1 - std::abs(k)) * (moments[row] - least_around(row + k)) / square(reach + 1);
+    if (lack > 0) spreads[row] = std::pow(std::max(1 - lack / moments[row], 0.0), 1.0 / power);
+  }
+  return spreads;
+}
+
 }  // namespace dualwake

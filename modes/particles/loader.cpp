@@ -31,9 +31,11 @@ void place_half_ring(double radius, int count, Mirror mirror, double draw,
                      std::vector<RingPoint>& points) {
   const auto quarter = static_cast<int>(4 * draw);
   const double end = quarter < 2 ? radius : -radius;
-  for (int k = 0; k < std::ssize(points); ++k) {
-    const double angle = ((k + quarter) % 2 == 0 ? 2 : -2) * kPi * (k + 0.5) / count;
-    points[k] = {end * std::complex(mirror.x, mirror.y) * std::polar(1.0, angle),
+  const std::complex<double> half_turn = std::polar(1.0, kPi / count);
+  std::complex<double> turned = half_turn;
+  for (int k = 0; k < std::ssize(points); ++k, turned *= half_turn * half_turn) {
+    points[k] = {end * std::complex(mirror.x, mirror.y) *
+                     ((k + quarter) % 2 == 0 ? turned : std::conj(turned)),
                  2 * k + 1 == count ? 1.0 : 2.0};
   }
 }
@@ -69,10 +71,8 @@ InitialParticle bunch_particle(const Bunch& bunch, std::int64_t index, int speci
 template <class Real>
 Loader<Real>::Loader(const Deck& deck, Domain<Real>& domain)
     : deck_(deck), domain_(domain), radial_(domain.layout().radial()), random_(deck.numerics.seed) {
-  for (const Species& species : deck.species) {
-    radius_offsets_.push_back(
-        species.plasma ? radius_offset(deck.numerics.shape, species.plasma->per_cell[1]) : 0);
-  }
+  for (const Species& species : deck.species)
+    rings_.push_back(species.plasma ? rings_of(*species.plasma) : std::vector<Ring>());
 }
 
 template <class Real>
@@ -89,7 +89,7 @@ void Loader<Real>::add(int index, const Birth& birth, Tile<Real>& tile) const {
   const double charge = species.charge * particles.column(ParticleSchema::kWeight)[i];
   const auto deposit = [&](double amount, std::vector<double>& buffer) {
     deposit_charge(grid_place(particles, i), amount, tile.box, deck_.numerics.shape,
-                   domain_.layout().planes(), buffer);
+                   domain_.layout().planes(), radial_.map(), buffer);
   };
   if (charge != 0 && species.plasma && !species.test) deposit(-charge, tile.background);
   if (charge != 0 && !species.mobile) deposit(charge, tile.fixed_charge[index]);
@@ -97,19 +97,28 @@ void Loader<Real>::add(int index, const Birth& birth, Tile<Real>& tile) const {
 }
 
 template <class Real>
-auto Loader<Real>::rings_of(int species, int first_row) const -> std::vector<Ring> {
-  const Plasma& plasma = *deck_.species[species].plasma;
-  const int per_row = plasma.per_cell[1];
+auto Loader<Real>::rings_of(const Plasma& plasma) const -> std::vector<Ring> {
   const double edge = radial_.place(plasma.r_max);
+  std::vector<int> counts(deck_.grid.nr);
+  for (int row = 0; row < deck_.grid.nr; ++row)
+    counts[row] = plasma.zone_of(deck_.grid, row).count[1];
+  const std::vector<double> spreads = ring_spreads(deck_.numerics.shape, counts);
+  // The offset moves the same charge through every face, so all zones need the same.
+  const double offset = radius_offset(deck_.numerics.shape, counts[0]);
   std::vector<Ring> rings;
-  for (int row = first_row; row < first_row + kTileRows; ++row) {
+  for (int row = 0; row < deck_.grid.nr; ++row) {
+    const int per_row = counts[row];
+    const double spread = row + 1 <= edge ? spreads[row] : 1;
+    // Rings that are drawn together also share the row's area more evenly.
+    const double mean_area = radial_.area_between(row, row + 1) / per_row;
     for (int index = 0; index < per_row; ++index) {
       const double inner = row + 1.0 * index / per_row;
       const double outer = std::min(row + (index + 1.0) / per_row, edge);
       if (outer < inner + 1e-9) return rings;
-      const double offset = radius_offsets_[species] * square((outer - inner) * per_row);
-      rings.push_back({row, index, std::sqrt(square((inner + outer) / 2) + offset),
-                       radial_.area_between(inner, outer)});
+      const double middle = std::lerp(row + 0.5, (inner + outer) / 2, spread);
+      const double place = std::sqrt(square(middle) + offset * square((outer - inner) * per_row));
+      rings.push_back({row, index, radial_.distance(place),
+                       std::lerp(mean_area, radial_.area_between(inner, outer), spread)});
     }
   }
   return rings;
@@ -117,28 +126,36 @@ auto Loader<Real>::rings_of(int species, int first_row) const -> std::vector<Rin
 
 template <class Real>
 void Loader<Real>::load_tile(int species, double time, Tile<Real>& tile) const {
-  const Plasma& plasma = *deck_.species[species].plasma;
+  const Species& kind = deck_.species[species];
+  const Plasma& plasma = *kind.plasma;
   const Grid& grid = deck_.grid;
-  const int per_z = plasma.per_cell[0];
-  const int per_ring = plasma.per_cell[2];
   const Range cells = grid.window_speed > 0 ? tile.box.cells : tile.box.cells.overlap({0, grid.nz});
-  const auto rings = rings_of(species, tile.box.first_row);
+  const auto first_in = [&](int row) {
+    return std::ranges::lower_bound(rings_[species], row, {}, &Ring::row);
+  };
+  const std::span rings(first_in(tile.box.first_row), first_in(tile.box.first_row + kTileRows));
   const Planes planes = domain_.layout().planes();
-  const bool halved = planes.mirrored() && has_half_rings(deck_, deck_.species[species]);
-  std::vector<RingPoint> points(halved ? (per_ring + 1) / 2 : per_ring);
+  int most = 0;
+  for (const Ring& ring : rings) {
+    if (ring.index == 0)
+      most += cells.size() *
+              loaded_per_cell(deck_, kind, plasma.zone_of(grid, ring.row), planes.mirrored());
+  }
+  std::vector<RingPoint> points;
 
-  const auto load_ring = [&](const Ring& ring, std::int64_t cell, int layer) {
+  const auto load_ring = [&](const Ring& ring, const Zone& zone, bool halved, std::int64_t cell,
+                             int layer) {
+    const auto [per_z, per_row, per_ring] = zone.count;
     const double z = static_cast<double>(cell) + 1.0 * layer / per_z;
     const double density =
-        plasma.density * plasma.profile->mean(z, z + 1.0 / per_z, radial_.radius(ring.radius));
+        plasma.density *
+        plasma.profile->mean(z, z + 1.0 / per_z, ring.radius * radial_.particle_unit());
     const double weight = density * ring.area / per_z / per_ring;
     if (weight < 1e-30) return;
-    tile.species[species].reserve(static_cast<int>(rings.size()) * cells.size() * per_z *
-                                  static_cast<int>(points.size()));
-    const std::uint64_t serial =
-        (halved ? kFirstHalfRingSerial : 0) +
-        (((cell * grid.nr + ring.row) * per_z + layer) * plasma.per_cell[1] + ring.index) *
-            per_ring;
+    tile.species[species].reserve(most);
+    const std::uint64_t serial = (halved ? kFirstHalfRingSerial : 0) +
+                                 first_serial(grid, plasma, cell, ring.row) +
+                                 std::uint64_t{1} * (layer * per_row + ring.index) * per_ring;
     const double draw = random_.uniform(make_id(serial, species), Draw::kRingAngle)[0];
     halved ? place_half_ring(ring.radius, per_ring, planes.mirror(), draw, points)
            : place_whole_ring(ring.radius, draw, points);
@@ -157,8 +174,12 @@ void Loader<Real>::load_tile(int species, double time, Tile<Real>& tile) const {
     }
   };
   for (const Ring& ring : rings) {
+    const Zone& zone = plasma.zone_of(grid, ring.row);
+    const bool halved = planes.mirrored() && has_half_rings(deck_, kind, zone);
+    points.assign(halved ? (zone.count[2] + 1) / 2 : zone.count[2], {});
     for (std::int64_t cell = cells.begin; cell < cells.end; ++cell) {
-      for (int layer = 0; layer < per_z; ++layer) load_ring(ring, cell, layer);
+      for (int layer = 0; layer < zone.count[0]; ++layer)
+        load_ring(ring, zone, halved, cell, layer);
     }
   }
   tile.species[species].trim();

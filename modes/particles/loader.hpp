@@ -20,13 +20,13 @@ class Loader {
   void load_beams();
 
  private:
-  /// A ring of a plasma's lattice: its radius in rows, and its area in normalised units.
+  /// A ring of a plasma's lattice: its radius in the particles' unit, and its normalised area.
   struct Ring {
     int row, index;
     double radius, area;
   };
 
-  [[nodiscard]] std::vector<Ring> rings_of(int species, int first_row) const;
+  [[nodiscard]] std::vector<Ring> rings_of(const Plasma& plasma) const;
   void load_tile(int species, double time, Tile<Real>& tile) const;
   void place_beam_particle(int species, std::uint64_t serial, const InitialParticle& particle);
   void add(int species, const Birth& birth, Tile<Real>& tile) const;
@@ -35,7 +35,7 @@ class Loader {
   Domain<Real>& domain_;
   RadialGrid radial_;
   Random random_;
-  std::vector<double> radius_offsets_;
+  std::vector<std::vector<Ring>> rings_;  ///< by species
 };
 
 /// Particle `index` of a Gaussian bunch.

@@ -32,15 +32,17 @@ void move_tail(ParticleArray<Real>& from, int first, ParticleArray<Real>& to, By
 }  // namespace
 
 template <class Real>
-ParticlePass<Real>::ParticlePass(const Deck& deck, double dt, Domain<Real>& domain,
-                                 Fields<Real>& fields, const Kernels<Real>& kernels)
+ParticlePass<Real>::ParticlePass(const Deck& deck, double dt, double negligible_field,
+                                 Domain<Real>& domain, Fields<Real>& fields,
+                                 const Kernels<Real>& kernels)
     : deck_(deck),
       dt_(dt),
+      negligible_(static_cast<Real>(negligible_field)),
       domain_(domain),
       fields_(fields),
       kernels_(kernels),
       densities_(deck, domain.layout(), dt),
-      workers_(omp_get_max_threads()) {
+      workers_(thread_count()) {
   for (int index = 0; index < std::ssize(deck.species); ++index) {
     const Species& species = deck.species[index];
     auto& settings = settings_.emplace_back(
@@ -56,7 +58,7 @@ ParticlePass<Real>::ParticlePass(const Deck& deck, double dt, Domain<Real>& doma
                            .external = {}});
     if (species.feels_external) {
       settings.external = [this](const auto& particles, int first, int count, auto& work) {
-        workers_[omp_get_thread_num()]->external.evaluate(particles, first, count, work);
+        workers_[thread_index()]->external.evaluate(particles, first, count, work);
       };
     }
     rewinds_.push_back(half_step_back(settings, deck.numerics.birth_order));
@@ -90,7 +92,7 @@ void ParticlePass<Real>::advance_tile(std::int64_t step, Tile<Real>& tile, Worke
   for (int species = 0; species < std::ssize(settings_); ++species) {
     ParticleArray<Real>& particles = tile.species[species];
     if (sorting) particles.trim();
-    if (particles.empty() || !deck_.species[species].mobile) continue;
+    if (particles.empty() || !deck_.species[species].mobile || is_asleep(species, tile)) continue;
     if (sorting) worker.sorter.sort(kernels_, particles, work);
     push(species, settings_[species], particles, worker);
     tile.pushed += particles.size();
@@ -109,8 +111,30 @@ void ParticlePass<Real>::advance_tile(std::int64_t step, Tile<Real>& tile, Worke
 }
 
 template <class Real>
+bool ParticlePass<Real>::is_asleep(int species, const Tile<Real>& tile) const {
+  if (!deck_.species[species].plasma || deck_.species[species].feels_external) return false;
+  const ParticleArray<Real>& particles = tile.species[species];
+  const auto moves = [&](int i) {
+    return momentum_of(settings_[species].schema, particles, i) != Vector3{};
+  };
+  if (moves(0)) return false;
+  const Slab<Real>& e = fields_.e;
+  const Range cells = tile.box.cells.widened(kCentredReach);
+  const int first_lane =
+      std::min(kGhostRows + tile.box.first_row - kGatherMargin, e.stride() - kNodeRows);
+  for (int plane = 0; plane < e.planes(); ++plane) {
+    if (!kernels_.all_below(e.slice(plane, cells.begin) + first_lane, e.stride(), cells.size(),
+                            kNodeRows, negligible_))
+      return false;
+  }
+  int still = 0;
+  while (still < particles.size() && !moves(still)) ++still;
+  return still == particles.size();
+}
+
+template <class Real>
 auto ParticlePass<Real>::worker_for(const Tile<Real>& tile) -> Worker& {
-  auto& worker = workers_[omp_get_thread_num()];
+  auto& worker = workers_[thread_index()];
   if (!worker) worker = std::make_unique<Worker>(deck_, fields_.planes);
   worker->work.box = tile.box;
   worker->staged = false;

@@ -15,8 +15,8 @@ namespace dualwake {
 template <class Real>
 class ParticlePass {
  public:
-  ParticlePass(const Deck& deck, double dt, Domain<Real>& domain, Fields<Real>& fields,
-               const Kernels<Real>& kernels);
+  ParticlePass(const Deck& deck, double dt, double negligible_field, Domain<Real>& domain,
+               Fields<Real>& fields, const Kernels<Real>& kernels);
 
   /// Ionizes, gathers, pushes and deposits in one pass over each tile, and puts the particles
   /// that left it in its outboxes. Returns the number of pushes.
@@ -35,7 +35,8 @@ class ParticlePass {
 
  private:
   struct Worker {
-    Worker(const Deck& deck, Planes planes) : work(deck.numerics, planes), external(deck) {
+    Worker(const Deck& deck, Planes planes)
+        : work(deck.numerics, planes, deck.grid.rows), external(deck) {
       for (const ParticleSchema& schema : schemas_of(deck)) newborn.emplace_back(schema);
     }
 
@@ -49,6 +50,8 @@ class ParticlePass {
   };
 
   void advance_tile(std::int64_t step, Tile<Real>& tile, Worker& worker) const;
+  /// Whether some particles are at rest where no field has arrived yet.
+  [[nodiscard]] bool is_asleep(int species, const Tile<Real>& tile) const;
   Worker& worker_for(const Tile<Real>& tile);
   void stage(Worker& worker) const;
   void push(int species, const PushSettings<Real>& settings, ParticleArray<Real>& particles,
@@ -59,6 +62,7 @@ class ParticlePass {
 
   const Deck& deck_;
   double dt_;
+  Real negligible_;
   Domain<Real>& domain_;
   Fields<Real>& fields_;
   const Kernels<Real>& kernels_;

@@ -7,12 +7,6 @@
 namespace dualwake {
 namespace {
 
-/// Deposits carry cos(m theta) and sin(m theta), whose Fourier amplitudes are twice as large.
-template <class T>
-T fourier_factor(int plane) {
-  return plane == 0 ? 1 : 2;
-}
-
 /// Of the plasma with the most electrons; beams count as continuous.
 int main_rings_per_row(const Deck& deck) {
   int rings = 64;
@@ -20,20 +14,74 @@ int main_rings_per_row(const Deck& deck) {
   for (const Species& species : deck.species) {
     if (!species.plasma) continue;
     const double electrons = species.plasma->density * species.responding_electrons();
-    if (electrons > most) rings = species.plasma->per_cell[1];
+    if (electrons > most) rings = species.plasma->zone_of(deck.grid, 0).count[1];
     most = std::max(most, electrons);
   }
   return rings;
 }
 
+/// The taps (-c, 1 + 2 c, -c) on values in rings, which are even about the axis and odd about a
+/// wall; or on faces, with none on the axis. After the folds this keeps the continuity equation,
+/// and a uniform flow.
+void compensate(std::vector<double>& values, double c, bool on_faces) {
+  const int last = static_cast<int>(values.size()) - 1;
+  const double beyond = on_faces ? values[last - 1] : -values[last];
+  double below = values[0];
+  for (int j = on_faces ? 1 : 0; j <= last; ++j) {
+    const double own = values[j];
+    values[j] += c * (2 * own - std::exchange(below, own) - (j < last ? values[j + 1] : beyond));
+  }
+}
+
+/// The share of its charge that each ring of m = 0 passes outward.
+std::vector<double> shares_passed_on(RadialShape shape, int rows) {
+  std::vector<double> shares(rows);
+  double excess = 0;
+  for (int j = 0; j + 1 < rows; ++j) {
+    const double uniform = uniform_ring_charge(shape, j);
+    excess += uniform - (j + 0.5);
+    shares[j] = excess / uniform;
+  }
+  return shares;
+}
+
+/// out = sum of the diagonals times `in`, each one row further up.
+template <int kDiagonals, class T>
+void multiply_band(const std::vector<std::vector<T>>& diagonals, T sign, const T* __restrict in,
+                   T* __restrict out) {
+  std::array<const T*, kDiagonals> factors{};
+  for (int k = 0; k < kDiagonals; ++k) factors[k] = diagonals[k].data();
+  for (int j = 0, count = static_cast<int>(diagonals[0].size()); j < count; ++j) {
+    T sum = factors[0][j] * in[j];
+    for (int k = 1; k < kDiagonals; ++k) sum += factors[k][j] * in[j + k];
+    out[j] = sign * sum;
+  }
+}
+
 }  // namespace
 
 template <class T>
+RingDensities<T>::Band::Band(int count, const std::function<void(std::vector<double>&)>& operation)
+    : below(2), diagonals(4, std::vector<T>(count)) {
+  // No row draws on two of a comb's teeth.
+  for (int first = 0; first < 4; ++first) {
+    std::vector<double> comb(count);
+    for (int j = first; j < count; j += 4) comb[j] = 1;
+    operation(comb);
+    for (int j = 0; j < count; ++j)
+      diagonals[wrap(first - j + below, 4)][j] = static_cast<T>(comb[j]);
+  }
+  std::erase_if(diagonals, [&, leading = true](const std::vector<T>& diagonal) mutable {
+    const bool empty = std::ranges::count(diagonal, 0) == count;
+    leading = leading && empty;
+    below -= leading ? 1 : 0;
+    return empty;
+  });
+}
+
+template <class T>
 RingDensities<T>::RingDensities(const Deck& deck, const Layout& layout, double dt)
-    : layout_(layout),
-      rows_(std::min(layout.rows(), layout.grid().nr + kDepositMargin)),
-      dt_(dt),
-      compensation_(static_cast<T>(deck.numerics.radial_compensation())) {
+    : layout_(layout), rows_(std::min(layout.rows(), layout.grid().nr + kDepositMargin)) {
   const RadialGrid& radial = layout.radial();
   const Planes planes = layout.planes();
   const RadialShape shape{deck.numerics.shape, deck.numerics.radial_compensation()};
@@ -42,33 +90,39 @@ RingDensities<T>::RingDensities(const Deck& deck, const Layout& layout, double d
   if (planes.modes() > 1)
     axis_folds_[planes.cosine(1)] = axis_folds_[planes.sine(1)] =
         static_cast<T>(dipole_fold(shape.order, main_rings_per_row(deck)));
-  double excess = 0;
-  for (int j = 0; j <= rows_; ++j) {
-    const double uniform = uniform_ring_charge(shape, j);
-    excess += uniform - (j + 0.5);
-    passed_on_.push_back(static_cast<T>(j + 1 < rows_ ? excess / uniform : 0));
-    inverse_volume_.push_back(static_cast<T>(1 / radial.ring_area(j + 0.5)));
-    inverse_area_.push_back(static_cast<T>(j > 0 ? 1 / (radial.circumference(j) * dt) : 0));
-  }
-  for (int m = 1; m < planes.modes(); ++m) {
-    for (int j = 0; j < rows_; ++j)
-      turning_factors_.push_back(static_cast<T>(1 / (kPi * m * radial.height(j + 0.5) * dt)));
-  }
-}
 
-/// Values in rings, which are even about the axis and odd about a wall; or on faces, with none on
-/// the axis. On the folded deposits this keeps the continuity equation, and a uniform flow.
-template <class T>
-void RingDensities<T>::compensate(T* values, bool on_faces) const {
-  if (compensation_ == 0) return;
-  const int first = on_faces ? 1 : 0;
-  const int last = rows_ - 1 + first;
-  const T beyond = on_faces ? values[last - 1] : -values[last];
-  T below = values[0];
-  for (int j = first; j <= last; ++j) {
-    const T own = values[j];
-    const T above = j < last ? values[j + 1] : beyond;
-    values[j] += compensation_ * (own + own - (std::exchange(below, own) + above));
+  for (const int m : {0, 1}) {
+    const auto passed = m == 0 ? shares_passed_on(shape, rows_) : std::vector<double>(rows_);
+    // Deposits carry cos(m theta) and sin(m theta), whose Fourier amplitudes are twice as large.
+    const double fourier = m == 0 ? 1 : 2;
+    const auto in_rings = [&](double factor) {
+      return Band(rows_, [&](std::vector<double>& rings) {
+        compensate(rings, shape.compensation, false);
+        for (int j = rows_ - 1; j >= 0; --j) {
+          rings[j] += (j > 0 ? passed[j - 1] * rings[j - 1] : 0) - passed[j] * rings[j];
+          rings[j] *= fourier * factor / radial.ring_area(j + 0.5);
+        }
+      });
+    };
+    charge_[m] = in_rings(1);
+    axial_[m] = in_rings(1 / dt);
+    radial_[m] = Band(rows_ + 1, [&](std::vector<double>& faces) {
+      faces[0] = 0;
+      compensate(faces, shape.compensation, true);
+      for (int j = rows_; j > 0; --j) {
+        faces[j] += passed[j - 1] * (faces[j - 1] - faces[j]);  // the share of what a ring gained
+        faces[j] *= fourier / (radial.circumference(j) * dt);
+      }
+    });
+  }
+  // Mode 0 holds charge times angle times place. The others hold the change of charge by turning,
+  // which is -dt (1/r) dJ_theta/dtheta.
+  for (int m = 0; m < planes.modes(); ++m) {
+    azimuthal_.emplace_back(rows_, [&](std::vector<double>& rings) {
+      compensate(rings, shape.compensation, false);
+      for (int j = 0; j < rows_; ++j)
+        rings[j] /= kPi * (m == 0 ? 2 * j + 1 : m) * radial.height(j + 0.5) * dt;
+    });
   }
 }
 
@@ -78,75 +132,74 @@ void RingDensities<T>::fold_rings(T* rings, T fold) const {
   for (int j = 0; j < kDepositMargin && !layout_.grid().open_r; ++j) {
     rings[rows_ - 1 - j] -= std::exchange(rings[rows_ + j], 0);
   }
-  compensate(rings, false);
 }
 
 template <class T>
-void RingDensities<T>::finish_rings(T* rings, int plane, T factor) const {
-  fold_rings(rings, axis_folds_[plane]);
-  if (plane == 0) {
-    for (int j = rows_ - 1; j > 0; --j) {
-      rings[j] += passed_on_[j - 1] * rings[j - 1] - passed_on_[j] * rings[j];
-    }
-    rings[0] -= passed_on_[0] * rings[0];
-  }
-  factor *= fourier_factor<T>(plane);
-  for (int j = 0; j < rows_; ++j) rings[j] *= factor * inverse_volume_[j];
-}
-
-template <class T>
-void RingDensities<T>::finish_radial_flux(T* faces, T* azimuthal, int plane) const {
-  // The axis has no area, so what the fold sends through it goes around it instead.
-  const T fold = axis_folds_[plane];
-  azimuthal[0] += (1 - fold) * faces[0];
-  faces[0] = 0;
-
+T RingDensities<T>::fold_faces(T* faces, T fold) const {
   for (int j = 1; j < kDepositMargin; ++j) faces[j] -= fold * std::exchange(faces[-j], 0);
   if (!layout_.grid().open_r) {
     faces[rows_] *= 2;
     for (int j = 1; j < kDepositMargin; ++j) faces[rows_ - j] += std::exchange(faces[rows_ + j], 0);
   }
-  compensate(faces, true);
-  if (plane == 0) {
-    // A ring passes on its share of what it gained.
-    for (int j = rows_ - 1; j > 0; --j) faces[j] += passed_on_[j - 1] * (faces[j - 1] - faces[j]);
-  }
-  const T factor = fourier_factor<T>(plane);
-  for (int j = 0; j <= rows_; ++j) faces[j] *= factor * inverse_area_[j];
+  return (1 - fold) * std::exchange(faces[0], 0);
+}
+
+template <class T>
+void RingDensities<T>::apply(const Band& band, T sign, const T* source, T* target,
+                             int slices) const {
+  constexpr std::array kByWidth{multiply_band<1, T>, multiply_band<2, T>, multiply_band<3, T>,
+                                multiply_band<4, T>};
+  const auto multiply = kByWidth[band.diagonals.size() - 1];
+  for (int i = 0, stride = layout_.stride(); i < slices; ++i)
+    multiply(band.diagonals, sign, source + i * stride + kGhostRows - band.below,
+             target + i * stride + kGhostRows);
+}
+
+template <class T>
+const T* RingDensities<T>::copy_of(const Slab<T>& slab, int plane, Range cells, int slot) {
+  thread_local std::array<std::vector<T>, 2> copies;
+  copies[slot].assign(slab.slice(plane, cells.begin), slab.slice(plane, cells.end));
+  return copies[slot].data();
 }
 
 template <class T>
 void RingDensities<T>::finish_charge(Slab<T>& charge, Range cells) const {
   for (int plane = 0; plane < charge.planes(); ++plane) {
-    for (std::int64_t z = cells.begin; z < cells.end; ++z) {
-      finish_rings(charge.rows(plane, z), plane, 1);
-    }
+    for (std::int64_t z = cells.begin; z < cells.end; ++z)
+      fold_rings(charge.rows(plane, z), axis_folds_[plane]);
+    apply(charge_[std::min(plane, 1)], 1, copy_of(charge, plane, cells),
+          charge.slice(plane, cells.begin), cells.size());
   }
 }
 
 template <class T>
 void RingDensities<T>::finish_current(Slab<T>& current, Range cells) const {
   const Planes planes = layout_.planes();
-  for (std::int64_t z = cells.begin; z < cells.end; ++z) {
-    const auto azimuthal = [&](int plane) { return current.rows(planes.at(kTheta, plane), z); };
-    for (int plane = 0; plane < planes.count(); ++plane) {
-      finish_rings(current.rows(planes.at(kZ, plane), z), plane, static_cast<T>(1 / dt_));
-      finish_radial_flux(current.rows(planes.at(kR, plane), z), azimuthal(plane), plane);
-      fold_rings(azimuthal(plane), plane == 0 ? -1 : axis_folds_[plane]);
+  const auto finish = [&](const Band& band, T sign, const T* source, int component, int plane) {
+    apply(band, sign, source, current.slice(planes.at(component, plane), cells.begin),
+          cells.size());
+  };
+  const auto copy = [&](int component, int plane, int slot = 0) {
+    return copy_of(current, planes.at(component, plane), cells, slot);
+  };
+  for (int plane = 0; plane < planes.count(); ++plane) {
+    const T fold = axis_folds_[plane];
+    for (std::int64_t z = cells.begin; z < cells.end; ++z) {
+      T* azimuthal = current.rows(planes.at(kTheta, plane), z);
+      // The axis has no area, so what the fold sends through it goes around it instead.
+      azimuthal[0] += fold_faces(current.rows(planes.at(kR, plane), z), fold);
+      fold_rings(azimuthal, plane == 0 ? -1 : fold);
+      fold_rings(current.rows(planes.at(kZ, plane), z), fold);
     }
-    // Mode 0 holds charge times azimuthal distance in rows.
-    T* circling = azimuthal(0);
-    const auto speed = static_cast<T>(layout_.radial().particle_unit() / dt_);
-    for (int j = 0; j < rows_; ++j) circling[j] *= speed * inverse_volume_[j];
-    // The others hold the change of charge by turning, which is -dt (1/r) dJ_theta/dtheta.
-    for (int m = 1; m < planes.modes(); ++m) {
-      T* cosine = azimuthal(planes.cosine(m));
-      T* sine = azimuthal(planes.sine(m));
-      const T* factors = &turning_factors_[(m - 1) * rows_];
-      for (int j = 0; j < rows_ && planes.mirrored(); ++j) sine[j] = -factors[j] * cosine[j];
-      for (int j = 0; j < rows_ && !planes.mirrored(); ++j)
-        cosine[j] = factors[j] * std::exchange(sine[j], -factors[j] * cosine[j]);
-    }
+    finish(radial_[std::min(plane, 1)], 1, copy(kR, plane), kR, plane);
+    finish(axial_[std::min(plane, 1)], 1, copy(kZ, plane), kZ, plane);
+  }
+  if (!planes.mirrored()) finish(azimuthal_[0], 1, copy(kTheta, 0), kTheta, 0);
+  for (int m = 1; m < planes.modes(); ++m) {
+    const T* cosine = copy(kTheta, planes.cosine(m));
+    if (!planes.mirrored())
+      finish(azimuthal_[m], 1, copy(kTheta, planes.sine(m), 1), kTheta, planes.cosine(m));
+    finish(azimuthal_[m], -1, cosine, kTheta, planes.sine(m));
   }
 }
 

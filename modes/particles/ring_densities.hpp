@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <functional>
 #include <vector>
 
 #include "modes/fields/fields.hpp"
@@ -22,21 +24,29 @@ class RingDensities {
   void finish_current(Slab<T>& current, Range cells) const;
 
  private:
-  void compensate(T* values, bool on_faces) const;
-  /// Folds and compensates.
+  /// What follows the folds: row j becomes the sum of diagonals[k][j] times row j + k - below.
+  struct Band {
+    /// Of a linear operation on values in rows 0 to count - 1.
+    Band(int count, const std::function<void(std::vector<double>&)>& operation);
+    Band() = default;
+
+    int below = 0;
+    std::vector<std::vector<T>> diagonals;
+  };
+
   void fold_rings(T* rings, T fold) const;
-  /// Folds, corrects and scales the charge in rings, or its flux along z.
-  void finish_rings(T* rings, int plane, T factor) const;
-  void finish_radial_flux(T* faces, T* azimuthal, int plane) const;
+  /// Returns the flux that the fold sends through the axis.
+  T fold_faces(T* faces, T fold) const;
+  void apply(const Band& band, T sign, const T* source, T* target, int slices) const;
+  /// Lasts until this thread uses the slot again.
+  static const T* copy_of(const Slab<T>& slab, int plane, Range cells, int slot = 0);
 
   Layout layout_;
-  int rows_;  ///< that a deposit can reach
-  double dt_;
-  T compensation_;
+  int rows_;                   ///< that a deposit can reach
   std::vector<T> axis_folds_;  ///< by plane
-  std::vector<T> passed_on_;
-  std::vector<T> inverse_volume_, inverse_area_;
-  std::vector<T> turning_factors_;  ///< [mode - 1][row]
+  /// For m = 0 and for the others; J_theta has one for each mode.
+  std::array<Band, 2> charge_, axial_, radial_;
+  std::vector<Band> azimuthal_;
 };
 
 }  // namespace dualwake

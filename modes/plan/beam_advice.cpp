@@ -95,7 +95,8 @@ void check_own_field(Adviser& adviser, const std::string& name, const BeamShape&
   constexpr double kFewestCells = 1.5;
   constexpr double kGoodCells = 3;
   const Grid& grid = adviser.deck.grid;
-  const double row = adviser.radial().height_at_axis();
+  const double row =
+      adviser.radial().largest_height(std::hypot(waist.x, waist.y) + waist.narrow + 1e-6);
   const int modes = std::max(modes_for(start, row / 2), modes_for(waist, row / 2));
   if (modes > grid.modes) {
     adviser.warn("grid.modes",
@@ -117,7 +118,9 @@ void check_own_field(Adviser& adviser, const std::string& name, const BeamShape&
         fmt::format("bunch '{}' is {:g} rows wide (rms), under {}, so its own field will be "
                     "too weak; {}",
                     name, rounded_down(waist.narrow / row, 2), kFewestCells,
-                    remedy("nr", adviser.radial().rows_for(waist.narrow / kGoodCells))));
+                    grid.rows.is_uniform()
+                        ? remedy("nr", adviser.radial().rows_for(waist.narrow / kGoodCells))
+                        : "lower grid.dr_axis, or raise grid.r_fine and nr"));
   }
   if (waist.length < kFewestCells * (1 - 1e-9)) {
     adviser.warn("grid.nz",

@@ -19,6 +19,11 @@ void check_laser_resolution(Adviser& adviser, const Laser& laser, const Pulse& p
   if (const double rows = adviser.radial().place(pulse.waist); rows < 4 - 1e-6) {
     adviser.warn("grid.nr", fmt::format("laser '{}' has {:.2g} cells per waist, under 4",
                                         laser.name, rounded_down(rows, 2)));
+  } else if (const double outer = adviser.radial().largest_height(); outer > pulse.waist / 2.5) {
+    adviser.warn("grid.nr",
+                 fmt::format("the outer rows are {:g} um high, over 0.4 waists of laser '{}', so "
+                             "they will reflect the light that it sends outward",
+                             rounded_up(adviser.microns(outer), 3), laser.name));
   }
   if (pulse.waist < 1.5 * cells) {
     adviser.warn("laser." + laser.name + ".waist",

@@ -7,7 +7,6 @@
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 #include "modes/fields/stability.hpp"
-#include "modes/particles/half_rings.hpp"
 #include "modes/plan/survey.hpp"
 #include "modes/plan/symmetry.hpp"
 
@@ -33,6 +32,18 @@ double accurate_courant(const Deck& deck) {
   return courant;
 }
 
+/// A hundredth of the rounding error of the weakest pulse. A beam's field may be as weak as it
+/// likes.
+double negligible_field(const Deck& deck, const std::vector<Pulse>& pulses) {
+  const auto has_own_field = [](const Species& species) {
+    return !species.test && (species.bunch || !species.particles.empty());
+  };
+  if (pulses.empty() || std::ranges::any_of(deck.species, has_own_field)) return 0;
+  const auto peak = [](const Pulse& pulse) { return pulse.a0 * pulse.wavenumber; };
+  return peak(std::ranges::min(pulses, {}, peak)) *
+         (deck.numerics.precision == Precision::kSingle ? 1e-9 : 1e-18);
+}
+
 class Planner {
  public:
   Planner(const Deck& deck, int ranks) : deck_(deck), ranks_(ranks) {}
@@ -46,6 +57,7 @@ class Planner {
     if (!errors_.empty()) throw InputError(list_errors(errors_));
     plan_.stencils = Stencils(deck_.numerics.coefficients, plan_.dt, deck_.numerics.filter,
                               deck_.numerics.axial_compensation());
+    plan_.negligible_field = negligible_field(deck_, plan_.pulses);
     return std::move(plan_);
   }
 
@@ -115,11 +127,7 @@ class Planner {
     surveys.clear();
     for (const Species& species : deck_.species) {
       try {
-        surveys.push_back(survey_plasma(species, deck_.grid, distance));
-        if (mirror_ && species.plasma && has_half_rings(deck_, species)) {
-          const double per_ring = species.plasma->per_cell[2];
-          surveys.back().most_particles *= std::ceil(per_ring / 2) / per_ring;
-        }
+        surveys.push_back(survey_plasma(deck_, species, mirror_.has_value(), distance));
       } catch (const InputError& error) {
         errors_.emplace_back(error.what());
         surveys.emplace_back();
@@ -145,10 +153,20 @@ class Planner {
   void choose_step() {
     const TimeRequest& time = deck_.time;
     const int coefficients = deck_.numerics.coefficients;
-    const double transverse = largest_transverse_eigenvalue(Layout(deck_.grid, 0));
+    const auto eigenvalue = [&](bool inertia) {
+      return largest_transverse_eigenvalue(Layout(deck_.grid, 0, {}, inertia));
+    };
+    const AxisInertia asked = deck_.numerics.axis_inertia;
+    const double plain_limit = step_limit(coefficients, eigenvalue(false));
+    // Coarse rows gain next to nothing, and would keep the error that the inertia starts with.
+    const bool may_have_inertia = asked == AxisInertia::kOn ||
+                                  (asked == AxisInertia::kAuto &&
+                                   step_limit(coefficients, eigenvalue(true)) > 1.02 * plain_limit);
+    const double transverse = eigenvalue(may_have_inertia);
     // The default ignores the plasma, whose survey depends on time.end: extending a run must not
     // change its step. It has four digits, so that the resolved deck is easy to read.
-    const double vacuum_limit = step_limit(coefficients, transverse);
+    const double vacuum_limit =
+        may_have_inertia ? step_limit(coefficients, transverse) : plain_limit;
     const double wanted = coefficients > 1
                               ? std::min(accurate_courant(deck_), kSafety * vacuum_limit)
                               : kSafety * vacuum_limit;
@@ -159,11 +177,16 @@ class Planner {
       fault("time.end", fmt::format("needs {:.3g} steps, and the limit is {:g}", steps, kMaxSteps));
     }
     plan_.steps = static_cast<std::int64_t>(std::min(steps, kMaxSteps));
-    plan_.layout = Layout(deck_.grid, std::min(plan_.dt, 1.0), mirror_);
-    plan_.electron_density =
-        survey(plan_.layout.window_shift(static_cast<double>(plan_.steps)), plan_.surveys);
+    plan_.electron_density = survey(
+        Layout(deck_.grid, std::min(plan_.dt, 1.0)).window_shift(static_cast<double>(plan_.steps)),
+        plan_.surveys);
     plan_.axis_density = peak_on_axis();
 
+    const bool plain_will_do =
+        asked == AxisInertia::kAuto && plan_.dt <= kSafety * plain_limit &&
+        is_stable(coefficients, eigenvalue(false) + plan_.electron_density, plan_.dt);
+    plan_.layout =
+        Layout(deck_.grid, std::min(plan_.dt, 1.0), mirror_, may_have_inertia && !plain_will_do);
     const double stiffness = transverse + plan_.electron_density;
     plan_.dt_limit =
         plan_.electron_density > 0 ? step_limit(coefficients, stiffness) : vacuum_limit;
@@ -221,7 +244,7 @@ class Planner {
     }
     const double serials =
         (plan_.layout.window_shift(static_cast<double>(plan_.steps)) + deck_.grid.nz + 4 * kHalo) *
-        deck_.grid.nr * species.plasma->particles_per_cell();
+        deck_.grid.nr * species.plasma->most_per_cell();
     if (serials > 0x1p50) fault(key, "would load more than the limit of 2^50 particles");
   }
 

@@ -16,6 +16,8 @@ struct PlasmaSurvey {
   std::vector<double> along_axis;  ///< the density in slices, the same for all species
   double most_particles = 0;       ///< in the window at one time, as loaded
   bool beyond_first_box = false;
+  double slice = 1;                   ///< in cells
+  std::vector<double> loaded_before;  ///< the particles in all slices before each
 };
 
 /// What follows from a deck before its first step.
@@ -30,6 +32,7 @@ struct Plan {
   std::vector<PlasmaSurvey> surveys;  ///< by species
   double electron_density = 0;        ///< at its peak, with every element fully ionized
   double axis_density = 0;            ///< the same on the axis, which the laser and the wake feel
+  double negligible_field = 0;  ///< fields and plasma at rest are left alone where none is stronger
 
   [[nodiscard]] double time(std::int64_t step) const { return static_cast<double>(step) * dt; }
   /// Whether an interval comes due at a step: the first one at or after each multiple of it.

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <ranges>
 
 #include "modes/plan/adviser.hpp"
 
@@ -11,7 +12,8 @@ void check_lattice(Adviser& adviser, const Species& species, const Plasma& plasm
                    const PlasmaSurvey& survey) {
   const int modes = adviser.deck.grid.modes;
   const std::string key = "species." + species.name;
-  const int per_ring = plasma.per_cell[2];
+  const int per_ring = std::ranges::min(
+      plasma.zones | std::views::transform([](const Zone& zone) { return zone.count[2]; }));
   // Rings start at random angles, so those of a dopant add a little noise and no bias.
   const bool dopant =
       species.element != nullptr &&
@@ -22,7 +24,8 @@ void check_lattice(Adviser& adviser, const Species& species, const Plasma& plasm
                              "modes alias into each other; use at least {}",
                              per_ring, 2 * modes));
   }
-  if (adviser.deck.numerics.shape == 1 && plasma.per_cell[1] == 1 && modes > 1) {
+  if (adviser.deck.numerics.shape == 1 && plasma.zone_of(adviser.deck.grid, 0).count[1] == 1 &&
+      modes > 1) {
     adviser.warn(key + ".per_cell",
                  "with linear shapes, one ring per cell gives wrong currents next to the axis; use "
                  "two, or shape = 2");
@@ -43,7 +46,7 @@ void check_debye_length(Adviser& adviser, const Species& species, const Plasma& 
   if (u == 0 || species.test || !species.mobile || species.mass > 1) return;
   const double frequency = std::sqrt(survey.peak_density);
   const double debye = u / frequency;
-  const double cell = std::max(1.0, adviser.radial().largest_height());
+  const double cell = std::max(1.0, adviser.radial().largest_height(plasma.r_max));
   double stay = adviser.plan.time(adviser.plan.steps);
   if (grid.window_speed > 0) stay = std::min(stay, grid.window_start + grid.nz / grid.window_speed);
   if (cell < kMostLengthsPerCell * debye || stay * frequency < kHarmlessStay) return;
@@ -59,14 +62,15 @@ void check_debye_length(Adviser& adviser, const Species& species, const Plasma& 
 }  // namespace
 
 void advise_on_plasmas(Adviser& adviser) {
+  double height = 0;
   for (std::size_t i = 0; i < adviser.deck.species.size(); ++i) {
     const Species& species = adviser.deck.species[i];
     if (!species.plasma) continue;
+    height = std::max(height, adviser.radial().largest_height(species.plasma->r_max));
     check_lattice(adviser, species, *species.plasma, adviser.plan.surveys[i]);
     check_debye_length(adviser, species, *species.plasma, adviser.plan.surveys[i]);
   }
   const double skin_depth = 1 / std::sqrt(adviser.plan.electron_density);
-  const double height = adviser.radial().largest_height();
   if (std::max(1.0, height) > skin_depth) {
     adviser.warn(height > 1 ? "grid.nr" : "grid.nz",
                  fmt::format("a cell is larger than the plasma's skin depth c/wp = {:g} um",

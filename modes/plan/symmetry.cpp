@@ -104,7 +104,12 @@ std::string ids_from(const Deck& deck, bool half_rings) {
     if (!species.track) continue;
     for (const std::uint64_t id : species.track->ids) {
       const int source = loading_species(id);
-      if (source < std::ssize(deck.species) && has_half_rings(deck, deck.species[source]) &&
+      if (source >= std::ssize(deck.species)) continue;
+      const std::optional<Plasma>& plasma = deck.species[source].plasma;
+      if (!plasma) continue;
+      const Zone& zone =
+          plasma->zone_of(deck.grid, row_of_serial(deck.grid, *plasma, serial_of(id)));
+      if (has_half_rings(deck, deck.species[source], zone) &&
           (serial_of(id) >= kFirstHalfRingSerial) == half_rings)
         return "species." + species.name + ".track.ids";
     }

@@ -18,11 +18,12 @@ std::vector<Real> kernel_taps(const SymmetricFilter& filter) {
 
 template <class Real>
 Maxwell<Real>::Maxwell(Domain<Real>& domain, Fields<Real>& fields, const Stencils& stencils,
-                       double dt, const Kernels<Real>& kernels)
+                       double dt, double negligible_field, const Kernels<Real>& kernels)
     : domain_(domain),
       fields_(fields),
       stencils_(stencils),
       dt_(dt),
+      negligible_(static_cast<Real>(negligible_field)),
       kernels_(kernels),
       ampere_(make_operator(Law::kAmpere, dt)),
       faraday_(make_operator(Law::kFaraday, -dt)) {}
@@ -36,10 +37,9 @@ CurlOperator<Real> Maxwell<Real>::make_operator(Law law, double step) const {
   curl.shift = ampere ? 1 : 0;
   curl.stride = layout.stride();
   curl.step = static_cast<Real>(step);
-  const auto& derivative = (ampere ? stencils_.on_b : stencils_.on_e).c;
-  curl.derivative.assign(derivative.begin(), derivative.end());
-  curl.filter_along = kernel_taps<Real>(stencils_.along);
-  curl.filter_across = kernel_taps<Real>(stencils_.across);
+  curl.ratio = kernel_taps<Real>(ratio_to_two_points(ampere ? stencils_.on_b : stencils_.on_e));
+  curl.filter = kernel_taps<Real>(stencils_.along);
+  curl.lanes = kGhostRows + layout.rows() + 1;
   curl.current_lanes = kGhostRows + grid.nr + kDepositMargin;
 
   // The places of the target's r component and of its z component in row 0.
@@ -49,6 +49,7 @@ CurlOperator<Real> Maxwell<Real>::make_operator(Law law, double step) const {
                        &curl.outer, &curl.inner}) {
     values->resize(curl.stride);
   }
+  curl.axial_steps.assign(grid.modes, curl.live);
   const RadialGrid& radial = layout.radial();
   for (int j = 0; j <= layout.rows(); ++j) {
     const int lane = kGhostRows + j;
@@ -60,6 +61,8 @@ CurlOperator<Real> Maxwell<Real>::make_operator(Law law, double step) const {
     curl.inverse_r_of_z[lane] = static_cast<Real>(stencil.turning * inverse);
     curl.outer[lane] = static_cast<Real>(stencil.outer * inverse);
     curl.inner[lane] = static_cast<Real>(stencil.inner * inverse);
+    for (int m = 0; m < grid.modes; ++m)
+      curl.axial_steps[m][lane] = static_cast<Real>(step / radial.inertia(m, j + r_of_z));
   }
 
   // Faces start one row further out, since nothing is stretched on the box's own edge.
@@ -69,6 +72,28 @@ CurlOperator<Real> Maxwell<Real>::make_operator(Law law, double step) const {
   curl.slope = radial_stretch<Real>(layout, dt_, 1 - r_of_z, Stretched::kSlope);
   curl.radius_of_z = radial_stretch<Real>(layout, dt_, 1 - r_of_z, Stretched::kMeanRadius);
   return curl;
+}
+
+template <class Real>
+bool Maxwell<Real>::is_idle(const CurlOperator<Real>& curl, const CurlTask<Real>& task) const {
+  const auto below = [&](const Real* values, int reach, Real bound) {
+    return kernels_.all_below(values - reach * curl.stride, curl.stride, task.slices + 2 * reach,
+                              curl.stride, bound);
+  };
+  const auto wide = static_cast<int>(curl.ratio.size());
+  const int filtered = static_cast<int>(curl.filter.size()) - 1;
+  for (const Component c : {kR, kTheta, kZ}) {
+    if (!task.is_zero[c] && !below(task.target[c], 0, negligible_)) return false;
+  }
+  for (const Component c : {kR, kTheta, kZ}) {
+    if (!below(task.source[c], c == kZ ? 0 : wide, negligible_)) return false;
+    if (task.partner[c] != task.source[c] && !below(task.partner[c], 0, negligible_)) return false;
+    // Any current counts, so that Gauss's law stays exact.
+    if (task.current[c] != nullptr &&
+        !below(task.current[c], filtered + (c == kZ ? 0 : wide - 1), 0))
+      return false;
+  }
+  return true;
 }
 
 template <class Real>
@@ -88,9 +113,11 @@ void Maxwell<Real>::apply(Law law, const CurlOperator<Real>& curl, std::optional
       const double z = static_cast<double>(cells.begin + i) + (ampere ? 0.5 : 0);
       damping[i] = static_cast<Real>(time ? axial_damping(layout, z, *time, dt_) : 1);
     }
+    bool changed = false;
     for (int plane = 0; plane < planes.count(); ++plane) {
       CurlTask<Real> task{
           .signed_mode = static_cast<Real>(planes.signed_mode(plane, parity_of(kZ))),
+          .axial_step = curl.axial_steps[planes.mode(plane)].data(),
           .slices = cells.size(),
           .damping = damping.data()};
       for (int c = 0; c < 3; ++c) {
@@ -102,7 +129,9 @@ void Maxwell<Real>::apply(Law law, const CurlOperator<Real>& curl, std::optional
         if (!ampere) task.mean[c] = fields_.b_mean.slice(at, cells.begin);
         if (with_current) task.current[c] = fields_.current.slice(at, cells.begin);
       }
+      if (time && is_idle(curl, task)) continue;
       kernels_.add_curl(curl, task);
+      changed = true;
       if (!time || !layout.grid().open_r) continue;
       for (int term = 0; term < kAbsorberTerms; ++term) {
         task.absorber[term] = fields_.absorber.slice(
@@ -110,6 +139,7 @@ void Maxwell<Real>::apply(Law law, const CurlOperator<Real>& curl, std::optional
       }
       kernels_.absorb(curl, task);
     }
+    if (!changed) return;
     fill_ghost_rows(target, cells, ampere ? electric_stagger : magnetic_stagger, layout);
     if (!ampere) fill_ghost_rows(fields_.b_mean, cells, magnetic_stagger, layout);
   });

@@ -12,7 +12,7 @@ template <class Real>
 class Maxwell {
  public:
   Maxwell(Domain<Real>& domain, Fields<Real>& fields, const Stencils& stencils, double dt,
-          const Kernels<Real>& kernels);
+          double negligible_field, const Kernels<Real>& kernels);
 
   /// Ampere's law: E from `step` to the next. Leaves the halos to `share_e`.
   void advance_e(std::int64_t step, bool with_current);
@@ -30,6 +30,8 @@ class Maxwell {
 
  private:
   [[nodiscard]] CurlOperator<Real> make_operator(Law law, double step) const;
+  /// Whether nothing has reached a plane of a column, so that it needs no update.
+  [[nodiscard]] bool is_idle(const CurlOperator<Real>& curl, const CurlTask<Real>& task) const;
   /// `time` places the absorbers; without it there are none.
   void apply(Law law, const CurlOperator<Real>& curl, std::optional<double> time,
              bool with_current);
@@ -39,6 +41,7 @@ class Maxwell {
   Fields<Real>& fields_;
   const Stencils& stencils_;
   double dt_;
+  Real negligible_;
   const Kernels<Real>& kernels_;
   CurlOperator<Real> ampere_, faraday_;
 };

@@ -33,9 +33,10 @@ void close_flux(PlaneField& field, const Eigen::ArrayXXd& density, int m, Range 
     for (int j = 0; j < layout.rows(); ++j) {
       const RadialStencil stencil = layout.radial().stencil(j + 0.5);
       if (j < layout.grid().nr) {
-        const double across = plan.stencils.across.apply([&](int t) {
-          return at(density, i + t, j);
-        }) - plan.stencils.on_b.apply([&](int t) { return at(field.e_z, i + t, j); });
+        const double across =
+            plan.stencils.across.apply([&](int t) { return at(density, i + t, j); }) -
+            layout.radial().inertia(std::abs(m), j + 0.5) *
+                plan.stencils.on_b.apply([&](int t) { return at(field.e_z, i + t, j); });
         below = (stencil.radius * across + stencil.inner * below + m * field.e_theta(i, j)) /
                 stencil.outer;
         added = below - field.e_r(i, j);

@@ -114,7 +114,9 @@ Waves SteadyField::potential(Waves values, int m) const {
     const double stiffness = axial_stiffness(waves_.k()(i));
     for (int j = 0; j < rows_; ++j) {
       const double s = j + 0.5;
-      const Complex slope = slope_at_centres_(i, j) / radial_.height(s);
+      const RadialStencil stencil = radial_.stencil(s);
+      const Complex slope =
+          slope_at_centres_(i, j) * (stencil.outer + stencil.inner) / (2 * stencil.radius);
       const Complex inverse_r = mean_radius_at_centres_(i, j) * radial_.inverse_radius(s);
       const Complex turning =
           square(1. * m) * inverse_r * radius_at_centres_(i, j) * radial_.inverse_radius(s);
@@ -122,7 +124,8 @@ Waves SteadyField::potential(Waves values, int m) const {
           j > 0 ? (slope - inverse_r / 2.) * slope_at_faces_(i, j - 1) / radial_.height(j) : 0;
       const Complex outer =
           (slope + inverse_r / 2.) * slope_at_faces_(i, j) / radial_.height(j + 1);
-      Complex pivot = inner + outer * (j + 1 == rows_ ? 2. : 1.) + turning + stiffness;
+      Complex pivot = inner + outer * (j + 1 == rows_ ? 2. : 1.) + turning +
+                      stiffness * radial_.inertia(std::abs(m), s);
       if (j > 0) {
         pivot -= inner * upper[j - 1];
         values(i, j) += inner * values(i, j - 1);

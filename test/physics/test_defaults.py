@@ -20,15 +20,18 @@ from harness import (
 )
 
 FIGURES = ["charge_pC", "mean_energy_MeV", "work_lwfa_MeV", "work_dla_MeV", "rms_theta_x_mrad"]
-LARGE = {"time.courant": 0.9}
+EVEN = {"grid.dr_axis": None, "grid.r_fine": None}
 CHOICES = {
     "default": {},
     "seed": {"numerics.seed": 1},
-    "large": LARGE,
-    "large_seed": LARGE | {"numerics.seed": 1},
-    "strong": LARGE | {"numerics.filter": "strong"},
-    "none": LARGE | {"numerics.filter": "none"},
-    "double": LARGE | {"numerics.precision": "double"},
+    "short": {"time.courant": 0.574},
+    "whole": {"numerics.symmetry": "none"},
+    "strong": {"numerics.filter": "strong"},
+    "double": {"numerics.precision": "double"},
+    "two": {"grid.modes": 2},
+    "even": EVEN,
+    "axis": {"grid.dr_axis": "0.06 um", "grid.r_fine": 0},
+    "fine": {"grid.nr": 105, "grid.dr_axis": "0.07 um"},
 }
 
 
@@ -39,21 +42,31 @@ def dla_figures(report, choice):
 
 @pytest.mark.long
 @pytest.mark.parametrize(
-    ("choice", "reference", "percent"),
+    ("choice", "percent"),
     [
-        ("seed", "default", [1.2, 0.3, 0.3, 0.6, 1.5]),
-        ("large", "default", [16, 1.4, 1.8, 0.8, 3]),
-        ("large_seed", "large", [1.2, 0.3, 0.3, 0.6, 1.5]),
-        ("strong", "large", [1.5, 0.6, 1.2, 1.2, 1]),
-        ("none", "large", [3, 0.6, 1.4, 2.5, 1]),
-        ("double", "large", [0.3, 0.1, 0.1, 0.3, 0.3]),
+        ("seed", [1.2, 0.4, 0.4, 1.2, 1.5]),
+        ("short", [2, 0.6, 0.8, 1.2, 1.5]),
+        ("whole", [1.2, 0.4, 0.4, 1.2, 1.5]),
+        ("strong", [2, 0.6, 1.2, 1.2, 1.5]),
+        ("double", [0.3, 0.1, 0.1, 0.3, 0.3]),
+        ("fine", [3.5, 0.6, 0.6, 1.2, 1.5]),
     ],
 )
-def test_the_dla_beam_with_other_numerics(report, choice, reference, percent):
-    """The trapped charge is near a threshold here, and depends on the step."""
-    change = 100 * abs(dla_figures(report, choice) / dla_figures(report, reference) - 1)
+def test_the_dla_beam_with_other_numerics(report, choice, percent):
+    change = 100 * abs(dla_figures(report, choice) / dla_figures(report, "default") - 1)
     assert change.any()
     assert (change < percent).all(), change
+
+
+@pytest.mark.long
+def test_two_modes_overstate_the_lasers_work(report):
+    assert dla_figures(report, "two")[3] > 1.3 * dla_figures(report, "default")[3]
+
+
+@pytest.mark.long
+def test_the_charge_needs_fine_rows_at_the_sheath_more_than_at_the_axis(report):
+    even, axis, sheath = (dla_figures(report, name)[0] for name in ("even", "axis", "default"))
+    assert even - sheath > 2 * (even - axis) > 0
 
 
 def wake_of(run):

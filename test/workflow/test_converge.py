@@ -9,7 +9,7 @@ import pytest
 from scipy.integrate import cumulative_trapezoid
 
 import dualwake
-from harness import WINDOW, box, call, laser, probes, um
+from harness import WINDOW, box, call, electrons, laser, probes, um
 from theory import K0, REST_MEV, cos2_envelope
 
 A0, START, END = 1.0, 2.2, 2.5
@@ -127,3 +127,19 @@ def test_a_users_file_is_never_replaced(bench):
     (mine := bench.folder / "study/cheapest.toml").write_text("mine")
     assert "cheapest.toml is in the way" in converge(bench, QUICK, "--force", status=2).stderr
     assert mine.read_text() == "mine"
+
+
+def test_growing_rows_and_zones_are_refined_as_a_whole(bench):
+    zones = [{"r_max": "30 um", "count": [1, 2, 4]}, {"count": [1, 1, 4]}]
+    deck = QUICK | {"grid.nr": 24, "grid.dr_axis": "8 um", "time.end": "0.2 um"}
+    converge(bench, deck | electrons(1e15, zones))
+    study = dualwake.load(bench.folder / "study")
+    decks = {run["label"]: study.run(i).deck for i, run in enumerate(study.runs)}
+    finest = study.run(report_of(bench)["finest"]).deck["grid"]
+    assert float(finest["dr_axis"][:-2]) * finest["nr"] == pytest.approx(8 * 24)
+    assert finest["nr"] > 24 and finest["r_fine"] == "32um"
+    inner, outer = decks["twice the particles"]["species"]["plasma"]["per_cell"]
+    assert (inner["r_max"], inner["count"][1], outer["count"][1]) == ("30um", 4, 2)
+    # The wider box has the deck's own rows, and more.
+    [wider] = [one["grid"] for label, one in decks.items() if label.startswith("r_max")]
+    assert 420 <= float(wider["r_max"][:-2]) < 450 and wider["nr"] < 1.25 * 24

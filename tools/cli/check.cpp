@@ -7,7 +7,8 @@
 #include "diagnostics/recorder.hpp"
 #include "tools/cli/commands.hpp"
 #include "tools/model/model.hpp"
-#include "tools/run/setup.hpp"
+#include "tools/run/forecast.hpp"
+#include "tools/run/progress.hpp"
 #include "tools/scan/points.hpp"
 
 namespace dualwake {
@@ -58,6 +59,7 @@ Json describe(const Setup& setup) {
   report.update(
       to_json({{"dz_um", um},
                {"dr_um", plan.layout.radial().height_at_axis() * um},
+               {"dr_largest_um", plan.layout.radial().largest_height() * um},
                {"courant", plan.dt},
                {"courant_limit", plan.dt_limit},
                {"dt_s", plan.dt * units.time()},
@@ -69,7 +71,10 @@ Json describe(const Setup& setup) {
                {"cells_per_plasma_wavelength_z", plasma_wavelength},
                {"cells_per_plasma_wavelength_r", plan.layout.radial().place(plasma_wavelength)},
                {"particles", std::round(needs.particles)},
-               {"memory_bytes", std::round(needs.bytes())}}));
+               {"memory_bytes", std::round(needs.bytes())},
+               {"disk_bytes", std::round(disk_bytes(setup))},
+               {"core_seconds", CostCurve(deck, plan, measure_rates(setup)).total()}}));
+  report["axis_inertia"] = plan.layout.radial().has_inertia();
   report["lasers"] = Json::object();
   for (std::size_t i = 0; i < deck.lasers.size(); ++i)
     report["lasers"][deck.lasers[i].name] = describe_laser(plan.pulses[i], setup);
@@ -116,6 +121,8 @@ void print_report(const Json& report) {
   fmt::print(
       "Grid       {:.0f} x {:.0f} cells of {:.4g} um x {:.4g} um, {} modes; up to {:.0f} ranks\n",
       of("nz"), of("nr"), of("dz_um"), of("dr_um"), of("modes"), of("max_ranks"));
+  if (of("dr_largest_um") > 1.001 * of("dr_um"))
+    fmt::print("{:11}the rows grow to {:.4g} um\n", "", of("dr_largest_um"));
   fmt::print("Symmetry   {}: {}\n", report["symmetry"].get<std::string>(),
              report["symmetry_remark"].get<std::string>());
   fmt::print(
@@ -144,6 +151,8 @@ void print_report(const Json& report) {
   }
   fmt::print("Size       up to {:.0f} particles to push, {} of memory\n", of("particles"),
              byte_text(of("memory_bytes")));
+  fmt::print("Cost       about {} on one core of this machine, and {} of disk\n",
+             clock_text(of("core_seconds")), byte_text(of("disk_bytes")));
 }
 
 void print_keys(Document document, bool json) {
@@ -197,6 +206,8 @@ int check_command(const Arguments& arguments, const Communicator& world) {
       throw InputError(shortage + ". To check the deck for a cluster, add --ranks N");
     setup.warnings.push_back(shortage);
   }
+  if (const auto shortage = disk_shortage(setup, "."); !shortage.empty())
+    setup.warnings.push_back(shortage);
   if (!table.empty()) {
     const ScanPoints points = read_point_table(table, line.deck, line.overrides);
     setup.deck.readings.push_back(points.readings.front());

@@ -140,9 +140,13 @@ class Estimator {
 
   /// A change that the finest run lacks, of which `doubt` times as much may be wrong or to come.
   void add_beyond_finest(Knob which, double change, double doubt, double noise) {
-    const double share = beyond_noise(change, sqrt2 * noise);
+    // One change in twenty is twice its noise by chance, so less than that moves no limit. It
+    // still widens the error.
+    const double likely = beyond_noise(change, sqrt2 * noise);
+    const double share = beyond_noise(change, 2 * sqrt2 * noise);
     knob(which).share += share;
-    knob(which).error = std::hypot(knob(which).error, doubt * share, noise / sqrt2);
+    knob(which).error =
+        std::hypot(std::hypot(knob(which).error, likely - share), doubt * likely, noise / sqrt2);
     beyond_finest_ += share;
   }
 

@@ -83,7 +83,9 @@ Extrapolation extrapolate(const std::vector<Difference>& differences, double noi
   result.remainder = change * reach(last, result.order_used);
   double doubt = std::abs(change * reach(last, lower_order) - result.remainder);
   if (foretold) doubt = std::max(doubt, std::abs(*foretold - result.remainder));
-  result.error = std::hypot(doubt, scatter * reach(last, result.order_used));
+  // Noise can hide a term of the lower order too.
+  result.error =
+      std::hypot(doubt, scatter * reach(last, result.order ? result.order_used : lower_order));
   return result;
 }
 

@@ -22,9 +22,11 @@ std::vector<double> figure_by_run(const std::vector<Json>& summaries, const std:
   return values;
 }
 
-double scale_of(const Json& summary, const std::string& beam, const std::string& figure) {
+double scale_of(const Json& summary, const std::string& beam, const std::string& full_name) {
+  const std::string part = full_name.starts_with("top_") ? "top_" : "";
+  const std::string figure = full_name.substr(part.size());
   const auto size = [&](const std::string& name) {
-    return std::fmax(0.0, std::abs(figure_of(summary, beam, name)));
+    return std::fmax(0.0, std::abs(figure_of(summary, beam, part + name)));
   };
   // The last terms are above the rounding in the spreads of a single particle.
   double kin = 0;
@@ -44,7 +46,8 @@ double scale_of(const Json& summary, const std::string& beam, const std::string&
 }
 
 bool can_be_negative(const std::string& figure) {
-  return figure.starts_with("work_") || (figure.starts_with("mean_") && figure.ends_with("_um"));
+  return figure.find("work_") != std::string::npos ||
+         (figure.starts_with("mean_") && figure.ends_with("_um"));
 }
 
 bool is_too_small(const Deck& deck, const Json& summary, const std::string& beam) {

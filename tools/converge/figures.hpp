@@ -25,7 +25,7 @@ std::vector<double> figure_by_run(const std::vector<Json>& summaries, const std:
 
 /// The size against which a figure's errors count: its own, unless it is small beside its kin, as
 /// W_DLA is without a laser.
-double scale_of(const Json& summary, const std::string& beam, const std::string& figure);
+double scale_of(const Json& summary, const std::string& beam, const std::string& full_name);
 
 bool can_be_negative(const std::string& figure);
 

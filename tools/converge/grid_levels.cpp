@@ -30,8 +30,8 @@ Variant scaled(Variant variant, double cells, double steps, double rows) {
   return variant;
 }
 
-Variant with_wider_box(Variant variant) {
-  variant.further_rows = static_cast<int>(std::ceil((kWiderBox - 1) * variant.nr));
+Variant with_wider_box(const Subject& subject, Variant variant) {
+  variant.further_rows = subject.further_rows(variant, kWiderBox);
   return variant;
 }
 
@@ -183,7 +183,7 @@ double cost_of_grids(const Draft& draft, const Variant& base, double ratio) {
   };
   const auto [along, across] = coarse_factors(draft.subject);
   double sum = cost(1, ratio, 1) + cost(ratio, ratio, 1) + cost(ratio, ratio, ratio) +
-               draft.cost_of(with_wider_box(base));
+               draft.cost_of(with_wider_box(draft.subject, base));
   if (draft.subject.has_samples()) sum += draft.cost_of(with_more_particles(base));
   if (along < 1) sum += cost(along, 1, 1) + cost(along, along, 1);
   if (across < 1) sum += cost(1, 1, across);
@@ -198,7 +198,7 @@ void add_grid_levels(Draft& draft, double ratio) {
   const auto chain = levels.add_chain(design.base, ratio);
   if (draft.subject.has_samples())
     levels.add_probe(Knob::kPerCell, "twice the particles", with_more_particles(base));
-  const Variant wider = with_wider_box(base);
+  const Variant wider = with_wider_box(draft.subject, base);
   levels.add_probe(Knob::kRMax, fmt::format("r_max = {:.4g} um", draft.subject.r_max_um(wider)),
                    wider);
   levels.add_coarse_levels();

@@ -12,6 +12,7 @@ namespace {
 
 /// Besides the main figures.
 constexpr std::array kFurtherRows{"max_energy_MeV", "rms_energy_MeV"};
+constexpr std::array kTopRows{"top_work_lwfa_MeV", "top_work_dla_MeV", "top_rms_theta_x_mrad"};
 /// Of a figure's scale. Smaller errors and shares are not worth a digit.
 constexpr double kLeastShown = 1e-5;
 
@@ -35,7 +36,7 @@ std::string causes_text(const Json& figure) {
 std::string row_text(const std::string& name, const Json& figure) {
   const double value = figure["value"];
   if (figure["limit"].is_null()) {
-    return fmt::format("  {:<17} {:>10.4g} {:>10}    {:<8} {:>7}  {}\n", name, value, "unknown", "",
+    return fmt::format("  {:<20} {:>10.4g} {:>10}    {:<8} {:>7}  {}\n", name, value, "unknown", "",
                        "", figure["verdict"].get<std::string>());
   }
   const double limit = figure["limit"];
@@ -50,7 +51,7 @@ std::string row_text(const std::string& name, const Json& figure) {
   if (const auto knobs = figure["not_converging_in"].get<std::vector<std::string>>();
       !knobs.empty())
     remark = fmt::format("NOT CONVERGING in {}; {}", fmt::join(knobs, ", "), remark);
-  std::string row = fmt::format("  {:<17} {:>10} {:>10} +- {:<8} {:>+6.1f}%  {}", name,
+  std::string row = fmt::format("  {:<20} {:>10} {:>10} +- {:<8} {:>+6.1f}%  {}", name,
                                 number(value, 4), number(limit, 4), number(figure["error"], 2),
                                 scale > 0 ? 100 * (value - limit) / scale : 0.0, remark);
   return row.erase(row.find_last_not_of(' ') + 1) + "\n";
@@ -75,11 +76,14 @@ std::string beam_rows(const std::string& name, const Json& beam) {
     for (const char* figure : names) {
       // A single particle has no spreads.
       const bool lone = beam["macroparticles"]["value"] == 1 && figure[0] == 'r';
-      if (!lone && !beam[figure]["value"].is_null()) text += row_text(figure, beam[figure]);
+      if (!lone && beam.contains(figure) && !beam[figure]["value"].is_null())
+        text += row_text(figure, beam[figure]);
     }
   };
   add_rows(kMainFigures);
   add_rows(kFurtherRows);
+  const Json& count = beam["macroparticles"]["value"];
+  if (count.is_number() && count >= 10 * kFewestMacroparticles) add_rows(kTopRows);
   return text;
 }
 
@@ -121,7 +125,7 @@ std::string cheapest_claim(const Json& report, const std::string& line_start) {
 std::string report_text(const Json& report) {
   std::string text;
   if (!report["beams"].empty()) {
-    text = fmt::format("\n  {:<17} {:>10} {:>10} +- {:<8} {:>7}  {}\n", "figure", "deck", "limit",
+    text = fmt::format("\n  {:<20} {:>10} {:>10} +- {:<8} {:>7}  {}\n", "figure", "deck", "limit",
                        "error", "off by", "mostly from");
     for (const auto& [name, beam] : report["beams"].items()) text += beam_rows(name, beam);
   }

@@ -34,6 +34,7 @@ Subject::Subject(std::filesystem::path deck, std::vector<std::string> overrides)
     : path_(std::move(deck)),
       overrides_(std::move(overrides)),
       setup_(load_setup(path_, overrides_, 1)),
+      workload_(mean_workload(setup_.deck, setup_.plan)),
       end_(setup_.plan.time(setup_.plan.steps)) {
   const Deck& given = setup_.deck;
   const auto radiates = [](const Species& species) { return species.radiation.has_value(); };
@@ -87,22 +88,31 @@ double Subject::slack_in_r() const {
   const Grid& grid = deck().grid;
   double widest = std::min(grid.r_max() / 8, 0.7 / std::sqrt(setup_.plan.electron_density));
   for (const Pulse& pulse : setup_.plan.pulses) widest = std::min(widest, pulse.waist / 3);
+  double slack = widest / setup_.plan.layout.radial().largest_height();
   for (const Species& species : deck().species) {
     if (species.bunch && !species.test)
-      widest = std::min({widest, species.bunch->sigma[0], species.bunch->sigma[1]});
+      slack =
+          std::min({slack, species.bunch->sigma[0] / grid.dr, species.bunch->sigma[1] / grid.dr});
   }
-  return widest / grid.dr;
+  if (grid.rows.is_uniform()) return slack;
+  return std::min(slack, 0.9 * RowMap::kMostGrowth / grid.rows.growth(grid.nr));
 }
 
-std::array<int, 3> Subject::per_cell(std::size_t index, const Variant& variant) const {
+std::vector<Zone> Subject::zones(std::size_t index, const Variant& variant) const {
   const Species& species = deck().species[index];
-  std::array<int, 3> counts = species.plasma->per_cell;
+  std::vector<Zone> all = species.plasma->zones;
   // Rings start at random angles, so those of a dopant add a little noise and no bias.
   const double electrons = setup_.plan.surveys[index].peak_density * species.responding_electrons();
   const bool dopant = species.element != nullptr && electrons < 0.01 * setup_.plan.electron_density;
-  if (variant.full_rings && !dopant) counts[2] = std::max(counts[2], 2 * variant.modes);
-  if (variant.more_particles) counts[1] *= 2;
-  return counts;
+  for (Zone& zone : all) {
+    if (variant.full_rings && !dopant) zone.count[2] = std::max(zone.count[2], 2 * variant.modes);
+    if (variant.more_particles) zone.count[1] *= 2;
+  }
+  return all;
+}
+
+std::string Subject::length_text(double length) const {
+  return fmt::format("{:.15g}um", length * deck().units.length / si::kMicron);
 }
 
 std::vector<std::string> Subject::common_overrides() const {
@@ -128,18 +138,32 @@ std::vector<std::string> Subject::overrides_of(const Variant& variant) const {
   if (variant.nr + variant.further_rows != grid.nr)
     set("grid.nr", variant.nr + variant.further_rows);
   if (variant.further_rows > 0) set("grid.r_max", fmt::format("{:.15g}um", r_max_um(variant)));
+  if (variant.nr != grid.nr && !grid.rows.is_uniform()) {
+    // The same map with other rows.
+    set("grid.dr_axis", length_text(grid.dr * grid.nr / variant.nr));
+    set("grid.r_fine", length_text(grid.dr * grid.rows.fine));
+  }
   if (variant.modes != grid.modes) set("grid.modes", variant.modes);
   if (variant.on_time) {
     set("time.courant", courant(variant));
-    if (deck().time.end != end_)
-      set("time.end", fmt::format("{:.15g}um", end_ * deck().units.length / si::kMicron));
+    if (deck().time.end != end_) set("time.end", length_text(end_));
   }
   if (variant.seed > 0) set("numerics.seed", deck().numerics.seed + variant.seed);
   for (std::size_t i = 0; i < deck().species.size(); ++i) {
     const Species& species = deck().species[i];
     const std::string key = table_key("species", species.name);
-    if (species.plasma && per_cell(i, variant) != species.plasma->per_cell)
-      set(key + ".per_cell", fmt::format("[{}]", fmt::join(per_cell(i, variant), ",")));
+    if (species.plasma && zones(i, variant) != species.plasma->zones) {
+      std::vector<std::string> items;
+      for (const auto& [r_max, count] : zones(i, variant)) {
+        const std::string list = fmt::format("[{}]", fmt::join(count, ","));
+        const std::string end =
+            std::isfinite(r_max) ? fmt::format("r_max='{}',", length_text(r_max)) : "";
+        items.push_back(
+            species.plasma->zones.size() == 1 ? list : fmt::format("{{{}count={}}}", end, list));
+      }
+      set(key + ".per_cell",
+          items.size() == 1 ? items[0] : fmt::format("[{}]", fmt::join(items, ",")));
+    }
     if (species.bunch && variant.more_particles)
       set(key + ".bunch.count", 2 * species.bunch->count);
   }
@@ -184,39 +208,42 @@ double Subject::courant(const Variant& variant) const {
   return end_ / static_cast<double>(variant.steps) * variant.nz / deck().grid.nz;
 }
 
+int Subject::further_rows(const Variant& variant, double times) const {
+  const Grid& grid = deck().grid;
+  const double rows = grid.rows.place(times * grid.rows.distance(grid.nr));
+  return static_cast<int>(std::ceil((rows / grid.nr - 1) * variant.nr - 1e-9));
+}
+
 double Subject::r_max_um(const Variant& variant) const {
-  return deck().grid.r_max() * (variant.nr + variant.further_rows) / variant.nr *
-         deck().units.length / si::kMicron;
+  const Grid& grid = deck().grid;
+  const double place = 1.0 * grid.nr * (variant.nr + variant.further_rows) / variant.nr;
+  return grid.rows.distance(place) * grid.dr * deck().units.length / si::kMicron;
 }
 
 double Subject::core_seconds(const Variant& variant) const {
-  // Nanoseconds for a step of one plane of a cell, and of a particle and each of its planes.
-  constexpr double kCell = 6, kParticle = 15, kParticlePlane = 7;
   const Grid& grid = deck().grid;
   const Layout& layout = setup_.plan.layout;
-  const double planes = layout.planes().mirrored() ? variant.modes : 2.0 * variant.modes - 1;
-  const double cells = 1.0 * (layout.cells(layout.columns(0)).size() - grid.nz + variant.nz) *
-                       (layout.rows() - grid.nr + variant.nr + variant.further_rows);
-  double particles = 0;
+  const bool mirrored = layout.planes().mirrored();
+  const double padded = layout.cells(layout.columns(0)).size();
+  const double finer = 1.0 * variant.nz / grid.nz * variant.nr / grid.nr;
+  Workload load = workload_;
+  load.cells *= (padded - grid.nz + variant.nz) / padded *
+                (layout.rows() - grid.nr + variant.nr + variant.further_rows) / layout.rows();
+  load.filled_cells *= finer;
   for (std::size_t i = 0; i < deck().species.size(); ++i) {
     const Species& species = deck().species[i];
-    auto count = static_cast<double>(species.particles.size());
-    if (species.bunch)
-      count = static_cast<double>(species.bunch->count) * (variant.more_particles ? 2 : 1);
+    double factor = species.bunch && variant.more_particles ? 2 : 1;
     if (species.plasma) {
-      const auto [along, across, around] = per_cell(i, variant);
       const bool fills_box = species.plasma->r_max >= grid.r_max();
-      count = setup_.plan.surveys[i].most_particles * along * across * around /
-              species.plasma->particles_per_cell() * variant.nz / grid.nz *
-              (variant.nr + (fills_box ? variant.further_rows : 0)) / grid.nr;
+      factor = finer * zones(i, variant).front().per_cell() /
+               species.plasma->zones.front().per_cell() *
+               (1 + (fills_box ? 1.0 * variant.further_rows / variant.nr : 0));
     }
-    // Half of an element's electrons count as free, and double precision counts twice.
-    const double freed = species.ionizes() ? species.responding_electrons() / 2 : 0;
-    particles += count * ((species.precise() ? 2 : species.mobile ? 1 : 0) + freed);
+    auto& [pushes, precise_pushes, ions] = load.species[i];
+    for (double* count : {&pushes, &precise_pushes, &ions}) *count *= factor;
   }
-  const double precision = deck().numerics.precision == Precision::kDouble ? 2 : 1;
-  return 1e-9 * precision * static_cast<double>(variant.steps) *
-         (kCell * planes * cells + (kParticle + kParticlePlane * planes) * particles);
+  const Rates rates(deck().numerics, mirrored ? Planes(variant.modes, {}) : Planes(variant.modes));
+  return static_cast<double>(variant.steps) * rates.of(load);
 }
 
 Setup Subject::load(const Variant& variant) const {

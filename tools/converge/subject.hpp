@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "modes/plan/workload.hpp"
 #include "tools/run/setup.hpp"
 
 namespace dualwake {
@@ -53,6 +54,8 @@ class Subject {
   [[nodiscard]] std::string text_of(const Variant& variant) const;
 
   [[nodiscard]] double courant(const Variant& variant) const;
+  /// The rows that make a variant's box so many times as wide.
+  [[nodiscard]] int further_rows(const Variant& variant, double times) const;
   [[nodiscard]] double r_max_um(const Variant& variant) const;
   /// From a count of cells and particles, so that it is the same on any machine.
   [[nodiscard]] double core_seconds(const Variant& variant) const;
@@ -62,12 +65,14 @@ class Subject {
   [[nodiscard]] Variant made_stable(Variant variant) const;
 
  private:
-  [[nodiscard]] std::array<int, 3> per_cell(std::size_t species, const Variant& variant) const;
+  [[nodiscard]] std::vector<Zone> zones(std::size_t species, const Variant& variant) const;
+  [[nodiscard]] std::string length_text(double length) const;
   [[nodiscard]] Setup load(const Variant& variant) const;
 
   std::filesystem::path path_;
   std::vector<std::string> overrides_;
   Setup setup_;
+  Workload workload_;
   double end_ = 0;
   mutable std::map<std::vector<std::string>, std::int64_t> stable_steps_;
 };

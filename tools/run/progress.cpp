@@ -35,31 +35,32 @@ std::string clock_text(double seconds) {
   return fmt::format("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
 }
 
-Progress::Progress(std::int64_t first_step, std::int64_t last_step, double microns_per_step)
-    : first_step_(first_step),
-      last_step_(last_step),
-      microns_per_step_(microns_per_step),
+Progress::Progress(const Deck& deck, const Plan& plan, std::int64_t first_step)
+    : last_step_(plan.steps),
+      microns_per_step_(plan.dt * deck.units.length / si::kMicron),
       on_terminal_(writes_to_terminal()),
       start_(wall_seconds()),
       last_time_(start_),
-      last_shown_(first_step) {}
+      last_shown_(first_step),
+      cost_(deck, plan, Rates(deck.numerics, plan.layout.planes())) {}
 
 void Progress::update(std::int64_t step) {
   const double now = wall_seconds();
   // A log gets its lines often at first, and then once a minute.
   const double spacing = on_terminal_ ? 0.25 : std::clamp((now - start_) / 4, 2.0, 60.0);
   if (now - last_time_ < spacing && step != last_step_) return;
-  const double recent = static_cast<double>(step - last_shown_) / (now - last_time_);
-  rate_ = last_shown_ == first_step_ ? recent
-                                     : std::lerp(recent, rate_, std::exp((last_time_ - now) / 5));
+  const double memory = std::exp((last_time_ - now) / (5 + (now - start_) / 4));
+  recent_seconds_ = memory * recent_seconds_ + now - last_time_;
+  recent_cost_ = memory * recent_cost_ + cost_.until(step) - cost_.until(last_shown_);
+  recent_steps_ = memory * recent_steps_ + static_cast<double>(step - last_shown_);
   last_time_ = now;
   last_shown_ = step;
   const auto done = static_cast<double>(step);
   const auto all = static_cast<double>(last_step_);
-  const std::string line =
-      fmt::format("step {}/{} ({:.0f}%)  c t = {:.1f} um  {:.1f} steps/s  {} left", step,
-                  last_step_, std::floor(100 * done / all), done * microns_per_step_, rate_,
-                  clock_text((all - done) / rate_));
+  const std::string line = fmt::format(
+      "step {}/{} ({:.0f}%)  c t = {:.1f} um  {:.1f} steps/s  {} left", step, last_step_,
+      std::floor(100 * done / all), done * microns_per_step_, recent_steps_ / recent_seconds_,
+      clock_text((cost_.total() - cost_.until(step)) * recent_seconds_ / recent_cost_));
   say(on_terminal_ ? "\r" + line + "\x1b[K" : line + "\n");
   line_shown_ = on_terminal_;
 }

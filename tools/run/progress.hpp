@@ -3,25 +3,29 @@
 #include <cstdint>
 #include <string>
 
+#include "modes/plan/workload.hpp"
+
 namespace dualwake {
 
 /// One line that is rewritten on a terminal; in a log, a plain line now and then.
 class Progress {
  public:
-  Progress(std::int64_t first_step, std::int64_t last_step, double microns_per_step);
+  /// The time left is the rest of the run's cost curve, at the pace that the run has kept lately.
+  Progress(const Deck& deck, const Plan& plan, std::int64_t first_step);
 
   void update(std::int64_t step);
   /// Clears the line, so that other text can follow.
   void pause();
 
  private:
-  std::int64_t first_step_, last_step_;
+  std::int64_t last_step_;
   double microns_per_step_;
   bool on_terminal_;
   bool line_shown_ = false;
   double start_, last_time_;
   std::int64_t last_shown_;
-  double rate_ = 0;
+  CostCurve cost_;
+  double recent_seconds_ = 0, recent_cost_ = 0, recent_steps_ = 0;
 };
 
 /// "1:02:03"

@@ -15,6 +15,7 @@
 #include "diagnostics/common/file_record.hpp"
 #include "modes/kernels/targets.hpp"
 #include "tools/run/folder_lock.hpp"
+#include "tools/run/forecast.hpp"
 #include "tools/run/memory.hpp"
 #include "tools/run/result_folder.hpp"
 #include "tools/run/runner.hpp"
@@ -115,6 +116,9 @@ ExitStatus run_deck(const RunRequest& request, const Communicator& world) {
     if (!change) return;
     for (const auto& warning : setup.warnings) print_warning(warning);
     for (const auto& note : change->make()) print_warning(note);
+    if (const auto shortage = disk_shortage(setup, request.directory);
+        !checkpoint && !shortage.empty())
+      print_warning(setup.warnings.emplace_back(shortage));
     write_origin(request.directory, "run", setup.resolved, inputs);
   });
   return run_steps(setup, request.directory, std::move(checkpoint), world, start_time);

@@ -1,7 +1,6 @@
 #include "tools/run/runner.hpp"
 
 #include <fmt/format.h>
-#include <omp.h>
 
 #include <algorithm>
 #include <array>
@@ -9,6 +8,7 @@
 #include <thread>
 #include <utility>
 
+#include "core/parallel/threads.hpp"
 #include "core/support/text.hpp"
 #include "diagnostics/common/file_record.hpp"
 #include "diagnostics/common/files.hpp"
@@ -35,8 +35,7 @@ class Runner {
         simulation_(Simulation::create(setup.deck, setup.plan, first_step_, world, timers_)),
         view_{setup.deck, setup.plan, *simulation_, world, directory},
         recorder_(view_, setup.physics, [this](const std::string& text) { warn(text); }),
-        progress_(first_step_, setup.plan.steps,
-                  setup.plan.dt * setup.deck.units.length / si::kMicron),
+        progress_(setup.deck, setup.plan, first_step_),
         warnings_(setup.warnings) {}
 
   ExitStatus run() {
@@ -77,7 +76,7 @@ class Runner {
         fmt::format("dualwake {}: {} x {} cells, {} steps of c dt / dz = {:.4g}; {} rank(s) x {} "
                     "thread(s), {}, {} precision\n",
                     version(), deck.grid.nz, deck.grid.nr, setup_.plan.steps, setup_.plan.dt,
-                    world_.size(), omp_get_max_threads(), vector_target(),
+                    world_.size(), thread_count(), vector_target(),
                     deck.numerics.precision == Precision::kSingle ? "single" : "double"));
     if (checkpoint_) {
       tell(fmt::format("Restarting at step {} from the checkpoint {}\n", first_step_,
@@ -203,7 +202,10 @@ class Runner {
 ExitStatus run_steps(const Setup& setup, const std::filesystem::path& directory,
                      std::optional<Checkpoint> checkpoint, const Communicator& world,
                      double start_time) {
-  return Runner(setup, directory, std::move(checkpoint), world, start_time).run();
+  ExitStatus status{};
+  with_crew(
+      [&] { status = Runner(setup, directory, std::move(checkpoint), world, start_time).run(); });
+  return status;
 }
 
 }  // namespace dualwake

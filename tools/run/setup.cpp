@@ -25,6 +25,8 @@ Setup load_setup(Document& document, int ranks) {
   setup.needs = estimate_needs(setup.deck, setup.plan);
   // A restart must keep what "auto" came to.
   document.settings["numerics.symmetry"] = symmetry_name(setup.plan);
+  document.settings["solver.axis_inertia"] =
+      setup.plan.layout.radial().has_inertia() ? "on" : "off";
   setup.physics = physics_of(document.settings, setup.plan);
   setup.warnings = find_warnings(setup.deck, setup.plan);
   if (!setup.deck.time.dt) document.root()["time"].as_table()->insert("courant", setup.plan.dt);

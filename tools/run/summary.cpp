@@ -1,9 +1,9 @@
 #include "tools/run/summary.hpp"
 
 #include <fmt/format.h>
-#include <omp.h>
 #include <sys/resource.h>
 
+#include "core/parallel/threads.hpp"
 #include "modes/kernels/targets.hpp"
 #include "tools/run/build_info.hpp"
 
@@ -34,14 +34,9 @@ std::string beam_text(const std::string& name, const Json& beam) {
 }  // namespace
 
 Json basic_summary(const std::string& status, std::int64_t steps, const Communicator& world) {
-  return {{"status", status},
-          {"version", version()},
-          {"commit", commit()},
-          {"format", kOutputFormat},
-          {"steps", steps},
-          {"ranks", world.size()},
-          {"threads", omp_get_max_threads()},
-          {"simd", vector_target()}};
+  return {{"status", status},          {"version", version()},   {"commit", commit()},
+          {"format", kOutputFormat},   {"steps", steps},         {"ranks", world.size()},
+          {"threads", thread_count()}, {"simd", vector_target()}};
 }
 
 void add_results(const RunView& run, Recorder& recorder, const Timers& timers, Json& summary) {

@@ -50,6 +50,16 @@ TEST_CASE("stencils of any width and step are consistent, positive and conserve 
   }
 }
 
+TEST_CASE("the compensated filter undoes a shape's smoothing to fourth order") {
+  for (const int order : {1, 2, 3}) {
+    const Stencils stencils(16, 0.78, Filter::kSmooth, (order + 1) / 24.0);
+    const auto loss = [&](double k) {
+      return 1 - stencils.across.symbol(k) * std::pow(std::sin(k / 2) * 2 / k, order + 1);
+    };
+    CHECK(std::log2(loss(0.02) / loss(0.01)) == Approx(4).margin(0.02));
+  }
+}
+
 TEST_CASE("interpolation is exact for polynomials, and centres a laser to 1e-12") {
   for (const double fraction : {0.0, 0.3, 0.5}) {
     const auto weights = interpolation_weights(8, fraction);

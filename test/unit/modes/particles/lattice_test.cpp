@@ -40,4 +40,25 @@ TEST_CASE("a lattice that moves sideways leaves no charge in the first ring") {
   }
 }
 
+TEST_CASE("a change in the rings per row leaves no seam") {
+  for (const int order : {1, 2, 3}) {
+    for (const auto& [inner, outer] : {std::pair{2, 1}, {1, 3}, {4, 2}}) {
+      std::vector<int> rings(40, outer);
+      std::fill_n(rings.begin(), 20, inner);
+      const std::vector<double> spreads = ring_spreads(order, rings);
+      CHECK(spreads[0] == 1);
+      for (int row = 4; row < 36; ++row) {
+        double density = 0;
+        for (int from = 0; from < 40; ++from) {
+          for (int ring = 0; ring < rings[from]; ++ring) {
+            const double place = from + 0.5 + spreads[from] * ((ring + 0.5) / rings[from] - 0.5);
+            density += ShapeWeights(order, place).at(row) / rings[from];
+          }
+        }
+        CHECK(density == Approx(1).margin(order == 1 ? 0.0051 : 0.0016));
+      }
+    }
+  }
+}
+
 }  // namespace dualwake

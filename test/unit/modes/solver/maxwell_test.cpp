@@ -9,19 +9,25 @@ namespace dualwake {
 namespace {
 
 /// The relative error in the frequency of a mode of a conducting cylinder, whose k R is `zero`.
-double cavity_error(int m, bool magnetic, double zero, int rows) {
-  OpenRun<double> run(grid_deck(
-      1, rows, 1, 4,
-      "time = {steps = 1, courant = 0.2}\nboundaries = {z = 'periodic', r = 'conducting'}"));
+/// `uneven` rows grow fourfold, and have the inertia at the axis.
+double cavity_error(int m, bool magnetic, double zero, int rows, bool uneven) {
+  const double edge = uneven ? 2 * rows : rows;
+  OpenRun<double> run(fmt::format(R"(
+      grid = {{z_min = 0, z_max = '1 um', r_max = '{} um', nz = 1, nr = {}, modes = 4, dr_axis = '1 um', r_fine = '{} um'}}
+      time = {{steps = 1, courant = 0.2}}
+      solver.axis_inertia = '{}'
+      boundaries = {{z = 'periodic', r = 'conducting'}})",
+                                  edge, rows, rows / 4, uneven ? "on" : "off"));
+  const RadialGrid& radial = run.plan.layout.radial();
   Fields<double>& fields = run.state.fields;
   const int plane = fields.planes.at(kZ, fields.planes.cosine(m));
   const double* values = (magnetic ? fields.b_mean : fields.e).rows(plane, 0);
   std::vector<double> shape;
   for (int j = 0; j < rows + (magnetic ? 1 : 0); ++j) {
-    const double r = j + (magnetic ? 0 : 0.5);
-    const double value = boost::math::cyl_bessel_j(m, zero * r / rows);
+    const double s = j + (magnetic ? 0 : 0.5);
+    const double value = boost::math::cyl_bessel_j(m, zero * radial.radius(s) / edge);
     (magnetic ? fields.b : fields.e).rows(plane, 0)[j] = value;
-    shape.push_back(value * r * (j == rows ? 0.5 : 1));
+    shape.push_back(value * radial.ring_area(s) * (j == rows ? 0.5 : 1));
   }
   run.state.maxwell.start();
 
@@ -33,7 +39,7 @@ double cavity_error(int m, bool magnetic, double zero, int rows) {
     if (now * before < 0 && ++crossings == 3) {
       const double omega =
           2.5 * kPi / (0.2 * (static_cast<double>(run.state.step) - now / (now - before)));
-      return std::sin(omega * 0.1) / 0.1 * rows / zero - 1;  // without the error of the time step
+      return std::sin(omega * 0.1) / 0.1 * edge / zero - 1;  // without the error of the time step
     }
     before = now;
   }
@@ -57,7 +63,7 @@ std::pair<double, double> random_field_sizes(int modes, double dr, const std::st
   const Deck deck = deck_of(deck_with(""));
   Plan plan = plan_run(deck, 1);
   plan.dt = share_of_limit * limit;
-  plan.layout = Layout(deck.grid, plan.dt);
+  plan.layout = Layout(deck.grid, plan.dt, {}, deck.numerics.axis_inertia != AxisInertia::kOff);
   plan.stencils = Stencils(coefficients, plan.dt, Filter::kSmooth);
   OpenRun<float> run(deck, plan);
   std::mt19937_64 random(5);
@@ -96,11 +102,14 @@ TEST_CASE("a conducting cylinder rings at the Bessel zeros, to second order", "[
     for (const bool magnetic : {false, true}) {
       const double zero =
           magnetic ? kDerivativeZeros[m] : boost::math::cyl_bessel_j_zero(1.0 * m, 1);
-      const double coarse = cavity_error(m, magnetic, zero, 16);
-      const double fine = cavity_error(m, magnetic, zero, 32);
-      INFO("m = " << m << (magnetic ? " TE: " : " TM: ") << coarse << ", " << fine);
-      CHECK(std::abs(fine) < 1.5e-3);
-      CHECK(std::log2(coarse / fine) == Approx(2).margin(0.2));
+      for (const bool uneven : {false, true}) {
+        const double coarse = cavity_error(m, magnetic, zero, uneven ? 32 : 16, uneven);
+        const double fine = cavity_error(m, magnetic, zero, uneven ? 64 : 32, uneven);
+        INFO("m = " << m << (magnetic ? " TE" : " TM") << (uneven ? ", uneven: " : ": ") << coarse
+                    << ", " << fine);
+        CHECK(std::abs(fine) < 1.5e-3);
+        CHECK(std::log2(coarse / fine) == Approx(2).margin(0.2));
+      }
     }
   }
 }
@@ -130,7 +139,8 @@ TEST_CASE("nothing grows in the radial absorber over 100,000 steps", "[.long]") 
 
 TEST_CASE("the step limit is sharp", "[slow]") {
   for (const int modes : {1, 2, 5}) {
-    const auto [early, late] = random_field_sizes(modes, 1, kEdges[0], 1.01, 50, 1);
+    const auto [early, late] =
+        random_field_sizes(modes, 1, kEdges[0] + "\nsolver.axis_inertia = 'off'", 1.01, 50, 1);
     CHECK(late > 100 * early);
   }
   for (const auto& edges : kEdges) check_bounded(2, 2, edges, 200);

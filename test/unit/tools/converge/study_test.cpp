@@ -72,7 +72,7 @@ TEST_CASE("All runs are stable, end at one time, and keep what they do not vary"
     CHECK(end_of(setup) == Approx(end_of(given)).epsilon(1e-12));
     CHECK(setup.deck.grid.dr * setup.deck.units.length == Approx(12e-6 / variant.nr));
     CHECK(plasma.r_max == setup.deck.grid.r_max());
-    CHECK(plasma.per_cell[2] >= 2 * variant.modes);
+    CHECK(plasma.zones[0].count[2] >= 2 * variant.modes);
     CHECK(setup.deck.species[0].bunch->count == (variant.more_particles ? 1000 : 500));
     CHECK(!setup.deck.output.every.is_set());
     CHECK(!setup.deck.output.electric);

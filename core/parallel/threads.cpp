@@ -1,0 +1,144 @@
+#include "core/parallel/threads.hpp"
+
+#include <atomic>
+#include <chrono>
+#include <condition_variable>
+#include <exception>
+#include <mutex>
+#include <utility>
+
+namespace dualwake {
+namespace {
+
+/// Where threads wait for a condition on atomic values.
+class Signal {
+ public:
+  template <class Condition>
+  void wait_until(const Condition& holds) {
+    // About what it costs to sleep and be woken.
+    const auto patience = std::chrono::steady_clock::now() + std::chrono::microseconds(40);
+    while (!holds() && std::chrono::steady_clock::now() < patience) {
+    }
+    if (holds()) return;
+    std::unique_lock lock(mutex_);
+    ++sleepers_;
+    changed_.wait(lock, holds);
+    --sleepers_;
+  }
+
+  /// Follows a change of those values.
+  void raise() {
+    if (sleepers_ == 0) return;
+    { const std::scoped_lock not_about_to_sleep(mutex_); }
+    changed_.notify_all();
+  }
+
+ private:
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::atomic<int> sleepers_ = 0;
+};
+
+class Crew {
+ public:
+  void share(std::int64_t count, const std::function<void(int)>& body) {
+    body_ = &body;
+    count_ = failed_at_ = count;
+    unfinished_ = count;
+    unclaimed_ = count;
+    begun_.raise();
+    work();
+    finished_.wait_until([&] { return unfinished_ == 0; });
+    if (failure_) std::rethrow_exception(std::exchange(failure_, {}));
+  }
+
+  void stand_by() {
+    while (!dismissed_) {
+      begun_.wait_until([&] { return unclaimed_ > 0 || dismissed_; });
+      work();
+    }
+  }
+
+  void dismiss() {
+    dismissed_ = true;
+    begun_.raise();
+  }
+
+ private:
+  /// A loop cannot end before a claimed index is finished, so a claim makes it safe to read.
+  void work() {
+    const FlushDenormals flush;
+    for (std::int64_t left = unclaimed_; left > 0;) {
+      if (!unclaimed_.compare_exchange_weak(left, left - 1)) continue;
+      run(count_ - left);
+      if (--unfinished_ == 0) finished_.raise();
+      left = unclaimed_;
+    }
+  }
+
+  void run(std::int64_t index) {
+    try {
+      (*body_)(static_cast<int>(index));
+    } catch (...) {
+      const std::scoped_lock lock(failure_mutex_);
+      if (index > failed_at_) return;
+      failed_at_ = index;
+      failure_ = std::current_exception();
+    }
+  }
+
+  const std::function<void(int)>* body_ = nullptr;
+  std::int64_t count_ = 0, failed_at_ = 0;
+  std::exception_ptr failure_;
+  std::mutex failure_mutex_;
+  std::atomic<std::int64_t> unclaimed_ = 0, unfinished_ = 0;
+  std::atomic<bool> dismissed_ = false;
+  Signal begun_, finished_;
+};
+
+/// The crew that this thread leads, unless that is busy.
+thread_local Crew* idle_crew = nullptr;
+
+}  // namespace
+
+void with_crew(const std::function<void()>& lead) {
+  Crew crew;
+  std::exception_ptr failure;
+#pragma omp parallel
+  if (omp_get_thread_num() > 0) {
+    crew.stand_by();
+  } else {
+    Crew* const outer = std::exchange(idle_crew, &crew);
+    try {
+      lead();
+    } catch (...) {
+      failure = std::current_exception();
+    }
+    idle_crew = outer;
+    crew.dismiss();
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+int thread_count() {
+  return omp_get_level() > 0 ? omp_get_num_threads() : omp_get_max_threads();
+}
+
+void parallel_for(std::int64_t count, const std::function<void(int)>& body) {
+  if (idle_crew != nullptr) {
+    Crew* const crew = std::exchange(idle_crew, nullptr);
+    try {
+      crew->share(count, body);
+    } catch (...) {
+      idle_crew = crew;
+      throw;
+    }
+    idle_crew = crew;
+  } else if (omp_get_level() == 0) {
+    with_crew([&] { parallel_for(count, body); });
+  } else {
+    for (int i = 0; i < count; ++i) body(i);
+  }
+}
+
+}  // namespace dualwake

@@ -1,0 +1,165 @@
+#include "modes/plan/workload.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "modes/particles/adk.hpp"
+#include "modes/particles/half_rings.hpp"
+
+namespace dualwake {
+namespace {
+
+/// Samples of a run, in the middles of equal stretches.
+constexpr int kStretches = 64;
+
+std::int64_t middle_of(int stretch, const Plan& plan) {
+  return std::llround((stretch + 0.5) / kStretches * static_cast<double>(plan.steps));
+}
+
+/// The particles that a plasma loads between two z.
+double loaded_between(const PlasmaSurvey& survey, double back, double front) {
+  const auto before = [&](double z) {
+    const std::vector<double>& sums = survey.loaded_before;
+    const double at =
+        std::clamp(z / survey.slice, 0.0, static_cast<double>(sums.size()) - 1.000001);
+    const auto slice = static_cast<std::size_t>(at);
+    return std::lerp(sums[slice], sums[slice + 1], at - std::floor(at));
+  };
+  return std::max(before(front) - before(back), 0.0);
+}
+
+/// How far the pulses have ionized one charge state: up to a z, and out to a radius.
+struct Reach {
+  double front = -INFINITY, radius = 0;
+};
+
+Reach ionized_reach(const Deck& deck, const Plan& plan, double time, double field) {
+  Reach reach;
+  for (std::size_t i = 0; i < plan.pulses.size(); ++i) {
+    const Pulse& pulse = plan.pulses[i];
+    const double centre = deck.lasers[i].center + time;
+    const double rayleigh = pulse.wavenumber * square(pulse.waist) / 2;
+    const double widening = std::hypot(1, (centre - deck.lasers[i].focus) / rayleigh);
+    // A plasma guides part of a pulse, and raises its peak.
+    const double excess =
+        std::log(1.3 * pulse.a0 * pulse.wavenumber / (std::min(widening, 2.0) * field));
+    if (!(excess > 0)) continue;
+    reach.radius = std::max(reach.radius, pulse.waist * widening * std::sqrt(excess));
+    // At `ahead` the field has fallen to 1%.
+    reach.front = std::max(reach.front,
+                           centre + pulse.ahead * std::min(1.0, std::sqrt(excess / std::log(100))));
+  }
+  return reach;
+}
+
+/// Of a plasma's particles, and of the box's rows, those inside a radius.
+std::array<double, 2> shares_inside(const Deck& deck, const Plan& plan, const Species& species,
+                                    double radius) {
+  const RadialGrid& radial = plan.layout.radial();
+  const double edge = radial.place(species.plasma->r_max);
+  const double inner = std::min(edge, radial.place(radius));
+  double inside = 0;
+  double all = 0;
+  for (int row = 0; row < edge; ++row) {
+    const int count = loaded_per_cell(deck, species, species.plasma->zone_of(deck.grid, row),
+                                      plan.layout.planes().mirrored());
+    all += count;
+    inside += row < inner ? count : 0;
+  }
+  return {inside / all, std::min(1.0, (inner + kTileRows) / deck.grid.nr)};
+}
+
+}  // namespace
+
+Workload workload_at(const Deck& deck, const Plan& plan, std::int64_t step) {
+  const Layout& layout = plan.layout;
+  const Range loaded = layout.cells(layout.loaded_columns(step));
+  const auto back = static_cast<double>(loaded.begin);
+  const auto end = static_cast<double>(deck.grid.window_speed > 0 ? loaded.end : deck.grid.nz);
+  Workload load{.cells = 1.0 * layout.cells(layout.columns(step)).size() * layout.rows(),
+                .species = std::vector<Workload::Particles>(deck.species.size()),
+                .held = std::vector<double>(deck.species.size())};
+  for (std::size_t s = 0; s < deck.species.size(); ++s) {
+    const Species& species = deck.species[s];
+    const PlasmaSurvey& survey = plan.surveys[s];
+    Workload::Particles& own = load.species[s];
+    const auto add_pushed = [&](std::size_t holder, double count) {
+      load.held[holder] += count;
+      (deck.species[holder].precise() ? own.precise_pushes : own.pushes) += count;
+    };
+    if (!species.plasma) {
+      add_pushed(s, survey.most_particles);
+      continue;
+    }
+    const auto add_plasma = [&](std::size_t holder, double front, double radius) {
+      const auto [of_particles, of_rows] = shares_inside(deck, plan, species, radius);
+      const double count = loaded_between(survey, back, front);
+      add_pushed(holder, of_particles * count);
+      load.filled_cells =
+          std::max(load.filled_cells, (end - back) * deck.grid.nr * of_rows * count /
+                                          std::max(survey.most_particles, 1.0));
+    };
+    if (species.mobile) add_plasma(s, end, species.plasma->r_max);
+    if (species.ionizes()) own.ions = loaded_between(survey, back, end);
+    for (int state = species.charge_state();
+         species.ionizes() && state < species.element->atomic_number(); ++state) {
+      // A chance of one in about ten wavelengths.
+      const double field = AdkLevel(*species.element, state, deck.units).field_for(0.005);
+      const Reach reach = ionized_reach(deck, plan, plan.time(step), field);
+      if (reach.radius > 0)
+        add_plasma(species.electrons[state], std::min(reach.front, end), reach.radius);
+    }
+  }
+  return load;
+}
+
+Workload mean_workload(const Deck& deck, const Plan& plan) {
+  Workload mean{.species = std::vector<Workload::Particles>(deck.species.size()),
+                .held = std::vector<double>(deck.species.size())};
+  for (int stretch = 0; stretch < kStretches; ++stretch) {
+    const Workload load = workload_at(deck, plan, middle_of(stretch, plan));
+    mean.cells += load.cells / kStretches;
+    mean.filled_cells += load.filled_cells / kStretches;
+    for (std::size_t s = 0; s < load.species.size(); ++s) {
+      mean.species[s].pushes += load.species[s].pushes / kStretches;
+      mean.species[s].precise_pushes += load.species[s].precise_pushes / kStretches;
+      mean.species[s].ions += load.species[s].ions / kStretches;
+      mean.held[s] += load.held[s] / kStretches;
+    }
+  }
+  return mean;
+}
+
+Rates::Rates(const Numerics& numerics, Planes planes) {
+  const double nanosecond = numerics.precision == Precision::kDouble ? 1.9e-9 : 1e-9;
+  const double count = planes.count();
+  cell = nanosecond * count * (3 + 0.25 * numerics.coefficients);
+  filled_cell = nanosecond * count * 12;
+  push = nanosecond * (8 + 0.45 * square(numerics.shape + 1) * count);
+  precise_push = push + 1e-9 * (10 + 2 * planes.modes());
+  ion = nanosecond * 3;
+}
+
+double Rates::of_particles(const Workload& load) const {
+  double seconds = filled_cell * load.filled_cells;
+  for (const auto& own : load.species)
+    seconds += push * own.pushes + precise_push * own.precise_pushes + ion * own.ions;
+  return seconds;
+}
+
+CostCurve::CostCurve(const Deck& deck, const Plan& plan, const Rates& rates)
+    : steps_(static_cast<double>(plan.steps)) {
+  for (int stretch = 0; stretch < kStretches; ++stretch) {
+    sums_.push_back(sums_.back() + steps_ / kStretches *
+                                       rates.of(workload_at(deck, plan, middle_of(stretch, plan))));
+  }
+}
+
+double CostCurve::until(std::int64_t step) const {
+  if (static_cast<double>(step) >= steps_) return total();
+  const double at = kStretches * static_cast<double>(step) / steps_;
+  const auto stretch = static_cast<std::size_t>(at);
+  return std::lerp(sums_[stretch], sums_[stretch + 1], at - std::floor(at));
+}
+
+}  // namespace dualwake

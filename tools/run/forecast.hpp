@@ -1,0 +1,23 @@
+#pragma once
+
+// What a run will cost, before it starts.
+
+#include <filesystem>
+#include <string>
+
+#include "modes/plan/workload.hpp"
+#include "tools/run/setup.hpp"
+
+namespace dualwake {
+
+/// The rates of one core of this machine, from a plasma with the deck's numerics. That takes up to
+/// a second, and less for a deck that is itself short.
+Rates measure_rates(const Setup& setup);
+
+/// Of all that the run writes and keeps.
+double disk_bytes(const Setup& setup);
+
+/// Says so if a folder, which need not exist yet, has no room for that; otherwise empty.
+std::string disk_shortage(const Setup& setup, const std::filesystem::path& directory);
+
+}  // namespace dualwake
