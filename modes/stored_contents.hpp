@@ -38,7 +38,8 @@ ColumnContents stored_contents(State<Real>& state) {
   }
   for (const Species& species : state.deck.species) {
     auto attributes = attributes_of(species, state.deck.grid.modes);
-    std::ranges::stable_partition(attributes, [](const auto& one) { return !one.storage.wide; });
+    std::stable_partition(attributes.begin(), attributes.end(),
+                          [](const auto& one) { return !one.storage.wide; });
     StoredArrays& arrays = contents.attributes.emplace_back();
     for (const Attribute& one : attributes) {
       if (one.storage.held)

@@ -160,6 +160,9 @@ class Bench:
         path.write_text(deck if isinstance(deck, str) else deck_text(deck))
         return path
 
+    def check(self, deck, **how):
+        return call("check", self.write(deck), "--json", **how)
+
     def attempt(self, deck, *options, name="run", threads=1, **how):
         arguments = ["run", self.write(deck, name), "-o", self.folder / name, "--threads", threads]
         return call(*arguments, *options, **how)

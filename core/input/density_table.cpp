@@ -96,8 +96,8 @@ ChosenColumns choose_columns(NumberBlock& block) {
     if (column.is_numeric && !is_remark && !is_named) open.push_back(&column);
   }
   // A length is no value, wherever it stands.
-  std::ranges::stable_partition(open,
-                                [](const auto* column) { return column->heading.is_length(); });
+  std::stable_partition(open.begin(), open.end(),
+                        [](const auto* column) { return column->heading.is_length(); });
   const std::size_t wanted = (z == nullptr ? 1 : 0) + (value == nullptr ? 1 : 0);
   if (open.size() < wanted && r != nullptr) {
     r->heading_row->refuse(

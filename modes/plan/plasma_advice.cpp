@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <ranges>
 
 #include "modes/plan/adviser.hpp"
 
@@ -12,8 +11,8 @@ void check_lattice(Adviser& adviser, const Species& species, const Plasma& plasm
                    const PlasmaSurvey& survey) {
   const int modes = adviser.deck.grid.modes;
   const std::string key = "species." + species.name;
-  const int per_ring = std::ranges::min(
-      plasma.zones | std::views::transform([](const Zone& zone) { return zone.count[2]; }));
+  const auto around = [](const Zone& zone) { return zone.count[2]; };
+  const int per_ring = around(std::ranges::min(plasma.zones, {}, around));
   // Rings start at random angles, so those of a dopant add a little noise and no bias.
   const bool dopant =
       species.element != nullptr &&

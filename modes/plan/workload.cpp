@@ -33,16 +33,19 @@ struct Reach {
   double front = -INFINITY, radius = 0;
 };
 
-Reach ionized_reach(const Deck& deck, const Plan& plan, double time, double field) {
+Reach ionized_reach(const Deck& deck, const Plan& plan, double time, const AdkLevel& level) {
   Reach reach;
   for (std::size_t i = 0; i < plan.pulses.size(); ++i) {
     const Pulse& pulse = plan.pulses[i];
     const double centre = deck.lasers[i].center + time;
     const double rayleigh = pulse.wavenumber * square(pulse.waist) / 2;
     const double widening = std::hypot(1, (centre - deck.lasers[i].focus) / rayleigh);
-    // A plasma guides part of a pulse, and raises its peak.
-    const double excess =
-        std::log(1.3 * pulse.a0 * pulse.wavenumber / (std::min(widening, 2.0) * field));
+    // The crests make up an eighth of a pulse's time.
+    const double field = level.field_for(8 / pulse.duration);
+    // A plasma guides part of a pulse, and above the critical power raises its peak.
+    const bool focuses = pulse.peak_power * plan.axis_density > 8 * kPi * square(pulse.wavenumber);
+    const double excess = std::log((focuses ? 1.3 : 1) * pulse.a0 * pulse.wavenumber /
+                                   (std::min(widening, 2.0) * field));
     if (!(excess > 0)) continue;
     reach.radius = std::max(reach.radius, pulse.waist * widening * std::sqrt(excess));
     // At `ahead` the field has fallen to 1%.
@@ -69,6 +72,21 @@ std::array<double, 2> shares_inside(const Deck& deck, const Plan& plan, const Sp
   return {inside / all, std::min(1.0, (inner + kTileRows) / deck.grid.nr)};
 }
 
+/// Without a current there is none to sum and filter, and only the pulses' own modes are advanced.
+double share_of_field_work(const Deck& deck, const Plan& plan) {
+  if (std::ranges::any_of(deck.species, [](const Species& one) { return one.mobile && !one.test; }))
+    return 1;
+  const Planes planes = plan.layout.planes();
+  double share = 0.1;
+  for (int plane = 0; plane < planes.count(); ++plane) {
+    const auto fills = [m = planes.mode(plane)](const Pulse& pulse) {
+      return pulse.share_beyond(m) > pulse.share_beyond(m + 1);
+    };
+    share += std::ranges::any_of(plan.pulses, fills) ? 0.5 / planes.count() : 0;
+  }
+  return share;
+}
+
 }  // namespace
 
 Workload workload_at(const Deck& deck, const Plan& plan, std::int64_t step) {
@@ -76,7 +94,8 @@ Workload workload_at(const Deck& deck, const Plan& plan, std::int64_t step) {
   const Range loaded = layout.cells(layout.loaded_columns(step));
   const auto back = static_cast<double>(loaded.begin);
   const auto end = static_cast<double>(deck.grid.window_speed > 0 ? loaded.end : deck.grid.nz);
-  Workload load{.cells = 1.0 * layout.cells(layout.columns(step)).size() * layout.rows(),
+  Workload load{.cells = share_of_field_work(deck, plan) *
+                         layout.cells(layout.columns(step)).size() * layout.rows(),
                 .species = std::vector<Workload::Particles>(deck.species.size()),
                 .held = std::vector<double>(deck.species.size())};
   for (std::size_t s = 0; s < deck.species.size(); ++s) {
@@ -103,9 +122,8 @@ Workload workload_at(const Deck& deck, const Plan& plan, std::int64_t step) {
     if (species.ionizes()) own.ions = loaded_between(survey, back, end);
     for (int state = species.charge_state();
          species.ionizes() && state < species.element->atomic_number(); ++state) {
-      // A chance of one in about ten wavelengths.
-      const double field = AdkLevel(*species.element, state, deck.units).field_for(0.005);
-      const Reach reach = ionized_reach(deck, plan, plan.time(step), field);
+      const Reach reach =
+          ionized_reach(deck, plan, plan.time(step), {*species.element, state, deck.units});
       if (reach.radius > 0)
         add_plasma(species.electrons[state], std::min(reach.front, end), reach.radius);
     }

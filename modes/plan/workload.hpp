@@ -17,7 +17,7 @@ struct Workload {
     double ions = 0;
   };
 
-  double cells = 0;         ///< with the absorbers
+  double cells = 0;         ///< with the absorbers, and fewer in vacuum
   double filled_cells = 0;  ///< of the tiles that have particles to push
   std::vector<Particles> species;
   std::vector<double> held;  ///< the particles of each species, wherever they came from

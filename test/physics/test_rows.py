@@ -13,7 +13,6 @@ from harness import (
     WINDOW,
     bits,
     box,
-    call,
     distance,
     electrons,
     laser,
@@ -29,10 +28,6 @@ ZONES = [{"r_max": "3 um", "count": [2, 2, 8]}, {"count": [1, 1, 6]}]
 
 def growing(dr_axis, r_fine=0):
     return {"grid.dr_axis": um(dr_axis), "grid.r_fine": um(r_fine)}
-
-
-def check(bench, deck, **how):
-    return call("check", bench.write(deck), "--json", **how)
 
 
 def on_shared_rows(run, name, plane):
@@ -61,7 +56,7 @@ def test_a_pulse_diffracts_through_the_steepest_stretch_without_an_echo(bench, r
     deck = box(-12, 0, 12, 180, 34) | WINDOW | laser(0.1, 2.4, 8, -4) | {"time.end": "90 um"}
     deck |= {"output": {"every": "10 um", "fields": ["E"]}, "time.courant": 0.67}
     stretched = bench.run(deck | growing(0.1))
-    assert "too few" in check(bench, deck | growing(0.1) | {"grid.nr": 30}, status=2).stderr
+    assert "too few" in bench.check(deck | growing(0.1) | {"grid.nr": 30}, status=2).stderr
     even = bench.run(deck | {"grid.nr": 120}, name="even")
     for step in even.steps:
         ours, expected = (run.fields(step)["E/r"][1, :30] for run in (stretched, even))
@@ -82,7 +77,7 @@ def test_a_plasma_with_zones_is_uniform_and_quiet(bench, report, shape, how):
     charge = 1e12 * e * 3e24 * np.pi * 8e-6**2 * 1.6e-6
     assert run.summary["beams"]["plasma"]["charge_pC"] == pytest.approx(charge, rel=1e-6)
     ids = particles(run, "plasma")["id"]
-    assert len(set(ids)) == len(ids) == json.loads(check(bench, deck).stdout)["particles"]
+    assert len(set(ids)) == len(ids) == json.loads(bench.check(deck).stdout)["particles"]
 
 
 def test_zones_leave_no_seam_in_the_wake(bench, report):
@@ -127,7 +122,7 @@ def test_gauss_law_holds_with_all_of_it(bench, report, shape):
         }
     }
     deck |= {"numerics.shape": shape, "numerics.compensation": "both"}
-    assert "stability limit" in check(bench, deck | {"solver.axis_inertia": "off"}, status=2).stderr
+    assert "stability limit" in bench.check(deck | {"solver.axis_inertia": "off"}, status=2).stderr
     assert report("gauss.rows", bench.run(deck).summary["gauss_residual"]) < 1e-12
 
 
@@ -140,8 +135,7 @@ def test_modes_do_not_shorten_the_step_or_change_an_orbit(bench, report):
         | {"time.end": "5 um"}
     )
     limits = {
-        json.loads(check(bench, deck | {"grid.modes": m}).stdout)["courant_limit"]
-        for m in (2, 3, 8)
+        json.loads(bench.check(deck | {"grid.modes": m}).stdout)["courant_limit"] for m in (2, 3, 8)
     }
     assert len(limits) == 1 and limits.pop() > 0.76
     deck |= probes((0.02, 0, -0.5, 0, 0, 0), (0, 0.1, -0.5, 0, 0, 0)) | {"time.courant": 0.6}
@@ -181,9 +175,9 @@ def test_the_bits_hold_over_ranks_and_a_restart(bench, symmetry):
     ],
 )
 def test_what_cannot_work_is_refused(bench, change, named):
-    message = check(bench, SMALL | change, status=2).stderr
+    message = bench.check(SMALL | change, status=2).stderr
     assert named in message
     if "use at least" in message:
         enough = int(message.split("use at least ")[1].split(",")[0])
-        check(bench, SMALL | change | {"grid.nr": enough, "time.courant": None})
-        check(bench, SMALL | change | {"grid.nr": enough - 1, "time.courant": None}, status=2)
+        bench.check(SMALL | change | {"grid.nr": enough, "time.courant": None})
+        bench.check(SMALL | change | {"grid.nr": enough - 1, "time.courant": None}, status=2)

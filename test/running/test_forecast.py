@@ -10,7 +10,6 @@ from harness import (
     SMALL,
     bits,
     box,
-    call,
     distance,
     electrons,
     laser,
@@ -18,10 +17,6 @@ from harness import (
     probes,
     slab,
 )
-
-
-def check(bench, deck):
-    return json.loads(call("check", bench.write(deck), "--json").stdout)
 
 
 @pytest.mark.parametrize(
@@ -35,13 +30,12 @@ def check(bench, deck):
 def test_the_disk_that_a_run_takes_is_foretold(bench, change):
     deck = SMALL | {"time.steps": 200} | change
     written = sum(path.stat().st_size for path in bench.run(deck).folder.rglob("*.*"))
-    assert 1 / 1.5 < check(bench, deck)["disk_bytes"] / written < 1.5
+    assert 1 / 1.5 < json.loads(bench.check(deck).stdout)["disk_bytes"] / written < 1.5
 
 
 def test_a_disk_that_is_too_small_is_warned_of(bench):
-    report = check(
-        bench, SMALL | {"species.beam.track": None, "output.every": 1, "time.steps": 10**9}
-    )
+    deck = SMALL | {"species.beam.track": None, "output.every": 1, "time.steps": 10**9}
+    report = json.loads(bench.check(deck).stdout)
     assert report["core_seconds"] > 1e4 and report["disk_bytes"] > 1e14
     assert any(re.search(r"write about \d+ TB, and .* free", text) for text in report["warnings"])
 

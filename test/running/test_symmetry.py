@@ -11,7 +11,6 @@ from harness import (
     WINDOW,
     bits,
     box,
-    call,
     datasets,
     distance,
     electrons,
@@ -30,10 +29,6 @@ def bunch(**more):
     return {"species.b": {"particle": "electron", "bunch": BUNCH | {"count": 200} | more}}
 
 
-def check(bench, deck, **how):
-    return call("check", bench.write(deck), "--json", **how)
-
-
 @pytest.mark.parametrize(
     ("change", "degrees"),
     [
@@ -46,7 +41,7 @@ def check(bench, deck, **how):
     ],
 )
 def test_auto_finds_the_plane(bench, change, degrees):
-    report = json.loads(check(bench, PLAIN | change).stdout)
+    report = json.loads(bench.check(PLAIN | change).stdout)
     assert report["symmetry"] == "mirror"
     assert f"at {degrees} degrees" in report["symmetry_remark"]
 
@@ -76,9 +71,9 @@ def test_auto_finds_the_plane(bench, change, degrees):
     ],
 )
 def test_what_breaks_the_plane_is_named(bench, change, named):
-    report = json.loads(check(bench, PLAIN | change).stdout)
+    report = json.loads(bench.check(PLAIN | change).stdout)
     assert report["symmetry"] == "none" and named in report["symmetry_remark"]
-    assert named in check(bench, PLAIN | change | {"numerics.symmetry": "mirror"}, status=2).stderr
+    assert named in bench.check(PLAIN | change | {"numerics.symmetry": "mirror"}, status=2).stderr
 
 
 def test_a_deck_without_a_laser_gets_a_mirror_only_on_request(bench):
@@ -149,7 +144,7 @@ def test_ids_find_their_particles_or_name_the_setting(bench):
         )
     for run, asked, named in ((whole, "mirror", "none"), (mirrored, "none", "mirror")):
         wrong = deck | with_ids(run, "plasma") | {"numerics.symmetry": asked}
-        assert f'a run with numerics.symmetry = "{named}"' in check(bench, wrong, status=2).stderr
+        assert f'a run with numerics.symmetry = "{named}"' in bench.check(wrong, status=2).stderr
 
 
 def test_a_dopant_keeps_its_ions_and_their_ids(bench):

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ctime>
 
 #include "diagnostics/common/files.hpp"
 #include "diagnostics/openpmd/records.hpp"
@@ -60,13 +61,14 @@ double share_above(const Species& species, double min_energy) {
   return species.plasma || !species.work ? 0.005 : 0.1;
 }
 
-double checkpoint_bytes(const Deck& deck, const Plan& plan) {
+double checkpoint_bytes(const Deck& deck, const Plan& plan, std::int64_t step) {
   const double real = deck.numerics.precision == Precision::kSingle ? 4 : 8;
-  const Workload load = workload_at(deck, plan, plan.steps);
+  const Workload load = workload_at(deck, plan, step);
   // E, B and mean B, with their ghost rows; and buffers of fixed charge, twice the size of their
   // cells.
   const double planes = plan.layout.planes().count();
-  double bytes = planes * real * 10 * load.cells * plan.layout.stride() / plan.layout.rows();
+  double bytes =
+      planes * real * 10 * plan.layout.cells(plan.layout.columns(0)).size() * plan.layout.stride();
   for (std::size_t s = 0; s < deck.species.size(); ++s) {
     const ParticleSchema schema(deck.species[s], deck.grid.modes);
     bytes += (load.held[s] + load.species[s].ions) *
@@ -92,10 +94,14 @@ Rates measure_rates(const Setup& setup) {
   simulation->start();
   simulation->advance();
   timers = {};
+  const std::clock_t start = std::clock();
   while (timers.loop_seconds() < budget) simulation->advance();
+  // On a busy machine, the core was this process's for only part of the time.
+  const double share =
+      static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC / timers.loop_seconds();
   omp_set_num_threads(threads);
 
-  const auto steps = static_cast<double>(simulation->step() - 1);
+  const double steps = static_cast<double>(simulation->step() - 1) / std::clamp(share, 0.01, 1.0);
   const Workload load = workload_at(trial.deck, trial.plan, 0);
   const double for_particles = timers.seconds(Phase::kParticles) / steps / rates.of_particles(load);
   rates.cell =
@@ -107,7 +113,7 @@ Rates measure_rates(const Setup& setup) {
 
 double disk_bytes(const Setup& setup) {
   // What HDF5 needs for a file's structure, and for a species in it.
-  constexpr double kFile = 1.2e4;
+  constexpr double kFile = 4e3;
   constexpr double kSpecies = 2.5e4;
   const auto& [deck, plan, needs, physics, resolved, warnings] = setup;
   const Workload load = mean_workload(deck, plan);
@@ -115,7 +121,7 @@ double disk_bytes(const Setup& setup) {
   for (const int s : deck.output.species)
     snapshot += kSpecies + particle_bytes(deck, s) * load.held[s] *
                                share_above(deck.species[s], deck.output.min_energy);
-  double bytes = snapshot * writes(deck.output.every, plan) + needs.track_bytes;
+  double bytes = snapshot * writes(deck.output.every, plan) + needs.track_bytes + kFile;
 
   const auto columns =
       static_cast<double>(15 + 6 * deck.species.size() + 20 * deck.output.species.size());
@@ -128,9 +134,11 @@ double disk_bytes(const Setup& setup) {
   for (const Species& species : deck.species)
     bytes += species.radiation ? kFile + 8.0 * square(species.radiation->angle_bins) : 0;
   if (deck.checkpoint.every.is_set() || deck.checkpoint.wall_seconds) {
-    const double kept =
-        std::clamp<double>(writes(deck.checkpoint.every, plan) - 1, 1, deck.checkpoint.keep);
-    bytes += kept * (checkpoint_bytes(deck, plan) + needs.track_bytes);
+    const double written = std::max(writes(deck.checkpoint.every, plan) - 1, 1.0);
+    const double kept = std::min<double>(written, deck.checkpoint.keep);
+    const auto middle =
+        std::llround(static_cast<double>(plan.steps) * (1 - (kept - 1) / 2 / written));
+    bytes += kept * (checkpoint_bytes(deck, plan, middle) + needs.track_bytes);
   }
   return bytes;
 }

@@ -97,7 +97,7 @@ std::string explain_memory(const std::string& message) {
       replace_all(message, std::bad_array_new_length().what(), std::bad_alloc().what());
   if (!is_out_of_memory(text)) return message;
   const MemoryLimit limit =
-      std::ranges::min({shared_memory_limit(), process_memory_limit()}, {}, &MemoryLimit::bytes);
+      std::ranges::min(shared_memory_limit(), process_memory_limit(), {}, &MemoryLimit::bytes);
   return replace_all(text, std::bad_alloc().what(),
                      fmt::format("out of memory ({} {}); ask for more memory, or use fewer cells, "
                                  "particles, tracks or threads",

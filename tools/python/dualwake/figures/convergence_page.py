@@ -110,7 +110,7 @@ def convergence_figure(study: Convergence, species: str | None) -> Any:
     shown = {name: shown_of(beam) for name, beam in study.beams.items() if species in (None, name)}
     columns = max(3, *map(len, shown.values()))
     page, grid = new_figure(2 * len(shown), columns, (2.3 * columns, 0.6 + 4.8 * len(shown)))
-    legend = {}
+    legend: dict[str, Any] = {}
     for row, (beam, names) in enumerate(shown.items()):
         block = grid[2 * row : 2 * row + 2]
         for axes in block[:, len(names) :].flat:
