@@ -154,7 +154,7 @@ Rates::Rates(const Numerics& numerics, Planes planes) {
   cell = nanosecond * count * (3 + 0.25 * numerics.coefficients);
   filled_cell = nanosecond * count * 12;
   push = nanosecond * (8 + 0.45 * square(numerics.shape + 1) * count);
-  precise_push = push + 1e-9 * (10 + 2 * planes.modes());
+  precise_push = push + 1e-9 * (16 + 3 * planes.modes());
   ion = nanosecond * 3;
 }
 

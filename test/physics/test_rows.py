@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from scipy.constants import e
+from scipy.constants import c, e
 
 from harness import (
     CLOSED,
@@ -124,6 +124,25 @@ def test_gauss_law_holds_with_all_of_it(bench, report, shape):
     deck |= {"numerics.shape": shape, "numerics.compensation": "both"}
     assert "stability limit" in bench.check(deck | {"solver.axis_inertia": "off"}, status=2).stderr
     assert report("gauss.rows", bench.run(deck).summary["gauss_residual"]) < 1e-12
+
+
+def test_a_particle_on_growing_rows_carries_its_current(bench):
+    deck = box(0, 1.6, 10, 8, 48, modes=1) | growing(0.1, 1) | CLOSED | DOUBLE
+    deck |= probes((6, 0, 0.8, 0.3, 0.4, 0.5), test=False)
+    fields = bench.run(deck | {"time.steps": 1, "output.fields": ["J"]}).fields()
+    volumes = 2 * np.pi * fields.r_um * 0.1 * 0.2 * 1e-18
+    total = [(volumes @ fields[f"J/{part}"][0]).sum() / (-e * c) for part in "rtz"]
+    assert total == pytest.approx(np.array([0.3, 0.4, 0.5]) / np.sqrt(1.5), rel=0.008)
+
+
+def test_a_bunch_keeps_its_field_on_growing_rows_with_the_inertia(bench, report):
+    bunch = {"charge": "30 pC", "energy": "20 MeV", "sigma_r": um(1.5), "sigma_z": um(2), "z": 0}
+    deck = box(-16, 32, 14, 96, 24, modes=3) | growing(0.35) | WINDOW | {"time.end": "18 um"}
+    deck |= {"species.b": {"particle": "electron", "bunch": bunch | {"x": um(0.4), "count": 2000}}}
+    assert json.loads(bench.check(deck).stdout)["axis_inertia"]
+    history = bench.run(deck | {"output.history_every": 1}).history
+    field = sum(history[f"field_energy_m{m}_J"] for m in range(3))
+    assert report("null.rows.field", abs(field / field[0] - 1).max()) < 1e-4
 
 
 def test_modes_do_not_shorten_the_step_or_change_an_orbit(bench, report):
