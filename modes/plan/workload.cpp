@@ -11,6 +11,8 @@ namespace {
 
 /// Samples of a run, in the middles of equal stretches.
 constexpr int kStretches = 64;
+/// About this share of the electrons that ionization frees for a beam stays in the window.
+constexpr double kTrapped = 0.25;
 
 std::int64_t middle_of(int stretch, const Plan& plan) {
   return std::llround((stretch + 0.5) / kStretches * static_cast<double>(plan.steps));
@@ -42,12 +44,19 @@ Reach ionized_reach(const Deck& deck, const Plan& plan, double time, const AdkLe
     const double widening = std::hypot(1, (centre - deck.lasers[i].focus) / rayleigh);
     // The crests make up an eighth of a pulse's time.
     const double field = level.field_for(8 / pulse.duration);
-    // A plasma guides part of a pulse, and above the critical power raises its peak.
-    const bool focuses = pulse.peak_power * plan.axis_density > 8 * kPi * square(pulse.wavenumber);
-    const double excess = std::log((focuses ? 1.3 : 1) * pulse.a0 * pulse.wavenumber /
-                                   (std::min(widening, 2.0) * field));
-    if (!(excess > 0)) continue;
-    reach.radius = std::max(reach.radius, pulse.waist * widening * std::sqrt(excess));
+    // Above the critical power, a plasma holds part of a pulse at about a0 = 2 (P / Pc)^(1/3), and
+    // then compresses it. The rest diffracts.
+    const double power =
+        pulse.peak_power * plan.axis_density / (8 * kPi * square(pulse.wavenumber));
+    const double guided = power > 1 ? 1.15 * std::max(pulse.a0, 2 * std::cbrt(power)) : 0;
+    const auto excess_of = [&](double a0) {
+      return std::log(std::max(a0 * pulse.wavenumber / field, 1.0));
+    };
+    const double halo = excess_of(pulse.a0 / std::min(widening, 2.0));
+    const double excess = std::max(halo, excess_of(guided));
+    if (excess == 0) continue;
+    reach.radius = std::max(
+        {reach.radius, pulse.waist * std::sqrt(excess), pulse.waist * widening * std::sqrt(halo)});
     // At `ahead` the field has fallen to 1%.
     reach.front = std::max(reach.front,
                            centre + pulse.ahead * std::min(1.0, std::sqrt(excess / std::log(100))));
@@ -113,7 +122,9 @@ Workload workload_at(const Deck& deck, const Plan& plan, std::int64_t step) {
     const auto add_plasma = [&](std::size_t holder, double front, double radius) {
       const auto [of_particles, of_rows] = shares_inside(deck, plan, species, radius);
       const double count = loaded_between(survey, back, front);
-      add_pushed(holder, of_particles * count);
+      const bool is_beam = holder != s && deck.species[holder].work;
+      add_pushed(holder, of_particles *
+                             (count + (is_beam ? kTrapped * loaded_between(survey, 0, back) : 0)));
       load.filled_cells =
           std::max(load.filled_cells, (end - back) * deck.grid.nr * of_rows * count /
                                           std::max(survey.most_particles, 1.0));

@@ -30,7 +30,7 @@ CHOICES = {
     "double": {"numerics.precision": "double"},
     "two": {"grid.modes": 2},
     "even": EVEN,
-    "axis": {"grid.dr_axis": "0.06 um", "grid.r_fine": 0},
+    "axis": {"grid.nr": 58, "grid.dr_axis": "0.06 um", "grid.r_fine": 0},
     "fine": {"grid.nr": 105, "grid.dr_axis": "0.07 um"},
 }
 

@@ -28,11 +28,13 @@ struct Trial {
                  .rows = grid.rows,
                  .periodic_z = true,
                  .open_r = grid.open_r};
+    // A driven plasma changes cells often, which costs more.
+    const double u = setup.deck.lasers.empty() ? 0.1 : 0.3;
     deck.species.emplace_back().plasma = {.density = 1e-6,
                                           .profile = uniform_profile(),
                                           .r_max = deck.grid.r_max(),
                                           .zones = {{.count = {1, 1, 6}}},
-                                          .thermal_u = {0.1, 0.1, 0.1}};
+                                          .thermal_u = {u, u, u}};
     const Planes planes = setup.plan.layout.planes();
     plan.dt = setup.plan.dt;
     plan.stencils = setup.plan.stencils;
@@ -58,7 +60,7 @@ double writes(const Interval& every, const Plan& plan) {
 /// ionization frees for a beam, and next to nothing of a plasma.
 double share_above(const Species& species, double min_energy) {
   if (min_energy == 0 || species.bunch || !species.particles.empty()) return 1;
-  return species.plasma || !species.work ? 0.005 : 0.1;
+  return species.plasma || !species.work ? 0.005 : 0.35;
 }
 
 double checkpoint_bytes(const Deck& deck, const Plan& plan, std::int64_t step) {
