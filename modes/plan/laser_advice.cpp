@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "modes/plan/advice.hpp"
 #include "modes/plan/adviser.hpp"
 
 namespace dualwake {
@@ -37,9 +38,7 @@ void check_laser_modes(Adviser& adviser, const Laser& laser, const Pulse& pulse)
     adviser.warn("grid.modes", fmt::format("{} cannot carry {:.2g}% of the energy of laser '{}'",
                                            deck.grid.modes, 100 * lost, laser.name));
   }
-  // Such a pulse drives the plasma differently along and across its field.
-  if (deck.grid.modes == 2 && pulse.a0 >= 1 && pulse.major_axis() > 0.9 &&
-      adviser.plan.electron_density > 0 && std::ranges::any_of(deck.species, &Species::work)) {
+  if (deck.grid.modes == 2 && needs_third_mode(deck, adviser.plan, pulse)) {
     adviser.warn(
         "grid.modes",
         fmt::format("2 are too few for W_DLA with laser '{}', which is strong and linearly "
@@ -90,6 +89,11 @@ void check_laser_fit(Adviser& adviser, const Laser& laser, const Pulse& pulse) {
 }
 
 }  // namespace
+
+bool needs_third_mode(const Deck& deck, const Plan& plan, const Pulse& pulse) {
+  return pulse.a0 >= 1 && pulse.major_axis() > 0.9 && plan.electron_density > 0 &&
+         std::ranges::any_of(deck.species, &Species::work);
+}
 
 void advise_on_lasers(Adviser& adviser) {
   for (std::size_t i = 0; i < adviser.deck.lasers.size(); ++i) {

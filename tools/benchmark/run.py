@@ -30,28 +30,28 @@ class Case:
 
 
 SHORT = "time.steps=32"
-# One particle is enough to keep the current's filter and correction at work.
-LONE = "species.plasma={particle='electron', particles=[{z='1 um'}]}"
+THREE = "grid.modes=3"
 CASES = {
-    "throughput": Case(),
+    "throughput": Case([SHORT]),
     "double": Case([SHORT, "numerics.precision=double"]),
     "avx2": Case([SHORT], options=["--simd", "avx2"]),
-    "8-per-cell": Case(["species.plasma.per_cell=[1,1,8]"]),
-    "two-threads": Case(threads=2),
-    "two-ranks": Case(ranks=2),
-    "fields": Case([LONE]),
+    "three-modes": Case([SHORT, THREE]),
+    "three-modes-mirror": Case([SHORT, THREE, "numerics.symmetry=mirror"]),
+    "8-per-cell": Case([SHORT, "species.plasma.per_cell=[1,1,8]"]),
+    "two-threads": Case([SHORT], threads=2),
+    "two-ranks": Case([SHORT], ranks=2),
     "10x-cells": Case(["time.steps=4", "grid.nz=9600", "grid.z_max=256um"]),
     "10x-particles": Case(["time.steps=4", "species.plasma.per_cell=[5,4,16]"]),
-    "bubble-slice": Case(["output.fields=[]", "output.min_energy=5MeV"], deck="paper"),
+    "demo": Case(["output.fields=[]"], deck="dla"),
 }
 
 
-def run(program: Path, case: Case, folder: Path, *options: str) -> dict[str, Any]:
+def run(program: Path, case: Case, folder: Path) -> dict[str, Any]:
     launcher = ["mpirun", "-n", str(case.ranks)] if case.ranks > 1 else []
     arguments = [str(ROOT / "decks" / f"{case.deck}.toml"), *(f"--set={s}" for s in case.settings)]
     command = [*launcher, str(program), "run", *arguments, "-o", str(folder), *case.options]
     subprocess.run(
-        [*command, "--threads", str(case.threads), *options],
+        [*command, "--threads", str(case.threads)],
         check=True,
         stdout=subprocess.DEVNULL,
         env=os.environ | MPI_AS_ROOT,
@@ -61,24 +61,10 @@ def run(program: Path, case: Case, folder: Path, *options: str) -> dict[str, Any
     return summary | {"cells": checked["nz"] * checked["nr"]}
 
 
-def run_slice(program: Path, case: Case, folder: Path, bubble: Path) -> dict[str, Any]:
-    """Forty steps on from a checkpoint of the paper's case, which is made if it is not there."""
-    if not any(bubble.glob("checkpoints/*.h5")):
-        print(f"Running the paper's case to 160 um, once, into {bubble}", flush=True)
-        settings = [*case.settings, "time.end=160um", "checkpoint.every=160um"]
-        run(program, Case(settings, case.deck, threads=os.cpu_count() or 1), bubble, "--force")
-    checkpoint = min(bubble.glob("checkpoints/*.h5"))
-    (folder / "checkpoints").mkdir(parents=True)
-    (folder / "checkpoints" / checkpoint.name).symlink_to(checkpoint.resolve())
-    steps = int(checkpoint.stem.removeprefix("step")) + 40
-    return run(program, case, folder, "--restart", f"--set=time.steps={steps}")
-
-
 def table_row(name: str, summary: dict[str, Any]) -> str:
-    steps = summary["steps"] - summary["first_step"]
+    steps = summary["steps"]
     phases, seconds = summary["phase_seconds"], summary["loop_seconds"]
-    many = summary["particle_steps"] > 1000 * steps
-    per_particle = f"{1e9 * seconds / summary['particle_steps']:.1f}" if many else ""
+    per_particle = f"{1e9 * seconds / summary['particle_steps']:.1f}"
     per_cell = 1e9 * (phases["fields"] + phases["current"]) / (steps * summary["cells"])
     shares = " / ".join(f"{100 * phases[phase] / seconds:.0f}" for phase in PHASES)
     memory = summary["peak_memory_bytes"] / 1e6
@@ -91,12 +77,6 @@ def main() -> None:
     parser.add_argument("cases", nargs="*", metavar="CASE", help=f"of {', '.join(CASES)} [all]")
     parser.add_argument("--program", type=Path, default=ROOT / "build" / "dualwake")
     parser.add_argument("--repeat", type=int, default=3)
-    parser.add_argument(
-        "--bubble",
-        type=Path,
-        default=ROOT / "build" / "bubble",
-        help="a run of decks/paper.toml with a checkpoint",
-    )
     options = parser.parse_args()
     if unknown := set(options.cases) - set(CASES):
         parser.error(f"there is no case {unknown.pop()}")
@@ -108,12 +88,7 @@ def main() -> None:
         folder = Path(scratch) / "run"
         for _ in range(options.repeat):
             for name, summaries in results.items():
-                if name == "bubble-slice":
-                    summaries.append(
-                        run_slice(options.program, CASES[name], folder, options.bubble)
-                    )
-                else:
-                    summaries.append(run(options.program, CASES[name], folder))
+                summaries.append(run(options.program, CASES[name], folder))
                 shutil.rmtree(folder)
 
     print(version)

@@ -146,7 +146,7 @@ class Estimator {
     const double share = beyond_noise(change, 2 * sqrt2 * noise);
     knob(which).share += share;
     knob(which).error =
-        std::hypot(std::hypot(knob(which).error, likely - share), doubt * likely, noise / sqrt2);
+        std::hypot(std::hypot(knob(which).error, change - share), doubt * likely, noise / sqrt2);
     beyond_finest_ += share;
   }
 

@@ -108,6 +108,13 @@ class StudyPlanner {
   [[nodiscard]] bool last_mode_matters() const {
     const Design& design = draft_.study.design;
     if (design.path.empty() || design.path.back().knob != Knob::kModes) return false;
+    // A few seeds' noise can hide what the third mode is known to do.
+    const Setup& setup = subject_.setup();
+    const auto needs_it = [&](const Pulse& pulse) {
+      return needs_third_mode(setup.deck, setup.plan, pulse);
+    };
+    if (draft_.variant(tip_).modes == 3 && std::ranges::any_of(setup.plan.pulses, needs_it))
+      return true;
     const Json& before = summaries_[design.path.back().from];
     const Json& after = summaries_[tip_];
     for (const auto& [beam, unused] : after["beams"].items()) {
