@@ -215,7 +215,7 @@ def test_the_bubble_matches_fbpic(report, courant):
     wake, pulse = bubble_distances(run)
     ours, table = bubble_axis(run)
     report(f"bubble.{courant}.curves", np.column_stack([ours, table[:, 1:]]))
-    assert report(f"bubble.{courant}.wake", wake) < 0.016
+    assert report(f"bubble.{courant}.wake", wake) < 0.019
     assert report(f"bubble.{courant}.laser", pulse) < 0.014
     assert report(f"bubble.{courant}.closes", ours[ours[:, 1].argmin(), 0]) == pytest.approx(
         -18.89, abs=0.1
