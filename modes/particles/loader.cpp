@@ -10,12 +10,13 @@
 #include "modes/particles/lattice.hpp"
 
 namespace dualwake {
-namespace {
 
 struct RingPoint {
   std::complex<double> place;
   double particles = 1;  ///< of the whole ring that it stands for
 };
+
+namespace {
 
 /// Each ring starts at its own angle: spokes would alias into the modes coherently.
 void place_whole_ring(double radius, double draw, std::vector<RingPoint>& points) {
