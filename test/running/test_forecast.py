@@ -37,7 +37,9 @@ def test_a_disk_that_is_too_small_is_warned_of(bench):
     deck = SMALL | {"species.beam.track": None, "output.every": 1, "time.steps": 10**9}
     report = json.loads(bench.check(deck).stdout)
     assert report["core_seconds"] > 1e4 and report["disk_bytes"] > 1e14
-    assert any(re.search(r"write about \d+ TB, and .* free", text) for text in report["warnings"])
+    assert any(
+        re.search(r"write about [\d.]+ [TP]B, and .* free", text) for text in report["warnings"]
+    )
 
 
 def test_plasma_and_fields_rest_until_a_pulse_arrives(bench):

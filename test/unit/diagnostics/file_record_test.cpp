@@ -50,7 +50,8 @@ TEST_CASE("a folder's record tells what dualwake wrote") {
     CHECK(mentions(refusal_of([&] { is_own("works.csv"); }), "format 2"));
   }
   SECTION("the sample of a large file reaches its end") {
-    std::string large(17'000'000, 'x');
+    std::string large;
+    large.assign(17'000'000, 'x');
     folder.write("tracks.h5", large);
     FileRecord::add(folder.path, "tracks.h5", folder.path / "tracks.h5");
     CHECK(is_own("tracks.h5"));

@@ -23,9 +23,7 @@ TEST_CASE("a table of points reads the same however it was saved") {
         "laser.drive.a0,laser.drive.focus\n-,um\n2.5,10\n3,1200\n",
         "laser.drive.a0|laser.drive.focus (10 um)\n2.5|1\n3|120\n",
         ";laser.drive.a0;laser.drive.focus in um\n;2.5;10\n;3;1200\n",
-        "shot,laser.drive.a0,laser.drive.focus,remark\n1,2.5,10 um,\"see log.txt,\np. "
-        "2\"\n2,3,1200 "
-        "um\n"}) {
+        "n,laser.drive.a0,laser.drive.focus,remark\n1,2.5,10 um,\"see,\np. 2\"\n2,3,1200 um\n"}) {
     INFO(text);
     ScanPoints points;
     CHECK(refusal_of([&] { points = points_for_a_laser(text); }).empty());
