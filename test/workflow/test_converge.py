@@ -2,7 +2,6 @@
 
 import json
 import resource
-import sys
 
 import numpy as np
 import pytest
@@ -37,7 +36,7 @@ def exact_energy_MeV():
 def converge(bench, deck, *options, python="/nonexistent", **how):
     """Without Python, which saves the time for the figure."""
     arguments = [bench.write(deck), "-o", bench.folder / "study", *options]
-    return call("converge", *arguments, env={"DUALWAKE_PYTHON": python}, **how)
+    return call("converge", *arguments, env={"DUALWAKE_PYTHON": python} if python else {}, **how)
 
 
 def report_of(bench):
@@ -45,7 +44,8 @@ def report_of(bench):
 
 
 def test_the_exact_limit_is_found(bench):
-    text = converge(bench, PLANE, "--jobs", 1, python=sys.executable).stdout
+    # The system's Python, as users have it, may have an older Matplotlib than the tests'.
+    text = converge(bench, PLANE, "--jobs", 1, python=None).stdout
     assert text.index("times the deck's own") < text.index("started")
     report, exact = report_of(bench), exact_energy_MeV()
     for name in ("mean_energy_MeV", "work_dla_MeV"):

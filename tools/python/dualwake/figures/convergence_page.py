@@ -123,9 +123,10 @@ def convergence_figure(study: Convergence, species: str | None) -> Any:
         if not names:
             verdict = study.beams[beam]["charge_pC"].verdict
             block[0, 0].set_title(plain(f"{beam} has no limits: {verdict}"), color=ALERT)
-    page.legend(
-        legend.values(), legend.keys(), loc="outside lower center", ncols=3 if columns < 5 else 5
-    )
+    # Matplotlib 3.6 leaves no room for a figure's legend by itself.
+    room = 0.8 / page.get_figheight()
+    page.get_layout_engine().set(rect=(0, room, 1, 1 - room))
+    page.legend(legend.values(), legend.keys(), loc="lower center", ncols=3 if columns < 5 else 5)
     page.suptitle(
         plain(
             f"{study.folder.resolve().name}: {', '.join(shown)}, from the deck to the limit; "
