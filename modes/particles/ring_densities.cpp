@@ -71,12 +71,11 @@ RingDensities<T>::Band::Band(int count, const std::function<void(std::vector<dou
     for (int j = 0; j < count; ++j)
       diagonals[wrap(first - j + below, 4)][j] = static_cast<T>(comb[j]);
   }
-  std::erase_if(diagonals, [&, leading = true](const std::vector<T>& diagonal) mutable {
-    const bool empty = std::ranges::count(diagonal, 0) == count;
-    leading = leading && empty;
-    below -= leading ? 1 : 0;
-    return empty;
-  });
+  const auto is_empty = [&](const std::vector<T>& diagonal) {
+    return std::ranges::count(diagonal, 0) == count;
+  };
+  while (is_empty(diagonals.back())) diagonals.pop_back();
+  for (; is_empty(diagonals.front()); --below) diagonals.erase(diagonals.begin());
 }
 
 template <class T>

@@ -10,8 +10,8 @@ namespace dualwake {
 /// Warnings about a deck that will run, but whose result may be wrong.
 std::vector<std::string> find_warnings(const Deck& deck, const Plan& plan);
 
-/// Whether a pulse drives the plasma so differently along and across its field that W_DLA needs m
-/// = 2.
+/// Whether W_DLA needs m = 2, since a pulse drives the plasma differently along and across its
+/// field.
 bool needs_third_mode(const Deck& deck, const Plan& plan, const Pulse& pulse);
 
 }  // namespace dualwake

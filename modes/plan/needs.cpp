@@ -6,12 +6,15 @@
 
 namespace dualwake {
 
+double stored_bytes(const Deck& deck, const Species& species) {
+  const ParticleSchema schema(species, deck.grid.modes);
+  const double real = deck.numerics.precision == Precision::kSingle ? 4 : 8;
+  return real * schema.columns + 8.0 * (schema.wide_columns + 1);
+}
+
 Needs estimate_needs(const Deck& deck, const Plan& plan) {
   const double real = deck.numerics.precision == Precision::kSingle ? 4 : 8;
-  const auto bytes_of = [&](const Species& species) {
-    const ParticleSchema schema(species, deck.grid.modes);
-    return 1.15 * (real * schema.columns + 8.0 * (schema.wide_columns + 1));
-  };
+  const auto bytes_of = [&](const Species& species) { return 1.15 * stored_bytes(deck, species); };
   Needs needs;
   double fixed_buffers = 0;
   for (std::size_t i = 0; i < deck.species.size(); ++i) {

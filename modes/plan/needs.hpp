@@ -14,6 +14,9 @@ struct Needs {
   [[nodiscard]] double bytes() const { return particle_bytes + field_bytes + track_bytes; }
 };
 
+/// Of one particle, in a tile or a checkpoint.
+double stored_bytes(const Deck& deck, const Species& species);
+
 Needs estimate_needs(const Deck& deck, const Plan& plan);
 
 }  // namespace dualwake

@@ -153,20 +153,18 @@ class Planner {
   void choose_step() {
     const TimeRequest& time = deck_.time;
     const int coefficients = deck_.numerics.coefficients;
-    const auto eigenvalue = [&](bool inertia) {
-      return largest_transverse_eigenvalue(Layout(deck_.grid, 0, {}, inertia));
-    };
+    const double plain = largest_transverse_eigenvalue(Layout(deck_.grid, 0));
+    const double softened = largest_transverse_eigenvalue(Layout(deck_.grid, 0, {}, true));
     const AxisInertia asked = deck_.numerics.axis_inertia;
-    const double plain_limit = step_limit(coefficients, eigenvalue(false));
+    const double plain_limit = step_limit(coefficients, plain);
+    const double softened_limit =
+        asked == AxisInertia::kOff ? plain_limit : step_limit(coefficients, softened);
     // Coarse rows gain next to nothing, and would keep the error that the inertia starts with.
-    const bool may_have_inertia = asked == AxisInertia::kOn ||
-                                  (asked == AxisInertia::kAuto &&
-                                   step_limit(coefficients, eigenvalue(true)) > 1.02 * plain_limit);
-    const double transverse = eigenvalue(may_have_inertia);
+    const bool may_have_inertia = asked == AxisInertia::kOn || softened_limit > 1.02 * plain_limit;
+    const double transverse = may_have_inertia ? softened : plain;
     // The default ignores the plasma, whose survey depends on time.end: extending a run must not
     // change its step. It has four digits, so that the resolved deck is easy to read.
-    const double vacuum_limit =
-        may_have_inertia ? step_limit(coefficients, transverse) : plain_limit;
+    const double vacuum_limit = may_have_inertia ? softened_limit : plain_limit;
     const double wanted = coefficients > 1
                               ? std::min(accurate_courant(deck_), kSafety * vacuum_limit)
                               : kSafety * vacuum_limit;
@@ -182,9 +180,8 @@ class Planner {
         plan_.surveys);
     plan_.axis_density = peak_on_axis();
 
-    const bool plain_will_do =
-        asked == AxisInertia::kAuto && plan_.dt <= kSafety * plain_limit &&
-        is_stable(coefficients, eigenvalue(false) + plan_.electron_density, plan_.dt);
+    const bool plain_will_do = asked == AxisInertia::kAuto && plan_.dt <= kSafety * plain_limit &&
+                               is_stable(coefficients, plain + plan_.electron_density, plan_.dt);
     plan_.layout =
         Layout(deck_.grid, std::min(plan_.dt, 1.0), mirror_, may_have_inertia && !plain_will_do);
     const double stiffness = transverse + plan_.electron_density;

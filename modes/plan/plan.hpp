@@ -35,6 +35,11 @@ struct Plan {
   double negligible_field = 0;  ///< fields and plasma at rest are left alone where none is stronger
 
   [[nodiscard]] double time(std::int64_t step) const { return static_cast<double>(step) * dt; }
+  /// On the axis. P_c = 8 pi (omega_0 / omega_p)^2 in normalised units, which is 17.4 GW times that
+  /// ratio.
+  [[nodiscard]] double power_over_critical(const Pulse& pulse) const {
+    return pulse.peak_power * axis_density / (8 * kPi * square(pulse.wavenumber));
+  }
   /// Whether an interval comes due at a step: the first one at or after each multiple of it.
   [[nodiscard]] bool is_due(const Interval& interval, std::int64_t step) const;
 };

@@ -46,8 +46,7 @@ Reach ionized_reach(const Deck& deck, const Plan& plan, double time, const AdkLe
     const double field = level.field_for(8 / pulse.duration);
     // Above the critical power, a plasma holds part of a pulse at about a0 = 2 (P / Pc)^(1/3), and
     // then compresses it. The rest diffracts.
-    const double power =
-        pulse.peak_power * plan.axis_density / (8 * kPi * square(pulse.wavenumber));
+    const double power = plan.power_over_critical(pulse);
     const double guided = power > 1 ? 1.15 * std::max(pulse.a0, 2 * std::cbrt(power)) : 0;
     const auto excess_of = [&](double a0) {
       return std::log(std::max(a0 * pulse.wavenumber / field, 1.0));

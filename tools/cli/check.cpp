@@ -18,8 +18,6 @@ Json describe_laser(const Pulse& pulse, const Setup& setup) {
   const Units& units = setup.deck.units;
   const double um = units.length / si::kMicron;
   const double wavelength = 2 * kPi / pulse.wavenumber;
-  // P_c = 8 pi (omega_0 / omega_p)^2 in normalised units, which is 17.4 GW (omega_0 / omega_p)^2.
-  const double critical_power = 8 * kPi * square(pulse.wavenumber) / setup.plan.axis_density;
   return to_json({{"wavelength_um", wavelength * um},
                   {"cells_per_wavelength", wavelength},
                   {"a0", pulse.a0},
@@ -28,7 +26,7 @@ Json describe_laser(const Pulse& pulse, const Setup& setup) {
                   {"energy_J", pulse.energy * units.energy()},
                   {"power_TW", pulse.peak_power * units.energy() / units.time() / 1e12},
                   {"power_over_critical",
-                   setup.plan.axis_density > 0 ? pulse.peak_power / critical_power : NAN},
+                   setup.plan.axis_density > 0 ? setup.plan.power_over_critical(pulse) : NAN},
                   {"duration_fs", pulse.duration * units.time() * 1e15},
                   {"waist_um", pulse.waist * um},
                   {"cells_per_waist", setup.plan.layout.radial().place(pulse.waist)},

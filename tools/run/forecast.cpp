@@ -72,9 +72,7 @@ double checkpoint_bytes(const Deck& deck, const Plan& plan, std::int64_t step) {
   double bytes =
       planes * real * 10 * plan.layout.cells(plan.layout.columns(0)).size() * plan.layout.stride();
   for (std::size_t s = 0; s < deck.species.size(); ++s) {
-    const ParticleSchema schema(deck.species[s], deck.grid.modes);
-    bytes += (load.held[s] + load.species[s].ions) *
-             (real * schema.columns + 8.0 * (schema.wide_columns + 1));
+    bytes += (load.held[s] + load.species[s].ions) * stored_bytes(deck, deck.species[s]);
     if (deck.species[s].plasma) bytes += planes * 16 * load.filled_cells;
   }
   return bytes;
