@@ -34,9 +34,9 @@ std::vector<double> fill(const RunView& run, const Histogram& histogram) {
                : in_file_units(value, observable.measure, run.deck.units);
   };
   std::vector<double> counts(h5::Node::volume(shape_of(histogram)) + 1);
-  run.simulation.visit_particles(
-      histogram.species, run.simulation.columns(),
-      run.above(histogram.species, histogram.min_energy), [&](const ParticleView& particle) {
+  run.state.visit_particles(
+      histogram.species, run.state.columns(), run.above(histogram.species, histogram.min_energy),
+      [&](const ParticleView& particle) {
         std::size_t bin = 0;
         for (std::size_t a = 0; a < binned.size(); ++a) {
           const HistogramAxis& axis = histogram.axes[a];

@@ -19,41 +19,25 @@ namespace {
 constexpr const char* kFile = "history.csv";
 
 /// Appends each species' totals, and returns the energy that particles hold, spent or took away.
-double add_species_figures(const RunView& run, Figures& figures) {
-  const Units& units = run.deck.units;
-  enum { kInBox, kKinetic, kIonization, kLostCharge, kLostEnergy, kSize };
-  const std::size_t size = kSize * run.deck.species.size();
-  const auto sums = sum_records(
-      run.by_column(size,
-                    [&](std::int64_t column, std::span<double> values) {
-                      for (int s = 0; s < std::ssize(run.deck.species); ++s) {
-                        const SpeciesTotals totals = run.simulation.totals(s, column);
-                        const Ledger ledger = run.simulation.ledger(s, column);
-                        std::ranges::copy(std::array{totals.charge, totals.kinetic_energy,
-                                                     ledger.ionization_energy, ledger.lost_charge,
-                                                     ledger.lost_energy},
-                                          values.begin() + std::ptrdiff_t{kSize} * s);
-                      }
-                    }),
-      size);
-
+double add_species_figures(const Deck& deck, const std::vector<SpeciesTotals>& totals,
+                           const std::vector<Ledger>& ledgers, Figures& figures) {
+  const Units& units = deck.units;
   double energy = 0;
-  for (std::size_t s = 0; s < run.deck.species.size(); ++s) {
-    const Species& species = run.deck.species[s];
-    const double* own = &sums[kSize * s];
-    Ledger ledger{own[kIonization], own[kLostCharge], own[kLostEnergy]};
-    ledger += run.simulation.retired_ledgers()[s];
+  for (std::size_t s = 0; s < deck.species.size(); ++s) {
+    const Species& species = deck.species[s];
+    const Ledger& ledger = ledgers[s];
     const auto add = [&](const char* name, double value) {
       figures.emplace_back(species.name + "." + name, value);
     };
     if (species.mobile) {
-      add("kinetic_energy_J", own[kKinetic] * units.energy());
-      add("box_charge_pC", own[kInBox] * units.charge() * 1e12);
+      add("kinetic_energy_J", totals[s].kinetic_energy * units.energy());
+      add("box_charge_pC", totals[s].charge * units.charge() * 1e12);
       add("lost_charge_pC", ledger.lost_charge * units.charge() * 1e12);
       add("lost_energy_J", ledger.lost_energy * units.energy());
     }
     if (species.ionizes()) add("ionization_energy_J", ledger.ionization_energy * units.energy());
-    if (!species.test) energy += own[kKinetic] + ledger.ionization_energy + ledger.lost_energy;
+    if (!species.test)
+      energy += totals[s].kinetic_energy + ledger.ionization_energy + ledger.lost_energy;
   }
   return energy * units.energy();
 }
@@ -65,17 +49,42 @@ bool History::is_due(const RunView& run) const {
 }
 
 void History::sample(const RunView& run, Warnings& warnings) {
-  const Deck& deck = run.deck;
+  Measures measures{run.step(), measure_fields(run), {}, {}, {}};
+  enum { kInBox, kKinetic, kIonization, kLostCharge, kLostEnergy, kSize };
+  for (int s = 0; s < std::ssize(run.deck.species); ++s) {
+    const auto sums = sum_records(
+        run.by_column(kSize,
+                      [&](std::int64_t column, std::span<double> values) {
+                        const SpeciesTotals totals = run.simulation.totals(s, column);
+                        const Ledger ledger = run.simulation.ledger(s, column);
+                        std::ranges::copy(std::array{totals.charge, totals.kinetic_energy,
+                                                     ledger.ionization_energy, ledger.lost_charge,
+                                                     ledger.lost_energy},
+                                          values.begin());
+                      }),
+        kSize);
+    measures.totals.push_back({.charge = sums[kInBox], .kinetic_energy = sums[kKinetic]});
+    measures.ledgers.push_back({sums[kIonization], sums[kLostCharge], sums[kLostEnergy]});
+    measures.ledgers.back() += run.simulation.retired_ledgers()[s];
+  }
+  for (const int index : run.deck.output.species)
+    measures.beams.push_back(measure_beam(run, index));
+  record(run, measures, warnings);
+}
+
+void History::record(const RunView& run, const Measures& measures, Warnings& warnings) {
+  const Deck& deck = run.lab_deck;
+  const double seconds = run.lab_plan.time(measures.step) * deck.units.time();
+  const double microns = seconds * si::kLightSpeed / si::kMicron;
   const auto warn = [&](const std::string& subject, const char* remedy) {
-    warnings.raise(subject, fmt::format(" at c t = {:.5g} um; {}",
-                                        run.seconds() * si::kLightSpeed / si::kMicron, remedy));
+    warnings.raise(subject, fmt::format(" at c t = {:.5g} um; {}", microns, remedy));
   };
-  Figures figures{{"step", static_cast<double>(run.step())},
-                  {"time_s", run.seconds()},
-                  {"ct_um", run.seconds() * si::kLightSpeed / si::kMicron}};
-  const FieldFigures fields = measure_fields(run);
+  Figures figures{
+      {"step", static_cast<double>(measures.step)}, {"time_s", seconds}, {"ct_um", microns}};
+  const FieldFigures& fields = measures.fields;
   figures.insert(figures.end(), fields.figures.begin(), fields.figures.end());
-  const double particle_energy = add_species_figures(run, figures);
+  const double particle_energy =
+      add_species_figures(deck, measures.totals, measures.ledgers, figures);
   figures.emplace_back("total_energy_J", fields.energy + particle_energy);
 
   double launched = 0;
@@ -90,13 +99,13 @@ void History::sample(const RunView& run, Warnings& warnings) {
     warn("the laser has reached the front or back edge of the box",
          "lengthen the box, or check window.speed");
   }
-  for (const int index : deck.output.species) {
-    const Species& species = deck.species[index];
-    const BeamFigures beam = measure_beam(run, index);
+  for (std::size_t i = 0; i < measures.beams.size(); ++i) {
+    const Species& species = deck.species[deck.output.species[i]];
+    const BeamFigures& beam = measures.beams[i];
     for (const auto& [name, value] : beam.figures)
       figures.emplace_back(species.name + "." + name, value);
     // Without an energy cut, a plasma or its electrons stream out of the window by design.
-    if (!species.bunch && species.particles.empty() && deck.output.min_energy == 0) continue;
+    if (!species.is_beam() && deck.output.min_energy == 0) continue;
     if (beam.share_at_side > 0.05) {
       warn(fmt::format("the beam '{}' has reached the outer edge of the box", species.name),
            "raise grid.r_max to keep it");
@@ -110,7 +119,7 @@ void History::sample(const RunView& run, Warnings& warnings) {
     const Figures columns = diagnostic->history_columns(run, warnings);
     figures.insert(figures.end(), columns.begin(), columns.end());
   }
-  last_step_ = run.step();
+  last_step_ = measures.step;
   if (run.communicator.is_root()) add_row(run, figures);
 }
 

@@ -8,7 +8,7 @@
 namespace dualwake {
 
 /// history.csv, and the warnings that its measurements give rise to.
-class History final : public Diagnostic {
+class History : public Diagnostic {
  public:
   /// Any of `all` may add columns.
   explicit History(const Diagnostics& all) : all_(all) {}
@@ -20,6 +20,17 @@ class History final : public Diagnostic {
   Bytes save(const RunView& run) override;
   void restore(const RunView& run, const std::optional<Section>& saved) override;
   [[nodiscard]] bool restores_on_root() const override { return true; }
+
+ protected:
+  /// What a row is made of.
+  struct Measures {
+    std::int64_t step = 0;
+    FieldFigures fields;
+    std::vector<SpeciesTotals> totals;  ///< by species
+    std::vector<Ledger> ledgers;
+    std::vector<BeamFigures> beams;  ///< by output species
+  };
+  void record(const RunView& run, const Measures& measures, Warnings& warnings);
 
  private:
   void add_row(const RunView& run, const Figures& figures);

@@ -40,50 +40,6 @@ double out_of_plane(double quantile) {
   return s / std::sqrt(1 - s * s);
 }
 
-void add_particle(const ParticleView& particle, const RunView& run, int kick_column,
-                  const RadiationRequest& request, std::vector<double>& sums) {
-  const double dt = run.plan.dt * run.deck.units.time();
-  const Eigen::Vector3d kick(particle.wide(kick_column), particle.wide(kick_column + 1),
-                             particle.wide(kick_column + 2));
-  const Eigen::Vector3d u = Eigen::Vector3d(particle.momentum.data()) - kick / 2;
-  const double gamma = std::sqrt(1 + u.squaredNorm());
-  const Eigen::Vector3d normal = u.normalized().cross(kick);
-  const double turning = normal.norm() / dt;  // the part of du/dt across u
-  // Within a kick of rest, as at its birth, a particle has no direction to turn from.
-  if (!(turning > 0) || u.norm() < kick.norm()) return;
-  const double power = square(particle.charge * si::kElementaryCharge * gamma * turning) /
-                       (6 * kPi * si::kPermittivity * si::kLightSpeed);
-  const double energy =
-      power * dt * static_cast<double>(request.every) * particle.weight * run.deck.units.weight();
-  const double critical =
-      1.5 * gamma * gamma * gamma * turning / u.norm() * si::kReducedPlanck / si::kElementaryCharge;
-  sums[kRadiated] += energy;
-  sums[kCriticalMoment] += energy * critical;
-  sums[kSampleWeight] += particle.weight;
-  sums[kTransverseMoment] += particle.weight * u.head<2>().squaredNorm();
-
-  const double place =
-      std::clamp(std::log10(critical / kLowestCritical) * kPerDecade, 0.0, kCriticalBins - 1.001);
-  const auto bin = static_cast<int>(place);
-  sums[kFirstCritical + bin] += energy * (bin + 1 - place);
-  sums[kFirstCritical + bin + 1] += energy * (place - bin);
-
-  const double quantile =
-      Random(run.deck.numerics.seed)
-          .uniform(particle.id, Draw::kRadiation, static_cast<std::uint32_t>(run.step()))[0];
-  const Eigen::Vector3d direction =
-      u.normalized() + out_of_plane(quantile) / gamma * normal.normalized();
-  const auto angle_bin = [&](double across) {
-    return std::floor((std::atan2(across, direction.z()) / request.angle_max + 1) / 2 *
-                      request.angle_bins);
-  };
-  const double x = angle_bin(direction.x());
-  const double y = angle_bin(direction.y());
-  if (x >= 0 && y >= 0 && std::max(x, y) < request.angle_bins) {
-    sums[kFirstAngle + static_cast<std::size_t>(x * request.angle_bins + y)] += energy;
-  }
-}
-
 void write_species(const std::vector<double>& sums, const RadiationRequest& request,
                    const h5::Node& group) {
   std::vector<double> photons(request.photon_bins);
@@ -130,6 +86,58 @@ double synchrotron_spectrum(double x) {
   return 9 * std::numbers::sqrt3 / (8 * kPi) * x * integral * spacing;
 }
 
+void Radiation::add_particle(const ParticleView& particle, const Push& push, const RunView& run,
+                             const RadiationRequest& request, std::vector<double>& sums) {
+  const double dt = push.dt * run.lab_deck.units.time();
+  const Eigen::Vector3d kick(push.kick.data());
+  const Eigen::Vector3d u = Eigen::Vector3d(particle.momentum.data()) - kick / 2;
+  const double gamma = std::sqrt(1 + u.squaredNorm());
+  const Eigen::Vector3d normal = u.normalized().cross(kick);
+  const double turning = normal.norm() / dt;  // the part of du/dt across u
+  // Within a kick of rest, as at its birth, a particle has no direction to turn from.
+  if (!(turning > 0) || u.norm() < kick.norm()) return;
+  const double power = square(particle.charge * si::kElementaryCharge * gamma * turning) /
+                       (6 * kPi * si::kPermittivity * si::kLightSpeed);
+  const double energy = power * dt * push.pushes * particle.weight * run.lab_deck.units.weight();
+  const double critical =
+      1.5 * gamma * gamma * gamma * turning / u.norm() * si::kReducedPlanck / si::kElementaryCharge;
+  sums[kRadiated] += energy;
+  sums[kCriticalMoment] += energy * critical;
+  // A boosted frame's pushes differ in length.
+  const double sampled = particle.weight * (push.dt / run.lab_plan.dt);
+  sums[kSampleWeight] += sampled;
+  sums[kTransverseMoment] += sampled * u.head<2>().squaredNorm();
+
+  const double place =
+      std::clamp(std::log10(critical / kLowestCritical) * kPerDecade, 0.0, kCriticalBins - 1.001);
+  const auto bin = static_cast<int>(place);
+  sums[kFirstCritical + bin] += energy * (bin + 1 - place);
+  sums[kFirstCritical + bin + 1] += energy * (place - bin);
+
+  const double quantile =
+      Random(run.deck.numerics.seed)
+          .uniform(particle.id, Draw::kRadiation, static_cast<std::uint32_t>(run.step()))[0];
+  const Eigen::Vector3d direction =
+      u.normalized() + out_of_plane(quantile) / gamma * normal.normalized();
+  const auto angle_bin = [&](double across) {
+    return std::floor((std::atan2(across, direction.z()) / request.angle_max + 1) / 2 *
+                      request.angle_bins);
+  };
+  const double x = angle_bin(direction.x());
+  const double y = angle_bin(direction.y());
+  if (x >= 0 && y >= 0 && std::max(x, y) < request.angle_bins) {
+    sums[kFirstAngle + static_cast<std::size_t>(x * request.angle_bins + y)] += energy;
+  }
+}
+
+void Radiation::collect(const Communicator& communicator, Sums& sums) {
+  for (auto& own : sums) {
+    if (own.empty()) continue;
+    communicator.sum(own);
+    if (!communicator.is_root()) std::ranges::fill(own, 0);
+  }
+}
+
 Radiation::Radiation(const Deck& deck) {
   for (const Species& species : deck.species) {
     sums_.emplace_back(species.radiation ? kFirstAngle + square(species.radiation->angle_bins) : 0);
@@ -147,25 +155,24 @@ void Radiation::sample(const RunView& run, Warnings& /*warnings*/) {
     const auto& request = run.deck.species[s].radiation;
     if (!request || run.step() % request->every != 0) continue;
     const int kick = ParticleSchema(run.deck.species[s], run.deck.grid.modes).kick;
-    run.simulation.visit_particles(s, run.simulation.columns(), run.above(s, request->min_energy),
-                                   [&](const ParticleView& particle) {
-                                     add_particle(particle, run, kick, *request, sums_[s]);
-                                   });
+    run.simulation.visit_particles(
+        s, run.simulation.columns(), run.above(s, request->min_energy),
+        [&](const ParticleView& particle) {
+          add_particle(particle,
+                       {kick_of(particle, kick), run.plan.dt, static_cast<double>(request->every)},
+                       run, *request, sums_[s]);
+        });
   }
 }
 
 void Radiation::write(const RunView& run, bool /*closing*/) {
-  for (auto& sums : sums_) {
-    if (sums.empty()) continue;
-    run.communicator.sum(sums);
-    if (!run.communicator.is_root()) std::ranges::fill(sums, 0);
-  }
+  collect(run.communicator, sums_);
   double bytes = 0;
   for (const auto& sums : sums_) bytes += 8.0 * static_cast<double>(sums.size());
   if (bytes == 0 || !run.communicator.is_root()) return;
   write_hdf5(run.directory, "radiation.h5", bytes, {}, [&](const h5::Node& file) {
     file.set("dualwakeFormat", kOutputFormat);
-    file.set("time", run.seconds());
+    file.set("time", run.lab_plan.time(summed_until(run)) * run.lab_deck.units.time());
     for (std::size_t s = 0; s < sums_.size(); ++s) {
       const Species& species = run.deck.species[s];
       if (species.radiation)

@@ -8,7 +8,7 @@ namespace dualwake {
 
 /// Betatron radiation in the synchrotron limit: at each instant a particle radiates as it would
 /// on the circle that touches its path, and the instants add without interference.
-class Radiation final : public Diagnostic {
+class Radiation : public Diagnostic {
  public:
   explicit Radiation(const Deck& deck);
 
@@ -23,9 +23,27 @@ class Radiation final : public Diagnostic {
   void restore(const RunView& run, const std::optional<Section>& saved) override;
   [[nodiscard]] bool restores_on_root() const override { return true; }
 
- private:
+ protected:
   /// By species: some totals, energy by critical energy, then energy by angle.
-  std::vector<std::vector<double>> sums_;
+  using Sums = std::vector<std::vector<double>>;
+
+  /// One push of a particle, in the laboratory's terms. It stands for `pushes` of its kind.
+  struct Push {
+    Vector3 kick;
+    double dt, pushes;
+  };
+  static void add_particle(const ParticleView& particle, const Push& push, const RunView& run,
+                           const RadiationRequest& request, std::vector<double>& sums);
+  static Vector3 kick_of(const ParticleView& particle, int column) {
+    return {particle.wide(column), particle.wide(column + 1), particle.wide(column + 2)};
+  }
+  /// Moves all ranks' sums to the root. Collective.
+  static void collect(const Communicator& communicator, Sums& sums);
+
+  /// The laboratory step up to which the sums go.
+  [[nodiscard]] virtual std::int64_t summed_until(const RunView& run) const { return run.step(); }
+
+  Sums sums_;
 };
 
 /// The share of synchrotron power per unit of x = omega / omega_c.

@@ -23,6 +23,7 @@ std::optional<Section> share_section(const Sections& sections, const std::string
 Recorder::Recorder(RunView run, Physics physics, Warn warn)
     : run_(std::move(run)), physics_(std::move(physics)), warnings_(std::move(warn)) {
   list_diagnostics(run_.deck, diagnostics_);
+  for (const auto& diagnostic : diagnostics_) diagnostic->attach(run_);
 }
 
 void Recorder::resume(const Checkpoint& checkpoint) {
@@ -36,6 +37,7 @@ void Recorder::resume(const Checkpoint& checkpoint) {
   }
   for (const auto& diagnostic : diagnostics_)
     diagnostic->restore(run_, section(diagnostic->name(), diagnostic->restores_on_root()));
+  if (run_.communicator.is_root()) checkpoint.restore_bulk(diagnostics_);
   write_accumulated(false);
 }
 
@@ -58,7 +60,7 @@ std::filesystem::path Recorder::save_checkpoint() {
     Bytes bytes = diagnostic->save(run_);
     if (!bytes.empty()) records[diagnostic->name()] = {diagnostic->version(), std::move(bytes)};
   }
-  return write_checkpoint(run_, physics_, records);
+  return write_checkpoint(run_, physics_, records, diagnostics_);
 }
 
 void Recorder::finish(bool complete) {

@@ -26,22 +26,6 @@ std::vector<std::string> quantities_of(const Deck& deck, std::size_t species) {
   return names;
 }
 
-/// Id, weight, then the quantities.
-Bytes record_of(const ParticleView& particle, const Units& units,
-                const std::vector<Attribute>& attributes) {
-  Bytes record;
-  append(record, particle.id);
-  const auto& [x, y, z] = particle.position;
-  append(record, std::array{particle.weight * units.weight(), x * units.length, y * units.length,
-                            units.z_to_si(z)});
-  append(record, particle.momentum);
-  for (const Attribute& one : attributes) {
-    append(record, one.storage.held ? in_file_units(particle.wide(one.column), one.measure, units)
-                                    : kAbsent);
-  }
-  return record;
-}
-
 /// Turns samples of the `stored` quantities into samples of the `wanted` ones.
 std::vector<double> with_quantities(const std::vector<double>& values,
                                     const std::vector<std::string>& stored,
@@ -79,66 +63,86 @@ void Tracks::sample_end(const RunView& run, Warnings& /*warnings*/) {
   }
 }
 
-void Tracks::sample_species(const RunView& run, int species) {
+bool Tracks::Choice::may_take(std::uint64_t id) const {
+  const std::uint64_t rank = sample_rank(id);
+  if (count == 0) return follows(rank);
+  return followed.size() < count || rank <= followed.back();
+}
+
+Tracks::Choice Tracks::choose(const RunView& run, int species) {
   const Species& kind = run.deck.species[species];
-  const Tracking settings = kind.track.value_or(Tracking{});
-  OfSpecies& own = species_[species];
-  own.steps.push_back(run.step());
-
-  Bytes message;
+  Choice choice;
+  if (!kind.track) return choice;
+  choice.count = static_cast<std::size_t>(kind.track->count);
+  choice.min_kinetic = kind.track->min_energy / kind.mass;
+  auto& tracks = species_[species].by_rank;
   if (run.communicator.is_root()) {
-    for (const std::uint64_t id : settings.ids) own.by_rank[sample_rank(id)].id = id;
-    for (const auto& [rank, track] : own.by_rank) append(message, rank);
+    for (const std::uint64_t id : kind.track->ids) tracks[sample_rank(id)].id = id;
+    for (const auto& [rank, track] : tracks) choice.followed.push_back(rank);
   }
-  run.communicator.broadcast(message);
-  std::vector<std::uint64_t> followed(message.size() / sizeof(std::uint64_t));
-  ByteReader(message).read(followed.data(), followed.size());
-  const auto count = static_cast<std::size_t>(settings.count);
-  const std::uint64_t highest = followed.size() < count ? ~std::uint64_t{0} : followed.back();
+  choice.followed = run.communicator.all_gather(choice.followed);
+  return choice;
+}
 
-  const auto attributes = attributes_of(kind, run.deck.grid.modes, Shown::kOverTime);
-  const double min_kinetic = settings.min_energy / kind.mass;
-  const auto is_followed = [&](std::uint64_t rank) {
-    return std::ranges::binary_search(followed, rank);
-  };
+void Tracks::append_record(Bytes& records, std::uint64_t sample, const ParticleView& particle,
+                           const Units& units, const std::vector<Attribute>& attributes) {
+  append(records, std::array{particle.id, sample});
+  const auto& [x, y, z] = particle.position;
+  append(records, std::array{particle.weight * units.weight(), x * units.length, y * units.length,
+                             units.z_to_si(z)});
+  append(records, particle.momentum);
+  for (const Attribute& one : attributes) {
+    append(records, one.storage.held ? in_file_units(particle.wide(one.column), one.measure, units)
+                                     : kAbsent);
+  }
+}
+
+void Tracks::sample_species(const RunView& run, int species) {
+  auto& steps = species_[species].steps;
+  steps.push_back(run.step());
+  const Choice choice = choose(run, species);
+  const auto attributes =
+      attributes_of(run.deck.species[species], run.deck.grid.modes, Shown::kOverTime);
   Bytes records;
   std::map<std::uint64_t, Bytes> newcomers;
-  const ParticleFilter filter{.in_window = false, .wants_id = [&](std::uint64_t id) {
-                                const std::uint64_t rank = sample_rank(id);
-                                return rank <= highest && (count > 0 || is_followed(rank));
-                              }};
+  const ParticleFilter filter{.in_window = false,
+                              .wants_id = [&](std::uint64_t id) { return choice.may_take(id); }};
   run.simulation.visit_particles(
       species, run.simulation.columns(), filter, [&](const ParticleView& particle) {
         const std::uint64_t rank = sample_rank(particle.id);
-        if (is_followed(rank)) {
-          const Bytes record = record_of(particle, run.deck.units, attributes);
-          records.insert(records.end(), record.begin(), record.end());
-        } else if (kinetic_of(particle.momentum) >= min_kinetic &&
-                   (newcomers.size() < count || rank < newcomers.rbegin()->first)) {
-          newcomers[rank] = record_of(particle, run.deck.units, attributes);
-          if (newcomers.size() > count) newcomers.erase(std::prev(newcomers.end()));
+        const auto add_to = [&](Bytes& bytes) {
+          append_record(bytes, steps.size() - 1, particle, run.deck.units, attributes);
+        };
+        if (choice.follows(rank)) {
+          add_to(records);
+        } else if (kinetic_of(particle.momentum) >= choice.min_kinetic &&
+                   (newcomers.size() < choice.count || rank < newcomers.rbegin()->first)) {
+          add_to(newcomers[rank]);
+          if (newcomers.size() > choice.count) newcomers.erase(std::prev(newcomers.end()));
         }
       });
   for (const auto& [rank, record] : newcomers)
     records.insert(records.end(), record.begin(), record.end());
-  store(run, species, run.communicator.gather(records));
-  while (count > 0 && own.by_rank.size() > std::max(count, followed.size())) {
-    own.by_rank.erase(std::prev(own.by_rank.end()));
-  }
+  store(run, species, records);
 }
 
 void Tracks::store(const RunView& run, int species, const Bytes& records) {
-  OfSpecies& own = species_[species];
+  auto& tracks = species_[species].by_rank;
+  const auto count =
+      static_cast<std::size_t>(run.deck.species[species].track.value_or(Tracking{}).count);
+  const std::size_t most = std::max(count, tracks.size());
   const std::size_t width = quantities_of(run.deck, species).size();
-  for (ByteReader reader(records); !reader.done();) {
-    const auto id = reader.read<std::uint64_t>();
-    Track& track = own.by_rank[sample_rank(id)];
+  const Bytes all = run.communicator.gather(records);
+  for (ByteReader reader(all); !reader.done();) {
+    const auto [id, sample] = reader.read<std::array<std::uint64_t, 2>>();
+    Track& track = tracks[sample_rank(id)];
     track.id = id;
     track.weight = reader.read<double>();
-    if (track.values.empty()) track.first = own.steps.size() - 1;
-    track.values.resize((own.steps.size() - track.first) * width, kAbsent);
+    if (track.values.empty()) track.first = sample;
+    track.values.resize((sample + 1 - track.first) * width, kAbsent);
     reader.read(&track.values[track.values.size() - width], width);
   }
+  while (count > 0 && tracks.size() > most) tracks.erase(std::prev(tracks.end()));
 }
 
 void Tracks::write(const RunView& run, bool closing) {
@@ -172,8 +176,13 @@ void Tracks::write_file(const RunView& run) const {
         weights.push_back(track->weight);
       }
       std::vector<double> times;
-      for (const auto step : own.steps)
-        times.push_back(run.plan.time(step) * run.deck.units.time());
+      std::vector<std::size_t> samples;
+      for (std::size_t i = 0; i < own.steps.size(); ++i) {
+        if (!shows(run, static_cast<int>(s), own.steps[i])) continue;
+        samples.push_back(i);
+        times.push_back(run.lab_plan.time(own.steps[i]) * run.lab_deck.units.time());
+      }
+      if (samples.empty()) continue;
 
       const h5::Node group = file.create_group(stored_name(run.deck.species[s].name));
       group.set("mass", run.deck.species[s].mass * si::kElectronMass);
@@ -186,8 +195,10 @@ void Tracks::write_file(const RunView& run) const {
         std::vector<double> table(ids.size() * times.size(), kAbsent);
         double* row = table.data();
         for (const auto& [id, track] : by_id) {
-          for (std::size_t i = 0; i < track->values.size() / names.size(); ++i) {
-            row[track->first + i] = track->values[i * names.size() + q];
+          const std::size_t end = track->first + track->values.size() / names.size();
+          for (std::size_t i = 0; i < samples.size() && samples[i] < end; ++i) {
+            if (samples[i] >= track->first)
+              row[i] = track->values[(samples[i] - track->first) * names.size() + q];
           }
           row += times.size();
         }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <vector>
 
@@ -12,7 +13,7 @@ namespace dualwake {
 /// With `track.count`, the tracked particles are those with the lowest sample_rank among all that
 /// ever reached the energy. A newcomer with a lower rank displaces the highest, so the final
 /// sample is fair however the species filled.
-class Tracks final : public Diagnostic {
+class Tracks : public Diagnostic {
  public:
   explicit Tracks(const Deck& deck);
 
@@ -28,7 +29,7 @@ class Tracks final : public Diagnostic {
   void restore(const RunView& run, const std::optional<Section>& saved) override;
   [[nodiscard]] bool restores_on_root() const override { return true; }
 
- private:
+ protected:
   struct Track {
     std::uint64_t id = 0;
     double weight = 0;
@@ -40,11 +41,38 @@ class Tracks final : public Diagnostic {
     std::map<std::uint64_t, Track> by_rank;  ///< on the root
   };
 
-  void sample_species(const RunView& run, int species);
+  /// Which particles a sample takes, by their sample_rank.
+  struct Choice {
+    std::vector<std::uint64_t> followed;  ///< sorted
+    std::size_t count = 0;
+    double min_kinetic = 0;  ///< of a newcomer
+
+    [[nodiscard]] bool follows(std::uint64_t rank) const {
+      return std::ranges::binary_search(followed, rank);
+    }
+    /// Whether it follows the particle, or would let it in.
+    [[nodiscard]] bool may_take(std::uint64_t id) const;
+  };
+
+  /// Collective.
+  Choice choose(const RunView& run, int species);
+  /// `sample` is the index among the species' steps.
+  static void append_record(Bytes& records, std::uint64_t sample, const ParticleView& particle,
+                            const Units& units, const std::vector<Attribute>& attributes);
+  /// Takes in all ranks' records. Collective.
   void store(const RunView& run, int species, const Bytes& records);
-  void write_file(const RunView& run) const;
+  /// Whether the file shows the sample of a step.
+  [[nodiscard]] virtual bool shows(const RunView& /*run*/, int /*species*/,
+                                   std::int64_t /*step*/) const {
+    return true;
+  }
 
   std::vector<OfSpecies> species_;
+
+ private:
+  void sample_species(const RunView& run, int species);
+  void write_file(const RunView& run) const;
+
   double next_write_ = 0;  ///< wall time
 };
 

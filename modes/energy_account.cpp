@@ -10,10 +10,6 @@ namespace {
 /// The absorbers' power is summed over z, and so changes slowly enough to be sampled.
 constexpr int kFlowSpacing = 4;
 
-bool is_beam(const Species& species) {
-  return species.bunch || !species.particles.empty();
-}
-
 /// Adds up what `count` finds in each of this rank's share of some columns.
 template <class Real, class Count>
 EnergyAccount sum_over(State<Real>& state, Range columns, const Count& count) {
@@ -31,7 +27,7 @@ double kinetic_energy(State<Real>& state, std::int64_t column, bool of_beams) {
   double total = 0;
   for (int s = 0; s < std::ssize(state.deck.species); ++s) {
     const Species& species = state.deck.species[s];
-    if (species.test || !species.mobile || is_beam(species) != of_beams) continue;
+    if (species.test || !species.mobile || species.is_beam() != of_beams) continue;
     const ParticleSchema& schema = state.domain.schema(s);
     for (const auto& tile : state.domain.column(column)) {
       const ParticleArray<Real>& particles = tile.species[s];
@@ -70,7 +66,7 @@ void add_absorbed(const State<Real>& state, std::int64_t column, double steps, E
 void add_ledger(const Species& species, const Ledger& ledger, EnergyAccount& account) {
   if (species.test) return;
   account[kInIonization] += ledger.ionization_energy;
-  account[is_beam(species) ? kLostBeams : kLostPlasma] += ledger.lost_energy;
+  account[species.is_beam() ? kLostBeams : kLostPlasma] += ledger.lost_energy;
 }
 
 }  // namespace
@@ -81,7 +77,7 @@ void count_new_plasma(State<Real>& state, Range columns, double sign) {
     return species.plasma &&
            (species.plasma->thermal_u != Vector3{} || species.plasma->drift_u != Vector3{});
   };
-  if (std::ranges::none_of(state.deck.species, moves)) return;
+  if (state.deck.frame.moves() || std::ranges::none_of(state.deck.species, moves)) return;
   state.energy += sum_over(state, columns, [&](std::int64_t column, EnergyAccount& account) {
     account[kFromNewPlasma] += sign * kinetic_energy(state, column, false);
   });
@@ -89,6 +85,7 @@ void count_new_plasma(State<Real>& state, Range columns, double sign) {
 
 template <class Real>
 void count_outflow(State<Real>& state) {
+  if (state.deck.frame.moves()) return;
   const Layout& layout = state.plan.layout;
   const Range columns = layout.columns(state.step);
   if (state.step % kFlowSpacing == 0) {

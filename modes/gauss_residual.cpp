@@ -1,7 +1,6 @@
 // How well the fields obey Gauss's law.
 
 #include "core/parallel/threads.hpp"
-#include "modes/particles/charge_density.hpp"
 #include "modes/state.hpp"
 
 namespace dualwake {
@@ -57,7 +56,7 @@ std::optional<double> gauss_residual(State<Real>& state) {
   double scale = 0;
   for (int species = 0; species < std::ssize(deck.species); ++species) {
     if (deck.species[species].test) continue;
-    scale = std::max(scale, largest_value(charge_density(deck, state.domain, species),
+    scale = std::max(scale, largest_value(state.density({species}),
                                           window.overlap(state.domain.cells()), deck.grid.nr));
   }
   scale = communicator.max(scale);
@@ -66,7 +65,7 @@ std::optional<double> gauss_residual(State<Real>& state) {
   const Planes planes = state.fields.planes;
   state.domain.neighbours().template exchange_halos<Real>(
       {{state.fields.e, planes.transverse(), planes.count(), kHalo}});
-  const Slab<double> charge = charge_density(deck, state.domain, std::nullopt);
+  const Slab<double> charge = state.density({});
   std::vector<double> errors(cells.size() + 1);
   parallel_for(cells.size(),
                [&](int i) { errors[i] = largest_gauss_error(state, charge, cells.begin + i); });

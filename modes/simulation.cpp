@@ -1,8 +1,8 @@
 #include "modes/simulation.hpp"
 
+#include "modes/fields/centring.hpp"
 #include "modes/fields/ghost_rows.hpp"
 #include "modes/fields/whole_planes.hpp"
-#include "modes/particles/charge_density.hpp"
 #include "modes/state.hpp"
 #include "modes/stored_contents.hpp"
 
@@ -37,19 +37,21 @@ class SimulationOf final : public Simulation {
 
   void advance() override { advance_one_step(state_); }
 
-  Slab<double> charge_density(std::optional<int> species) override {
-    Slab<double> stored = dualwake::charge_density(state_.deck, state_.domain, species);
+  Slab<double> charge_density(std::optional<int> species) override { return density({species}); }
+  Slab<double> density(const DensityRequest& request) override {
+    Slab<double> stored = state_.density(request);
     const Planes planes = state_.fields.planes;
     if (!planes.mirrored()) return stored;
     const Range cells = stored.cells();
-    Slab<double> density(Planes(planes.modes()).count(), stored.stride(), cells);
-    for (int plane = 0; plane < density.planes(); ++plane) {
+    const Range held = cells.widened(kHalo);
+    Slab<double> whole(Planes(planes.modes()).count(), stored.stride(), cells);
+    for (int plane = 0; plane < whole.planes(); ++plane) {
       const WholePlane from(planes, plane, Parity::kEven);
-      std::transform(stored.slice(from.plane, cells.begin), stored.slice(from.plane, cells.end),
-                     density.slice(plane, cells.begin),
+      std::transform(stored.slice(from.plane, held.begin), stored.slice(from.plane, held.end),
+                     whole.slice(plane, held.begin),
                      [&](double value) { return from.factor * value; });
     }
-    return density;
+    return whole;
   }
   std::optional<double> gauss_residual() override { return dualwake::gauss_residual(state_); }
   EnergyAccount measure_energy() override { return dualwake::measure_energy(state_); }
@@ -62,6 +64,7 @@ class SimulationOf final : public Simulation {
   [[nodiscard]] std::int64_t step() const override { return state_.step; }
   [[nodiscard]] std::int64_t pushes() const override { return state_.pushes; }
   [[nodiscard]] Range columns() const override { return state_.domain.columns(); }
+  [[nodiscard]] double lag() const override { return 0.5; }
   ColumnContents column_contents() override { return stored_contents(state_); }
   Bytes pack_column(std::int64_t column) override { return state_.domain.pack_column(column); }
 
@@ -79,7 +82,26 @@ class SimulationOf final : public Simulation {
     for (std::size_t j = 0; j < out.size(); ++j) out[j] = from.factor * values[j];
   }
 
-  void share_current() override {
+  [[nodiscard]] std::vector<double> centred_slice(VectorField field, int plane,
+                                                  std::int64_t z) const override {
+    static const auto weights = interpolation_weights(kCentringPoints, 0.5);
+    const Layout& layout = state_.plan.layout;
+    const Stagger stagger = stagger_of(field, Planes(layout.grid().modes).component_at(plane));
+    std::vector<double> slice(layout.stride());
+    if (stagger.z_face) {
+      std::vector<double> face(slice.size());
+      for (int k = 0; k < kCentringPoints; ++k) {
+        read_slice(field, plane, z + 1 - kCentringPoints / 2 + k, face);
+        for (std::size_t j = 0; j < slice.size(); ++j) slice[j] += weights[k] * face[j];
+      }
+    } else {
+      read_slice(field, plane, z, slice);
+    }
+    return centred_rows(slice.data(), stagger, layout.grid().nr);
+  }
+
+  void open_component(VectorField field, int /*component*/) override {
+    if (field != VectorField::kCurrent) return;
     Slab<Real>& current = state_.fields.current;
     current.reshape(state_.domain.cells());
     fill_ghost_rows(current, current.cells(), electric_stagger, state_.plan.layout);
@@ -98,14 +120,14 @@ class SimulationOf final : public Simulation {
                         if (filter.wants_id && !filter.wants_id(particles.ids()[i])) return;
                         const Vector3 u = momentum_of(schema, particles, i);
                         if (square(u[0]) + square(u[1]) + square(u[2]) < min_squared) return;
-                        ParticleView view{.id = particles.ids()[i],
-                                          .position = to_laboratory(
-                                              schema.precise ? wide_vector(particles, 0, i)
-                                                             : grid_place(particles, i),
-                                              box, state_.plan.layout.radial().particle_unit()),
-                                          .momentum = u,
-                                          .weight = particles.column(ParticleSchema::kWeight)[i],
-                                          .charge = charge_of(kind, schema, particles, i)};
+                        ParticleView view{
+                            .id = particles.ids()[i],
+                            .position = from_tile(schema.precise ? wide_vector(particles, 0, i)
+                                                                 : grid_place(particles, i),
+                                                  box, state_.plan.layout.radial().particle_unit()),
+                            .momentum = u,
+                            .weight = particles.column(ParticleSchema::kWeight)[i],
+                            .charge = charge_of(kind, schema, particles, i)};
                         if (schema.wide_columns > 0) {
                           view.first_wide = particles.wide(0) + i;
                           view.wide_stride = particles.wide(1) - particles.wide(0);
@@ -140,6 +162,20 @@ class SimulationOf final : public Simulation {
   [[nodiscard]] const std::vector<Ledger>& retired_ledgers() const override {
     return state_.retired;
   }
+
+  void read_lab_fields(double z, std::span<double> out) const override {
+    dualwake::read_lab_fields(state_, z, out);
+  }
+  std::vector<SpeciesTotals> lab_totals(int species, std::int64_t column) override {
+    return dualwake::lab_totals(state_, species, column);
+  }
+  std::vector<LedgerEvent> ledger_events(std::int64_t column) override {
+    std::vector<LedgerEvent> events;
+    for (const auto& tile : state_.domain.column(column))
+      events.insert(events.end(), tile.events.begin(), tile.events.end());
+    return events;
+  }
+  void add_watch(Watch watch) override { state_.particles.add_watch(std::move(watch)); }
 
  private:
   template <class Visit>

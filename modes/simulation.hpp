@@ -12,19 +12,12 @@
 #include "core/particles/particle_view.hpp"
 #include "core/support/timers.hpp"
 #include "modes/energy_account.hpp"
+#include "modes/particles/charge_density.hpp"
+#include "modes/particles/watch.hpp"
 #include "modes/plan/plan.hpp"
+#include "modes/state_view.hpp"
 
 namespace dualwake {
-
-enum class VectorField { kElectric, kMagnetic, kCurrent };
-
-/// Picks particles cheaply, before a view of them is made.
-struct ParticleFilter {
-  double min_kinetic = 0;  ///< gamma - 1
-  bool in_window = true;
-  /// If set, only the ids that it accepts.
-  std::function<bool(std::uint64_t)> wants_id{};
-};
 
 /// Sums over a species' particles in the window.
 struct SpeciesTotals {
@@ -32,21 +25,20 @@ struct SpeciesTotals {
 };
 
 /// This rank's share of a run, whatever its precision. Fields and positions are at step().
-class Simulation {
+class Simulation : public StateView {
  public:
   /// An empty state at `step`: follow it with `start` at step 0, or with `restore`. The arguments
   /// must outlive it.
   static std::unique_ptr<Simulation> create(const Deck& deck, const Plan& plan, std::int64_t step,
                                             const Communicator& communicator, Timers& timers);
-  virtual ~Simulation() = default;
 
   // Collective.
   virtual void start() = 0;
   virtual void restore(const std::function<Bytes(std::int64_t column)>& read_column,
                        const ColumnContents& stored, const Bytes& retired_ledgers) = 0;
   virtual void advance() = 0;
-  /// Of one species, or else of all that deposit plus the background.
-  virtual Slab<double> charge_density(std::optional<int> species) = 0;
+  /// With all Planes, mirror or not.
+  virtual Slab<double> density(const DensityRequest& request) = 0;
   /// The largest |div E - rho| away from open boundaries, over the largest density of any species.
   virtual std::optional<double> gauss_residual() = 0;
   /// Of all ranks, with the flows since this process began.
@@ -57,10 +49,8 @@ class Simulation {
   /// Throws RunError if any of this rank's fields has blown up. Steps only check samples of them.
   virtual void check_health() const = 0;
 
-  [[nodiscard]] virtual std::int64_t step() const = 0;
   /// Pushes on this rank by this process.
   [[nodiscard]] virtual std::int64_t pushes() const = 0;
-  [[nodiscard]] virtual Range columns() const = 0;
   virtual ColumnContents column_contents() = 0;
   virtual Bytes pack_column(std::int64_t column) = 0;
 
@@ -69,15 +59,22 @@ class Simulation {
   /// beyond this rank's for a component on z faces.
   virtual void read_slice(VectorField field, int plane, std::int64_t z,
                           std::span<double> out) const = 0;
-  /// Makes J readable. Collective.
-  virtual void share_current() = 0;
 
-  virtual void visit_particles(int species, Range columns, const ParticleFilter& filter,
-                               const std::function<void(const ParticleView&)>& visit) = 0;
   virtual SpeciesTotals totals(int species, std::int64_t column) = 0;
   virtual Ledger ledger(int species, std::int64_t column) = 0;
   /// By species, the ledgers of the columns that the window has left behind.
   [[nodiscard]] virtual const std::vector<Ledger>& retired_ledgers() const = 0;
+
+  // For a boosted frame.
+  /// The laboratory's E and then B at any z in this rank's cells, as [plane][row] like
+  /// `read_slice`.
+  virtual void read_lab_fields(double z, std::span<double> out) const = 0;
+  /// For each cell of a column, the laboratory's totals in one of its own cells there.
+  virtual std::vector<SpeciesTotals> lab_totals(int species, std::int64_t column) = 0;
+  /// Of the last step, in a column.
+  virtual std::vector<LedgerEvent> ledger_events(std::int64_t column) = 0;
+  /// It lasts as long as the simulation.
+  virtual void add_watch(Watch watch) = 0;
 };
 
 }  // namespace dualwake

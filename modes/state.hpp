@@ -3,10 +3,13 @@
 #include <vector>
 
 #include "modes/energy_account.hpp"
+#include "modes/particles/charge_density.hpp"
 #include "modes/particles/loader.hpp"
 #include "modes/particles/particle_pass.hpp"
+#include "modes/simulation.hpp"
 #include "modes/solver/maxwell.hpp"
 #include "modes/sources/launch.hpp"
+#include "modes/sources/moving_antenna.hpp"
 
 namespace dualwake {
 
@@ -25,10 +28,19 @@ struct State {
         domain(plan.layout, schemas_of(deck), fields.state(), step, communicator, timers),
         maxwell(domain, fields, plan.stencils, plan.dt, plan.negligible_field, kernels),
         particles(deck, plan.dt, plan.negligible_field, domain, fields, kernels),
-        loader(deck, domain) {
+        loader(deck, domain, plan.dt, particles.sheets()) {
     for (std::size_t i = 0; i < deck.lasers.size(); ++i) {
-      if (deck.lasers[i].plane) antennas.emplace_back(deck.lasers[i], plan.pulses[i], plan);
+      if (deck.frame.moves()) {
+        moving_antennas.emplace_back(deck, i, plan);
+      } else if (deck.lasers[i].plane) {
+        antennas.emplace_back(deck.lasers[i], plan.pulses[i], plan);
+      }
     }
+  }
+
+  /// Collective.
+  Slab<double> density(const DensityRequest& request) {
+    return charge_density(deck, domain, request, particles.sheets(), step);
   }
 
   const Deck& deck;
@@ -46,6 +58,7 @@ struct State {
   ParticlePass<Real> particles;
   Loader<Real> loader;
   std::vector<Antenna> antennas;
+  std::vector<MovingAntenna> moving_antennas;  ///< of all lasers, in a boosted frame
 };
 
 // start.cpp
@@ -80,6 +93,12 @@ void count_outflow(State<Real>& state);
 /// Of all ranks, with the flows since this process began. Collective.
 template <class Real>
 EnergyAccount measure_energy(State<Real>& state);
+
+// lab_fields.cpp; see Simulation
+template <class Real>
+void read_lab_fields(const State<Real>& state, double z, std::span<double> out);
+template <class Real>
+std::vector<SpeciesTotals> lab_totals(State<Real>& state, int species, std::int64_t column);
 
 // health.cpp
 /// Throws RunError if this rank's fields have blown up. It looks at one z in `spacing`.

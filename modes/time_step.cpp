@@ -26,6 +26,8 @@ void advance_one_step(State<Real>& state) {
   for (Antenna& antenna : state.antennas) {
     state.maxwell.fill_ghost_rows_of_e(antenna.drive(state.fields, state.energy[kFromAntennas]));
   }
+  for (MovingAntenna& antenna : state.moving_antennas)
+    state.maxwell.fill_ghost_rows_of_e(antenna.drive(n, state.fields));
   state.maxwell.share_e();
   state.maxwell.advance_b(n + 1);  // B to n + 3/2, its mean to n + 1
   state.step = n + 1;

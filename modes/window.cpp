@@ -22,6 +22,18 @@ void retire(State<Real>& state, Range dropped) {
   for (std::size_t i = 0; i < all.size(); ++i) state.retired[i % state.retired.size()] += all[i];
 }
 
+/// The cell of the plasma's lattice up to which it is loaded by a step. In a boosted frame the
+/// plasma runs away from the front, and is topped up a little ahead of the box.
+template <class Real>
+std::int64_t lattice_front(const State<Real>& state, std::int64_t step) {
+  const Layout& layout = state.plan.layout;
+  const Sheets* sheets = state.particles.sheets();
+  if (sheets == nullptr) return layout.cells(layout.loaded_columns(step)).end;
+  constexpr std::int64_t kAtOnce = 8;
+  const auto slip = static_cast<std::int64_t>(sheets->slip() * static_cast<double>(step));
+  return round_up(layout.window(step).end + slip + kAtOnce, kAtOnce);
+}
+
 }  // namespace
 
 template <class Real>
@@ -32,17 +44,17 @@ void follow_window(State<Real>& state) {
   if (after != before) {
     retire(state, {before.begin, after.begin});
     share_out(state, after);
-    const Range fresh{layout.loaded_columns(state.step).end,
-                      layout.loaded_columns(state.step + 1).end};
-    count_new_plasma(state, fresh, -1);
-    state.particles.admit(fresh,
-                          [&] { state.loader.load_plasma(fresh, state.plan.time(state.step)); });
-    count_new_plasma(state, fresh, 1);
   } else if (state.step % kBalanceEvery == 0) {
     const double coming = layout.window_shift(static_cast<double>(state.step + 2 * kBalanceEvery)) -
                           layout.window_shift(static_cast<double>(state.step));
     if (coming < kColumnWidth) share_out(state, after);
   }
+  const Range fresh{lattice_front(state, state.step), lattice_front(state, state.step + 1)};
+  if (fresh.size() == 0) return;
+  const Range columns = state.loader.columns_of(fresh, state.step);
+  count_new_plasma(state, columns, -1);
+  state.particles.admit(columns, state.step, [&] { state.loader.load_plasma(fresh, state.step); });
+  count_new_plasma(state, columns, 1);
 }
 
 template void follow_window(State<float>&);

@@ -18,6 +18,8 @@ ORDER = [
     "modes",
     *(f"diagnostics/{n}" for n in ("common", "checkpoint", "openpmd")),
     "diagnostics",
+    "diagnostics/boosted",
+    "diagnostics/list",
     *(f"tools/{n}" for n in ("run", "scan", "converge", "model", "cli", "benchmark")),
 ]
 

@@ -15,14 +15,13 @@
 #include <vector>
 
 #include "core/deck/elements.hpp"
+#include "core/deck/frame.hpp"
 #include "core/deck/profile.hpp"
 #include "core/deck/reading.hpp"
 #include "core/deck/row_map.hpp"
 #include "core/deck/units.hpp"
 
 namespace dualwake {
-
-using Vector3 = std::array<double, 3>;
 
 inline constexpr int kMaxModes = 32;
 inline constexpr int kMaxCoefficients = 28;
@@ -47,6 +46,12 @@ struct TimeRequest {
   std::optional<double> dt;
   std::optional<double> end;
   std::int64_t steps = 0;
+};
+
+/// As the deck gives it. `plan_run` settles what is left open.
+struct FrameRequest {
+  std::optional<double> gamma = 1;  ///< none for "auto"
+  std::optional<int> dopant_layers;
 };
 
 enum class SolverType { kDual, kYee };
@@ -134,8 +139,11 @@ struct Plasma {
   double density = 0;
   std::shared_ptr<const Profile> profile;
   double r_max = 0;
-  std::vector<Zone> zones;  ///< from the axis outward; the last has no end
-  Vector3 thermal_u{}, drift_u{};
+  std::vector<Zone> zones;         ///< from the axis outward; the last has no end
+  Vector3 thermal_u{}, drift_u{};  ///< in the laboratory
+  /// In a boosted frame, a dopant's zones have so many times the layers along z that its outer
+  /// electrons need.
+  int finer_layers = 1;
 
   [[nodiscard]] const Zone& zone_of(const Grid& grid, int row) const {
     return *std::ranges::upper_bound(zones, grid.rows.distance(row + 0.5) * grid.dr, {},
@@ -169,6 +177,7 @@ struct Species {
   std::optional<Plasma> plasma;
   std::optional<Bunch> bunch;
   std::vector<InitialParticle> particles;
+  std::optional<double> plane;  ///< the z up to which its particles fly straight
   std::optional<Tracking> track;
   std::optional<RadiationRequest> radiation;
   bool feels_external = false;
@@ -184,9 +193,9 @@ struct Species {
     return mobile ? 1 / mass : 0;
   }
   /// Beams are pushed in double precision even when the fields are in single.
-  [[nodiscard]] bool precise() const {
-    return mobile && (work || bunch || !particles.empty() || radiation);
-  }
+  [[nodiscard]] bool precise() const { return mobile && (work || is_beam() || radiation); }
+  /// A bunch, or listed particles.
+  [[nodiscard]] bool is_beam() const { return bunch || !particles.empty(); }
 };
 
 /// A period in steps or in time. Without either, it never comes due.
@@ -195,6 +204,9 @@ struct Interval {
   double time = 0;
 
   [[nodiscard]] bool is_set() const { return steps > 0 || time > 0; }
+  [[nodiscard]] double span(double dt) const {
+    return steps > 0 ? static_cast<double>(steps) * dt : time;
+  }
 };
 
 struct Output {
@@ -226,12 +238,19 @@ struct Checkpointing {
   Interval every;
   int keep = 0;
   std::optional<double> wall_seconds;
+
+  [[nodiscard]] bool is_set() const { return every.is_set() || wall_seconds; }
 };
 
 struct Deck {
   Units units;
   Grid grid;
   TimeRequest time;
+  FrameRequest frame_request;
+  /// It moves only in the deck that `boost` derives. That deck's lasers, bunches, listed particles
+  /// and planes stay in the laboratory's terms.
+  Frame frame;
+  int lab_nz = 0;  ///< there, the cells of the laboratory's box
   Numerics numerics;
   std::vector<Laser> lasers;
   std::vector<Species> species;
@@ -246,6 +265,7 @@ struct Deck {
   std::string file;                                ///< for messages
   std::map<std::string, std::string> origins;      ///< "file:line" by key, for messages
 
+  [[nodiscard]] int lab_cells() const { return frame.moves() ? lab_nz : grid.nz; }
   /// "file:line: key: text", for a key or else the nearest table around it.
   [[nodiscard]] std::string message(const std::string& key, const std::string& text) const;
 };

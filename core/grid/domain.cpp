@@ -66,8 +66,7 @@ void Domain<Real>::deliver_particles() {
         ByteReader reader(columns().contains(from)
                               ? column(from)[row].outboxes[outbox_index(forward, outward)]
                               : foreign[forward > 0 ? kBack : kFront][3 * row + outward + 1]);
-        while (!reader.done())
-          tiles_[index].species[reader.read<std::uint8_t>()].unpack_one(reader);
+        while (!reader.done()) tiles_[index].receive(reader);
       }
     }
   });

@@ -16,6 +16,13 @@ struct Ledger {
   Ledger& operator+=(const Ledger& other);
 };
 
+/// One addition to a ledger, with the z at which it happened.
+struct LedgerEvent {
+  int species = 0;
+  double z = 0;
+  Ledger change;  ///< with the laboratory's energies, but the frame's weights
+};
+
 struct LedgerEntry {
   const char* name;  ///< in checkpoints; an entry that an older one lacks starts from 0
   double Ledger::*value;

@@ -14,6 +14,17 @@ constexpr int outbox_index(int z_offset, int r_offset) {
   return 3 * (z_offset + 1) + r_offset + 1;
 }
 
+/// In a boosted frame, charge that is fixed in the laboratory lies in sheets, a few to each cell.
+/// Its buffers are then [sheet of a cell][plane][cell][row], with no shape along z.
+inline constexpr int kSheetPlane = kColumnWidth * kDepositRows;
+/// In an outbox, this stands in place of a species before a SheetRecord.
+inline constexpr std::uint8_t kSheetMark = 255;
+
+/// Goes before the rows of each plane of a sheet that moves into the last cell of a tile.
+struct SheetRecord {
+  int buffer, sheet, sheets, planes;
+};
+
 template <class Real>
 struct Tile {
   Tile(TileBox place, const std::vector<ParticleSchema>& schemas)
@@ -37,6 +48,24 @@ struct Tile {
     unpack_ledgers(ledgers, reader);
   }
 
+  /// `fixed_charge` of a species; the index after the last is the background's.
+  std::vector<double>& charge_buffer(int index) {
+    return index < std::ssize(fixed_charge) ? fixed_charge[index] : background;
+  }
+
+  /// Takes in the next record of a neighbour's outbox.
+  void receive(ByteReader& reader) {
+    const auto mark = reader.read<std::uint8_t>();
+    if (mark != kSheetMark) return species[mark].unpack_one(reader);
+    const auto record = reader.read<SheetRecord>();
+    std::vector<double>& buffer = charge_buffer(record.buffer);
+    buffer.resize(std::size_t{kSheetPlane} * record.sheets * record.planes);
+    for (int plane = 0; plane < record.planes; ++plane) {
+      const int end = (record.sheet * record.planes + plane + 1) * kSheetPlane;
+      reader.read(&buffer[end - kDepositRows], kDepositRows);
+    }
+  }
+
   TileBox box;
   std::vector<ParticleArray<Real>> species;
   /// Deposit buffers for the charge of each immobile species; empty for none.
@@ -45,8 +74,9 @@ struct Tile {
   std::vector<Ledger> ledgers;
 
   // The rest lasts for one step.
-  AlignedVector<Real> current;    ///< deposit buffer; empty for none
-  std::array<Bytes, 9> outboxes;  ///< records, each a species index byte and a particle
+  AlignedVector<Real> current;      ///< deposit buffer; empty for none
+  std::array<Bytes, 9> outboxes;    ///< records, each a species index byte and a particle
+  std::vector<LedgerEvent> events;  ///< in a boosted frame, in place of `ledgers`
   int pushed = 0;
   int ions_examined = 0;
 };

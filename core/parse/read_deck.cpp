@@ -112,6 +112,17 @@ void read_numerics(Table& table, Numerics& numerics) {
   numerics.seed = table.value_or("seed", 0).integer(0, std::int64_t{1} << 62U);
 }
 
+void read_frame(Table& table, FrameRequest& frame) {
+  constexpr double kMostGamma = 100;
+  const Value gamma = table.value_or("gamma", 1);
+  if (gamma.is_number()) {
+    frame.gamma = gamma.number({1, kMostGamma});
+  } else if (gamma.name_among({"auto"}, "value (a number will do too)") == 0) {
+    frame.gamma.reset();
+  }
+  if (const auto layers = table.find("dopant_layers")) frame.dopant_layers = layers->count(1, 2000);
+}
+
 void read_edges(Table& root, Deck& deck) {
   Grid& grid = deck.grid;
   root.section("boundaries", [&](Table& table) {
@@ -208,6 +219,7 @@ Deck read_deck(Document& document) {
   root.required("time").table([&](Table& table) { read_time(table, deck); });
   root.section("solver", [&](Table& table) { read_solver(table, deck.numerics); });
   root.section("numerics", [&](Table& table) { read_numerics(table, deck.numerics); });
+  root.section("frame", [&](Table& table) { read_frame(table, deck.frame_request); });
   read_edges(root, deck);
   read_lasers(root, deck);
   read_species(root, read_profiles(root, deck, document), deck);

@@ -5,14 +5,14 @@
 #include <vector>
 
 #include "diagnostics/checkpoint/file.hpp"
-#include "diagnostics/common/run_view.hpp"
+#include "diagnostics/common/diagnostic.hpp"
 
 namespace dualwake {
 
 /// Writes checkpoints/stepNNNNNNNN.h5 and deletes the oldest beyond checkpoint.keep. `sections` is
-/// the diagnostics' own state, on the root. Collective.
+/// the diagnostics' own state, on the root; their bulk is fetched from them. Collective.
 std::filesystem::path write_checkpoint(const RunView& run, const Physics& physics,
-                                       const Sections& sections);
+                                       const Sections& sections, const Diagnostics& diagnostics);
 
 /// The checkpoints in a run's folder, newest first.
 std::vector<std::filesystem::path> list_checkpoints(const std::filesystem::path& directory);
@@ -34,6 +34,8 @@ class Checkpoint {
   /// Empty on all ranks but the root.
   [[nodiscard]] const Sections& records() const { return records_; }
   void restore(Simulation& simulation) const;
+  /// On the root.
+  void restore_bulk(const Diagnostics& diagnostics) const;
 
  private:
   /// Checks this rank's share of the file. Throws RunError if it is damaged, or LaterFormat.

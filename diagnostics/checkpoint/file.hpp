@@ -4,6 +4,7 @@
 //   header   the sections of CheckpointHeader
 //   records  a section for each diagnostic that has a state, and one for the warnings
 //   columns  Domain::pack_column of each column in turn
+// A diagnostic's bulk follows as the arrays bulk.NAME.0, bulk.NAME.1, ...
 
 #include <cstdint>
 #include <filesystem>
@@ -45,6 +46,10 @@ CheckpointHeader unpack_header(const Bytes& bytes);
 
 void append_physics(Bytes& bytes, const Physics& physics);
 Physics read_physics(ByteReader& reader);
+
+inline std::string bulk_name(const std::string& diagnostic, std::size_t part) {
+  return "bulk." + diagnostic + "." + std::to_string(part);
+}
 
 std::uint64_t checksum(const Bytes& bytes);
 /// Writes the root's bytes, with their checksum at the end. Collective.

@@ -6,6 +6,7 @@ namespace dualwake {
 
 const OlderKeys& older_keys() {
   static const OlderKeys keys{
+      {"frame.gamma", "1"},
       {"numerics.birth_order", "1"},
       {"numerics.compensation", "none"},
       {"numerics.symmetry", "none"},

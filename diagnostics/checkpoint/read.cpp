@@ -31,6 +31,12 @@ Bytes read_column(const h5::Node& columns, const std::vector<std::uint64_t>& end
   return columns.read<std::byte>({begin}, {ends.at(index) - begin});
 }
 
+void read_bulk(const h5::Node& file, const Diagnostic& diagnostic,
+               const std::function<void(const Bytes&)>& take) {
+  for (std::size_t part = 0; file.has(bulk_name(diagnostic.name(), part)); ++part)
+    take(read_sealed(file, bulk_name(diagnostic.name(), part)));
+}
+
 }  // namespace
 
 std::vector<fs::path> list_checkpoints(const fs::path& directory) {
@@ -67,7 +73,10 @@ Checkpoint::Checkpoint(fs::path path, const Deck& deck, const Communicator& comm
     records_ = unpack_sections(read_sealed(file, "records"));
     Diagnostics diagnostics;
     list_diagnostics(deck, diagnostics);
-    for (const auto& one : diagnostics) require_version(records_, one->name(), one->version());
+    for (const auto& one : diagnostics) {
+      require_version(records_, one->name(), one->version());
+      read_bulk(file, *one, [](const Bytes&) {});
+    }
   }
   const h5::Node columns = file.open("columns");
   for (std::size_t i = communicator.rank(); i < header_.ends.size(); i += communicator.size()) {
@@ -115,6 +124,12 @@ Checkpoint Checkpoint::find(const fs::path& directory, const Deck& deck, const P
                   "checkpoint.every writes them",
                   (directory / kCheckpointFolder).string()));
   throw InputError(list_errors(notes));
+}
+
+void Checkpoint::restore_bulk(const Diagnostics& diagnostics) const {
+  const h5::Node file = h5::Node::open_file(path_);
+  for (const auto& one : diagnostics)
+    read_bulk(file, *one, [&](const Bytes& part) { one->restore_bulk_part(part); });
 }
 
 void Checkpoint::restore(Simulation& simulation) const {

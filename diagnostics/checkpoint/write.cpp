@@ -9,7 +9,7 @@
 namespace dualwake {
 
 std::filesystem::path write_checkpoint(const RunView& run, const Physics& physics,
-                                       const Sections& sections) {
+                                       const Sections& sections, const Diagnostics& diagnostics) {
   const Bytes records = pack_sections(sections);
   const Communicator& communicator = run.communicator;
   const Range own = run.simulation.columns();
@@ -40,6 +40,13 @@ std::filesystem::path write_checkpoint(const RunView& run, const Physics& physic
     file.set("softwareVersion", version());
     write_sealed(file, "header", packed_header, communicator);
     write_sealed(file, "records", records, communicator);
+    for (const auto& diagnostic : diagnostics) {
+      const double parts = communicator.max(static_cast<double>(diagnostic->bulk_parts()));
+      for (std::size_t part = 0; part < static_cast<std::size_t>(parts); ++part) {
+        write_sealed(file, bulk_name(diagnostic->name(), part),
+                     communicator.is_root() ? diagnostic->bulk_part(part) : Bytes(), communicator);
+      }
+    }
     const h5::Node columns = file.create_dataset<std::byte>("columns", {ends.back()});
     for (int round = 0; round < rounds; ++round) {
       const std::int64_t column = std::min(own.begin + round, own.end - 1);

@@ -41,7 +41,7 @@ double top_tenth_cut(const RunView& run, int species) {
         run.by_column(
             kBins + 2,
             [&](std::int64_t column, std::span<double> bins) {
-              run.simulation.visit_particles(
+              run.state.visit_particles(
                   species, {column, column + 1}, run.above(species, run.deck.output.min_energy),
                   [&](const ParticleView& p) {
                     const double bin = 1 + (1 / gamma_of(p.momentum) - low) / width;
@@ -57,50 +57,61 @@ double top_tenth_cut(const RunView& run, int species) {
 }
 
 BeamFigures measure_part(const RunView& run, int species, const ParticleFilter& filter) {
-  const Deck& deck = run.deck;
-  const Species& kind = deck.species[species];
-  auto works = attributes_of(kind, deck.grid.modes, Shown::kOverTime);
-  std::erase_if(works, [](const Attribute& one) { return one.measure != Measure::kEnergy; });
-  const std::size_t size = kTotals + 2 * (kFirstWork + works.size());
+  const BeamSums beam(run.deck, species);
   const auto back = static_cast<double>(run.window().begin);
-
-  const auto records = run.by_column(size, [&](std::int64_t column, std::span<double> sums) {
-    run.simulation.visit_particles(
-        species, {column, column + 1}, filter, [&](const ParticleView& p) {
-          const auto add = [&](std::size_t quantity, double value) {
-            sums[kTotals + 2 * quantity] += p.weight * value;
-            sums[kTotals + 2 * quantity + 1] += p.weight * value * value;
-          };
-          sums[kCount] += 1;
-          sums[kWeight] += p.weight;
-          sums[kCharge] += p.weight * p.charge;
-          sums[kMaxEnergy] = std::max(sums[kMaxEnergy], kinetic_of(p.momentum));
-          add(kEnergy, kinetic_of(p.momentum));
-          add(kPlaceZ, p.position[2] - back);
-          for (int c = 0; c < 2; ++c) {
-            add(kPlaceX + c, p.position[c]);
-            add(kUx + c, p.momentum[c]);
-            add(kThetaX + c, std::atan2(p.momentum[c], p.momentum[2]));
-            add(kXUx + c, p.position[c] * p.momentum[c]);
-          }
-          add(kAtSide, square(p.position[0]) + square(p.position[1]) >
-                               square((1 - kSideZone) * deck.grid.r_max())
-                           ? 1
-                           : 0);
-          add(kAtBack, p.position[2] - back < kEndZone * deck.grid.nz ? 1 : 0);
-          add(kAtFront, p.position[2] - back > (1 - kEndZone) * deck.grid.nz ? 1 : 0);
-          for (std::size_t i = 0; i < works.size(); ++i) {
-            if (works[i].storage.held) add(kFirstWork + i, p.wide(works[i].column));
-          }
-        });
+  const auto records = run.by_column(beam.size(), [&](std::int64_t column, std::span<double> sums) {
+    run.state.visit_particles(species, {column, column + 1}, filter,
+                              [&](const ParticleView& p) { beam.add(p, back, sums); });
   });
+  return beam.figures(sum_records(records, beam.size(), BeamSums::kPeak), back);
+}
 
-  const auto sums = sum_records(records, size);
-  constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
-  double max_energy = kUndefined;
-  for (std::size_t at = 0; at < records.size(); at += size) {
-    if (records[at + kCount] > 0) max_energy = std::fmax(max_energy, records[at + kMaxEnergy]);
+}  // namespace
+
+BeamSums::BeamSums(const Deck& deck, int species)
+    : deck_(deck),
+      mass_(deck.species[species].mass),
+      works_(attributes_of(deck.species[species], deck.grid.modes, Shown::kOverTime)) {
+  static_assert(kPeak == kMaxEnergy);
+  std::erase_if(works_, [](const Attribute& one) { return one.measure != Measure::kEnergy; });
+}
+
+std::size_t BeamSums::size() const {
+  return kTotals + 2 * (kFirstWork + works_.size());
+}
+
+void BeamSums::add(const ParticleView& p, double back, std::span<double> sums) const {
+  const auto add = [&](std::size_t quantity, double value) {
+    sums[kTotals + 2 * quantity] += p.weight * value;
+    sums[kTotals + 2 * quantity + 1] += p.weight * value * value;
+  };
+  const Grid& grid = deck_.grid;
+  const double kinetic = kinetic_of(p.momentum);
+  sums[kCount] += 1;
+  sums[kWeight] += p.weight;
+  sums[kCharge] += p.weight * p.charge;
+  sums[kMaxEnergy] = std::max(sums[kMaxEnergy], kinetic);
+  add(kEnergy, kinetic);
+  add(kPlaceZ, p.position[2] - back);
+  for (int c = 0; c < 2; ++c) {
+    add(kPlaceX + c, p.position[c]);
+    add(kUx + c, p.momentum[c]);
+    add(kThetaX + c, std::atan2(p.momentum[c], p.momentum[2]));
+    add(kXUx + c, p.position[c] * p.momentum[c]);
   }
+  const double side = (1 - kSideZone) * grid.r_max();
+  add(kAtSide, square(p.position[0]) + square(p.position[1]) > square(side) ? 1 : 0);
+  add(kAtBack, p.position[2] - back < kEndZone * grid.nz ? 1 : 0);
+  add(kAtFront, p.position[2] - back > (1 - kEndZone) * grid.nz ? 1 : 0);
+  for (std::size_t i = 0; i < works_.size(); ++i) {
+    if (works_[i].storage.held) add(kFirstWork + i, p.wide(works_[i].column));
+  }
+}
+
+BeamFigures BeamSums::figures(std::span<const double> sums, double back) const {
+  const Deck& deck = deck_;
+  constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
+  const double max_energy = sums[kCount] > 0 ? sums[kMaxEnergy] : kUndefined;
   const auto mean = [&](std::size_t quantity) {
     return sums[kTotals + 2 * quantity] / sums[kWeight];
   };
@@ -111,7 +122,7 @@ BeamFigures measure_part(const RunView& run, int species, const ParticleFilter& 
     const double covariance = mean(kXUx + c) - mean(kPlaceX + c) * mean(kUx + c);
     return std::sqrt(std::abs(variance(kPlaceX + c) * variance(kUx + c) - square(covariance)));
   };
-  const double mev = kind.mass * si::kElectronRestEnergy / si::kMeV;
+  const double mev = mass_ * si::kElectronRestEnergy / si::kMeV;
   const double um = deck.units.length / si::kMicron;
   Figures figures{{"charge_pC", std::abs(sums[kCharge]) * deck.units.charge() * 1e12},
                   {"macroparticles", sums[kCount]},
@@ -128,14 +139,12 @@ BeamFigures measure_part(const RunView& run, int species, const ParticleFilter& 
                   {"rms_z_um", std::sqrt(variance(kPlaceZ)) * um},
                   {"emittance_x_um", emittance(0) * um},
                   {"emittance_y_um", emittance(1) * um}};
-  for (std::size_t i = 0; i < works.size(); ++i) {
-    figures.emplace_back(works[i].name + "_MeV",
-                         works[i].storage.held ? mean(kFirstWork + i) * mev : kUndefined);
+  for (std::size_t i = 0; i < works_.size(); ++i) {
+    figures.emplace_back(works_[i].name + "_MeV",
+                         works_[i].storage.held ? mean(kFirstWork + i) * mev : kUndefined);
   }
   return {figures, mean(kAtSide), mean(kAtBack), mean(kAtFront)};
 }
-
-}  // namespace
 
 BeamFigures measure_beam(const RunView& run, int species) {
   return measure_part(run, species, run.above(species, run.deck.output.min_energy));

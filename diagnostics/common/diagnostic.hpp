@@ -25,6 +25,8 @@ class Diagnostic {
   /// Of what `save` returns. Raise it when that changes, and keep reading the older ones.
   [[nodiscard]] virtual std::uint32_t version() const { return 1; }
 
+  /// Comes first. The view lasts as long as the diagnostic.
+  virtual void attach(const RunView& /*run*/) {}
   /// Asked once for each step from 0 on. All ranks must give the same answer.
   [[nodiscard]] virtual bool is_due(const RunView& /*run*/) const { return false; }
   virtual void sample(const RunView& /*run*/, Warnings& /*warnings*/) {}
@@ -51,6 +53,10 @@ class Diagnostic {
   virtual void restore(const RunView& /*run*/, const std::optional<Section>& /*saved*/) {}
   /// For a large state: `restore` then gets the bytes on the root alone, and none elsewhere.
   [[nodiscard]] virtual bool restores_on_root() const { return false; }
+  // More state, on the root alone, of which memory holds one part at a time.
+  [[nodiscard]] virtual std::size_t bulk_parts() const { return 0; }
+  [[nodiscard]] virtual Bytes bulk_part(std::size_t /*index*/) const { return {}; }
+  virtual void restore_bulk_part(const Bytes& /*bytes*/) {}
 };
 
 using Diagnostics = std::vector<std::unique_ptr<Diagnostic>>;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -17,6 +19,24 @@ struct BeamFigures {
          share_at_front = 0;  ///< of the charge, near the edges of the box
 };
 
+/// The sums from which a beam's figures follow.
+class BeamSums {
+ public:
+  BeamSums(const Deck& deck, int species);
+
+  /// This entry is the largest of its terms, not their sum.
+  static constexpr std::size_t kPeak = 3;
+  [[nodiscard]] std::size_t size() const;
+  /// `back` is the z of the window's back.
+  void add(const ParticleView& p, double back, std::span<double> sums) const;
+  [[nodiscard]] BeamFigures figures(std::span<const double> sums, double back) const;
+
+ private:
+  const Deck& deck_;
+  double mass_;
+  std::vector<Attribute> works_;
+};
+
 /// Of the particles in the window above output.min_energy. Collective.
 BeamFigures measure_beam(const RunView& run, int species);
 /// The energy, works and angles of that beam's most energetic tenth, as top_*. Collective.
@@ -28,6 +48,26 @@ struct FieldFigures {
   /// Of the transverse field's energy in the modes above 0, near the edges of the box.
   double share_at_side = 0, share_at_ends = 0;
   double laser_energy = 0;  ///< normalised
+};
+
+/// The sums from which the fields' figures follow.
+class FieldSums {
+ public:
+  FieldSums(const Deck& deck, const Plan& plan);
+
+  /// This entry is the largest of its terms, not their sum.
+  static constexpr std::size_t kPeak = 5;
+  [[nodiscard]] std::size_t size() const;
+  /// The sums of one z, given the planes of E and then of B as `Simulation::read_slice` has them.
+  void measure(std::span<const double> slices, std::span<double> own) const;
+  /// Adds `weight` times those, for a slice that lies `place` from the window's back.
+  void add(std::span<const double> own, double place, double weight, std::span<double> sums) const;
+  [[nodiscard]] FieldFigures figures(std::span<const double> sums, double back) const;
+
+ private:
+  const Deck& deck_;
+  const Plan& plan_;
+  std::array<std::vector<double>, 2> areas_, radii_;  ///< of the faces, and of the centres
 };
 
 /// Of the fields in the window. Collective.

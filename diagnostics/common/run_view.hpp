@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "modes/plan/boost.hpp"
 #include "modes/simulation.hpp"
 
 namespace dualwake {
@@ -19,8 +20,20 @@ struct RunView {
   Simulation& simulation;
   const Communicator& communicator;
   std::filesystem::path directory;
+  /// The user's. In a boosted run, `deck` and `plan` are the frame's.
+  const Deck& lab_deck = deck;
+  const Plan& lab_plan = plan;
+  StateView& state = simulation;
 
-  [[nodiscard]] std::int64_t step() const { return simulation.step(); }
+  /// Of a laboratory state that this rank holds alone.
+  [[nodiscard]] RunView of_snapshot(StateView& snapshot) const {
+    static const Communicator alone;
+    return {lab_deck, lab_plan, simulation, alone, directory, lab_deck, lab_plan, snapshot};
+  }
+
+  [[nodiscard]] std::int64_t step() const { return state.step(); }
+  /// The last of the laboratory's steps whose outputs are whole; -1 for none.
+  [[nodiscard]] std::int64_t lab_step() const { return finished_step(lab_plan, simulation.step()); }
   [[nodiscard]] double seconds() const { return plan.time(step()) * deck.units.time(); }
   [[nodiscard]] Range window() const { return plan.layout.window(step()); }
   [[nodiscard]] bool at_end() const { return step() == plan.steps; }
@@ -44,8 +57,10 @@ struct RunView {
       std::size_t size, const std::function<void(std::int64_t, std::span<double>)>& measure) const;
 };
 
-/// Sums the records of `size` values that by_column returned.
-std::vector<double> sum_records(const std::vector<double>& records, std::size_t size);
+/// Sums the records of `size` values that by_column returned; of the entry `peak`, it takes the
+/// largest.
+std::vector<double> sum_records(const std::vector<double>& records, std::size_t size,
+                                std::optional<std::size_t> peak = {});
 
 /// "0.1.0"
 const char* version();

@@ -3,7 +3,6 @@
 #include <numeric>
 
 #include "core/parallel/threads.hpp"
-#include "diagnostics/openpmd/centred_fields.hpp"
 #include "diagnostics/openpmd/records.hpp"
 
 namespace dualwake {
@@ -48,17 +47,19 @@ class MeshWriter {
   void write_vector(const std::string& name, VectorField field, double unit,
                     const std::vector<double>& dimension) const {
     const h5::Node record = meshes_.create_group(name);
-    describe(record, dimension, field == VectorField::kCurrent ? -0.5 : 0);
+    describe(record, dimension, field == VectorField::kCurrent ? 0 - run_.state.lag() : 0);
     for (int component = 0; component < 3; ++component) {
-      write_component(
-          record, std::string(1, "rtz"[component]), unit, [&](int plane, std::int64_t z) {
-            return centred_slice(run_, field, Planes(run_.deck.grid.modes).at(component, plane), z);
-          });
+      run_.state.open_component(field, component);
+      write_component(record, std::string(1, "rtz"[component]), unit,
+                      [&](int plane, std::int64_t z) {
+                        return run_.state.centred_slice(
+                            field, Planes(run_.deck.grid.modes).at(component, plane), z);
+                      });
     }
   }
 
   void write_density(const std::string& name, std::optional<int> species) const {
-    const Slab<double> density = run_.simulation.charge_density(species);
+    const Slab<double> density = run_.state.charge_density(species);
     write_component(meshes_, name, units_.charge_density(), [&](int plane, std::int64_t z) {
       return std::vector(density.rows(plane, z), density.rows(plane, z) + run_.deck.grid.nr);
     });
@@ -89,7 +90,7 @@ class MeshWriter {
     const int along_z = run_.deck.output.stride[0];
     const h5::Shape shape = shape_of(run_.deck);
     const Range window = run_.window();
-    const Range own = window.overlap(run_.plan.layout.cells(run_.simulation.columns()));
+    const Range own = window.overlap(run_.plan.layout.cells(run_.state.columns()));
     const auto samples_before = [&](std::int64_t z) {
       return static_cast<hsize_t>((z - window.begin + along_z - 1) / along_z);
     };
@@ -145,7 +146,6 @@ void write_meshes(const RunView& run, const h5::Node& meshes) {
                         unit_dimension(0, 1, -2, -1));
   }
   if (output.current) {
-    run.simulation.share_current();
     writer.write_vector("J", VectorField::kCurrent, units.current_density(),
                         unit_dimension(-2, 0, 0, 1));
   }

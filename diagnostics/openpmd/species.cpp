@@ -9,11 +9,11 @@ namespace {
 struct RecordKind {
   std::vector<double> dimension;
   double weighting_power = 0;
-  double steps_offset = 0;
+  bool lags = false;
 };
 
 RecordKind record_kind(Measure measure) {
-  if (measure == Measure::kEnergy) return {unit_dimension(2, 1, -2, 0), 1, -0.5};
+  if (measure == Measure::kEnergy) return {unit_dimension(2, 1, -2, 0), 1, true};
   const bool length = measure == Measure::kLength || measure == Measure::kPlaceInZ;
   return {unit_dimension(length ? 1 : 0, 0, measure == Measure::kTime ? 1 : 0, 0)};
 }
@@ -45,7 +45,7 @@ class SpeciesWriter {
 
     const h5::Node position = record("position", length);
     const h5::Node offset = record("positionOffset", length);
-    const h5::Node momentum = record("momentum", {unit_dimension(1, 1, -1, 0), 1, -0.5});
+    const h5::Node momentum = record("momentum", {unit_dimension(1, 1, -1, 0), 1, true});
     for (int c = 0; c < 3; ++c) {
       const std::string axis(1, "xyz"[c]);
       column(position, axis, 1, [&](const ParticleView& p) { return in_metres(c, p.position[c]); });
@@ -86,7 +86,8 @@ class SpeciesWriter {
   void describe(const h5::Node& node, const RecordKind& kind,
                 std::uint32_t macro_weighted = 0) const {
     node.set("unitDimension", kind.dimension);
-    node.set("timeOffset", kind.steps_offset * run_.plan.dt * run_.deck.units.time());
+    node.set("timeOffset",
+             (kind.lags ? 0 - run_.state.lag() : 0) * run_.plan.dt * run_.deck.units.time());
     node.set("macroWeighted", macro_weighted);
     node.set("weightingPower", kind.weighting_power);
   }
@@ -110,8 +111,8 @@ class SpeciesWriter {
                   const ValueOf& value_of) const {
     using T = std::invoke_result_t<ValueOf, ParticleView>;
     std::vector<T> values;
-    run_.simulation.visit_particles(
-        species_, run_.simulation.columns(), run_.above(species_, run_.deck.output.min_energy),
+    run_.state.visit_particles(
+        species_, run_.state.columns(), run_.above(species_, run_.deck.output.min_energy),
         [&](const ParticleView& particle) { values.push_back(value_of(particle)); });
     h5::Node dataset = parent.create_dataset<T>(name, {total_});
     dataset.set("unitSI", unit);
@@ -134,9 +135,9 @@ double particle_bytes(const Deck& deck, int species) {
 
 std::vector<std::uint64_t> count_particles(const RunView& run, int species) {
   std::uint64_t count = 0;
-  run.simulation.visit_particles(species, run.simulation.columns(),
-                                 run.above(species, run.deck.output.min_energy),
-                                 [&](const ParticleView&) { ++count; });
+  run.state.visit_particles(species, run.state.columns(),
+                            run.above(species, run.deck.output.min_energy),
+                            [&](const ParticleView&) { ++count; });
   return run.communicator.all_gather(std::vector{count});
 }
 

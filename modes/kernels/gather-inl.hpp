@@ -336,6 +336,11 @@ struct GatheredFields {
             hn::MulAdd(from_x.sine, sum[kR], from_x.cosine * sum[kTheta]), sum[kZ]};
   }
 
+  HWY_INLINE Triple<D> to_polar(const Triple<D>& vector) const {
+    return {hn::MulAdd(from_x.sine, vector[1], from_x.cosine * vector[0]),
+            hn::NegMulAdd(from_x.sine, vector[0], from_x.cosine * vector[1]), vector[2]};
+  }
+
   Planes planes;
   const Real* values;
   Harmonic<D> first;   ///< exp(i theta)

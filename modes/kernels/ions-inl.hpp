@@ -22,14 +22,9 @@ HWY_INLINE hn::Vec<D> length(D d, hn::Vec<D> a, hn::Vec<D> b) {
 }
 
 /// The largest |E| around the azimuth, or a little more. A mode's transverse field is two parts of
-/// fixed length that turn in opposite senses.
-template <class D, class Real>
-HWY_INLINE hn::Vec<D> bound_on_ring(D d, const Real* e, std::ptrdiff_t plane_size, Planes planes) {
-  const auto value = [&](int c, int plane) DUALWAKE_INLINE {
-    const Real* rows = e + planes.at(c, plane) * plane_size;
-    __builtin_prefetch(rows + kTileRows + kNodeRows - 1, 0, 2);  // for the next tile out
-    return hn::LoadU(d, rows);
-  };
+/// fixed length that turn in opposite senses. `value` gives a plane of a component.
+template <class D, class Value>
+HWY_INLINE hn::Vec<D> bound_on_ring(D d, const Value& value, Planes planes) {
   const auto cosine = [&](int c, int m) DUALWAKE_INLINE {
     return planes.has_cosines(electric_parity(c)) ? value(c, planes.cosine(m)) : hn::Zero(d);
   };
@@ -55,11 +50,26 @@ Real bound_field(const Fields<Real>& fields, Workspace<Real>& work) {
   const int first_row = work.box.first_row - kGatherMargin;
   // Rows past the end of a slice belong to the next one.
   const int rows = fields.e.stride() - kGhostRows - first_row;
+  const Frame& frame = work.ions.frame;
   Real* const on_rings = work.staged.slices[0].data() + kNodeRows;
   for (int i = 0; i < cells.size(); ++i) {
     const Real* e = fields.e.rows(0, cells.begin + i) + first_row;
     for (int j = 0; j < kNodeRows; j += kLanes<D>) {
-      const auto bound = bound_on_ring(d, e + j, fields.e.plane_size(), fields.planes);
+      const auto own = [&](int c, int plane) DUALWAKE_INLINE {
+        const Real* values = e + j + fields.planes.at(c, plane) * fields.e.plane_size();
+        __builtin_prefetch(values + kTileRows + kNodeRows - 1, 0, 2);  // for the next tile out
+        return hn::LoadU(d, values);
+      };
+      const auto at_rest = [&](int c, int plane) DUALWAKE_INLINE {
+        if (c == kZ) return own(c, plane);
+        const Real* b =
+            fields.b_mean.rows(fields.planes.at(1 - c, plane), cells.begin + i) + first_row + j;
+        const auto centred = hn::LoadU(d, b) + hn::LoadU(d, b + fields.b_mean.stride());
+        return constant(d, frame.gamma()) *
+               hn::MulAdd(constant(d, (0.5 - c) * frame.beta()), centred, own(c, plane));
+      };
+      const auto bound = frame.moves() ? bound_on_ring(d, at_rest, fields.planes)
+                                       : bound_on_ring(d, own, fields.planes);
       hn::Store(hn::IfThenElseZero(hn::FirstN(d, std::clamp(rows - j, 0, kLanes<D>)), bound), d,
                 on_rings + i * kNodeRows + j);
     }
@@ -145,6 +155,16 @@ HWY_INLINE hn::Vec<D> ionization_rate(D d, const RateTable<Real>& table, hn::Vec
   return hn::Exp(d, hn::Max(hn::NegMulAdd(x, constant(d, 1.0 / 3), exponent), constant(d, -80)));
 }
 
+/// The laboratory's E, in the frame's units.
+template <class K, class D>
+HWY_INLINE Triple<D> field_at_rest(D d, const GatheredFields<K, D>& fields, const Frame& frame) {
+  const Triple<D> e = fields.total(0);
+  const Triple<D> b = fields.total(kFirstOfB);
+  const auto gamma = constant(d, frame.gamma());
+  const auto beta = constant(d, frame.beta());
+  return {gamma * hn::MulAdd(beta, b[1], e[0]), gamma * hn::NegMulAdd(beta, b[0], e[1]), e[2]};
+}
+
 template <class K, class Real>
 void expose_ions(const RateTable<Real>& table, const ParticleSchema& schema,
                  ParticleArray<Real>& ions, Workspace<Real>& work) {
@@ -164,15 +184,18 @@ void expose_ions(const RateTable<Real>& table, const ParticleSchema& schema,
         hn::Store(hn::Load(d, ions.column(c) + ion_at(i)), d, &position[c][i]);
     }
     locate<K>(position[0].data(), position[1].data(), position[2].data(), count, work);
-    gather<K, false>(count, work);
+    const Frame& frame = work.ions.frame;
+    frame.moves() ? gather<K, true>(count, work) : gather<K, false>(count, work);
     std::uint64_t spent = 0;
     for (int i = 0; i < count; i += kLanes<D>) {
-      const Triple<D> e = GatheredFields<K, D>(work, i).total(0);
+      const GatheredFields<K, D> fields(work, i);
+      const Triple<D> e = frame.moves() ? field_at_rest(d, fields, frame) : fields.total(0);
       for (int c = 0; c < 3; ++c) hn::Store(e[c], d, &field[c][i]);
       Real* depths = ions.column(schema.depth) + ion_at(i);
       const auto level = hn::Load(d, ions.column(schema.level) + ion_at(i));
-      const auto depth =
-          hn::Load(d, depths) - ionization_rate(d, table, level, dot_plus(e, e, hn::Zero(d)));
+      const auto begun = hn::Load(d, &position[2][i]) >= hn::Set(d, work.ions.first_z);
+      const auto rate = ionization_rate(d, table, level, dot_plus(e, e, hn::Zero(d)));
+      const auto depth = hn::Load(d, depths) - hn::IfThenElseZero(begun, rate);
       hn::Store(depth, d, depths);
       spent |= mask_bits(depth < hn::Zero(d), d) << i;
     }

@@ -12,8 +12,15 @@
 
 namespace dualwake {
 
+/// In a boosted frame, each step along z is a multiple of this. So is the plasma's lattice, and its
+/// own step, which makes unperturbed electrons keep exactly to their ions in single precision too.
+inline constexpr double kLatticeGrain = 0x1p-19;
+
 template <class Real>
 struct PushSettings {
+  /// Works on a count of particles from the first.
+  using Hook = std::function<void(ParticleArray<Real>&, int first, int count, Workspace<Real>&)>;
+
   ParticleSchema schema;
   double kick_time = 0, drift_time = 0;  ///< both dt in an ordinary step
   double transverse_unit = 1;            ///< of x and y
@@ -23,8 +30,10 @@ struct PushSettings {
   Pusher pusher = Pusher::kBoris;
   bool deposits = true;
   bool feels_b = true;
-  /// If set, fills `external` of the workspace for a count of particles from the first.
-  std::function<void(const ParticleArray<Real>&, int first, int count, Workspace<Real>&)> external;
+  Frame frame{};  ///< works are the laboratory's
+  // Each of these may be unset.
+  Hook external{};                   ///< fills `external` of the workspace
+  Hook before_push{}, after_push{};  ///< may change the gathered fields; and the new positions
 };
 
 /// By charge state: rate * dt = exp(log_scale) x^power exp(-x / 3), where x = field_scale / |E|.

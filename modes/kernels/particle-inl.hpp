@@ -67,11 +67,13 @@ void advance(const PushSettings<Real>& settings, ParticleArray<Real>& particles,
       std::fill(values.begin() + electric_values(work.planes) * kBatch, values.end(), Real{0});
     }
     if (settings.external) settings.external(particles, start, count, work);
+    if (settings.before_push) settings.before_push(particles, start, count, work);
     if (settings.schema.precise) {
       push<K, true>(settings, particles, start, count, work);
     } else {
       push<K, false>(settings, particles, start, count, work);
     }
+    if (settings.after_push) settings.after_push(particles, start, count, work);
     follow<K>(settings, particles, start, count, work);
     if (settings.deposits) deposit_batch<K>(count, work);
   }

@@ -40,10 +40,10 @@ HWY_INLINE std::array<V, 3> scaled_plus(V factor, const std::array<V, 3>& a,
 }
 
 /// Half a kick, a rotation and half a kick; `half_kick` is q dt / 2m. Higuera and Cary (Phys.
-/// Plasmas 24, 052104, 2017) differ from Boris only in the gamma of the rotation.
+/// Plasmas 24, 052104, 2017) differ from Boris only in the `gamma` of the rotation.
 template <class D>
 HWY_INLINE Triple<D> kick(D d, Pusher pusher, hn::Vec<D> half_kick, const Triple<D>& e,
-                          const Triple<D>& b, const Triple<D>& u) {
+                          const Triple<D>& b, const Triple<D>& u, hn::Vec<D>& gamma) {
   const auto one = constant(d, 1);
   const auto half = constant(d, 0.5);
   const Triple<D> before = scaled_plus(half_kick, e, u);
@@ -58,7 +58,7 @@ HWY_INLINE Triple<D> kick(D d, Pusher pusher, hn::Vec<D> half_kick, const Triple
   }
   // With t = tau / gamma and s = 2 t / (1 + t^2), u' = u + (u + u x t) x s. Multiplied out, the
   // root and the division do not wait for each other.
-  const auto gamma = gamma_squared * inverse_root(d, gamma_squared);
+  gamma = gamma_squared * inverse_root(d, gamma_squared);
   const auto factor = inverse(d, half * (gamma_squared + tau_squared));
   const Triple<D> midway = cross_plus(before, tau, scaled(gamma, before));
   return cross_plus(midway, scaled(factor, tau), scaled_plus(half_kick, e, before));
@@ -70,9 +70,7 @@ template <class K, class D, class Real>
 HWY_INLINE void add_work(D d, const Triple<D>& path, const Triple<D>& e,
                          const GatheredFields<K, D>& fields, const ParticleSchema& schema,
                          ParticleArray<Real>& particles, int i) {
-  const auto& [cosine, sine] = fields.from_x;
-  const Triple<D> polar_path{hn::MulAdd(sine, path[1], cosine * path[0]),
-                             hn::NegMulAdd(sine, path[0], cosine * path[1]), path[2]};
+  const Triple<D> polar_path = fields.to_polar(path);
   Harmonic<D> phase = fields.first;
   for (int m = 0; m < fields.planes.modes(); ++m) {
     if (m > 1) phase.turn_by(fields.first);
@@ -81,6 +79,36 @@ HWY_INLINE void add_work(D d, const Triple<D>& path, const Triple<D>& e,
   }
   add_to(e[2] * path[2], d, particles.wide(schema.work_z) + i);
   add_to(hn::MulAdd(e[0], path[0], e[1] * path[1]), d, particles.wide(schema.work_perp) + i);
+}
+
+/// A boosted frame's gamma beta (v x B)_z is laboratory work too. `turn` is all of that but B.
+template <class K, class D, class Real>
+HWY_INLINE void add_magnetic_work(D d, const Triple<D>& turn, const Triple<D>& b,
+                                  const GatheredFields<K, D>& fields,
+                                  const PushSettings<Real>& settings,
+                                  ParticleArray<Real>& particles, int i) {
+  const auto work_of = [](const Triple<D>& along, const Triple<D>& field) DUALWAKE_INLINE {
+    return hn::NegMulAdd(along[1], field[0], along[0] * field[1]);
+  };
+  const ParticleSchema& schema = settings.schema;
+  const Triple<D> polar_turn = fields.to_polar(turn);
+  Harmonic<D> phase = fields.first;
+  for (int m = 0; m < fields.planes.modes(); ++m) {
+    if (m > 1) phase.turn_by(fields.first);
+    add_to(work_of(polar_turn, fields.mode(kFirstOfB, m, phase)), d,
+           particles.wide(schema.work_by_mode + m) + i);
+  }
+  add_to(work_of(turn, b), d, particles.wide(schema.work_perp) + i);
+  if (!settings.external) return;
+  add_to(work_of(turn, scaled_plus(constant(d, -1), fields.total(kFirstOfB), b)), d,
+         particles.wide(schema.work_external) + i);
+}
+
+/// Rounds a step of under a cell to half the lattice's grain.
+template <class D>
+HWY_INLINE hn::Vec<D> in_grains(D d, hn::Vec<D> step) {
+  const auto large = constant(d, 12);
+  return sizeof(hn::TFromD<D>) == sizeof(float) ? (step + large) - large : step;
 }
 
 /// Pushes the batch that starts at particle `start`, in double precision if `kPrecise`.
@@ -111,6 +139,7 @@ HWY_INLINE void push(const PushSettings<Real>& settings, ParticleArray<Real>& pa
   const auto one = constant(d, 1);
   const bool external = static_cast<bool>(settings.external);
   const Pusher pusher = settings.pusher;
+  const bool boosted = settings.frame.moves();
 
   for (int i = 0; i < count; i += kLanes<D>) {
     const GatheredFields<K, D> fields(work, i);
@@ -126,7 +155,8 @@ HWY_INLINE void push(const PushSettings<Real>& settings, ParticleArray<Real>& pa
       u[c] = hn::Load(d, momentum[c] + i);
     }
     const auto half_kick = kick_per_charge * (level != nullptr ? load_as(d, level + i) : charge);
-    const Triple<D> pushed = kick(d, pusher, half_kick, e, b, u);
+    auto turning_gamma = one;
+    const Triple<D> pushed = kick(d, pusher, half_kick, e, b, u, turning_gamma);
     for (int c = 0; c < 3; ++c) hn::Store(pushed[c], d, momentum[c] + i);
     if constexpr (kPrecise) {
       for (int c = 0; c < 3 && schema.kick >= 0; ++c)
@@ -135,7 +165,17 @@ HWY_INLINE void push(const PushSettings<Real>& settings, ParticleArray<Real>& pa
       const auto gamma_squared = dot_plus(pushed, pushed, one);
       const auto gammas =
           hn::MulAdd(gamma_squared, inverse_root(d, gamma_squared), hn::Sqrt(dot_plus(u, u, one)));
-      const Triple<D> path = scaled((half_kick + half_kick) / gammas, scaled_plus(one, u, pushed));
+      const Triple<D> both = scaled_plus(one, u, pushed);
+      Triple<D> path = scaled((half_kick + half_kick) / gammas, both);
+      if (boosted) {
+        // The laboratory's gamma changes by gamma (d gamma' + beta d u'_z).
+        const auto gamma = constant(d, settings.frame.gamma());
+        const auto lever = gamma * constant(d, settings.frame.beta()) * half_kick;
+        path = scaled(gamma, path);
+        path[2] += lever + lever;
+        add_magnetic_work(d, scaled(lever / turning_gamma, both), b, fields, settings, particles,
+                          start + i);
+      }
       add_work(d, path, grid_e, fields, schema, particles, start + i);
       if (!external) continue;
       add_to(dot_plus(scaled_plus(hn::Neg(one), grid_e, e), path, hn::Zero(d)), d,
@@ -148,7 +188,9 @@ HWY_INLINE void push(const PushSettings<Real>& settings, ParticleArray<Real>& pa
     for (int c = 0; c < 3; ++c) u[c] = hn::Load(d, momentum[c] + i);
     const auto inverse_gamma = inverse_root(d, dot_plus(u, u, one));
     for (int c = 0; c < 3; ++c) {
-      const auto moved = hn::MulAdd(step[c] * u[c], inverse_gamma, hn::Load(d, position[c] + i));
+      const auto from = hn::Load(d, position[c] + i);
+      const auto moved = c == 2 && boosted ? from + in_grains(d, step[c] * u[c] * inverse_gamma)
+                                           : hn::MulAdd(step[c] * u[c], inverse_gamma, from);
       hn::Store(moved, d, position[c] + i);
       if constexpr (kPrecise) store_as(moved, d, particles.column(c) + start + i);
     }

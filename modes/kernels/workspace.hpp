@@ -16,7 +16,9 @@ struct IonMemory {
   alignas(64) std::array<Real, kNodeColumns * kNodeRows> field_bounds{}, safe_states{};
   std::vector<int> exposed;  ///< the first ions of vectors that the field could ionize
   std::vector<int> ionized;
-  std::vector<Vector3> fields;  ///< E at each of those, Cartesian
+  std::vector<Vector3> fields;  ///< the laboratory's E at each of those, Cartesian
+  Frame frame;
+  Real first_z = -INFINITY;  ///< behind it, the laboratory's run has not begun
 };
 
 /// One thread's scratch memory for the tile that it works on, by phase of the kernel.

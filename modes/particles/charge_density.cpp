@@ -16,23 +16,40 @@ void add_buffer(const std::vector<double>& part, std::vector<double>& total) {
 }  // namespace
 
 template <class Real>
-Slab<double> charge_density(const Deck& deck, Domain<Real>& domain, std::optional<int> species) {
+Slab<double> charge_density(const Deck& deck, Domain<Real>& domain, const DensityRequest& request,
+                            const Sheets* sheets, std::int64_t step) {
+  const auto& [species, part, wants_cell] = request;
   const Layout& layout = domain.layout();
   std::vector<std::vector<double>> buffers(domain.tiles().size());
   parallel_for(std::ssize(buffers), [&](int index) {
     Tile<Real>& tile = domain.tiles()[index];
+    std::array<bool, kMaxColumnWidth> wanted{};
+    for (int i = 0; i < tile.box.width(); ++i)
+      wanted[i] = !wants_cell || wants_cell(tile.box.cells.begin + i);
+    if (std::ranges::count(wanted, true) == 0) return;
+    const auto add_fixed = [&](const std::vector<double>& charge) {
+      if (sheets == nullptr) return add_buffer(charge, buffers[index]);
+      sheets->spread(charge, part(1, -deck.frame.beta()), step, tile.box, buffers[index]);
+    };
     for (int s = 0; s < std::ssize(deck.species); ++s) {
       if (species ? s != *species : deck.species[s].test) continue;
-      add_buffer(tile.fixed_charge[s], buffers[index]);
+      add_fixed(tile.fixed_charge[s]);
       const ParticleArray<Real>& particles = tile.species[s];
       for (int i = 0; deck.species[s].mobile && i < particles.size(); ++i) {
-        const double charge = charge_of(deck.species[s], domain.schema(s), particles, i) *
-                              particles.column(ParticleSchema::kWeight)[i];
+        const auto cell =
+            static_cast<int>(particles.column(ParticleSchema::kZ)[i] + tile.box.half_width());
+        if (!wanted[std::clamp(cell, 0, tile.box.width() - 1)]) continue;
+        double charge = charge_of(deck.species[s], domain.schema(s), particles, i) *
+                        particles.column(ParticleSchema::kWeight)[i];
+        if (part.of_z != 0) {
+          const Vector3 u = momentum_of(domain.schema(s), particles, i);
+          charge *= part(1, u[2] / gamma_of(u));
+        }
         deposit_charge(grid_place(particles, i), charge, tile.box, deck.numerics.shape,
                        layout.planes(), deck.grid.rows, buffers[index]);
       }
     }
-    if (!species) add_buffer(tile.background, buffers[index]);
+    if (!species) add_fixed(tile.background);
   });
 
   Slab<double> density(layout.planes().count(), layout.stride(), domain.cells());
@@ -44,7 +61,9 @@ Slab<double> charge_density(const Deck& deck, Domain<Real>& domain, std::optiona
   return density;
 }
 
-template Slab<double> charge_density(const Deck&, Domain<float>&, std::optional<int>);
-template Slab<double> charge_density(const Deck&, Domain<double>&, std::optional<int>);
+template Slab<double> charge_density(const Deck&, Domain<float>&, const DensityRequest&,
+                                     const Sheets*, std::int64_t);
+template Slab<double> charge_density(const Deck&, Domain<double>&, const DensityRequest&,
+                                     const Sheets*, std::int64_t);
 
 }  // namespace dualwake

@@ -1,14 +1,24 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "core/grid/domain.hpp"
+#include "modes/particles/sheets.hpp"
 
 namespace dualwake {
 
-/// The charge density of one species, or of all that are not test species plus the background,
-/// with its halos. Collective.
+struct DensityRequest {
+  std::optional<int> species{};  ///< or else all that deposit, plus the background
+  Projection part{};             ///< of rho and J_z
+  /// If set, only the particles in the cells that it accepts count.
+  std::function<bool(std::int64_t)> wants_cell{};
+};
+
+/// On this rank's cells and their halos, before any filter along z. `sheets` is null in the
+/// laboratory frame. Collective.
 template <class Real>
-Slab<double> charge_density(const Deck& deck, Domain<Real>& domain, std::optional<int> species);
+Slab<double> charge_density(const Deck& deck, Domain<Real>& domain, const DensityRequest& request,
+                            const Sheets* sheets = nullptr, std::int64_t step = 0);
 
 }  // namespace dualwake

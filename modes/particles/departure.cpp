@@ -10,7 +10,7 @@ namespace dualwake {
 
 template <class Real>
 void send_away(const Deck& deck, const Domain<Real>& domain, int species, int index,
-               Tile<Real>& tile) {
+               Tile<Real>& tile, std::vector<StrandedCharge>& stranded) {
   ParticleArray<Real>& particles = tile.species[species];
   const ParticleSchema& schema = domain.schema(species);
   const Layout& layout = domain.layout();
@@ -36,7 +36,8 @@ void send_away(const Deck& deck, const Domain<Real>& domain, int species, int in
   const int outward =
       (r >= last_row - blur ? 1 : 0) - (box.first_row > 0 && r < box.first_row + blur ? 1 : 0);
   std::int64_t shift = 0;
-  bool lost = outward > 0 && last_row == deck.grid.nr;
+  const bool at_wall = outward > 0 && last_row == deck.grid.nr;
+  bool lost = at_wall;
   if (forward != 0) {
     const std::int64_t column = layout.column_at(box.cells.begin) + forward;
     shift = box.origin() - layout.tile_box(column, 0).origin();
@@ -45,10 +46,20 @@ void send_away(const Deck& deck, const Domain<Real>& domain, int species, int in
 
   if (lost) {
     const double weight = particles.column(ParticleSchema::kWeight)[index];
-    Ledger& ledger = tile.ledgers[species];
-    ledger.lost_charge += weight * charge_of(deck.species[species], schema, particles, index);
-    ledger.lost_energy +=
-        weight * deck.species[species].mass * kinetic_of(momentum_of(schema, particles, index));
+    const Species& kind = deck.species[species];
+    const Vector3 u = deck.frame.momentum_to_lab(momentum_of(schema, particles, index));
+    const Ledger loss{.lost_charge = weight * charge_of(kind, schema, particles, index),
+                      .lost_energy = weight * kind.mass * kinetic_of(u)};
+    if (!deck.frame.moves()) {
+      tile.ledgers[species] += loss;
+    } else if (at_wall) {
+      // What streams out at the back is what a laboratory window would have left behind.
+      tile.events.push_back({species, static_cast<double>(box.origin()) + place[2], loss});
+      const double inward =
+          std::min(1.0, deck.grid.rows.distance(last_row) / std::hypot(place[0], place[1]));
+      if (!kind.test)
+        stranded.push_back({{inward * place[0], inward * place[1], place[2]}, loss.lost_charge});
+    }
   } else {
     particles.column(ParticleSchema::kZ)[index] += static_cast<Real>(shift);
     if (schema.precise) particles.wide(ParticleSchema::kZ)[index] += static_cast<double>(shift);
@@ -59,7 +70,9 @@ void send_away(const Deck& deck, const Domain<Real>& domain, int species, int in
   particles.remove(index);
 }
 
-template void send_away(const Deck&, const Domain<float>&, int, int, Tile<float>&);
-template void send_away(const Deck&, const Domain<double>&, int, int, Tile<double>&);
+template void send_away(const Deck&, const Domain<float>&, int, int, Tile<float>&,
+                        std::vector<StrandedCharge>&);
+template void send_away(const Deck&, const Domain<double>&, int, int, Tile<double>&,
+                        std::vector<StrandedCharge>&);
 
 }  // namespace dualwake

@@ -14,7 +14,9 @@ namespace dualwake {
 /// The deck's formulas for E and B, and the work that they do. Each thread needs its own.
 class ExternalFields {
  public:
-  explicit ExternalFields(const Deck& deck) : units_(deck.units), rows_(deck.grid) {
+  explicit ExternalFields(const Deck& deck)
+      : frame_(deck.frame), units_(deck.units), rows_(deck.grid) {
+    units_.length /= frame_.doppler();
     for (std::size_t c = 0; c < formulas_.size(); ++c) {
       if (!deck.external[c].empty())
         formulas_[c].emplace(deck.external[c], Formula::Variables::kXYZR);
@@ -22,7 +24,8 @@ class ExternalFields {
   }
 
   /// Goes before the push of a species in a tile, and `settle` after it.
-  void begin(const Species& species, const ParticleSchema& schema, double dt) {
+  void begin(const Species& species, const ParticleSchema& schema, double time, double dt) {
+    time_ = time;
     species_ = &species;
     schema_ = &schema;
     dt_ = dt;
@@ -36,15 +39,19 @@ class ExternalFields {
     first_ = first;
     for (int i = 0; i < count; ++i) {
       before_.push_back(momentum_of(*schema_, particles, first + i));
-      const auto [x, y, z] =
-          to_laboratory(grid_place(particles, first + i), work.box, rows_.particle_unit());
+      const auto [x, y, z] = from_tile(grid_place(particles, first + i), work.box,
+                                       rows_.particle_unit() * frame_.doppler());
+      const double lab_z = units_.z_to_si(frame_.to_lab({time_, z}).z) / si::kMicron;
+      std::array<Vector3, 2> fields{};
       for (std::size_t c = 0; c < formulas_.size(); ++c) {
         auto& formula = formulas_[c];
         if (!formula) continue;
-        const double value = (*formula)(x * microns, y * microns, units_.z_to_si(z) / si::kMicron);
-        work.gather.external[c][i] =
-            static_cast<Real>(value / (c < 3 ? units_.electric_field() : units_.magnetic_field()));
+        fields[c / 3][c % 3] = (*formula)(x * microns, y * microns, lab_z) /
+                               (c < 3 ? units_.electric_field() : units_.magnetic_field());
       }
+      frame_.fields_from_lab(fields[0], fields[1]);
+      for (std::size_t c = 0; c < formulas_.size(); ++c)
+        work.gather.external[c][i] = static_cast<Real>(fields[c / 3][c % 3]);
     }
   }
 
@@ -68,12 +75,13 @@ class ExternalFields {
   [[nodiscard]] const ExactSum& work() const { return work_; }
 
  private:
-  Units units_;
+  Frame frame_;
+  Units units_;  ///< the laboratory's
   RadialGrid rows_;
   std::array<std::optional<Formula>, 6> formulas_;
   const Species* species_ = nullptr;
   const ParticleSchema* schema_ = nullptr;
-  double dt_ = 0;
+  double time_ = 0, dt_ = 0;
   int first_ = 0;
   std::vector<Vector3> before_;  ///< the momenta of the batch before its push
   ExactSum work_;

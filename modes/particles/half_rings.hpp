@@ -41,5 +41,10 @@ inline std::uint64_t first_serial(const Grid& grid, const Plasma& plasma, std::i
 inline int row_of_serial(const Grid& grid, const Plasma& plasma, std::uint64_t serial) {
   return static_cast<int>(serial % kFirstHalfRingSerial / plasma.most_per_cell() % grid.nr);
 }
+inline int layer_of_serial(const Grid& grid, const Plasma& plasma, std::uint64_t serial) {
+  const Zone& zone = plasma.zone_of(grid, row_of_serial(grid, plasma, serial));
+  return static_cast<int>(serial % kFirstHalfRingSerial % plasma.most_per_cell()) /
+         (zone.count[1] * zone.count[2]);
+}
 
 }  // namespace dualwake

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "modes/particles/charge_deposit.hpp"
+#include "modes/particles/half_rings.hpp"
 #include "modes/particles/particle.hpp"
 
 namespace dualwake {
@@ -21,19 +22,21 @@ double length_of(const Vector3& v) {
 }  // namespace
 
 template <class Real>
-Ionization<Real>::Ionization(const Deck& deck, int species, double dt)
+Ionization<Real>::Ionization(const Deck& deck, int species, double dt, const Sheets* sheets)
     : deck_(deck),
       species_(species),
       dt_(dt),
+      proper_dt_(dt / deck.frame.gamma()),
+      sheets_(sheets),
       random_(deck.numerics.seed),
       schemas_(schemas_of(deck)) {
   const Element& element = *deck.species[species].element;
   for (int state = 0; state < element.atomic_number(); ++state) {
     const AdkLevel& level = levels_.emplace_back(element, state, deck.units);
-    table_.log_scale.push_back(static_cast<Real>(level.log_scale + std::log(dt)));
+    table_.log_scale.push_back(static_cast<Real>(level.log_scale + std::log(proper_dt_)));
     table_.power.push_back(static_cast<Real>(level.power));
     table_.field_scale.push_back(static_cast<Real>(level.field_scale));
-    table_.threshold.push_back(static_cast<Real>(level.field_for(kNegligibleChance / dt)));
+    table_.threshold.push_back(static_cast<Real>(level.field_for(kNegligibleChance / proper_dt_)));
   }
   // A bare nucleus has no rate.
   table_.log_scale.push_back(-1000);
@@ -57,19 +60,32 @@ int Ionization<Real>::find_exposed(const Kernels<Real>& kernels, Real largest,
 }
 
 template <class Real>
+double Ionization<Real>::electron_weight(const ParticleArray<Real>& ions, int ion,
+                                         int receiver) const {
+  const double weight = ions.column(ParticleSchema::kWeight)[ion];
+  const auto& plasma = deck_.species[species_].plasma;
+  if (!plasma || plasma->finer_layers == 1 || deck_.species[receiver].work) return weight;
+  const int set = plasma->finer_layers;
+  return layer_of_serial(deck_.grid, *plasma, serial_of(ions.ids()[ion])) % set == set / 2
+             ? set * weight
+             : 0;
+}
+
+template <class Real>
 void Ionization<Real>::release_electron(int ion, int charge_state, const Vector3& field,
-                                        double time, Tile<Real>& tile,
+                                        std::int64_t step, Tile<Real>& tile,
                                         Workspace<Real>& work) const {
   const Species& species = deck_.species[species_];
   const ParticleArray<Real>& ions = tile.species[species_];
   const double unit = RadialGrid(deck_.grid).particle_unit();
   const Vector3 place = grid_place(ions, ion);
-  const Vector3 ion_u = momentum_of(schemas_[species_], ions, ion);
+  const Frame& frame = deck_.frame;
+  const int receiver = species.electrons[charge_state];
   Birth birth{.id = ions.ids()[ion] + charge_state + 1,
-              .momentum = ion_u,
-              .weight = ions.column(ParticleSchema::kWeight)[ion],
-              .gamma = gamma_of(ion_u),
-              .time = time};
+              .momentum = species.mobile ? momentum_of(schemas_[species_], ions, ion)
+                                         : frame.momentum_from_lab({}),
+              .weight = electron_weight(ions, ion, receiver)};
+  if (birth.weight == 0) return;
 
   // The field pays the ionization energy I by moving the electron I / |E| along its force.
   const double energy = levels_[charge_state].energy;
@@ -77,7 +93,7 @@ void Ionization<Real>::release_electron(int ion, int charge_state, const Vector3
   const double distance = std::min(energy / magnitude, kLongestDisplacement * std::min(1.0, unit));
   Move<Real> move{.from = {}, .to = {}, .charge = static_cast<Real>(-birth.weight)};
   for (int c = 0; c < 3; ++c) {
-    const double shift = -distance * field[c] / magnitude / (c < 2 ? unit : 1);
+    const double shift = -distance * field[c] / magnitude / (c < 2 ? unit : frame.gamma());
     birth.place[c] = place[c] + shift;
   }
   if (square(birth.place[0]) + square(birth.place[1]) >=
@@ -89,23 +105,37 @@ void Ionization<Real>::release_electron(int ion, int charge_state, const Vector3
     move.to[c] = static_cast<Real>(birth.place[c]);
   }
 
-  const int receiver = species.electrons[charge_state];
-  add_particle(birth, schemas_[receiver], tile.box, unit, tile.species[receiver]);
-  if (!species.mobile) {
+  birth.record(static_cast<double>(step) * dt_, frame, tile.box, unit);
+  add_particle(birth, schemas_[receiver], tile.species[receiver]);
+  if (!species.mobile && sheets_ != nullptr) {
+    const Sheets::Place sheet = sheets_->nearest(place[2], step);
+    sheets_->add(sheet, place, birth.weight, tile.box, tile.fixed_charge[species_]);
+    if (!species.test) Sheets::carry(place, sheet.z, birth.weight, work.deposit.moves);
+  } else if (!species.mobile) {
     deposit_charge(place, birth.weight, tile.box, deck_.numerics.shape, work.planes, work.rows,
                    tile.fixed_charge[species_]);
   }
   if (!species.test) work.deposit.moves.push_back(move);
-  tile.ledgers[species_].ionization_energy += birth.weight * energy;
+  const Ledger spent{.ionization_energy = birth.weight * energy};
+  if (frame.moves()) {
+    tile.events.push_back({species_, static_cast<double>(tile.box.origin()) + place[2], spent});
+  } else {
+    tile.ledgers[species_] += spent;
+  }
 }
 
 template <class Real>
-void Ionization<Real>::ionize(const Kernels<Real>& kernels, double time, Tile<Real>& tile,
+void Ionization<Real>::ionize(const Kernels<Real>& kernels, std::int64_t step, Tile<Real>& tile,
                               Workspace<Real>& work) const {
   const ParticleSchema& schema = schemas_[species_];
   ParticleArray<Real>& ions = tile.species[species_];
   work.ions.ionized.clear();
   work.ions.fields.clear();
+  if (deck_.frame.moves()) {
+    work.ions.first_z =
+        static_cast<Real>(deck_.frame.z_at_lab_time(0, static_cast<double>(step) * dt_) -
+                          static_cast<double>(tile.box.origin()));
+  }
   kernels.expose_ions(table_, schema, ions, work);
 
   const int bare = static_cast<int>(levels_.size());
@@ -116,8 +146,8 @@ void Ionization<Real>::ionize(const Kernels<Real>& kernels, double time, Tile<Re
     auto state = static_cast<int>(ions.column(schema.level)[ion]);
     double depth = ions.column(schema.depth)[ion];
     while (depth < 0) {
-      const double time_left = std::min(dt_, -depth / levels_[state].rate(magnitude));
-      release_electron(ion, state, field, time, tile, work);
+      const double time_left = std::min(proper_dt_, -depth / levels_[state].rate(magnitude));
+      release_electron(ion, state, field, step, tile, work);
       ++state;
       depth = state == bare ? 1
                             : draw_depth(random_, ions.ids()[ion], state) -

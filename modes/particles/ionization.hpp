@@ -6,6 +6,7 @@
 #include "core/support/random.hpp"
 #include "modes/kernels/kernels.hpp"
 #include "modes/particles/adk.hpp"
+#include "modes/particles/sheets.hpp"
 
 namespace dualwake {
 
@@ -19,7 +20,8 @@ inline double draw_depth(const Random& random, std::uint64_t ion, int charge_sta
 template <class Real>
 class Ionization {
  public:
-  Ionization(const Deck& deck, int species, double dt);
+  /// `sheets` is null in the laboratory frame.
+  Ionization(const Deck& deck, int species, double dt, const Sheets* sheets);
 
   [[nodiscard]] int species() const { return species_; }
   /// Lists the ions that the workspace's field bounds, up to `largest`, could ionize. Returns how
@@ -27,18 +29,23 @@ class Ionization {
   int find_exposed(const Kernels<Real>& kernels, Real largest, const ParticleArray<Real>& ions,
                    Workspace<Real>& work) const;
 
-  /// Ionizes the exposed ions in the staged fields at `time`. The electrons join the tile with
+  /// Ionizes the exposed ions in the staged fields of a step. The electrons join the tile with
   /// their ions' velocities at that time, and the moves that pay for them join the workspace.
-  void ionize(const Kernels<Real>& kernels, double time, Tile<Real>& tile,
+  void ionize(const Kernels<Real>& kernels, std::int64_t step, Tile<Real>& tile,
               Workspace<Real>& work) const;
 
  private:
-  void release_electron(int ion, int charge_state, const Vector3& field, double time,
+  /// The weight of the electron that an ion gives to a species. Of a dopant's finer layers, only
+  /// one in each set gives outer electrons, and those stand for the set.
+  [[nodiscard]] double electron_weight(const ParticleArray<Real>& ions, int ion,
+                                       int receiver) const;
+  void release_electron(int ion, int charge_state, const Vector3& field, std::int64_t step,
                         Tile<Real>& tile, Workspace<Real>& work) const;
 
   const Deck& deck_;
   int species_;
-  double dt_;
+  double dt_, proper_dt_;
+  const Sheets* sheets_;
   Random random_;
   std::vector<ParticleSchema> schemas_;
   std::vector<AdkLevel> levels_;

@@ -8,6 +8,7 @@
 #include "modes/particles/half_rings.hpp"
 #include "modes/particles/ionization.hpp"
 #include "modes/particles/lattice.hpp"
+#include "modes/particles/restraint.hpp"
 
 namespace dualwake {
 
@@ -70,18 +71,23 @@ InitialParticle bunch_particle(const Bunch& bunch, std::int64_t index, int speci
 }
 
 template <class Real>
-Loader<Real>::Loader(const Deck& deck, Domain<Real>& domain)
-    : deck_(deck), domain_(domain), radial_(domain.layout().radial()), random_(deck.numerics.seed) {
+Loader<Real>::Loader(const Deck& deck, Domain<Real>& domain, double dt, const Sheets* sheets)
+    : deck_(deck),
+      domain_(domain),
+      dt_(dt),
+      sheets_(sheets),
+      radial_(domain.layout().radial()),
+      random_(deck.numerics.seed) {
   for (const Species& species : deck.species)
     rings_.push_back(species.plasma ? rings_of(*species.plasma) : std::vector<Ring>());
 }
 
 template <class Real>
-void Loader<Real>::add(int index, const Birth& birth, Tile<Real>& tile) const {
+void Loader<Real>::add(int index, const Birth& birth, std::int64_t step, Tile<Real>& tile) const {
   const Species& species = deck_.species[index];
   const ParticleSchema& schema = domain_.schema(index);
   ParticleArray<Real>& particles = tile.species[index];
-  const int i = add_particle(birth, schema, tile.box, radial_.particle_unit(), particles);
+  const int i = add_particle(birth, schema, particles);
   if (species.ionizes()) {
     particles.column(schema.level)[i] = static_cast<Real>(species.charge);
     particles.column(schema.depth)[i] =
@@ -89,8 +95,11 @@ void Loader<Real>::add(int index, const Birth& birth, Tile<Real>& tile) const {
   }
   const double charge = species.charge * particles.column(ParticleSchema::kWeight)[i];
   const auto deposit = [&](double amount, std::vector<double>& buffer) {
-    deposit_charge(grid_place(particles, i), amount, tile.box, deck_.numerics.shape,
-                   domain_.layout().planes(), radial_.map(), buffer);
+    const Vector3 place = grid_place(particles, i);
+    if (sheets_ != nullptr)
+      return sheets_->add(sheets_->nearest(place[2], step), place, amount, tile.box, buffer);
+    deposit_charge(place, amount, tile.box, deck_.numerics.shape, domain_.layout().planes(),
+                   radial_.map(), buffer);
   };
   if (charge != 0 && species.plasma && !species.test) deposit(-charge, tile.background);
   if (charge != 0 && !species.mobile) deposit(charge, tile.fixed_charge[index]);
@@ -126,17 +135,37 @@ auto Loader<Real>::rings_of(const Plasma& plasma) const -> std::vector<Ring> {
 }
 
 template <class Real>
-void Loader<Real>::load_tile(int species, double time, Tile<Real>& tile) const {
+double Loader<Real>::slip_by(std::int64_t step) const {
+  return sheets_ != nullptr ? sheets_->slip() * static_cast<double>(step) : 0;
+}
+
+template <class Real>
+Range Loader<Real>::columns_of(Range lattice, std::int64_t step) const {
+  if (lattice.size() == 0) return {};
+  const auto column_at = [&](double cell) {
+    return domain_.layout().column_at(static_cast<std::int64_t>(cell));
+  };
+  return {column_at(std::floor(static_cast<double>(lattice.begin) - slip_by(step))),
+          column_at(std::ceil(static_cast<double>(lattice.end) - slip_by(step)) - 1) + 1};
+}
+
+template <class Real>
+void Loader<Real>::load_tile(int species, Range lattice, std::int64_t step,
+                             Tile<Real>& tile) const {
   const Species& kind = deck_.species[species];
   const Plasma& plasma = *kind.plasma;
   const Grid& grid = deck_.grid;
-  const Range cells = grid.window_speed > 0 ? tile.box.cells : tile.box.cells.overlap({0, grid.nz});
+  const Frame& frame = deck_.frame;
+  const double slip = slip_by(step);
+  const Range cells =
+      lattice.overlap({tile.box.cells.begin + static_cast<std::int64_t>(std::floor(slip)),
+                       tile.box.cells.end + static_cast<std::int64_t>(std::ceil(slip))});
   const auto first_in = [&](int row) {
     return std::ranges::lower_bound(rings_[species], row, {}, &Ring::row);
   };
   const std::span rings(first_in(tile.box.first_row), first_in(tile.box.first_row + kTileRows));
   const Planes planes = domain_.layout().planes();
-  int most = 0;
+  int most = frame.moves() ? tile.species[species].size() : 0;
   for (const Ring& ring : rings) {
     if (ring.index == 0)
       most += cells.size() *
@@ -147,6 +176,10 @@ void Loader<Real>::load_tile(int species, double time, Tile<Real>& tile) const {
   const auto load_ring = [&](const Ring& ring, const Zone& zone, bool halved, std::int64_t cell,
                              int layer) {
     const auto [per_z, per_row, per_ring] = zone.count;
+    const double in_tile =
+        static_cast<double>(cell - tile.box.origin()) - slip + layer_offset(layer, per_z, frame);
+    if (in_tile < -tile.box.half_width() || in_tile >= tile.box.width() - tile.box.half_width())
+      return;
     const double z = static_cast<double>(cell) + 1.0 * layer / per_z;
     const double density =
         plasma.density *
@@ -162,16 +195,21 @@ void Loader<Real>::load_tile(int species, double time, Tile<Real>& tile) const {
            : place_whole_ring(ring.radius, draw, points);
     for (std::size_t k = 0; k < points.size(); ++k) {
       const auto& [point, share] = points[k];
-      Birth birth{.id = make_id(serial + k, species), .weight = share * weight, .time = time};
-      birth.place = {point.real(), point.imag(),
-                     static_cast<double>(cell - tile.box.origin()) + (layer + 0.5) / per_z};
+      Birth birth{.id = make_id(serial + k, species), .weight = share * weight};
+      birth.place = {point.real(), point.imag(), in_tile};
       birth.momentum = plasma.drift_u;
       if (plasma.thermal_u != Vector3{}) {
         const auto normal = random_.normal(birth.id, Draw::kThermal);
         for (int c = 0; c < 3; ++c) birth.momentum[c] += plasma.thermal_u[c] * normal[c];
       }
-      birth.gamma = gamma_of(birth.momentum);
-      add(species, birth, tile);
+      if (frame.moves()) {
+        // Those that run against the frame are the denser in it.
+        birth.weight *= 1 - frame.beta() * birth.momentum[2] / gamma_of(birth.momentum);
+        birth.momentum = frame.momentum_from_lab(birth.momentum);
+      }
+      if (kind.work)
+        birth.record(static_cast<double>(step) * dt_, frame, tile.box, radial_.particle_unit());
+      add(species, birth, step, tile);
     }
   };
   for (const Ring& ring : rings) {
@@ -183,17 +221,18 @@ void Loader<Real>::load_tile(int species, double time, Tile<Real>& tile) const {
         load_ring(ring, zone, halved, cell, layer);
     }
   }
-  tile.species[species].trim();
+  if (!frame.moves()) tile.species[species].trim();
 }
 
 template <class Real>
-void Loader<Real>::load_plasma(Range columns, double time) {
-  columns = columns.overlap(domain_.columns());
+void Loader<Real>::load_plasma(Range lattice, std::int64_t step) {
+  const Range columns = columns_of(lattice, step).overlap(domain_.columns());
+  if (deck_.grid.window_speed == 0) lattice = lattice.overlap({0, deck_.grid.nz});
   const int tiles = domain_.layout().tiles_per_column();
   parallel_for(std::int64_t{columns.size()} * tiles, [&](int index) {
     Tile<Real>& tile = domain_.column(columns.begin + index / tiles)[index % tiles];
     for (int species = 0; species < std::ssize(deck_.species); ++species) {
-      if (deck_.species[species].plasma) load_tile(species, time, tile);
+      if (deck_.species[species].plasma) load_tile(species, lattice, step, tile);
     }
   });
 }
@@ -202,29 +241,33 @@ template <class Real>
 void Loader<Real>::place_beam_particle(int species, std::uint64_t serial,
                                        const InitialParticle& particle) {
   const Grid& grid = deck_.grid;
-  const auto& [x, y, unwrapped] = particle.position;
-  const double z =
-      grid.periodic_z ? unwrapped - grid.nz * std::floor(unwrapped / grid.nz) : unwrapped;
+  const Frame& frame = deck_.frame;
+  const double x = particle.position[0] / frame.doppler();
+  const double y = particle.position[1] / frame.doppler();
+  const double unwrapped = particle.position[2];
+  double z = grid.periodic_z ? unwrapped - grid.nz * std::floor(unwrapped / grid.nz) : unwrapped;
   const double r = radial_.place(std::hypot(x, y));
-  if (!(z >= 0 && z <= grid.nz && r < grid.nr)) return;
-  const std::int64_t column =
-      domain_.layout().column_at(std::min<std::int64_t>(static_cast<std::int64_t>(z), grid.nz - 1));
+  if (!(z >= 0 && z <= deck_.lab_cells() && r < grid.nr)) return;
+  Birth birth{.id = make_id(serial, species),
+              .momentum = frame.momentum_from_lab(particle.momentum),
+              .weight = frame.weight_from_lab(particle.weight),
+              .gamma = gamma_of(particle.momentum),
+              .position = {particle.position[0], particle.position[1], z}};
+  if (frame.moves()) z = start_of_approach(frame, z, approach_);
+  const std::int64_t column = domain_.layout().column_at(std::min<std::int64_t>(
+      static_cast<std::int64_t>(std::floor(z)), grid.nz - 1 + (frame.moves() ? kColumnWidth : 0)));
   if (!domain_.columns().contains(column)) return;
   Tile<Real>& tile = domain_.column(column)[static_cast<int>(r) / kTileRows];
-  add(species,
-      {.id = make_id(serial, species),
-       .place = {x / radial_.particle_unit(), y / radial_.particle_unit(),
-                 z - static_cast<double>(tile.box.origin())},
-       .momentum = particle.momentum,
-       .weight = particle.weight,
-       .gamma = gamma_of(particle.momentum)},
-      tile);
+  birth.place = {x / radial_.particle_unit(), y / radial_.particle_unit(),
+                 z - static_cast<double>(tile.box.origin())};
+  add(species, birth, 0, tile);
 }
 
 template <class Real>
 void Loader<Real>::load_beams() {
   for (int index = 0; index < std::ssize(deck_.species); ++index) {
     const Species& species = deck_.species[index];
+    approach_ = approach_velocity(deck_, species);
     for (std::size_t i = 0; i < species.particles.size(); ++i) {
       place_beam_particle(index, i, species.particles[i]);
     }

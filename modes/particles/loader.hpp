@@ -4,7 +4,7 @@
 
 #include "core/grid/domain.hpp"
 #include "core/support/random.hpp"
-#include "modes/particles/particle.hpp"
+#include "modes/particles/sheets.hpp"
 
 namespace dualwake {
 
@@ -12,10 +12,14 @@ namespace dualwake {
 template <class Real>
 class Loader {
  public:
-  Loader(const Deck& deck, Domain<Real>& domain);
+  /// `sheets` is null in the laboratory frame.
+  Loader(const Deck& deck, Domain<Real>& domain, double dt, const Sheets* sheets);
 
-  /// Fills this rank's share of some columns with the species that have a density.
-  void load_plasma(Range columns, double time);
+  /// The columns that hold some cells of the plasma's lattice at a step. Those cells are the grid's
+  /// at step 0, and move with the laboratory.
+  [[nodiscard]] Range columns_of(Range lattice, std::int64_t step) const;
+  /// Fills this rank's share of such cells with the species that have a density.
+  void load_plasma(Range lattice, std::int64_t step);
   /// Adds this rank's share of the bunches and the listed particles.
   void load_beams();
 
@@ -27,14 +31,18 @@ class Loader {
   };
 
   [[nodiscard]] std::vector<Ring> rings_of(const Plasma& plasma) const;
-  void load_tile(int species, double time, Tile<Real>& tile) const;
+  [[nodiscard]] double slip_by(std::int64_t step) const;
+  void load_tile(int species, Range lattice, std::int64_t step, Tile<Real>& tile) const;
   void place_beam_particle(int species, std::uint64_t serial, const InitialParticle& particle);
-  void add(int species, const Birth& birth, Tile<Real>& tile) const;
+  void add(int species, const Birth& birth, std::int64_t step, Tile<Real>& tile) const;
 
   const Deck& deck_;
   Domain<Real>& domain_;
+  double dt_;
+  const Sheets* sheets_;
   RadialGrid radial_;
   Random random_;
+  double approach_ = 0;                   ///< of the beam that is being loaded
   std::vector<std::vector<Ring>> rings_;  ///< by species
 };
 

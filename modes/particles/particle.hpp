@@ -11,7 +11,7 @@
 namespace dualwake {
 
 /// Tile coordinates (see TileBox) to normalised ones.
-inline Vector3 to_laboratory(const Vector3& place, const TileBox& box, double transverse_unit) {
+inline Vector3 from_tile(const Vector3& place, const TileBox& box, double transverse_unit) {
   return {place[0] * transverse_unit, place[1] * transverse_unit,
           place[2] + static_cast<double>(box.origin())};
 }
@@ -26,6 +26,12 @@ template <class Real>
 Vector3 wide_vector(const ParticleArray<Real>& particles, int first_column, int i) {
   return {particles.wide(first_column)[i], particles.wide(first_column + 1)[i],
           particles.wide(first_column + 2)[i]};
+}
+
+template <class Real>
+double precise_z(const ParticleSchema& schema, const ParticleArray<Real>& particles, int i) {
+  return schema.precise ? particles.wide(ParticleSchema::kZ)[i]
+                        : particles.column(ParticleSchema::kZ)[i];
 }
 
 template <class Real>
@@ -47,14 +53,23 @@ struct Birth {
   Vector3 place{};  ///< in tile coordinates
   Vector3 momentum{};
   double weight = 0;
-  double gamma = 1;
-  double time = 0;
+  /// For the record, in the laboratory's terms.
+  double gamma = 1, time = 0;
+  Vector3 position{};
+
+  /// Makes the record that of the place and the momentum, at a time of the frame.
+  void record(double frame_time, const Frame& frame, const TileBox& box, double transverse_unit) {
+    position = from_tile(place, box, transverse_unit * frame.doppler());
+    const Event event = frame.to_lab({frame_time, position[2]});
+    position[2] = event.z;
+    time = std::max(event.t, 0.0);
+    gamma = gamma_of(frame.momentum_to_lab(momentum));
+  }
 };
 
 /// Appends a particle and returns its index.
 template <class Real>
-int add_particle(const Birth& birth, const ParticleSchema& schema, const TileBox& box,
-                 double transverse_unit, ParticleArray<Real>& particles) {
+int add_particle(const Birth& birth, const ParticleSchema& schema, ParticleArray<Real>& particles) {
   const int i = particles.add(birth.id);
   particles.column(ParticleSchema::kWeight)[i] = static_cast<Real>(birth.weight);
   for (int c = 0; c < 3; ++c) {
@@ -70,8 +85,7 @@ int add_particle(const Birth& birth, const ParticleSchema& schema, const TileBox
   if (schema.birth >= 0) {
     particles.wide(schema.birth)[i] = birth.gamma;
     particles.wide(schema.birth + 1)[i] = birth.time;
-    const Vector3 position = to_laboratory(birth.place, box, transverse_unit);
-    for (int c = 0; c < 3; ++c) particles.wide(schema.birth + 2 + c)[i] = position[c];
+    for (int c = 0; c < 3; ++c) particles.wide(schema.birth + 2 + c)[i] = birth.position[c];
   }
   return i;
 }

@@ -3,7 +3,6 @@
 #include <numeric>
 
 #include "core/grid/sum_tiles.hpp"
-#include "modes/particles/departure.hpp"
 
 namespace dualwake {
 namespace {
@@ -43,6 +42,7 @@ ParticlePass<Real>::ParticlePass(const Deck& deck, double dt, double negligible_
       kernels_(kernels),
       densities_(deck, domain.layout(), dt),
       workers_(thread_count()) {
+  if (deck.frame.moves()) sheets_ = std::make_unique<Sheets>(deck, domain.layout(), dt);
   for (int index = 0; index < std::ssize(deck.species); ++index) {
     const Species& species = deck.species[index];
     auto& settings = settings_.emplace_back(
@@ -55,14 +55,14 @@ ParticlePass<Real>::ParticlePass(const Deck& deck, double dt, double negligible_
                            .wall_row = deck.grid.nr,
                            .pusher = deck.numerics.pusher,
                            .deposits = !species.test,
-                           .external = {}});
+                           .frame = deck.frame});
     if (species.feels_external) {
       settings.external = [this](const auto& particles, int first, int count, auto& work) {
         workers_[thread_index()]->external.evaluate(particles, first, count, work);
       };
     }
     rewinds_.push_back(half_step_back(settings, deck.numerics.birth_order));
-    if (species.ionizes()) ionizations_.emplace_back(deck, index, dt);
+    if (species.ionizes()) ionizations_.emplace_back(deck, index, dt, sheets());
     deposits_ = deposits_ || (species.mobile && !species.test);
   }
 }
@@ -72,34 +72,31 @@ std::int64_t ParticlePass<Real>::advance(std::int64_t step) {
   if (deck_.species.empty()) return 0;
   const auto tiles = domain_.tiles();
   parallel_for(std::ssize(tiles),
-               [&](int index) { advance_tile(step, tiles[index], worker_for(tiles[index])); });
+               [&](int index) { advance_tile(tiles[index], worker_for(tiles[index], step)); });
   return std::transform_reduce(tiles.begin(), tiles.end(), std::int64_t{0}, std::plus<>(),
                                [](const Tile<Real>& tile) { return tile.pushed; });
 }
 
 template <class Real>
-void ParticlePass<Real>::advance_tile(std::int64_t step, Tile<Real>& tile, Worker& worker) const {
+void ParticlePass<Real>::advance_tile(Tile<Real>& tile, Worker& worker) const {
   Workspace<Real>& work = worker.work;
   tile.pushed = 0;
+  tile.events.clear();
   for (Bytes& outbox : tile.outboxes) outbox.clear();
 
-  ionize(step, tile, worker);
-  bool deposited = !work.deposit.moves.empty();
-  if (deposited) kernels_.deposit_moves(deck_.grid.nr, work);
-  work.deposit.moves.clear();
-
-  const bool sorting = Sorter::is_due(step, tile.box);
-  for (int species = 0; species < std::ssize(settings_); ++species) {
-    ParticleArray<Real>& particles = tile.species[species];
-    if (sorting) particles.trim();
-    if (particles.empty() || !deck_.species[species].mobile || is_asleep(species, tile)) continue;
-    if (sorting) worker.sorter.sort(kernels_, particles, work);
-    push(species, settings_[species], particles, worker);
-    tile.pushed += particles.size();
-    deposited = deposited || settings_[species].deposits;
-    for (auto i = work.departed.rbegin(); i != work.departed.rend(); ++i)
-      send_away(deck_, domain_, species, *i, tile);
-  }
+  bool deposited = false;
+  const auto deposit_moves = [&] {
+    if (work.deposit.moves.empty()) return;
+    kernels_.deposit_moves(deck_.grid.nr, work);
+    work.deposit.moves.clear();
+    deposited = true;
+  };
+  ionize(tile, worker);
+  deposit_moves();
+  for (int species = 0; species < std::ssize(settings_); ++species)
+    deposited = advance_species(species, tile, worker) || deposited;
+  strand(tile, worker);
+  deposit_moves();
 
   if (deposited) {
     // The last slice is written in whole vectors.
@@ -108,6 +105,55 @@ void ParticlePass<Real>::advance_tile(std::int64_t step, Tile<Real>& tile, Worke
   } else {
     tile.current = AlignedVector<Real>();
   }
+  if (!sheets_) return;
+  sheets_->add_current(worker.step, tile);
+  sheets_->advance(worker.step, tile);
+}
+
+template <class Real>
+bool ParticlePass<Real>::advance_species(int species, Tile<Real>& tile, Worker& worker) const {
+  Workspace<Real>& work = worker.work;
+  ParticleArray<Real>& particles = tile.species[species];
+  const bool mobile = deck_.species[species].mobile;
+  const bool sorting = Sorter::is_due(worker.step, tile.box);
+  if (sorting) particles.trim();
+  if (particles.empty() || (mobile ? is_asleep(species, tile) : !sheets_)) return false;
+  if (sorting && mobile) worker.sorter.sort(kernels_, particles, work);
+
+  worker.lookout.begin(watches_, species, worker.step, tile);
+  if (mobile) {
+    push(species, settings_[species], particles, worker);
+    tile.pushed += particles.size();
+  } else {
+    slip(particles, work);
+  }
+  worker.lookout.end(settings_[species].schema, tile);
+  for (auto i = work.departed.rbegin(); i != work.departed.rend(); ++i)
+    send_away(deck_, domain_, species, *i, tile, worker.stranded);
+  return mobile && settings_[species].deposits;
+}
+
+template <class Real>
+void ParticlePass<Real>::slip(ParticleArray<Real>& ions, Workspace<Real>& work) const {
+  Real* z = ions.column(ParticleSchema::kZ);
+  const auto step = static_cast<Real>(sheets_->slip());
+  const auto back = static_cast<Real>(-work.box.half_width());
+  work.departed.clear();
+  for (int i = 0, count = ions.size(); i < count; ++i) z[i] -= step;
+  for (int i = 0, count = ions.size(); i < count; ++i) {
+    if (z[i] < back) work.departed.push_back(i);
+  }
+}
+
+template <class Real>
+void ParticlePass<Real>::strand(Tile<Real>& tile, Worker& worker) const {
+  for (const auto& [place, charge] : worker.stranded) {
+    // The sheets have yet to make this step, and will carry the charge for that part of its way.
+    const Sheets::Place sheet = sheets_->nearest(place[2] + sheets_->slip(), worker.step);
+    sheets_->add(sheet, place, charge, tile.box, tile.background);
+    Sheets::carry(place, sheet.z, charge, worker.work.deposit.moves);
+  }
+  worker.stranded.clear();
 }
 
 template <class Real>
@@ -133,9 +179,10 @@ bool ParticlePass<Real>::is_asleep(int species, const Tile<Real>& tile) const {
 }
 
 template <class Real>
-auto ParticlePass<Real>::worker_for(const Tile<Real>& tile) -> Worker& {
+auto ParticlePass<Real>::worker_for(const Tile<Real>& tile, std::int64_t step) -> Worker& {
   auto& worker = workers_[thread_index()];
-  if (!worker) worker = std::make_unique<Worker>(deck_, fields_.planes);
+  if (!worker) worker = std::make_unique<Worker>(deck_, fields_.planes, dt_);
+  worker->step = step;
   worker->work.box = tile.box;
   worker->staged = false;
   return *worker;
@@ -151,13 +198,26 @@ void ParticlePass<Real>::push(int species, const PushSettings<Real>& settings,
                               ParticleArray<Real>& particles, Worker& worker) const {
   stage(worker);
   worker.work.departed.clear();
-  worker.external.begin(deck_.species[species], settings.schema, settings.kick_time);
-  kernels_.advance(settings, particles, worker.work);
+  worker.external.begin(deck_.species[species], settings.schema,
+                        static_cast<double>(worker.step) * dt_, settings.kick_time);
+  if (Restraint& restraint = worker.restraints[species];
+      restraint.reaches(worker.work.box, worker.step)) {
+    PushSettings<Real> held = settings;
+    held.before_push = [&](const auto& batch, int first, int count, auto& work) {
+      restraint.weaken(batch, first, count, worker.step, settings.kick_time, work);
+    };
+    held.after_push = [&](auto& batch, int first, int count, auto& /*work*/) {
+      restraint.steer(batch, first, count, settings.drift_time);
+    };
+    kernels_.advance(held, particles, worker.work);
+  } else {
+    kernels_.advance(settings, particles, worker.work);
+  }
   worker.external.settle(particles, worker.work);
 }
 
 template <class Real>
-void ParticlePass<Real>::ionize(std::int64_t step, Tile<Real>& tile, Worker& worker) const {
+void ParticlePass<Real>::ionize(Tile<Real>& tile, Worker& worker) const {
   Workspace<Real>& work = worker.work;
   std::optional<Real> bound;
   tile.ions_examined = 0;
@@ -170,7 +230,7 @@ void ParticlePass<Real>::ionize(std::int64_t step, Tile<Real>& tile, Worker& wor
     stage(worker);
     worker.counts.clear();
     for (const auto& particles : tile.species) worker.counts.push_back(particles.size());
-    ionization.ionize(kernels_, static_cast<double>(step) * dt_, tile, work);
+    ionization.ionize(kernels_, worker.step, tile, work);
     for (int species = 0; species < std::ssize(tile.species); ++species)
       rewind(species, worker.counts[species], tile, worker);
   }
@@ -191,7 +251,8 @@ void ParticlePass<Real>::rewind(int species, int first, Tile<Real>& tile, Worker
 }
 
 template <class Real>
-void ParticlePass<Real>::admit(Range columns, const std::function<void()>& load) {
+void ParticlePass<Real>::admit(Range columns, std::int64_t step,
+                               const std::function<void()>& load) {
   columns = columns.overlap(domain_.columns());
   const int per_column = domain_.layout().tiles_per_column();
   const auto tile_at = [&](int index) -> Tile<Real>& {
@@ -204,7 +265,7 @@ void ParticlePass<Real>::admit(Range columns, const std::function<void()>& load)
   load();
   if (deck_.numerics.birth_order == 1 || deck_.species.empty()) return;
   parallel_for(std::ssize(counts), [&](int index) {
-    Worker& worker = worker_for(tile_at(index));
+    Worker& worker = worker_for(tile_at(index), step);
     for (int species = 0; species < std::ssize(deck_.species); ++species)
       rewind(species, counts[index][species], tile_at(index), worker);
   });

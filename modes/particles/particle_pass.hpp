@@ -4,10 +4,13 @@
 #include <vector>
 
 #include "core/grid/domain.hpp"
+#include "modes/particles/departure.hpp"
 #include "modes/particles/external_fields.hpp"
 #include "modes/particles/ionization.hpp"
+#include "modes/particles/restraint.hpp"
 #include "modes/particles/ring_densities.hpp"
 #include "modes/particles/sorter.hpp"
+#include "modes/particles/watch.hpp"
 
 namespace dualwake {
 
@@ -24,7 +27,11 @@ class ParticlePass {
 
   /// Has `load` add particles to some columns, with their momenta at the time of the fields, and
   /// takes those back by half a step, to where a push starts.
-  void admit(Range columns, const std::function<void()>& load);
+  void admit(Range columns, std::int64_t step, const std::function<void()>& load);
+
+  void add_watch(Watch watch) { watches_.push_back(std::move(watch)); }
+  /// Null in the laboratory frame.
+  [[nodiscard]] const Sheets* sheets() const { return sheets_.get(); }
 
   /// Whether any species can carry a current.
   [[nodiscard]] bool deposits() const { return deposits_; }
@@ -35,28 +42,41 @@ class ParticlePass {
 
  private:
   struct Worker {
-    Worker(const Deck& deck, Planes planes)
-        : work(deck.numerics, planes, deck.grid.rows), external(deck) {
+    Worker(const Deck& deck, Planes planes, double dt)
+        : work(deck.numerics, planes, deck.grid.rows), external(deck), lookout(deck, dt) {
+      work.ions.frame = deck.frame;
+      for (int species = 0; species < std::ssize(deck.species); ++species)
+        restraints.emplace_back(deck, species, dt);
       for (const ParticleSchema& schema : schemas_of(deck)) newborn.emplace_back(schema);
     }
 
     Workspace<Real> work;
     ExternalFields external;
+    Lookout<Real> lookout;
+    std::vector<Restraint> restraints;  ///< by species
     Sorter sorter;
+    std::int64_t step = 0;
+    std::vector<StrandedCharge> stranded;
     bool staged = false;      ///< whether `work` has the fields of its tile
     std::vector<int> counts;  ///< of each species in the tile, before ionization
     std::vector<ParticleArray<Real>> newborn;
     Bytes records;
   };
 
-  void advance_tile(std::int64_t step, Tile<Real>& tile, Worker& worker) const;
+  void advance_tile(Tile<Real>& tile, Worker& worker) const;
+  /// Returns whether it deposited.
+  bool advance_species(int species, Tile<Real>& tile, Worker& worker) const;
+  /// Takes immobile ions back through a boosted frame.
+  void slip(ParticleArray<Real>& ions, Workspace<Real>& work) const;
+  /// Puts what particles have left on the wall into the background's sheets.
+  void strand(Tile<Real>& tile, Worker& worker) const;
   /// Whether some particles are at rest where no field has arrived yet.
   [[nodiscard]] bool is_asleep(int species, const Tile<Real>& tile) const;
-  Worker& worker_for(const Tile<Real>& tile);
+  Worker& worker_for(const Tile<Real>& tile, std::int64_t step);
   void stage(Worker& worker) const;
   void push(int species, const PushSettings<Real>& settings, ParticleArray<Real>& particles,
             Worker& worker) const;
-  void ionize(std::int64_t step, Tile<Real>& tile, Worker& worker) const;
+  void ionize(Tile<Real>& tile, Worker& worker) const;
   /// Takes the momenta of a species' particles from `first` on back by half a step.
   void rewind(int species, int first, Tile<Real>& tile, Worker& worker) const;
 
@@ -69,7 +89,9 @@ class ParticlePass {
   RingDensities<Real> densities_;
   bool deposits_ = false;
   std::vector<PushSettings<Real>> settings_, rewinds_;  ///< by species
+  std::unique_ptr<Sheets> sheets_;
   std::vector<Ionization<Real>> ionizations_;
+  std::vector<Watch> watches_;
   std::vector<std::unique_ptr<Worker>> workers_;  ///< by thread
 };
 

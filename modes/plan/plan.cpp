@@ -7,6 +7,8 @@
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 #include "modes/fields/stability.hpp"
+#include "modes/plan/boost.hpp"
+#include "modes/plan/frame_choice.hpp"
 #include "modes/plan/survey.hpp"
 #include "modes/plan/symmetry.hpp"
 
@@ -36,7 +38,7 @@ double accurate_courant(const Deck& deck) {
 /// likes.
 double negligible_field(const Deck& deck, const std::vector<Pulse>& pulses) {
   const auto has_own_field = [](const Species& species) {
-    return !species.test && (species.bunch || !species.particles.empty());
+    return !species.test && species.is_beam();
   };
   if (pulses.empty() || std::ranges::any_of(deck.species, has_own_field)) return 0;
   const auto peak = [](const Pulse& pulse) { return pulse.a0 * pulse.wavenumber; };
@@ -52,12 +54,14 @@ class Planner {
     for (const Laser& laser : deck_.lasers) add_laser(laser);
     find_mirror();
     choose_step();
-    check_ranks();
     for (std::size_t i = 0; i < deck_.species.size(); ++i) check_species(i);
     if (!errors_.empty()) throw InputError(list_errors(errors_));
     plan_.stencils = Stencils(deck_.numerics.coefficients, plan_.dt, deck_.numerics.filter,
                               deck_.numerics.axial_compensation());
     plan_.negligible_field = negligible_field(deck_, plan_.pulses);
+    choose_frame(deck_, plan_);
+    check_ranks();
+    if (!errors_.empty()) throw InputError(list_errors(errors_));
     return std::move(plan_);
   }
 
@@ -168,7 +172,8 @@ class Planner {
     const double wanted = coefficients > 1
                               ? std::min(accurate_courant(deck_), kSafety * vacuum_limit)
                               : kSafety * vacuum_limit;
-    plan_.dt = time.dt.value_or(std::stod(fmt::format("{:.4g}", wanted)));
+    plan_.default_dt = std::stod(fmt::format("{:.4g}", wanted));
+    plan_.dt = time.dt.value_or(plan_.default_dt);
     const double steps = time.end ? std::ceil(*time.end / plan_.dt - kStepTolerance)
                                   : static_cast<double>(time.steps);
     if (steps > kMaxSteps) {
@@ -204,7 +209,7 @@ class Planner {
   }
 
   void check_ranks() {
-    const int columns = plan_.layout.columns(0).size();
+    const int columns = computed_plan(plan_).layout.columns(0).size();
     if (ranks_ <= columns) return;
     fault("grid.nz",
           fmt::format("{} cells allow at most {} ranks (one per column of {} cells), not {}; "

@@ -20,10 +20,12 @@ struct PlasmaSurvey {
   std::vector<double> loaded_before;  ///< the particles in all slices before each
 };
 
+struct Boosted;
+
 /// What follows from a deck before its first step.
 struct Plan {
   double dt = 0;
-  double dt_limit = 0;
+  double default_dt = 0, dt_limit = 0;
   std::int64_t steps = 0;
   Layout layout;
   std::string why_no_mirror;
@@ -33,6 +35,9 @@ struct Plan {
   double electron_density = 0;        ///< at its peak, with every element fully ionized
   double axis_density = 0;            ///< the same on the axis, which the laser and the wake feel
   double negligible_field = 0;  ///< fields and plasma at rest are left alone where none is stronger
+  /// Set if the run is computed in a boosted frame. All else here is the laboratory's.
+  std::shared_ptr<const Boosted> boosted;
+  std::string why_this_frame;  ///< of frame.gamma = "auto"
 
   [[nodiscard]] double time(std::int64_t step) const { return static_cast<double>(step) * dt; }
   /// On the axis. P_c = 8 pi (omega_0 / omega_p)^2 in normalised units, which is 17.4 GW times that

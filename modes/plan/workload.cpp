@@ -5,6 +5,7 @@
 
 #include "modes/particles/adk.hpp"
 #include "modes/particles/half_rings.hpp"
+#include "modes/plan/boost.hpp"
 
 namespace dualwake {
 namespace {
@@ -15,17 +16,19 @@ constexpr int kStretches = 64;
 constexpr double kTrapped = 0.25;
 
 std::int64_t middle_of(int stretch, const Plan& plan) {
-  return std::llround((stretch + 0.5) / kStretches * static_cast<double>(plan.steps));
+  return std::llround((stretch + 0.5) / kStretches *
+                      static_cast<double>(computed_plan(plan).steps));
 }
 
 /// The particles that a plasma loads between two z.
 double loaded_between(const PlasmaSurvey& survey, double back, double front) {
   const auto before = [&](double z) {
     const std::vector<double>& sums = survey.loaded_before;
-    const double at =
-        std::clamp(z / survey.slice, 0.0, static_cast<double>(sums.size()) - 1.000001);
-    const auto slice = static_cast<std::size_t>(at);
-    return std::lerp(sums[slice], sums[slice + 1], at - std::floor(at));
+    // A boosted box goes on beyond the survey, where the last slice is taken to go on too.
+    const double at = std::max(z / survey.slice, 0.0);
+    const double slice = std::min(std::floor(at), static_cast<double>(sums.size()) - 2);
+    const auto index = static_cast<std::size_t>(slice);
+    return std::lerp(sums[index], sums[index + 1], at - slice);
   };
   return std::max(before(front) - before(back), 0.0);
 }
@@ -35,11 +38,17 @@ struct Reach {
   double front = -INFINITY, radius = 0;
 };
 
-Reach ionized_reach(const Deck& deck, const Plan& plan, double time, const AdkLevel& level) {
+Reach ionized_reach(const Deck& deck, const Plan& plan, const Frame& frame, double time,
+                    const AdkLevel& level) {
   Reach reach;
   for (std::size_t i = 0; i < plan.pulses.size(); ++i) {
     const Pulse& pulse = plan.pulses[i];
-    const double centre = deck.lasers[i].center + time;
+    // The laboratory z that light from a z at t = 0 has reached at the frame's time.
+    const auto reached = [&](double z) {
+      const Event start = frame.from_lab({0, z});
+      return frame.to_lab({time, start.z + time - start.t}).z;
+    };
+    const double centre = reached(deck.lasers[i].center);
     const double rayleigh = pulse.wavenumber * square(pulse.waist) / 2;
     const double widening = std::hypot(1, (centre - deck.lasers[i].focus) / rayleigh);
     // The crests make up an eighth of a pulse's time.
@@ -58,7 +67,8 @@ Reach ionized_reach(const Deck& deck, const Plan& plan, double time, const AdkLe
         {reach.radius, pulse.waist * std::sqrt(excess), pulse.waist * widening * std::sqrt(halo)});
     // At `ahead` the field has fallen to 1%.
     reach.front = std::max(reach.front,
-                           centre + pulse.ahead * std::min(1.0, std::sqrt(excess / std::log(100))));
+                           reached(deck.lasers[i].center +
+                                   pulse.ahead * std::min(1.0, std::sqrt(excess / std::log(100)))));
   }
   return reach;
 }
@@ -98,10 +108,15 @@ double share_of_field_work(const Deck& deck, const Plan& plan) {
 }  // namespace
 
 Workload workload_at(const Deck& deck, const Plan& plan, std::int64_t step) {
-  const Layout& layout = plan.layout;
+  const Layout& layout = computed_plan(plan).layout;
+  const Frame& frame = computed_deck(deck, plan).frame;
+  const double time = computed_plan(plan).time(step);
   const Range loaded = layout.cells(layout.loaded_columns(step));
-  const auto back = static_cast<double>(loaded.begin);
-  const auto end = static_cast<double>(deck.grid.window_speed > 0 ? loaded.end : deck.grid.nz);
+  const auto lab_z = [&](std::int64_t z) { return frame.to_lab({time, static_cast<double>(z)}).z; };
+  const double back = lab_z(loaded.begin);
+  const double end = lab_z(deck.grid.window_speed > 0 ? loaded.end : deck.grid.nz);
+  // A boosted frame's layers each stand for many of the laboratory's.
+  const double thinning = frame.contraction();
   Workload load{.cells = share_of_field_work(deck, plan) *
                          layout.cells(layout.columns(step)).size() * layout.rows(),
                 .species = std::vector<Workload::Particles>(deck.species.size()),
@@ -118,22 +133,24 @@ Workload workload_at(const Deck& deck, const Plan& plan, std::int64_t step) {
       add_pushed(s, survey.most_particles);
       continue;
     }
+    const int finer_layers =
+        plan.boosted && is_dopant(deck, plan, s) ? plan.boosted->dopant_layers : 1;
     const auto add_plasma = [&](std::size_t holder, double front, double radius) {
       const auto [of_particles, of_rows] = shares_inside(deck, plan, species, radius);
-      const double count = loaded_between(survey, back, front);
+      const double count = loaded_between(survey, back, front) / thinning;
       const bool is_beam = holder != s && deck.species[holder].work;
-      add_pushed(holder, of_particles *
-                             (count + (is_beam ? kTrapped * loaded_between(survey, 0, back) : 0)));
+      const double trapped = is_beam ? kTrapped * loaded_between(survey, 0, back) / thinning : 0;
+      add_pushed(holder, of_particles * (count + trapped) * (is_beam ? finer_layers : 1));
       load.filled_cells =
-          std::max(load.filled_cells, (end - back) * deck.grid.nr * of_rows * count /
+          std::max(load.filled_cells, (end - back) / thinning * deck.grid.nr * of_rows * count /
                                           std::max(survey.most_particles, 1.0));
     };
     if (species.mobile) add_plasma(s, end, species.plasma->r_max);
-    if (species.ionizes()) own.ions = loaded_between(survey, back, end);
+    if (species.ionizes()) own.ions = loaded_between(survey, back, end) / thinning * finer_layers;
     for (int state = species.charge_state();
          species.ionizes() && state < species.element->atomic_number(); ++state) {
       const Reach reach =
-          ionized_reach(deck, plan, plan.time(step), {*species.element, state, deck.units});
+          ionized_reach(deck, plan, frame, time, {*species.element, state, deck.units});
       if (reach.radius > 0)
         add_plasma(species.electrons[state], std::min(reach.front, end), reach.radius);
     }
@@ -176,7 +193,7 @@ double Rates::of_particles(const Workload& load) const {
 }
 
 CostCurve::CostCurve(const Deck& deck, const Plan& plan, const Rates& rates)
-    : steps_(static_cast<double>(plan.steps)) {
+    : steps_(static_cast<double>(computed_plan(plan).steps)) {
   for (int stretch = 0; stretch < kStretches; ++stretch) {
     sums_.push_back(sums_.back() + steps_ / kStretches *
                                        rates.of(workload_at(deck, plan, middle_of(stretch, plan))));

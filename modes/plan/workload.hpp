@@ -23,7 +23,8 @@ struct Workload {
   std::vector<double> held;  ///< the particles of each species, wherever they came from
 };
 
-/// Gas counts as ionized where a pulse would ionize it, in vacuum or self-guided.
+/// `step` is one of those that are computed, in whatever frame. Gas counts as ionized where a pulse
+/// would ionize it, in vacuum or self-guided.
 Workload workload_at(const Deck& deck, const Plan& plan, std::int64_t step);
 Workload mean_workload(const Deck& deck, const Plan& plan);
 

@@ -2,16 +2,9 @@
 
 #include "core/parallel/threads.hpp"
 #include "modes/fields/field_energy.hpp"
-#include "modes/fields/smooth_step.hpp"
 
 namespace dualwake {
 namespace {
-
-/// Fades a pulse out in the padding, where the box would cut it.
-double edge_fade(const Layout& layout, double z) {
-  constexpr double kLength = kColumnWidth * 0.75;
-  return smooth_step(1 + z / kLength) * smooth_step(1 + (layout.grid().nz - z) / kLength);
-}
 
 template <class Real>
 void add_lasers(const Deck& deck, const Plan& plan,
@@ -28,7 +21,7 @@ void add_lasers(const Deck& deck, const Plan& plan,
       const std::int64_t face = faces.begin + i;
       const auto z = static_cast<double>(face);
       if (!deck.grid.periodic_z) {
-        potential.add_slice(z - laser.center, edge_fade(layout, z), u, face);
+        potential.add_slice(z - laser.center, edge_fade(deck.grid.nz, z), u, face);
         return;
       }
       const std::int64_t nz = deck.grid.nz;

@@ -1,11 +1,18 @@
 #pragma once
 
 #include "core/support/exact_sum.hpp"
+#include "modes/fields/smooth_step.hpp"
 #include "modes/laser/potential.hpp"
 #include "modes/plan/plan.hpp"
 #include "modes/solver/maxwell.hpp"
 
 namespace dualwake {
+
+/// Fades a pulse out in the padding, where a box of nz cells would cut it.
+inline double edge_fade(int nz, double z) {
+  constexpr double kLength = kColumnWidth * 0.75;
+  return smooth_step(1 + z / kLength) * smooth_step(1 + (nz - z) / kLength);
+}
 
 /// Puts E and B at t = 0 of the lasers that start in the box into empty fields.
 template <class Real>

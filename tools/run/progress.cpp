@@ -9,6 +9,7 @@
 
 #include "core/parallel/communicator.hpp"
 #include "core/support/timers.hpp"
+#include "modes/plan/boost.hpp"
 
 namespace dualwake {
 namespace {
@@ -36,8 +37,9 @@ std::string clock_text(double seconds) {
 }
 
 Progress::Progress(const Deck& deck, const Plan& plan, std::int64_t first_step)
-    : last_step_(plan.steps),
-      microns_per_step_(plan.dt * deck.units.length / si::kMicron),
+    : last_step_(computed_plan(plan).steps),
+      microns_per_step_(plan.time(plan.steps) / static_cast<double>(last_step_) *
+                        deck.units.length / si::kMicron),
       on_terminal_(writes_to_terminal()),
       start_(wall_seconds()),
       last_time_(start_),

@@ -36,7 +36,7 @@ std::string short_list(const std::vector<std::string>& names) {
 
 Claim claim_of(const Setup& setup, const fs::path& deck) {
   Claim claim{{"deck.toml", "summary.json", "history.csv"},
-              setup.plan.steps,
+              std::max(setup.plan.steps, computed_plan(setup.plan).steps),
               deck,
               {setup.deck.input_files.begin(), setup.deck.input_files.end()}};
   for (const Species& species : setup.deck.species) {
@@ -114,10 +114,10 @@ FolderChange FolderChange::for_start(const fs::path& folder, const Claim& claim,
   return change;
 }
 
-void FolderChange::keep_for_later(std::int64_t step, bool repeats) {
-  step_ = step;
+void FolderChange::keep_for_later(RunPoint point, bool repeats) {
+  step_ = point.step;
   for (const ResultFile& file : files_) {
-    if (file.step.value_or(0) <= step) continue;
+    if (!point.precedes(file)) continue;
     // A later checkpoint is damaged, or the restart would have taken it.
     if (file.owner == ResultFile::kUser && !file.is_checkpoint()) continue;
     (repeats && file.owner == ResultFile::kOwn && !file.is_checkpoint() ? rewritten_ : later_)
@@ -125,16 +125,16 @@ void FolderChange::keep_for_later(std::int64_t step, bool repeats) {
   }
 }
 
-FolderChange FolderChange::for_restart(const fs::path& folder, const Claim& claim,
-                                       std::int64_t step, bool repeats) {
+FolderChange FolderChange::for_restart(const fs::path& folder, const Claim& claim, RunPoint point,
+                                       bool repeats) {
   FolderChange change(folder);
-  change.keep_for_later(step, repeats);
+  change.keep_for_later(point, repeats);
   // The history, the tracks and the figures belong with the outputs that they describe.
   const bool branches = !repeats && !change.later_.empty();
   for (const ResultFile& file : change.files_) {
     if (file.kind == ResultFile::kOfScan || file.kind == ResultFile::kLog) continue;
     if (file.owner == ResultFile::kUser) {
-      if (!file.step || (*file.step > step && std::ranges::count(change.later_, file.name) == 0))
+      if (!file.step || (point.precedes(file) && std::ranges::count(change.later_, file.name) == 0))
         change.respect(file, claim);
     } else if (file.step || (file.kind == ResultFile::kFigure && !branches)) {
       continue;
@@ -151,9 +151,9 @@ FolderChange FolderChange::for_restart(const fs::path& folder, const Claim& clai
   return change;
 }
 
-FolderChange FolderChange::for_early_end(const fs::path& folder, std::int64_t step) {
+FolderChange FolderChange::for_early_end(const fs::path& folder, RunPoint point) {
   FolderChange change(folder);
-  change.keep_for_later(step, false);
+  change.keep_for_later(point, false);
   return change;
 }
 

@@ -13,6 +13,15 @@
 
 namespace dualwake {
 
+/// How far a run is. In a boosted frame, checkpoints count its steps and outputs the laboratory's.
+struct RunPoint {
+  std::int64_t step = 0, output_step = 0;
+
+  [[nodiscard]] bool precedes(const ResultFile& file) const {
+    return file.step && *file.step > (file.is_checkpoint() ? step : output_step);
+  }
+};
+
 /// What a command is about to write to a folder, and what it reads.
 struct Claim {
   std::vector<std::string> names;  ///< in the top folder
@@ -33,9 +42,9 @@ class FolderChange {
   /// For a run that goes on from the checkpoint of `step`. The outputs after it are set aside,
   /// unless `repeats`: the same inputs will write the same files again.
   static FolderChange for_restart(const std::filesystem::path& folder, const Claim& claim,
-                                  std::int64_t step, bool repeats);
+                                  RunPoint point, bool repeats);
   /// For a run that has ended at `step`, short of outputs that it was to repeat.
-  static FolderChange for_early_end(const std::filesystem::path& folder, std::int64_t step);
+  static FolderChange for_early_end(const std::filesystem::path& folder, RunPoint point);
   /// For the top folder of a scan, and for the log of a point. `force` deletes the table, the
   /// figures and the log.
   static FolderChange for_scan(const std::filesystem::path& folder, const Claim& claim, bool force,
@@ -51,7 +60,7 @@ class FolderChange {
   void discard(const ResultFile& file);
   void respect(const ResultFile& file, const Claim& claim);
   void spare_inputs(const Claim& claim) const;
-  void keep_for_later(std::int64_t step, bool repeats);
+  void keep_for_later(RunPoint point, bool repeats);
 
   std::filesystem::path folder_;
   std::vector<ResultFile> files_;

@@ -11,6 +11,7 @@
 
 #include "core/support/errors.hpp"
 #include "core/support/timers.hpp"
+#include "diagnostics/boosted/lab_snapshots.hpp"
 #include "diagnostics/checkpoint/older_keys.hpp"
 #include "diagnostics/common/file_record.hpp"
 #include "modes/kernels/targets.hpp"
@@ -28,12 +29,19 @@ namespace fs = std::filesystem;
 
 Checkpoint find_restart(const Setup& setup, const fs::path& directory, const Communicator& world) {
   std::vector<std::string> notes;
-  Checkpoint checkpoint = Checkpoint::find(directory, setup.deck, setup.physics, world, notes);
+  Checkpoint checkpoint = Checkpoint::find(directory, computed_deck(setup.deck, setup.plan),
+                                           setup.physics, world, notes);
   for (const auto& note : notes) {
     if (is_out_of_memory(note)) throw InputError(note);
     if (world.is_root()) print_warning(note);
   }
-  if (checkpoint.step() > setup.plan.steps) {
+  if (setup.plan.boosted) {
+    world.together<InputError>([&] {
+      if (world.is_root())
+        LabSnapshots::require_end(setup.deck, setup.plan,
+                                  checkpoint.records().at(LabSnapshots::kName));
+    });
+  } else if (checkpoint.step() > setup.plan.steps) {
     throw InputError(setup.deck.message(setup.deck.time.end ? "time.end" : "time.steps",
                                         fmt::format("is step {}, before the checkpoint at step {}",
                                                     setup.plan.steps, checkpoint.step())));
@@ -67,7 +75,9 @@ FolderChange plan_change(const RunRequest& request, const Setup& setup, const In
   const auto stored = read_inputs(request.directory);
   if (stored) refuse_other_outputs(request.directory, *checkpoint, setup, *stored, inputs);
   const bool repeats = stored && stored->settings == inputs.settings;
-  return FolderChange::for_restart(request.directory, claim, checkpoint->step(), repeats);
+  return FolderChange::for_restart(
+      request.directory, claim, {checkpoint->step(), finished_step(setup.plan, checkpoint->step())},
+      repeats);
 }
 
 }  // namespace
@@ -89,8 +99,9 @@ ExitStatus run_deck(const RunRequest& request, const Communicator& world) {
   world.together<InputError>([&] {
     if (!request.simd.empty()) use_vector_target(request.simd);
     Document document = Document::from_file(request.deck, request.overrides);
-    if (request.restart) document.older_value = older_values(stored_physics(request.directory));
-    setup = load_setup(document, world.size());
+    const Physics stored = request.restart ? stored_physics(request.directory) : Physics();
+    if (request.restart) document.older_value = older_values(stored);
+    setup = load_setup(document, world.size(), stored);
     if (const auto shortage = memory_shortage(setup, world); !shortage.empty())
       throw InputError(shortage);
     if (!world.is_root()) return;

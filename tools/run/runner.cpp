@@ -27,13 +27,15 @@ class Runner {
   Runner(const Setup& setup, const std::filesystem::path& directory,
          std::optional<Checkpoint> checkpoint, const Communicator& world, double start_time)
       : setup_(setup),
+        deck_(computed_deck(setup.deck, setup.plan)),
+        plan_(computed_plan(setup.plan)),
         checkpoint_(std::move(checkpoint)),
         world_(world),
         start_time_(start_time),
         first_step_(checkpoint_ ? checkpoint_->step() : 0),
         saved_step_(checkpoint_ ? first_step_ : -1),
-        simulation_(Simulation::create(setup.deck, setup.plan, first_step_, world, timers_)),
-        view_{setup.deck, setup.plan, *simulation_, world, directory},
+        simulation_(Simulation::create(deck_, plan_, first_step_, world, timers_)),
+        view_{deck_, plan_, *simulation_, world, directory, setup.deck, setup.plan},
         recorder_(view_, setup.physics, [this](const std::string& text) { warn(text); }),
         progress_(setup.deck, setup.plan, first_step_),
         warnings_(setup.warnings) {}
@@ -58,6 +60,11 @@ class Runner {
   }
 
  private:
+  /// The laboratory's steps that are done after so many of the frame's.
+  [[nodiscard]] std::int64_t lab_steps(std::int64_t steps) const {
+    return std::max<std::int64_t>(finished_step(setup_.plan, steps), 0);
+  }
+
   void tell(const std::string& text) {
     progress_.pause();
     if (world_.is_root()) say(text);
@@ -78,6 +85,11 @@ class Runner {
                     version(), deck.grid.nz, deck.grid.nr, setup_.plan.steps, setup_.plan.dt,
                     world_.size(), thread_count(), vector_target(),
                     deck.numerics.precision == Precision::kSingle ? "single" : "double"));
+    if (setup_.plan.boosted) {
+      tell(fmt::format(
+          "In a frame of gamma = {:g}, those are {} steps; all output is the laboratory's\n",
+          deck_.frame.gamma(), plan_.steps));
+    }
     if (checkpoint_) {
       tell(fmt::format("Restarting at step {} from the checkpoint {}\n", first_step_,
                        checkpoint_->path().string()));
@@ -94,13 +106,12 @@ class Runner {
 
   /// Returns why it stopped early, or nothing.
   std::string loop() {
-    const Plan& plan = setup_.plan;
-    while (view_.step() < plan.steps) {
+    while (view_.step() < plan_.steps) {
       if (std::string reason = stop_reason(); !reason.empty()) return reason;
       simulation_->advance();
       const auto timer = timers_.measure(Phase::kOutput);
       recorder_.record_step();
-      if (plan.is_due(setup_.deck.checkpoint.every, view_.step())) save_checkpoint();
+      if (plan_.is_due(deck_.checkpoint.every, view_.step())) save_checkpoint();
       if (world_.is_root()) progress_.update(view_.step());
     }
     return {};
@@ -136,21 +147,20 @@ class Runner {
 
   void finish(const std::string& stop_reason) {
     const bool complete = stop_reason.empty();
-    const Checkpointing& checkpointing = setup_.deck.checkpoint;
     {
       const auto timer = timers_.measure(Phase::kOutput);
       simulation_->check_health();
-      if (!complete || checkpointing.every.is_set() || checkpointing.wall_seconds)
-        save_checkpoint();
+      if (!complete || deck_.checkpoint.is_set()) save_checkpoint();
       recorder_.finish(complete);
     }
-    Json summary = basic_summary(complete ? "done" : "stopped", view_.step(), world_);
-    summary["first_step"] = first_step_;
+    Json summary = basic_summary(complete ? "done" : "stopped", lab_steps(view_.step()), world_);
+    summary["first_step"] = lab_steps(first_step_);
     add_results(view_, recorder_, timers_, summary);
     world_.together<CollectiveError>([&] {
       if (!world_.is_root()) return;
       if (!complete && first_step_ > 0) {
-        for (const auto& note : FolderChange::for_early_end(view_.directory, view_.step()).make())
+        for (const auto& note :
+             FolderChange::for_early_end(view_.directory, {view_.step(), view_.lab_step()}).make())
           warn(note);
       }
       FileRecord::seal(view_.directory, "history.csv");
@@ -171,7 +181,7 @@ class Runner {
   /// Returns false if another rank has done so already.
   bool record_failure(const std::string& message) {
     progress_.pause();
-    Json summary = basic_summary("failed", view_.step(), world_);
+    Json summary = basic_summary("failed", lab_steps(view_.step()), world_);
     summary["error"] = explain_memory(message);
     try {
       if (!write_text(view_.directory / "summary.json", json_text(summary), false)) return false;
@@ -183,6 +193,8 @@ class Runner {
   }
 
   const Setup& setup_;
+  const Deck& deck_;  ///< of the frame in which the steps are taken
+  const Plan& plan_;
   std::optional<Checkpoint> checkpoint_;
   const Communicator& world_;
   double start_time_;

@@ -7,6 +7,30 @@
 #include "tools/run/memory.hpp"
 
 namespace dualwake {
+namespace {
+
+constexpr const char* kGammaKey = "frame.gamma";
+constexpr const char* kDopantKey = "frame.dopant_layers";
+
+/// What is left to the program depends on time.end, which a restart may change.
+void keep_stored_frame(const Physics& stored, FrameRequest& request) {
+  if (stored.empty()) return;
+  if (!request.gamma)
+    request.gamma = stored.contains(kGammaKey) ? std::stod(stored.at(kGammaKey)) : 1;
+  if (!request.dopant_layers && stored.contains(kDopantKey))
+    request.dopant_layers = std::stoi(stored.at(kDopantKey));
+}
+
+void resolve_frame(const Setup& setup, Document& document) {
+  const double gamma = computed_deck(setup.deck, setup.plan).frame.gamma();
+  document.settings[kGammaKey] = fmt::format("{:.14g}", gamma);
+  toml::table& frame = *document.root()["frame"].as_table();
+  if (!frame["gamma"].is_number()) frame.insert_or_assign("gamma", gamma);
+  if (setup.plan.boosted)
+    document.settings[kDopantKey] = std::to_string(setup.plan.boosted->dopant_layers);
+}
+
+}  // namespace
 
 std::string resolved_text(const Document& document) {
   return fmt::format("{}, with overrides and defaults filled in (format {}).\n\n{}", kResolvedMark,
@@ -18,10 +42,12 @@ Setup load_setup(const std::string& path, const std::vector<std::string>& overri
   return load_setup(document, ranks);
 }
 
-Setup load_setup(Document& document, int ranks) {
+Setup load_setup(Document& document, int ranks, const Physics& stored) {
   Setup setup;
   setup.deck = read_deck(document);
+  keep_stored_frame(stored, setup.deck.frame_request);
   setup.plan = plan_run(setup.deck, ranks);
+  resolve_frame(setup, document);
   setup.needs = estimate_needs(setup.deck, setup.plan);
   // A restart must keep what "auto" came to.
   document.settings["numerics.symmetry"] = symmetry_name(setup.plan);

@@ -28,7 +28,8 @@ std::string resolved_text(const Document& document);
 
 /// Throws InputError.
 Setup load_setup(const std::string& path, const std::vector<std::string>& overrides, int ranks);
-Setup load_setup(Document& document, int ranks);
+/// `stored` is the physics of the run that is restarted, if one is.
+Setup load_setup(Document& document, int ranks, const Physics& stored = {});
 
 /// Says why the run does not fit on nodes like this one; empty if it does.
 std::string memory_shortage(const Setup& setup, const Communicator& world);

@@ -43,8 +43,10 @@ void add_results(const RunView& run, Recorder& recorder, const Timers& timers, J
   const Communicator& world = run.communicator;
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  summary["time_s"] = run.seconds();
-  summary["courant"] = run.plan.dt;
+  summary["time_s"] = run.lab_plan.time(summary["steps"]) * run.lab_deck.units.time();
+  summary["courant"] = run.lab_plan.dt;
+  summary["frame"] = {
+      {"gamma", run.deck.frame.gamma()}, {"steps", run.step()}, {"courant", run.plan.dt}};
   summary["symmetry"] = symmetry_name(run.plan);
   summary["loop_seconds"] = world.max(timers.loop_seconds());
   summary["particle_steps"] =

@@ -186,7 +186,7 @@ void PointFolders::check_changes() {
     const Claim& claim = claim_for(point);
     FolderChange::for_log(folder, claim, batch_.force);
     if (const auto step = batch_.force ? std::nullopt : step_to_resume(folder)) {
-      FolderChange::for_restart(folder, claim, *step, true);
+      FolderChange::for_restart(folder, claim, {*step, *step}, true);
     } else {
       // Without a deck, nothing tells whose results these are.
       FolderChange::for_start(folder, claim, batch_.force || has_been_run(folder));

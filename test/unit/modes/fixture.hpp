@@ -88,7 +88,9 @@ struct OpenRun {
     return {value(whole.cosine(m)), m > 0 ? value(whole.sine(m)) : 0.0};
   }
 
-  void load_plasma() { state.loader.load_plasma(plan.layout.loaded_columns(state.step), 0); }
+  void load_plasma() {
+    state.loader.load_plasma(plan.layout.cells(plan.layout.loaded_columns(state.step)), 0);
+  }
 
   /// Loads one list for each species. They are stored as the deck's text asked, so a species that
   /// is no beam there keeps the precision of the fields.
@@ -105,7 +107,7 @@ struct OpenRun {
     state.particles.sum_current();
   }
 
-  Slab<double> density_of(int species) { return charge_density(deck, state.domain, species); }
+  Slab<double> density_of(int species) { return state.density({species}); }
 
   /// By id.
   std::map<std::uint64_t, HeldParticle> particles_of(int species) {
@@ -117,7 +119,7 @@ struct OpenRun {
         HeldParticle& held = all[particles.ids()[i]];
         const Vector3 place =
             schema.precise ? wide_vector(particles, 0, i) : grid_place(particles, i);
-        held.position = to_laboratory(place, tile.box, deck.grid.dr);
+        held.position = from_tile(place, tile.box, deck.grid.dr);
         held.momentum = momentum_of(schema, particles, i);
         held.weight = particles.column(ParticleSchema::kWeight)[i];
         if (!deck.species[species].work) continue;

@@ -34,10 +34,10 @@ std::pair<double, std::vector<double>> stir(const std::string& deck) {
   const double density = run.deck.species.back().plasma.value_or(Plasma{}).density;
 
   double worst = 0;
-  Slab<double> before = charge_density(run.deck, state.domain, std::nullopt);
+  Slab<double> before = state.density({});
   for (int step = 0; step < 2; ++step) {
     advance_one_step(state);
-    Slab<double> after = charge_density(run.deck, state.domain, std::nullopt);
+    Slab<double> after = state.density({});
     const Slab<Real>& j = state.fields.current;
     for (int plane = 0; plane < layout.planes().count(); ++plane) {
       for (int z = 0; z < run.deck.grid.nz; ++z) {

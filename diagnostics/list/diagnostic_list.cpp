@@ -1,4 +1,8 @@
 #include "diagnostics/beam_summary.hpp"
+#include "diagnostics/boosted/lab_history.hpp"
+#include "diagnostics/boosted/lab_radiation.hpp"
+#include "diagnostics/boosted/lab_snapshots.hpp"
+#include "diagnostics/boosted/lab_tracks.hpp"
 #include "diagnostics/common/diagnostic.hpp"
 #include "diagnostics/energy_budget.hpp"
 #include "diagnostics/histograms.hpp"
@@ -10,6 +14,13 @@
 namespace dualwake {
 
 void list_diagnostics(const Deck& deck, Diagnostics& list) {
+  if (deck.frame.moves()) {
+    list.push_back(std::make_unique<LabHistory>(list));
+    list.push_back(std::make_unique<LabSnapshots>());
+    list.push_back(std::make_unique<LabTracks>(deck));
+    list.push_back(std::make_unique<LabRadiation>(deck));
+    return;
+  }
   list.push_back(std::make_unique<BeamSummary>());
   list.push_back(std::make_unique<Tracks>(deck));
   list.push_back(std::make_unique<Radiation>(deck));

@@ -1,0 +1,156 @@
+#include "diagnostics/boosted/lab_meshes.hpp"
+
+#include <algorithm>
+#include <mutex>
+
+#include "core/parallel/threads.hpp"
+#include "diagnostics/boosted/snapshot.hpp"
+#include "modes/fields/centring.hpp"
+
+namespace dualwake {
+namespace {
+
+/// A laboratory cell of a snapshot, and where its ray is now.
+struct Crossing {
+  std::int64_t step;
+  int cell;
+  double z, weight;
+};
+
+/// Of all ranks, for a grid that is sampled every `stride` steps.
+std::vector<Crossing> crossings(const RunView& run, const std::vector<std::int64_t>& steps,
+                                int stride) {
+  std::vector<Crossing> found;
+  if (run.step() % stride != 0) return found;
+  const Frame& frame = run.deck.frame;
+  const double now = run.plan.time(run.step());
+  const double reach = run.plan.time(stride);
+  for (const std::int64_t step : steps) {
+    const auto back = static_cast<double>(run.lab_plan.layout.window(step).begin);
+    const auto event_of = [&](int cell) {
+      return frame.from_lab({run.lab_plan.time(step), back + cell + 0.5});
+    };
+    const double per_cell = frame.beta() / (1 + frame.beta());  // earlier towards the front
+    const auto cell_at = [&](double time) {
+      const double cell = (event_of(0).t - time) / per_cell;
+      return static_cast<int>(std::clamp<double>(cell, 0, run.lab_deck.grid.nz - 1));
+    };
+    for (int cell = cell_at(now + reach); cell <= cell_at(now - reach); ++cell) {
+      const Event event = event_of(cell);
+      const double weight = 1 - std::abs(now - event.t) / reach;
+      if (weight > 0) found.push_back({step, cell, event.z + now - event.t, weight});
+    }
+  }
+  return found;
+}
+
+class MeshSampler {
+ public:
+  MeshSampler(const RunView& run, Pieces& pieces)
+      : run_(run),
+        planes_(run.deck.grid.modes),
+        stride_(run.plan.layout.stride()),
+        pieces_(pieces) {}
+
+  void add_fields(const std::vector<Crossing>& all) {
+    const Output& output = run_.lab_deck.output;
+    for_own(all, [&](const Crossing& crossing) {
+      std::vector<double> slices(2 * stride_ * planes_.of_vector());
+      run_.simulation.read_lab_fields(crossing.z, slices);
+      for (int index = 0; index < 2 * planes_.of_vector(); ++index) {
+        const bool electric = index < planes_.of_vector();
+        if (!(electric ? output.electric : output.magnetic)) continue;
+        const VectorField field = electric ? VectorField::kElectric : VectorField::kMagnetic;
+        const int component = planes_.component_at(index) % 3;
+        add(crossing, field_channel(field, component), planes_.plane_at(index),
+            &slices[index * stride_], stagger_of(field, component));
+      }
+    });
+  }
+
+  /// The particles deposit the laboratory's rho or J_z themselves. From the frame's, it would be
+  /// the small difference of two large terms.
+  void add_density(const std::vector<Crossing>& all, int channel, std::optional<int> species,
+                   Projection part) {
+    const Range held = run_.plan.layout.cells(run_.simulation.columns());
+    std::vector<char> wanted(held.size());
+    for (const Crossing& crossing : all) {
+      const auto cell = static_cast<std::int64_t>(std::floor(crossing.z));
+      const Range near = Range{cell, cell + 1}.widened(kCentredReach + 2).overlap(held);
+      for (std::int64_t z = near.begin; z < near.end; ++z) wanted[z - held.begin] = 1;
+    }
+    const Slab<double> density = run_.simulation.density(
+        {species, part, [&](std::int64_t cell) { return wanted[cell - held.begin] != 0; }});
+    for_own(all, [&](const Crossing& crossing) {
+      const AxialSample sample(crossing.z, false);
+      for (int plane = 0; plane < planes_.count(); ++plane) {
+        std::vector<double> slice(stride_);
+        sample.add(density, plane, 1, slice.data());
+        add(crossing, channel, plane, slice.data(), {});
+      }
+    });
+  }
+
+  void add_transverse_current(const std::vector<Crossing>& all) {
+    run_.simulation.open_component(VectorField::kCurrent, kR);
+    for_own(all, [&](const Crossing& crossing) {
+      // J is half a step old.
+      const AxialSample sample(crossing.z - run_.plan.dt / 2, false);
+      std::vector<double> values(stride_);
+      for (int index = 0; index < planes_.transverse(); ++index) {
+        std::vector<double> slice(stride_);
+        for (int k = 0; k < AxialSample::kPoints; ++k) {
+          run_.simulation.read_slice(VectorField::kCurrent, index, sample.first + k, values);
+          const double weight = run_.deck.frame.lab_current(sample.weights[k]);
+          for (std::size_t j = 0; j < stride_; ++j) slice[j] += weight * values[j];
+        }
+        const int component = planes_.component_at(index);
+        add(crossing, field_channel(VectorField::kCurrent, component), planes_.plane_at(index),
+            slice.data(), electric_stagger(component));
+      }
+    });
+  }
+
+ private:
+  void for_own(const std::vector<Crossing>& all,
+               const std::function<void(const Crossing&)>& sample) {
+    const Range held = run_.plan.layout.cells(run_.simulation.columns());
+    parallel_for(std::ssize(all), [&](int i) {
+      if (held.contains(static_cast<std::int64_t>(std::floor(all[i].z)))) sample(all[i]);
+    });
+  }
+
+  void add(const Crossing& crossing, int channel, int plane, const double* slice, Stagger stagger) {
+    const auto rows = centred_rows(slice, stagger, run_.deck.grid.nr);
+    const std::scoped_lock lock(mutex_);
+    append_mesh_piece(pieces_[{crossing.step, channel}], run_.deck, plane, crossing.cell,
+                      crossing.weight, rows);
+  }
+
+  const RunView& run_;
+  Planes planes_;
+  std::size_t stride_;
+  Pieces& pieces_;
+  std::mutex mutex_;
+};
+
+}  // namespace
+
+void sample_lab_meshes(const RunView& run, const std::vector<std::int64_t>& steps, Pieces& pieces) {
+  const Output& output = run.lab_deck.output;
+  const Frame& frame = run.deck.frame;
+  MeshSampler sampler(run, pieces);
+  if (output.electric || output.magnetic) sampler.add_fields(crossings(run, steps, 1));
+  // Deposits cost far more than reading the grid.
+  const auto sparse = crossings(run, steps, kLongestStride);
+  if (sparse.empty()) return;
+  if (output.charge) sampler.add_density(sparse, density_channel({}), {}, frame.lab_charge());
+  for (const int species : output.species_charge)
+    sampler.add_density(sparse, density_channel(species), species, frame.lab_charge());
+  if (!output.current) return;
+  sampler.add_transverse_current(sparse);
+  sampler.add_density(sparse, field_channel(VectorField::kCurrent, kZ), {},
+                      frame.lab_axial_current());
+}
+
+}  // namespace dualwake

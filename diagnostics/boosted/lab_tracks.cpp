@@ -1,0 +1,91 @@
+#include "diagnostics/boosted/lab_tracks.hpp"
+
+#include "core/support/random.hpp"
+
+namespace dualwake {
+
+void LabTracks::attach(const RunView& run) {
+  for (int s = 0; s < std::ssize(sampling_); ++s) {
+    if (!run.deck.species[s].track) continue;
+    Sampling& own = sampling_[s];
+    run.simulation.add_watch(
+        {.species = s,
+         .wants_times = [&own](double since,
+                               double until) { return !own.samples.between(since, until).empty(); },
+         .see = [this, &run, s](std::span<const Passage> passages) { see(run, s, passages); },
+         .wants_id = [&own](std::uint64_t id) { return own.choice.may_take(id); }});
+  }
+}
+
+void LabTracks::see(const RunView& run, int species, std::span<const Passage> passages) {
+  const Deck& deck = run.lab_deck;
+  Sampling& own = sampling_[species];
+  const ParticleSchema schema(deck.species[species], deck.grid.modes);
+  const auto attributes = attributes_of(deck.species[species], deck.grid.modes, Shown::kOverTime);
+  Bytes records;
+  std::vector<double> wide;
+  for (const Passage& passage : passages) {
+    bool followed = own.choice.follows(sample_rank(passage.id));
+    for (const auto& [step, sample] : own.samples.between(passage.since, passage.after.time)) {
+      const ParticleView particle = passage.at(run.lab_plan.time(step), schema, wide);
+      // Beyond the end, a newcomer would displace a track and have nothing to show.
+      followed = followed || (step <= run.lab_plan.steps &&
+                              kinetic_of(particle.momentum) >= own.choice.min_kinetic);
+      if (followed) append_record(records, sample, particle, deck.units, attributes);
+    }
+  }
+  const std::scoped_lock lock(mutex_);
+  own.records.insert(own.records.end(), records.begin(), records.end());
+}
+
+void LabTracks::sample(const RunView& run, Warnings& /*warnings*/) {
+  for (int s = 0; s < std::ssize(sampling_); ++s) {
+    const auto& settings = run.deck.species[s].track;
+    Sampling& own = sampling_[s];
+    own.samples.finish_until(run.lab_step(), [](std::int64_t, std::uint64_t) {});
+    own.samples.begin_new(run, [&](std::int64_t step) {
+      const bool ordinary = settings && step % settings->every == 0;
+      if (!settings || !(ordinary || is_landmark(run, step))) return;
+      if (!ordinary) own.spare.push_back(step);
+      own.samples.steps[step] = species_[s].steps.size();
+      species_[s].steps.push_back(step);
+    });
+    if (!settings) continue;
+    store(run, s, std::exchange(own.records, {}));
+    own.choice = choose(run, s);
+  }
+}
+
+bool LabTracks::shows(const RunView& run, int species, std::int64_t step) const {
+  return step <= run.lab_step() && (step == run.lab_plan.steps ||
+                                    !std::ranges::binary_search(sampling_[species].spare, step));
+}
+
+Bytes LabTracks::save(const RunView& run) {
+  Bytes schedules;
+  for (Sampling& own : sampling_) {
+    append_sequence(schedules, own.spare);
+    own.samples.save(schedules, [&](std::uint64_t sample) { append(schedules, sample); });
+  }
+  Bytes bytes;
+  append_sequences(bytes, std::vector{schedules, Tracks::save(run)});
+  return bytes;
+}
+
+void LabTracks::restore(const RunView& run, const std::optional<Section>& saved) {
+  if (!saved) return;
+  std::vector<Bytes> parts(2);
+  if (run.communicator.is_root()) ByteReader(saved->bytes).read_sequences(parts);
+  Tracks::restore(run, Section{saved->version, std::move(parts[1])});
+  run.communicator.broadcast(parts[0]);
+  ByteReader reader(parts[0]);
+  for (int s = 0; s < std::ssize(sampling_); ++s) {
+    Sampling& own = sampling_[s];
+    reader.read_sequence(own.spare);
+    own.samples.restore(run.lab_plan, reader,
+                        [&](std::uint64_t& sample) { reader.read(&sample, 1); });
+    own.choice = choose(run, s);
+  }
+}
+
+}  // namespace dualwake

@@ -1,0 +1,60 @@
+#pragma once
+
+// The pieces of a laboratory snapshot, and the whole that the outputs are written from.
+
+#include "diagnostics/boosted/spool.hpp"
+#include "modes/plan/plan.hpp"
+#include "modes/state_view.hpp"
+
+namespace dualwake {
+
+// A snapshot has one stream in the spool for each component, density and species. Checkpoints keep
+// these numbers.
+constexpr int field_channel(VectorField field, int component) {
+  return 3 * static_cast<int>(field) + component;
+}
+constexpr int density_channel(std::optional<int> species) {
+  return 10 + species.value_or(-1);
+}
+constexpr int particle_channel(int species) {
+  return 10 + kMaxSpecies + species;
+}
+
+/// Adds one of the two samples whose sum is a plane's rows at a cell of the window.
+void append_mesh_piece(Bytes& stream, const Deck& deck, int plane, int cell, double weight,
+                       const std::vector<double>& rows);
+void append_particle(Bytes& stream, const ParticleView& particle, int wide_columns);
+
+/// It holds one mesh and one species in memory at a time.
+class Snapshot final : public StateView {
+ public:
+  Snapshot(const Deck& deck, const Plan& plan, std::int64_t step, const Spool& spool)
+      : deck_(deck), plan_(plan), step_(step), spool_(spool) {}
+
+  [[nodiscard]] std::int64_t step() const override { return step_; }
+  /// Just the first has particles, which saves looking for a column's.
+  [[nodiscard]] Range columns() const override { return plan_.layout.columns(step_); }
+  [[nodiscard]] double lag() const override { return 0; }
+
+  void open_component(VectorField field, int component) override;
+  [[nodiscard]] std::vector<double> centred_slice(VectorField field, int plane,
+                                                  std::int64_t z) const override;
+  Slab<double> charge_density(std::optional<int> species) override;
+  void visit_particles(int species, Range columns, const ParticleFilter& filter,
+                       const std::function<void(const ParticleView&)>& visit) override;
+
+ private:
+  [[nodiscard]] Slab<double> mesh(int channel) const;
+  void load_particles(int species);
+
+  const Deck& deck_;
+  const Plan& plan_;
+  std::int64_t step_;
+  const Spool& spool_;
+  std::optional<Slab<double>> component_;
+  int species_ = -1;
+  std::vector<ParticleView> particles_;  ///< by id
+  std::vector<double> wide_;
+};
+
+}  // namespace dualwake

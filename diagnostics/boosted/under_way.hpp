@@ -1,0 +1,102 @@
+#pragma once
+
+#include <cmath>
+#include <map>
+#include <ranges>
+
+#include "diagnostics/common/run_view.hpp"
+
+namespace dualwake {
+
+/// Whether a boosted run may end on a laboratory step: its own last, or one of its outputs.
+inline bool is_landmark(const RunView& run, std::int64_t step) {
+  return step == 0 || step == run.lab_plan.steps ||
+         run.lab_plan.is_due(run.lab_deck.output.every, step);
+}
+
+/// Steps beyond the end are begun only for a restart that goes further.
+inline bool is_in_reach(const RunView& run, std::int64_t step) {
+  return step <= run.lab_plan.steps || run.lab_deck.checkpoint.is_set();
+}
+
+/// What a diagnostic of a boosted run has gathered so far, for each laboratory step that the box is
+/// passing through. All ranks have the same steps.
+template <class Gathered>
+class UnderWay {
+ public:
+  using Steps = std::map<std::int64_t, Gathered>;
+
+  /// Calls begin(step) for each laboratory step in reach that the box has newly come to. That may
+  /// add it to `steps`.
+  template <class Begin>
+  void begin_new(const RunView& run, const Begin& begin) {
+    dt_ = run.lab_plan.dt;
+    for (const std::int64_t last = run.lab_plan.boosted->begun_by(run.step()); begun_ < last;) {
+      if (is_in_reach(run, ++begun_)) begin(begun_);
+    }
+  }
+
+  /// Takes out those up to a step, in order, and calls finish(step, gathered) for each.
+  template <class Finish>
+  void finish_until(std::int64_t last, const Finish& finish) {
+    for (; !steps.empty() && steps.begin()->first <= last; steps.erase(steps.begin()))
+      finish(steps.begin()->first, steps.begin()->second);
+  }
+
+  /// Those whose time is above `since`, up to `until`.
+  auto between(double since, double until) {
+    const auto after = [&](double time) {
+      return steps.upper_bound(static_cast<std::int64_t>(std::floor(time / dt_)));
+    };
+    return std::ranges::subrange(after(since), after(until));
+  }
+
+  /// pack(gathered) and unpack(gathered) go on with the same bytes.
+  template <class Pack>
+  void save(Bytes& bytes, const Pack& pack) {
+    append(bytes, std::array<std::int64_t, 2>{begun_, std::ssize(steps)});
+    for (auto& [step, gathered] : steps) {
+      append(bytes, step);
+      pack(gathered);
+    }
+  }
+  template <class Unpack>
+  void restore(const Plan& lab_plan, ByteReader& reader, const Unpack& unpack) {
+    dt_ = lab_plan.dt;
+    begun_ = reader.read<std::int64_t>();
+    for (auto count = reader.read<std::int64_t>(); count > 0; --count)
+      unpack(steps[reader.read<std::int64_t>()]);
+  }
+
+  [[nodiscard]] std::int64_t begun() const { return begun_; }
+
+  Steps steps;
+
+ private:
+  std::int64_t begun_ = -1;
+  double dt_ = 1;
+};
+
+/// What an event of the frame, moved along its light ray, says of the laboratory at another time.
+/// Wakes and lasers change slowly along such rays.
+struct Ray {
+  Ray(const Frame& frame, Event event) : lab(frame.to_lab(event)) {}
+
+  [[nodiscard]] double z_at(double lab_time) const { return lab.z + lab_time - lab.t; }
+  /// The laboratory time between samples of a ray that are so far apart in the frame.
+  static double spacing(const Frame& frame, double frame_time) {
+    return frame.lab_pace(1) * frame_time;
+  }
+
+  Event lab;
+};
+
+/// Whether a z lies in the laboratory's window at a step.
+inline bool is_in_window(const Plan& lab_plan, std::int64_t step, double z) {
+  const Range window = lab_plan.layout.window(step);
+  constexpr double kRounding = 1e-6;
+  return z >= static_cast<double>(window.begin) - kRounding &&
+         z <= static_cast<double>(window.end) + kRounding;
+}
+
+}  // namespace dualwake

@@ -1,0 +1,48 @@
+#pragma once
+
+// In a boosted frame, each particle reaches a laboratory time at another step. So diagnostics watch
+// the particles as they are pushed.
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "core/grid/tile.hpp"
+#include "core/particles/passage.hpp"
+
+namespace dualwake {
+
+/// Its functions are called on any thread, tile by tile.
+struct Watch {
+  int species = 0;
+  /// Whether it needs any laboratory time between two.
+  std::function<bool(double, double)> wants_times;
+  /// Gets at least the passages that it wants, in an order that depends on the tile alone.
+  std::function<void(std::span<const Passage>)> see;
+  double min_kinetic = 0;  ///< gamma - 1, in the laboratory
+  std::function<bool(std::uint64_t)> wants_id{};
+};
+
+/// Shows one tile's particles to the watches. Each thread needs its own.
+template <class Real>
+class Lookout {
+ public:
+  Lookout(const Deck& deck, double dt) : deck_(deck), dt_(dt), before_(ParticleSchema()) {}
+
+  /// Goes before the push of a species, and `end` after it, while no particle has left.
+  void begin(const std::vector<Watch>& watches, int species, std::int64_t step,
+             const Tile<Real>& tile);
+  void end(const ParticleSchema& schema, const Tile<Real>& tile);
+
+ private:
+  void add_passage(const Watch& watch, const ParticleSchema& schema, const Tile<Real>& tile, int i);
+
+  const Deck& deck_;
+  double dt_;
+  std::int64_t step_ = 0;
+  std::vector<const Watch*> watching_;
+  ParticleArray<Real> before_;
+  std::vector<Passage> passages_;
+};
+
+}  // namespace dualwake

@@ -1,0 +1,257 @@
+#include "modes/plan/boost.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/support/errors.hpp"
+#include "core/support/text.hpp"
+#include "modes/fields/stability.hpp"
+#include "modes/particles/restraint.hpp"
+#include "modes/particles/sheets.hpp"
+
+namespace dualwake {
+namespace {
+
+/// A dopant keeps its layers per laboratory length, until a run has so many.
+constexpr double kEnoughDopantLayers = 8000;
+
+double knob(const char* name, double fallback) {
+  const char* v = std::getenv(name);
+  return v ? std::atof(v) : fallback;
+}
+
+/// A laboratory profile on the frame's lattice, whose cell `first` starts at the laboratory's z =
+/// 0.
+class LatticeProfile final : public Profile {
+ public:
+  LatticeProfile(std::shared_ptr<const Profile> lab, const Frame& frame, double lab_reach)
+      : lab_(std::move(lab)),
+        frame_(frame),
+        first_(std::round(frame.z_at_lab_place(0, 0))),
+        lab_reach_(lab_reach) {}
+
+  [[nodiscard]] double mean(double z_low, double z_high, double r) const override {
+    const double low = std::max(z_low - first_, 0.0) * frame_.contraction();
+    const double high = (z_high - first_) * frame_.contraction();
+    if (high <= low) return 0;
+    // A formula is only sampled, and a layer is many of the laboratory's cells long.
+    constexpr int kParts = 3;
+    double sum = 0;
+    for (int part = 0; part < kParts; ++part) {
+      const double from = std::lerp(low, high, 1.0 * part / kParts);
+      sum += lab_mean(from, from + (high - low) / kParts, r * frame_.doppler());
+    }
+    return sum / kParts * (high - low) / (frame_.contraction() * (z_high - z_low));
+  }
+
+ private:
+  /// The box's front goes on beyond the laboratory's end, where a formula need not make sense.
+  [[nodiscard]] double lab_mean(double from, double to, double r) const {
+    try {
+      return lab_->mean(from, to, r);
+    } catch (const InputError&) {
+      if (to <= lab_reach_) throw;
+      return 0;
+    }
+  }
+
+  std::shared_ptr<const Profile> lab_;
+  Frame frame_;
+  double first_, lab_reach_;
+};
+
+/// The frame's grid, and its origin.
+void place_box(const Deck& lab, double gamma, Deck& deck) {
+  const Frame plain(gamma);
+  const double speed = lab.grid.window_speed;
+  // A line that moves with the window is `back` in the laboratory at t = 0, and a cell of the frame
+  // spans `cell` of the laboratory's between such lines.
+  const double back = -speed * lab.grid.window_start;
+  const double cell = speed == 1 ? 1 : plain.contraction() * (1 - speed * plain.beta());
+  Grid& grid = deck.grid;
+  grid.nz = static_cast<int>(std::ceil((lab.grid.nz - back) / cell));
+  grid.dr /= plain.doppler();
+  grid.window_speed = speed == 1 ? 1 : plain.velocity_from_lab(speed);
+  grid.window_start = 0;
+  // The laboratory's z = 0 starts on a face, with the antenna behind it still clear of the box.
+  const double first = grid.nz + kColumnWidth + kAntennaReach + 2;
+  const double time = -(first + back / cell) / (grid.window_speed + plain.beta());
+  deck.frame = Frame(gamma, {time, -first - plain.beta() * time});
+  deck.lab_nz = lab.grid.nz;
+  deck.units.length *= plain.doppler();
+}
+
+int dopant_layers(const Deck& deck, const Plan& plan, const Frame& frame) {
+  double layers = 1;
+  for (std::size_t s = 0; s < deck.species.size(); ++s) {
+    if (!is_dopant(deck, plan, s)) continue;
+    const PlasmaSurvey& survey = plan.surveys[s];
+    const auto filled = std::ranges::count_if(survey.along_axis, [](double n) { return n > 0; });
+    const double in_lab =
+        static_cast<double>(filled) * survey.slice * deck.species[s].plasma->zones[0].count[0];
+    layers = std::max(layers, frame.contraction() * std::min(1.0, kEnoughDopantLayers / in_lab));
+  }
+  return static_cast<int>(std::lround(layers));
+}
+
+void convert_plasmas(const Deck& lab, const Plan& plan, Boosted& boosted) {
+  const Frame& frame = boosted.deck.frame;
+  const auto reach = static_cast<double>(plan.layout.window(plan.steps).end);
+  for (std::size_t s = 0; s < lab.species.size(); ++s) {
+    auto& plasma = boosted.deck.species[s].plasma;
+    if (!plasma) continue;
+    plasma->density = frame.density_from_lab(plasma->density);
+    plasma->profile = std::make_shared<LatticeProfile>(plasma->profile, frame, reach);
+    plasma->r_max /= frame.doppler();
+    if (is_dopant(lab, plan, s)) plasma->finer_layers = boosted.dopant_layers;
+    for (Zone& zone : plasma->zones) {
+      zone.r_max /= frame.doppler();
+      zone.count[0] *= plasma->finer_layers;
+    }
+  }
+}
+
+/// The frame's default step is to its own as the deck's step is to the laboratory's default.
+void choose_step(const Deck& lab, const Plan& lab_plan, Boosted& boosted) {
+  const Deck& deck = boosted.deck;
+  Plan& plan = boosted.plan;
+  const int coefficients = deck.numerics.coefficients;
+  const auto limit = [&](bool inertia) {
+    const double transverse = largest_transverse_eigenvalue(Layout(deck.grid, 0, {}, inertia));
+    return std::pair(transverse, std::min(step_limit(coefficients, transverse), kMaxCourant));
+  };
+  // The plasma runs against the laser, and so sees twice the phase in a step.
+  const double accurate = knob("DW_DT", 0.6);
+  constexpr double kSafety = 0.92;
+  const AxisInertia asked = deck.numerics.axis_inertia;
+  const bool inertia = asked == AxisInertia::kOn ||
+                       (asked == AxisInertia::kAuto && accurate > kSafety * limit(false).second);
+  const auto [transverse, vacuum_limit] = limit(inertia);
+  const double usual = std::min(accurate, kSafety * vacuum_limit);
+  plan.dt =
+      step_of_whole_grains(usual * std::min(1.0, lab_plan.dt / lab_plan.default_dt), deck.frame);
+
+  const Planes planes = lab_plan.layout.planes();
+  plan.layout = Layout(deck.grid, plan.dt,
+                       planes.mirrored() ? std::optional(planes.mirror()) : std::nullopt, inertia);
+  // omega_p is the same in any frame.
+  plan.electron_density = lab_plan.electron_density * square(deck.frame.doppler());
+  plan.axis_density = lab_plan.axis_density * square(deck.frame.doppler());
+  plan.dt_limit = step_limit(coefficients, transverse + plan.electron_density);
+  if (plan.dt > plan.dt_limit ||
+      !is_stable(coefficients, transverse + plan.electron_density, plan.dt)) {
+    throw InputError(lab.message(
+        "frame.gamma", fmt::format("at {:g}, the frame's step is not stable in this plasma; lower "
+                                   "it, or time.courant",
+                                   deck.frame.gamma())));
+  }
+}
+
+/// A beam with a field cannot be added later, as a plasma can.
+void check_beams(const Deck& lab, const Deck& deck, std::vector<std::string>& errors) {
+  for (const Species& species : deck.species) {
+    if (!species.is_beam()) continue;
+    std::vector<double> places;
+    for (const InitialParticle& particle : species.particles)
+      places.push_back(particle.position[2]);
+    for (const double side : {-5.0, 5.0}) {
+      if (species.bunch)
+        places.push_back(species.bunch->center[2] + side * species.bunch->sigma[2]);
+    }
+    const auto is_outside = [&](double z) {
+      const double start = start_of_approach(deck.frame, std::clamp<double>(z, 0, lab.grid.nz),
+                                             approach_velocity(deck, species));
+      return start < -1 || start > deck.grid.nz + 1;
+    };
+    if (std::ranges::none_of(places, is_outside)) continue;
+    errors.push_back(lab.message(
+        "frame.gamma",
+        fmt::format("at {:g}, '{}' does not keep up with the window well enough to be in the box "
+                    "from the start; lower it, or make that species a test species",
+                    deck.frame.gamma(), species.name)));
+  }
+}
+
+}  // namespace
+
+std::int64_t Boosted::begun_by(std::int64_t step) const {
+  const double time = plan.time(step + kLongestStride + 1);
+  const double front = deck.grid.window_speed * time + deck.grid.nz + 24;
+  return std::max<std::int64_t>(std::llround(deck.frame.to_lab({time, front}).t / lab_dt), -1);
+}
+
+std::int64_t Boosted::finished_by(std::int64_t step) const {
+  const double time = plan.time(step - kLongestStride);
+  const double passed = deck.frame.to_lab({time, deck.grid.window_speed * time - 2}).t;
+  return static_cast<std::int64_t>(std::max(std::floor(passed / lab_dt), -1.0));
+}
+
+bool is_dopant(const Deck& deck, const Plan& plan, std::size_t index) {
+  const Species& species = deck.species[index];
+  if (!species.plasma || !species.ionizes() || species.mobile) return false;
+  const auto for_beams =
+      std::count_if(species.electrons.begin() + species.charge_state(), species.electrons.end(),
+                    [&](int receiver) { return deck.species[receiver].work; });
+  const double electrons = plan.surveys[index].peak_density * static_cast<double>(for_beams);
+  return for_beams > 0 && (species.test || electrons < 0.3 * plan.electron_density);
+}
+
+std::vector<std::string> obstacles_to_boost(const Deck& deck, double gamma) {
+  std::vector<std::string> errors;
+  const auto refuse = [&](const std::string& what) {
+    errors.push_back(deck.message("frame.gamma", "a boosted frame cannot work with " + what));
+  };
+  const double beta = Frame(gamma).beta();
+  if (deck.grid.periodic_z) {
+    refuse("boundaries.z = \"periodic\"");
+  } else if (deck.grid.window_speed <= beta) {
+    refuse(fmt::format("a window that is slower than itself; window.speed must be above {:.6g}",
+                       beta));
+  }
+  for (const Laser& laser : deck.lasers) {
+    if (laser.plane && gamma < 1.5)
+      refuse(fmt::format("laser.{}.plane below gamma = 1.5, where it would shine backward too",
+                         laser.name));
+  }
+  for (const Species& species : deck.species) {
+    if (species.plasma && species.plasma->drift_u[2] != 0)
+      refuse(fmt::format("species.{}.drift_u along z", species.name));
+    if (species.is_beam() && !species.mobile)
+      refuse(fmt::format("species.{}.mobile = false for listed particles", species.name));
+  }
+  return errors;
+}
+
+std::shared_ptr<const Boosted> boost_run(const Deck& lab, const Plan& lab_plan, double gamma) {
+  std::vector<std::string> errors = obstacles_to_boost(lab, gamma);
+  if (!errors.empty()) throw InputError(list_errors(errors));
+  const auto boosted = std::make_shared<Boosted>(Boosted{lab, {}, lab_plan.dt});
+  Deck& deck = boosted->deck;
+  Plan& plan = boosted->plan;
+  place_box(lab, gamma, deck);
+  check_beams(lab, deck, errors);
+  if (!errors.empty()) throw InputError(list_errors(errors));
+  boosted->dopant_layers =
+      lab.frame_request.dopant_layers.value_or(dopant_layers(lab, lab_plan, deck.frame));
+  convert_plasmas(lab, lab_plan, *boosted);
+  choose_step(lab, lab_plan, *boosted);
+
+  const double pace = deck.frame.lab_pace(deck.grid.window_speed);
+  for (Interval* every : {&deck.output.every, &deck.checkpoint.every})
+    *every = {.time = every->span(lab_plan.dt) / pace};
+  const double first_time = deck.frame.to_lab({}).t;
+  plan.steps =
+      static_cast<std::int64_t>((lab_plan.time(lab_plan.steps) - first_time) / pace / plan.dt);
+  while (boosted->finished_by(plan.steps) < lab_plan.steps) ++plan.steps;
+
+  plan.stencils = Stencils(deck.numerics.coefficients, plan.dt, deck.numerics.filter,
+                           deck.numerics.axial_compensation());
+  plan.why_no_mirror = lab_plan.why_no_mirror;
+  plan.pulses = lab_plan.pulses;
+  plan.negligible_field = lab_plan.negligible_field;
+  return boosted;
+}
+
+}  // namespace dualwake

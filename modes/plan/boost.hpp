@@ -1,0 +1,49 @@
+#pragma once
+
+// A laboratory deck, as it is computed in a boosted frame.
+
+#include "modes/plan/plan.hpp"
+
+namespace dualwake {
+
+/// The cells on each side of a moving antenna that it covers.
+inline constexpr int kAntennaReach = 10;
+/// Diagnostics sample the frame's grid at least once in so many steps.
+inline constexpr int kLongestStride = 4;
+
+/// The frame's own deck and plan. Its box covers the laboratory's window. It starts before the
+/// laser and the plasma, and ends when its back has reached the laboratory's last step.
+struct Boosted {
+  Deck deck;
+  Plan plan;
+  double lab_dt = 0;
+  int dopant_layers = 1;
+
+  /// A laboratory step is under way from when the box's front nears its time until the back has
+  /// passed it. These give the last one that has begun, and the last that is finished; -1 for none.
+  [[nodiscard]] std::int64_t begun_by(std::int64_t step) const;
+  [[nodiscard]] std::int64_t finished_by(std::int64_t step) const;
+};
+
+/// Whether a gas gives a beam with work, and few of the plasma's electrons.
+bool is_dopant(const Deck& deck, const Plan& plan, std::size_t species);
+
+/// What keeps a deck from running at a gamma, as messages; none if nothing does.
+std::vector<std::string> obstacles_to_boost(const Deck& deck, double gamma);
+
+/// Throws InputError if the run is impossible in that frame.
+std::shared_ptr<const Boosted> boost_run(const Deck& deck, const Plan& plan, double gamma);
+
+/// The deck and the plan that the steps follow.
+inline const Deck& computed_deck(const Deck& deck, const Plan& plan) {
+  return plan.boosted ? plan.boosted->deck : deck;
+}
+inline const Plan& computed_plan(const Plan& plan) {
+  return plan.boosted ? plan.boosted->plan : plan;
+}
+/// The last laboratory step whose outputs are whole at one of those steps.
+inline std::int64_t finished_step(const Plan& plan, std::int64_t step) {
+  return plan.boosted ? std::min(plan.boosted->finished_by(step), plan.steps) : step;
+}
+
+}  // namespace dualwake
