@@ -1,12 +1,16 @@
-// `dualwake plot` hands over to the Python package.
+// `dualwake plot` hands over to the Python package, which asks back for a deck's data with --json.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <filesystem>
+#include <nlohmann/json.hpp>
 
 #include "core/support/errors.hpp"
 #include "tools/cli/commands.hpp"
+#include "tools/cli/preview.hpp"
 #include "tools/run/process.hpp"
 
 namespace dualwake {
@@ -41,9 +45,21 @@ std::string find_python() {
       fmt::join(candidates, " or ")));
 }
 
+int print_preview(const Arguments& arguments) {
+  DeckCommandLine line("dualwake plot DECK [--set KEY=VALUE]... --json",
+                       "  dualwake plot dla.toml --json\n");
+  line.add()("json", "print what the figure would show, and draw nothing");
+  if (!line.parse(arguments)) return kDone;
+  const Json preview = preview_deck(line.deck, line.overrides);
+  fmt::print("{}\n", preview.dump(-1, ' ', false, Json::error_handler_t::replace));
+  return kDone;
+}
+
 }  // namespace
 
 int plot_command(const Arguments& arguments, const Communicator& /*world*/) {
+  if (std::ranges::count(arguments, "--json") > 0) return print_preview(arguments);
+  setenv("DUALWAKE_PROGRAM", own_program().c_str(), 1);
   const char* inherited = std::getenv("PYTHONPATH");
   if (const std::string folder = package_folder(); !folder.empty()) {
     setenv("PYTHONPATH", (inherited != nullptr ? folder + ":" + inherited : folder).c_str(), 1);

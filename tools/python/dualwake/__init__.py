@@ -1,36 +1,67 @@
-"""Load the results of dualwake as NumPy arrays. Every name ends in its unit.
+"""Run dualwake, and load its results as NumPy arrays. Every name ends in its unit.
 
->>> run = dualwake.load("runs/dla")
+>>> run = dualwake.run("dla.toml", set={"laser.drive.a0": 3})  # or dualwake.load("runs/dla")
 >>> beam = run.beam()
 >>> energy_MeV, pC_per_MeV = beam.spectrum()
 """
 
+import sys
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
+from dualwake import commands
 from dualwake.beam import Beam
+from dualwake.commands import check, converge
 from dualwake.convergence import Convergence, Limit
 from dualwake.fields import Fields
 from dualwake.files import ResultError, read_header
 from dualwake.model import ModelRun
+from dualwake.program import InputError, ProgramWarning, RunError
 from dualwake.run import Run, steps_in
 from dualwake.scan import Scan
 from dualwake.status import UnfinishedWarning
 from dualwake.tracks import Correction, Tracks
+
+__version__ = "0.1.0"
 
 __all__ = [
     "Beam",
     "Convergence",
     "Correction",
     "Fields",
+    "InputError",
     "Limit",
     "ModelRun",
+    "ProgramWarning",
     "ResultError",
     "Run",
+    "RunError",
     "Scan",
     "Tracks",
     "UnfinishedWarning",
+    "check",
+    "converge",
     "load",
+    "run",
 ]
+
+
+class _CallableModule(ModuleType):
+    """`dualwake.run` is both the function and the module that scripts import `Run` from."""
+
+    __call__ = __wrapped__ = staticmethod(commands.run)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pool of processes pickles the function that it is given."""
+        return import_module, (self.__name__,)
+
+
+if TYPE_CHECKING:
+    from dualwake.commands import run
+else:
+    sys.modules["dualwake.run"].__class__ = _CallableModule
 
 
 def load(folder: str | Path) -> Run | ModelRun | Scan | Convergence:

@@ -4,16 +4,23 @@ import argparse
 import re
 import sys
 import warnings
+from pathlib import Path
 
 from dualwake import Convergence, ModelRun, ResultError, Run, Scan, UnfinishedWarning, load
-from dualwake.figures import draw_all
+from dualwake.commands import default_folder
+from dualwake.figures import draw_all, draw_preview
 from dualwake.figures.source import Choices
+from dualwake.preview import Preview
+from dualwake.program import InputError, RunError
 from dualwake.run import steps_in
 
 EXAMPLES = """examples:
   dualwake plot runs/dla
   dualwake plot runs/dual runs/yee            each, and then all overlaid
   dualwake plot runs/dla --wavelength 735nm --waist 3.55um
+  dualwake plot runs/dla --only movie
+  dualwake plot dla.toml --set laser.drive.focus=40um     before any run
+  dualwake plot dla.toml --json                           that figure's data
 """
 
 
@@ -38,27 +45,56 @@ def load_all(folders: list[str]) -> list[Run | ModelRun | Scan | Convergence]:
     return results
 
 
+def is_deck(path: str) -> bool:
+    return Path(path).is_file() or (path.endswith(".toml") and not Path(path).is_dir())
+
+
+def plot_deck(options: argparse.Namespace) -> None:
+    deck, *others = options.folders
+    if others:
+        raise InputError("a deck is drawn alone; give one deck, or only folders of results")
+    for name in ("species", "step", "wavelength", "waist", "only", "movie"):
+        if getattr(options, name) is not None:
+            raise InputError(f"--{name} is for the results of a run, and {deck} is a deck")
+    preview = Preview(deck, options.set)
+    for warning in preview.warnings:
+        print(f"dualwake: warning: {warning}", file=sys.stderr)
+    title = ", ".join([Path(deck).name, *(options.set or [])])
+    draw_preview(preview, title, Path(options.output or default_folder(deck, "_preview")))
+
+
+def plot_results(options: argparse.Namespace) -> None:
+    if options.set or options.output:
+        raise InputError("--set and -o are for a deck; a folder's figures go to DIR/figures")
+    choices = Choices(options.species, options.step, options.wavelength, options.waist)
+    draw_all(load_all(options.folders), choices, options.only, bool(options.movie))
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(
         prog="dualwake plot",
-        description="Draws the results of any command into DIR/figures, as PNG and PDF.",
+        description="Draws the results of any command into DIR/figures, as PNG and PDF;\n"
+        "or a deck's plasma and lasers, before any run.",
         epilog=EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.add_argument("folders", nargs="+", metavar="DIR")
+    parser.add_argument("folders", nargs="+", metavar="DIR | DECK")
     parser.add_argument("--species", help="the beam [the species that records work]")
     parser.add_argument("--step", type=int, help="the output step [the last]")
     parser.add_argument("--wavelength", type=microns, help="near the beam, for f [measured]")
     parser.add_argument("--waist", type=microns, help="near the beam, for f [measured]")
     parser.add_argument("--only", action="append", metavar="NAME", help="draw only this figure")
+    parser.add_argument("--movie", action="store_const", const=True, help="add a GIF of the wake")
+    deck = parser.add_argument_group("with a deck")
+    deck.add_argument("--set", action="append", metavar="KEY=VALUE", help="override a key")
+    deck.add_argument("-o", "--output", metavar="DIR", help="for the figure [runs/DECK_preview]")
     options = parser.parse_args()
-    choices = Choices(options.species, options.step, options.wavelength, options.waist)
     try:
-        draw_all(load_all(options.folders), choices, options.only)
-    except (ResultError, OSError) as error:
+        (plot_deck if any(map(is_deck, options.folders)) else plot_results)(options)
+    except (ResultError, InputError, RunError, OSError) as error:
         print(f"dualwake: error: {error}", file=sys.stderr)
-        return 2 if isinstance(error, ResultError) else 1
+        return 2 if isinstance(error, ResultError | InputError) else 1
     return 0
 
 

@@ -1,16 +1,27 @@
 """Particles at one instant."""
 
-from dataclasses import KW_ONLY, dataclass, fields, replace
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
-from dualwake.files import LIGHT_SPEED, MEV, Array
+from dualwake.files import ELECTRON_MASS, ELEMENTARY_CHARGE, LIGHT_SPEED, MEV, Array, ResultError
+
+PROTON_MASS = 1.67262192369e-27
+PARTICLES = {
+    "electron": (ELECTRON_MASS, -1),
+    "positron": (ELECTRON_MASS, 1),
+    "proton": (PROTON_MASS, 1),
+}
+
+
+def unrecorded() -> Array:
+    return np.empty(0)
 
 
 @dataclass(frozen=True)
 class Beam:
-    """One entry per macroparticle. The works are NaN for a species that records none.
+    """One entry per macroparticle. The works and the birth are NaN for a species without `work`.
 
     The reduced model has no absolute scale: its lengths are in c/wp, not um, and its charges
     add up to 1.
@@ -32,9 +43,37 @@ class Beam:
     _: KW_ONLY
     species: str = ""
     min_energy_MeV: float = 0.0  # the cut: slower particles were not written
+    particle: str = "electron"  # or "positron", "proton", "ion"
+    ct_um: float = 0.0
+    ct_birth_um: Array = field(default_factory=unrecorded)
+    x_birth_um: Array = field(default_factory=unrecorded)
+    y_birth_um: Array = field(default_factory=unrecorded)
+    z_birth_um: Array = field(default_factory=unrecorded)
+    gamma_birth: Array = field(default_factory=unrecorded)
+    level_birth: Array = field(default_factory=unrecorded)  # its ion's new charge; 0 if loaded
+
+    def __post_init__(self) -> None:
+        for name, values in self._columns().items():
+            if name.endswith(("_birth", "_birth_um")) and not values.size:
+                object.__setattr__(self, name, np.full(len(self), np.nan))
+
+    def _columns(self) -> dict[str, Array]:
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.type is Array}
 
     def __len__(self) -> int:
         return len(self.id)
+
+    @property
+    def z_um(self) -> Array:
+        return self.zeta_um + self.ct_um
+
+    @property
+    def r_birth_um(self) -> Array:
+        return np.asarray(np.hypot(self.x_birth_um, self.y_birth_um))
+
+    @property
+    def zeta_birth_um(self) -> Array:
+        return np.asarray(self.z_birth_um - self.ct_birth_um)
 
     @property
     def theta_x_mrad(self) -> Array:
@@ -50,8 +89,8 @@ class Beam:
 
     def select(self, which: Array) -> "Beam":
         """The particles that a mask or a list of indices picks."""
-        columns = (f.name for f in fields(self) if f.name not in ("species", "min_energy_MeV"))
-        return replace(self, **{name: getattr(self, name)[which] for name in columns})
+        picked: dict[str, Any] = {name: values[which] for name, values in self._columns().items()}
+        return replace(self, **picked)
 
     def top(self, share: float = 0.1) -> "Beam":
         """The most energetic share of the charge."""
@@ -66,6 +105,14 @@ class Beam:
     def rms(self, values: Array) -> float:
         """About the mean."""
         return float(np.sqrt(self.mean((values - self.mean(values)) ** 2)))
+
+    def emittance_um(self, axis: str) -> float:
+        """Normalised and rms, along "x" or "y"."""
+        if axis not in ("x", "y"):
+            raise ValueError(f'the axis of an emittance is "x" or "y", not {axis!r}')
+        x, u = (self.x_um, self.ux) if axis == "x" else (self.y_um, self.uy)
+        covariance = self.mean((x - self.mean(x)) * (u - self.mean(u)))
+        return float(np.sqrt(np.maximum((self.rms(x) * self.rms(u)) ** 2 - covariance**2, 0)))
 
     def percentile(self, values: Array, percent: float) -> float:
         """The value below which this share of the charge lies."""
@@ -94,10 +141,46 @@ class Beam:
                 figures[prefix + name] = part.mean(getattr(part, name))
         return figures
 
+    def to_beamphysics(self) -> Any:
+        """As a ParticleGroup of openPMD-beamphysics, at one instant and at the laboratory's z."""
+        if self.particle not in PARTICLES:
+            raise ResultError(f"'{self.species}' is of ions, which openPMD-beamphysics lacks")
+        if not self.species:
+            raise ResultError("only a run's beam has the SI units that openPMD-beamphysics needs")
+        if not len(self):
+            raise ResultError(f"'{self.species}' is empty")
+        try:
+            from beamphysics import ParticleGroup
+        except ImportError as error:
+            raise ImportError(f"{error}; pip install 'openpmd-beamphysics>=0.17'") from error
+        rest_eV = PARTICLES[self.particle][0] * LIGHT_SPEED**2 / ELEMENTARY_CHARGE
+        data = {
+            "x": 1e-6 * self.x_um,
+            "y": 1e-6 * self.y_um,
+            "z": 1e-6 * self.z_um,
+            "px": rest_eV * self.ux,
+            "py": rest_eV * self.uy,
+            "pz": rest_eV * self.uz,
+            "t": np.full(len(self), 1e-6 * self.ct_um / LIGHT_SPEED),
+            "weight": 1e-12 * self.charge_pC,
+            "status": np.ones(len(self), int),
+            "id": self.id.astype(np.int64),
+            "species": self.particle,
+        }
+        return ParticleGroup(data=data)
+
 
 def kinetic_MeV(ux: Array, uy: Array, uz: Array, rest_MeV: float) -> Array:
     squared = ux**2 + uy**2 + uz**2
     return np.asarray(rest_MeV * squared / (1 + np.sqrt(1 + squared)))
+
+
+def particle_of(species: Any) -> str:
+    """An ion that can still ionize has a charge of its own, and no constant."""
+    mass = float(species["mass"].attrs["value"])
+    charge = float(species["charge"].attrs.get("value", 0)) / ELEMENTARY_CHARGE
+    alike = (n for n, kind in PARTICLES.items() if np.allclose((mass, charge), kind, 1e-3, 0))
+    return next(alike, "ion")
 
 
 def read_beam(species: Any, time_s: float, min_energy_MeV: float = 0.0) -> Beam:
@@ -128,4 +211,12 @@ def read_beam(species: Any, time_s: float, min_energy_MeV: float = 0.0) -> Beam:
         species=species.name.rpartition("/")[2],
         # A file from before a restart may hold slower particles than the deck now asks for.
         min_energy_MeV=float(np.nanmin(energy, initial=min_energy_MeV)),
+        particle=particle_of(species),
+        ct_um=1e6 * LIGHT_SPEED * time_s,
+        ct_birth_um=1e6 * LIGHT_SPEED * record("t_birth"),
+        x_birth_um=1e6 * record("x_birth"),
+        y_birth_um=1e6 * record("y_birth"),
+        z_birth_um=1e6 * record("z_birth"),
+        gamma_birth=record("gamma_birth"),
+        level_birth=record("level_birth"),
     )

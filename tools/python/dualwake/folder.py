@@ -6,9 +6,11 @@ import re
 import shutil
 import struct
 import zlib
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from typing import BinaryIO
 
 from dualwake.files import ResultError
 
@@ -38,8 +40,12 @@ def is_being_written(folder: Path) -> bool:
     return False
 
 
-def record_line(name: str, content: bytes) -> str:
-    return f"{zlib.crc32(content):08x} {len(content)} figures/{name}"
+def record_line(name: str, path: Path) -> str:
+    checksum = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 16):
+            checksum = zlib.crc32(block, checksum)
+        return f"{checksum:08x} {file.tell()} figures/{name}"
 
 
 class FigureFolder:
@@ -62,7 +68,7 @@ class FigureFolder:
         path = self.path / name
         if not os.path.lexists(path):
             return True
-        return self._is_plain(path) and record_line(name, path.read_bytes()) in self.lines
+        return self._is_plain(path) and record_line(name, path) in self.lines
 
     @staticmethod
     def _is_plain(path: Path) -> bool:
@@ -86,16 +92,25 @@ class FigureFolder:
         return self._aside
 
     def write(self, name: str, content: bytes) -> None:
-        """The record comes first, so that no interruption leaves a figure of ours unknown."""
-        self.path.mkdir(exist_ok=True)
+        with self.writing(name) as file:
+            file.write(content)
+
+    @contextmanager
+    def writing(self, name: str) -> Iterator[BinaryIO]:
+        """The record comes before the name, so that no interruption leaves a figure unknown."""
+        self.path.mkdir(parents=True, exist_ok=True)
         self.record.parent.mkdir(exist_ok=True)
-        if (line := record_line(name, content)) not in self.lines:
-            with self.record.open("a", encoding="utf-8") as file:
-                file.write(f"{line}\n" if file.tell() else f"{RECORD_FORMAT}\n{line}\n")
-            self.lines.append(line)
         temporary = self.record.with_name(f"figure{os.getpid()}.partial")
         try:
-            temporary.write_bytes(content)
+            with temporary.open("wb") as file:
+                yield file
+            self._enter(record_line(name, temporary))
             shutil.move(temporary, self.path / name)
         finally:
             temporary.unlink(missing_ok=True)
+
+    def _enter(self, line: str) -> None:
+        if line not in self.lines:
+            with self.record.open("a", encoding="utf-8") as file:
+                file.write(f"{line}\n" if file.tell() else f"{RECORD_FORMAT}\n{line}\n")
+            self.lines.append(line)

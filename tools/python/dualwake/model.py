@@ -32,7 +32,13 @@ class ModelRun:
 
     def beam(self) -> Beam:
         count = len(self._table["x"])
-        return Beam(np.arange(count), np.ones(count) / max(count, 1), *shared_columns(self._table))
+        return Beam(
+            np.arange(count),
+            np.ones(count) / max(count, 1),
+            *shared_columns(self._table),
+            ct_birth_um=self._table["t_birth"],
+            gamma_birth=self._table["gamma_birth"],
+        )
 
     def laser_work_z_MeV(self) -> Array:
         """The integral of f dW_perp of each electron."""

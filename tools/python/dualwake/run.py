@@ -1,4 +1,4 @@
-"""The folder of a particle-in-cell run."""
+"""The folder of a particle-in-cell run. Calling `dualwake.run` makes one: see `commands.run`."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -106,6 +106,16 @@ class Run:
         with self._iteration(step) as iteration:
             return read_fields(iteration, tuple(self.deck.get("species", ())))
 
+    def fields_at(self, step: int | None = None) -> list[str]:
+        """The meshes that a step holds."""
+        with self._iteration(step) as iteration:
+            return list(iteration.get("meshes", ()))
+
+    def species_at(self, step: int | None = None) -> list[str]:
+        """Those whose particles a step holds."""
+        with self._iteration(step) as iteration:
+            return list(iteration.get("particles", ()))
+
     def beam(self, species: str | None = None, step: int | None = None) -> Beam:
         with self._iteration(step) as iteration:
             if not iteration.get("particles"):
@@ -153,10 +163,14 @@ class Run:
         with open_hdf5(self.folder / "radiation.h5") as file:
             return {name: {key: group[key][()] for key in group} for name, group in file.items()}
 
+    @cached_property
+    def histogram_steps(self) -> list[int]:
+        return self._steps_of("histograms")
+
     def histograms(self, step: int | None = None) -> dict[str, dict[str, Any]]:
-        """By name: count (real particles), outside (those in no bin), min_energy_MeV (the cut),
-        and for each axis its edges (SI), quantity and unit."""
-        steps = self._steps_of("histograms")
+        """By name: species, time_s, count (real particles), outside (those in no bin),
+        min_energy_MeV (the cut), and for each axis its edges (SI), quantity and unit."""
+        steps = self.histogram_steps
         if not steps:
             raise ResultError("the run has no histograms; set histogram.NAME")
         if step is not None and step not in steps:
@@ -167,6 +181,8 @@ class Run:
             for name, group in file.items():
                 axes = [group[key] for key in ("x_edges", "y_edges") if key in group]
                 histograms[name] = {
+                    "species": group.attrs["species"].decode(),
+                    "time_s": float(file.attrs["time"]),
                     "count": group["count"][()],
                     "outside": float(group.attrs["outside"]),
                     "min_energy_MeV": cut_of(group, table_of(self.deck.get("histogram", {}), name)),

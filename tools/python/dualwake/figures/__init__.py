@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -10,14 +11,21 @@ import matplotlib
 from dualwake import Convergence, ModelRun, ResultError, Run, Scan
 from dualwake.figures.comparison import comparison, fork_comparison
 from dualwake.figures.convergence_page import convergence_figure
+from dualwake.figures.movie import save_movie
 from dualwake.figures.pages import PAGES
+from dualwake.figures.preview_page import preview_figure
 from dualwake.figures.saving import save
 from dualwake.figures.scan_page import scan_figures
 from dualwake.figures.source import Choices, Source
 from dualwake.figures.style import SETTINGS, add_marks
 from dualwake.folder import FigureFolder
+from dualwake.preview import Preview
 
 OVERLAYS = {"comparison": comparison, "fork_comparison": fork_comparison}
+
+
+def marks_of(sources: list[Source]) -> list[str]:
+    return [f"{s.name}: {s.result.caveat.mark}" for s in sources if s.result.caveat]
 
 
 def draw(
@@ -25,7 +33,6 @@ def draw(
 ) -> None:
     """Into the first one's folder."""
     folder = FigureFolder(sources[0].result.folder)
-    marks = [f"{s.name}: {s.result.caveat.mark}" for s in sources if s.result.caveat]
     for name, make in figures.items():
         if only and name not in only:
             continue
@@ -34,8 +41,20 @@ def draw(
         except ResultError as error:
             print(f"(no {name} figure: {error})")
             continue
-        add_marks(figure, marks)
+        add_marks(figure, marks_of(sources))
         print(save(figure, folder, name))
+
+
+def draw_movie(source: Source) -> None:
+    try:
+        print(save_movie(source, FigureFolder(source.result.folder), marks_of([source])))
+    except ResultError as error:
+        print(f"(no movie: {error})")
+
+
+def draw_preview(preview: Preview, title: str, folder: Path) -> None:
+    with matplotlib.rc_context(SETTINGS):
+        print(save(preview_figure(preview, title), FigureFolder(folder), "preview"))
 
 
 def check_choices(source: Source) -> None:
@@ -50,9 +69,10 @@ def draw_all(
     results: list[Run | ModelRun | Scan | Convergence],
     choices: Choices,
     only: list[str] | None = None,
+    movie: bool = False,
 ) -> None:
     """Each result's figures into its folder, and the overlays into the first one's."""
-    known = [*PAGES, *OVERLAYS, "scan", "convergence"]
+    known = [*PAGES, *OVERLAYS, "scan", "convergence", "movie"]
     if unknown := set(only or []) - set(known):
         raise ResultError(f"there is no figure {unknown.pop()}; there are: {', '.join(known)}")
     runs = [result for result in results if not isinstance(result, Scan | Convergence)]
@@ -73,5 +93,7 @@ def draw_all(
             print(save(figure, FigureFolder(study.folder), "convergence"))
         for source in sources:
             draw([source], {n: partial(p, source) for n, p in PAGES.items()}, only)
+            if movie or "movie" in (only or []):
+                draw_movie(source)
         if len(sources) > 1:
             draw(sources, {n: partial(p, sources) for n, p in OVERLAYS.items()}, only)

@@ -1,11 +1,12 @@
 """Panels of the beam and of the work done on it."""
 
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from matplotlib.colors import Normalize, PowerNorm
 
-from dualwake import Beam
+from dualwake import Beam, ResultError
 from dualwake.energy_cut import edges_above
 from dualwake.figures.source import Source
 from dualwake.figures.style import (
@@ -13,13 +14,14 @@ from dualwake.figures.style import (
     LASER,
     NEUTRAL,
     THETA_X,
+    THETA_Y,
     W_DLA,
     W_LWFA,
     WAKE,
     add_colorbar,
     note_outside,
 )
-from dualwake.files import Array
+from dualwake.files import LIGHT_SPEED, Array
 
 
 def edges_for(beam: Beam, column: str, centred: bool = False, tail: float = 0.0) -> Array:
@@ -39,26 +41,47 @@ def edges_for(beam: Beam, column: str, centred: bool = False, tail: float = 0.0)
     return np.linspace(max(low - margin, floor), high + margin, count)
 
 
-def fork_plane(source: Source) -> tuple[list[Array], list[Array], list[str]]:
-    """The coordinates, their bins and their labels."""
-    beam = source.beam
-    edges = [edges_for(beam, "energy_MeV"), edges_for(beam, "theta_x_mrad", True, 1.0)]
-    return [beam.energy_MeV, beam.theta_x_mrad], edges, [ENERGY, THETA_X]
+@dataclass(frozen=True)
+class Coordinate:
+    """`unit` and `label` may hold the source's {length}."""
+
+    column: str
+    label: str
+    unit: str
+    centred: bool = False
+    tail: float = 0.0
 
 
-def space_plane(source: Source) -> tuple[list[Array], list[Array], list[str]]:
-    beam = source.beam
-    edges = [edges_for(beam, "zeta_um", tail=0.5), edges_for(beam, "x_um", True, 2.5)]
-    labels = [f"$z - ct$ ({source.length})", f"$x$ ({source.length})"]
-    return [beam.zeta_um, beam.x_um], edges, labels
+ZETA = Coordinate("zeta_um", "$z - ct$ ({length})", "{length}", tail=0.5)
+KINETIC = Coordinate("energy_MeV", ENERGY, "MeV")
+X, Y = (Coordinate(f"{a}_um", f"${a}$ ({{length}})", "{length}", True, 0.5) for a in "xy")
+UX, UY = (Coordinate(f"u{a}", f"$p_{a}$ ($mc$)", "$mc$", True, 0.5) for a in "xy")
+ANGLE_X = Coordinate("theta_x_mrad", THETA_X, "mrad", True, 1.0)
+ANGLE_Y = Coordinate("theta_y_mrad", THETA_Y, "mrad", True, 1.0)
+
+SQUARES = {"µm µm": "µm²", "mrad mrad": "mrad²"}
+PLANES = {
+    "fork": (KINETIC, ANGLE_X),
+    "space": (ZETA, replace(X, tail=2.5)),
+    "longitudinal": (ZETA, KINETIC),
+    "x": (X, UX),
+    "y": (Y, UY),
+    "spot": (X, Y),
+    "angles": (ANGLE_X, ANGLE_Y),
+}
 
 
-PLANES = {"fork": fork_plane, "space": space_plane}
+def plane_edges(source: Source, plane: str) -> list[Array]:
+    edges = [edges_for(source.beam, c.column, c.centred, c.tail) for c in PLANES[plane]]
+    if plane in ("spot", "angles"):
+        # On axes of their own, a flat beam would look round.
+        return [max(edges, key=lambda e: e[-1])] * 2
+    return edges
 
 
 def common_edges(sources: list[Source], plane: str) -> list[Array]:
     """Bins that span those of all the beams, so that none looks narrower than it is."""
-    by_axis = zip(*(PLANES[plane](source)[1] for source in sources), strict=True)
+    by_axis = zip(*(plane_edges(source, plane) for source in sources), strict=True)
     return [
         np.linspace(min(e[0] for e in axis), max(e[-1] for e in axis), min(map(len, axis)))
         for axis in by_axis
@@ -68,10 +91,11 @@ def common_edges(sources: list[Source], plane: str) -> list[Array]:
 def draw_map(
     axes: Any, source: Source, plane: str, work: str | None = None, edges: list[Array] | None = None
 ) -> None:
-    """The charge on the "fork" or "space" plane, or the mean of a work ("dla", "lwfa") there."""
-    points, own_edges, labels = PLANES[plane](source)
-    edges = edges or own_edges
+    """The charge on one of the PLANES, or the mean of a work ("dla", "lwfa") there."""
     beam = source.beam
+    edges = edges or plane_edges(source, plane)
+    points = [getattr(beam, c.column) for c in PLANES[plane]]
+    labels = [c.label.format(length=source.length) for c in PLANES[plane]]
     limits = {"xlim": edges[0][[0, -1]], "ylim": edges[1][[0, -1]]}
     if plane == "fork":
         edges = [edges_above(edges[0], beam.min_energy_MeV), edges[1]]
@@ -81,9 +105,11 @@ def draw_map(
     norm: Normalize
     if work is None:
         values = charge / np.outer(np.diff(edges[0]), np.diff(edges[1]))
-        per = "MeV mrad" if plane == "fork" else f"{source.length} {source.length}"
-        label = f"{source.charge} / ({per})".replace("(µm µm)", "µm²")
-        norm, colours = PowerNorm(0.5, 0), "magma_r"
+        per = " ".join(c.unit.format(length=source.length) for c in PLANES[plane])
+        label = f"{source.charge} / " + SQUARES.get(per, f"({per})")
+        # A spike in a few bins would leave all others pale.
+        top = min(np.nanmax(values), 3 * np.nanpercentile(values, 99))
+        norm, colours = PowerNorm(0.5, 0, top), "magma_r"
     else:
         beam = source.working_beam
         works = beam.work_dla_MeV if work == "dla" else beam.work_lwfa_MeV
@@ -100,6 +126,34 @@ def draw_map(
     image = axes.pcolormesh(*edges, values.T, norm=norm, cmap=colours, rasterized=True)
     axes.set(xlabel=labels[0], ylabel=labels[1], **limits)
     add_colorbar(axes, image, label)
+
+
+def draw_transverse(axes: Any, source: Source, axis: str) -> None:
+    if source.is_model and axis == "y":
+        raise ResultError("the model has no y")
+    draw_map(axes, source, axis)
+    axes.set_title(f"normalised emittance {source.beam.emittance_um(axis):.3g} {source.length}")
+
+
+def draw_cross_section(axes: Any, source: Source, plane: str) -> None:
+    if source.is_model:
+        raise ResultError("the model has no y")
+    draw_map(axes, source, plane)
+    axes.set_aspect("equal")
+
+
+def draw_current(axes: Any, source: Source) -> None:
+    if source.is_model:
+        raise ResultError("the model has no absolute charge")
+    beam = source.beam
+    edges = plane_edges(source, "longitudinal")[0]
+    speed = LIGHT_SPEED * beam.uz / np.sqrt(1 + beam.ux**2 + beam.uy**2 + beam.uz**2)
+    flow = np.histogram(beam.zeta_um, edges, weights=beam.charge_pC * speed)[0]
+    kA = 1e-9 * flow / np.diff(edges)
+    axes.stairs(kA, edges, color=NEUTRAL, baseline=None)
+    axes.stairs(kA, edges, color=NEUTRAL, fill=True, alpha=0.12)
+    axes.set(xlabel=ZETA.label.format(length=source.length), ylabel="current (kA)", xmargin=0)
+    axes.set_title(f"rms length {beam.rms(beam.zeta_um):.3g} µm")
 
 
 def draw_spectrum(axes: Any, source: Source, colour: str = NEUTRAL) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import to_rgb
 
-from dualwake import ResultError
+from dualwake import Beam, Fields, ResultError
 from dualwake.figures.source import Source
 from dualwake.figures.style import LASER, WAKE, add_colorbar
 from dualwake.files import ELEMENTARY_CHARGE, Array
@@ -21,12 +21,45 @@ def show(axes: Any, source: Source, values: Array, **style: Any) -> Any:
     return axes.imshow(values, extent=extent, origin="lower", aspect="auto", **style)
 
 
-def electron_density(source: Source) -> tuple[Array, str]:
+def electron_records(fields: Fields) -> list[str]:
+    return [n for n in fields.records if n.startswith("rho_") and fields[n][0].sum() < 0]
+
+
+def electron_density(fields: Fields, records: list[str]) -> Array:
     """In cm^-3 on the x-z plane. Without rho_NAME of electrons, only their excess is known."""
-    fields = source.fields
-    names = [n for n in fields.records if n.startswith("rho_") and fields[n][0].sum() < 0]
-    charge = sum(fields.cut(name) for name in names or ["rho"])
-    return np.asarray(-1e-6 * charge / ELEMENTARY_CHARGE), "n_e" if names else "n_e - Z n_i"
+    charge = sum(fields.cut(name) for name in records or ["rho"])
+    return np.asarray(-1e-6 * charge / ELEMENTARY_CHARGE)
+
+
+def density_range(fields: Fields, records: list[str]) -> tuple[float, float]:
+    """Of the colours, without the spikes."""
+    density = electron_density(fields, records)
+    filled = np.abs(density)[np.abs(density) > 0.02 * np.percentile(np.abs(density), 99.5)]
+    if not filled.size:
+        raise ResultError("there is no plasma in the box")
+    top = float(np.percentile(filled, 97))
+    return max(float(np.percentile(density, 1)), -top), top
+
+
+def density_unit(top: float, records: list[str]) -> tuple[float, str]:
+    """A power of ten, and the colour bar's label."""
+    power = np.floor(np.log10(top))
+    symbol = "n_e" if records else "n_e - Z n_i"
+    return 10**power, f"${symbol}$ ($10^{{{power:.0f}}}$ cm$^{{-3}}$)"
+
+
+def laser_veil(fields: Fields, peak: float | None = None) -> Array:
+    """RGBA, as opaque as the field is strong."""
+    laser = np.hypot(*(fields.cut(c, first_mode=1) for c in ("E/r", "E/t")))
+    veil = np.zeros((*laser.shape, 4))
+    veil[..., :3] = to_rgb(LASER)
+    veil[..., 3] = 0.85 * np.minimum(laser / (peak or laser.max() or 1), 1)
+    return veil
+
+
+def beam_dots(beam: Beam) -> tuple[Array, Array]:
+    stride = len(beam) // 3000 + 1
+    return beam.zeta_um[::stride], beam.x_um[::stride]
 
 
 def shows_laser(source: Source) -> bool:
@@ -38,35 +71,19 @@ def shows_laser(source: Source) -> bool:
 
 
 def draw_density(axes: Any, source: Source) -> None:
-    density, symbol = electron_density(source)
-    filled = np.abs(density)[np.abs(density) > 0.02 * np.percentile(np.abs(density), 99.5)]
-    if not filled.size:
-        raise ResultError("there is no plasma in the box")
-    top = np.percentile(filled, 97)
-    low = max(np.percentile(density, 1), -top)
-    scale = 10 ** np.floor(np.log10(top))
-    image = show(axes, source, density / scale, cmap="Blues", vmin=low / scale, vmax=top / scale)
-    add_colorbar(axes, image, f"${symbol}$ ($10^{{{np.log10(scale):.0f}}}$ cm$^{{-3}}$)")
+    records = electron_records(source.fields)
+    low, top = density_range(source.fields, records)
+    unit, label = density_unit(top, records)
+    density = electron_density(source.fields, records) / unit
+    image = show(axes, source, density, cmap="Blues", vmin=low / unit, vmax=top / unit)
+    add_colorbar(axes, image, label)
     keys = []
     if shows_laser(source):
-        laser = np.hypot(*(source.fields.cut(c, first_mode=1) for c in ("E/r", "E/t")))
-        veil = np.zeros((*laser.shape, 4))
-        veil[..., :3], veil[..., 3] = to_rgb(LASER), 0.85 * laser / (laser.max() or 1)
-        show(axes, source, veil)
+        show(axes, source, laser_veil(source.fields))
         keys.append(r"laser $|E_\perp|$ (orange)")
     with suppress(ResultError):
-        beam = source.beam
-        some = beam.select(np.arange(0, len(beam), len(beam) // 3000 + 1))
-        axes.plot(
-            some.zeta_um,
-            some.x_um,
-            "k.",
-            ms=0.8,
-            mew=0,
-            rasterized=True,
-            scalex=False,
-            scaley=False,
-        )
+        dots = beam_dots(source.beam)
+        axes.plot(*dots, "k.", ms=0.8, mew=0, rasterized=True, scalex=False, scaley=False)
         keys.append(f"{source.selection} (dots)")
     axes.set_title(", ".join(["plasma", *keys]))
 
@@ -106,7 +123,9 @@ def laser_history(source: Source) -> dict[str, Array]:
         a0 = np.nan * a0
     if np.isnan(a0).all() and np.isnan(waist).all():
         raise ResultError("the laser's a0 and waist are undefined in this run")
-    return {"ct_um": history["ct_um"], "laser_a0": a0, "laser_waist_um": waist}
+    # A row that has neither would break the lines, and lone points between such rows would vanish.
+    rows = np.isfinite(a0) | np.isfinite(waist)
+    return {"ct_um": history["ct_um"][rows], "laser_a0": a0[rows], "laser_waist_um": waist[rows]}
 
 
 def draw_laser(axes: Any, source: Source) -> None:

@@ -10,12 +10,14 @@ from matplotlib.figure import Figure
 
 from dualwake import ResultError
 from dualwake.energy_cut import counts_above, cut_in_deck
-from dualwake.figures import beam_panels, field_panels
+from dualwake.figures import beam_panels, birth_panels, field_panels
+from dualwake.figures.evolution_pages import evolution, spectrum_evolution
 from dualwake.figures.source import Source
 from dualwake.figures.style import (
     LASER,
     NEUTRAL,
     THETA_X,
+    THETA_Y,
     W_DLA,
     W_LWFA,
     WAKE,
@@ -151,7 +153,7 @@ def radiation(source: Source) -> Any:
         left.set_xlim(keV[0], keV[spectrum > 1e-5 * spectrum.max()][-1])
         mrad = 1e3 * light["theta"]
         image = right.pcolormesh(mrad, mrad, light["angular"].T, cmap="magma_r", rasterized=True)
-        right.set(xlabel=THETA_X, ylabel=r"$\theta_y$ (mrad)", aspect="equal")
+        right.set(xlabel=THETA_X, ylabel=THETA_Y, aspect="equal")
         add_colorbar(right, image, r"d$W$/d$\Omega$ (J/sr)")
     figure.suptitle(f"{source.label}: betatron radiation, synchrotron limit")
     return figure
@@ -208,6 +210,25 @@ PAGES: dict[str, Callable[[Source], Any]] = {
     "beam_work": beam_page(
         [[on_map("fork", w), on_map("space", w)] for w in ("dla", "lwfa")], 8.0, 2.8
     ),
+    "phase_space": beam_page(
+        [
+            [on_map("longitudinal"), beam_panels.draw_current],
+            [partial(beam_panels.draw_transverse, axis=axis) for axis in "xy"],
+            [partial(beam_panels.draw_cross_section, plane=p) for p in ("spot", "angles")],
+        ],
+        8.0,
+        2.8,
+    ),
+    "birth": beam_page(
+        [
+            [birth_panels.draw_charge_born, birth_panels.draw_place],
+            [birth_panels.draw_time, birth_panels.draw_final_place],
+        ],
+        8.3,
+        2.9,
+    ),
+    "evolution": evolution,
+    "spectrum_evolution": spectrum_evolution,
     "work": work,
     "tracks": tracks,
     "radiation": radiation,

@@ -16,6 +16,8 @@ W_LWFA = r"$W_\mathrm{LWFA}$"
 W_DLA = r"$W_\mathrm{DLA}$"
 ENERGY = "kinetic energy (MeV)"
 THETA_X = r"$\theta_x$ (mrad)"
+THETA_Y = r"$\theta_y$ (mrad)"
+DISTANCE = "$ct$ (µm)"
 
 SETTINGS: Any = {
     "font.size": 9,

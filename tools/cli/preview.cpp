@@ -1,0 +1,101 @@
+#include "tools/cli/preview.hpp"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "tools/cli/vacuum_path.hpp"
+#include "tools/run/setup.hpp"
+
+namespace dualwake {
+namespace {
+
+double z_in_microns(const Deck& deck, double z) {
+  return deck.units.z_to_si(z) / si::kMicron;
+}
+
+/// Per cm^3, in even slices from the box's back at t = 0.
+std::vector<double> density_along_z(const Deck& deck, const Plasma& plasma, double r, double length,
+                                    int slices) {
+  std::vector<double> densities(slices);
+  const double peak = plasma.density * deck.units.density() * 1e-6;
+  for (int i = 0; i < slices && r < plasma.r_max; ++i)
+    densities[i] = peak * plasma.profile->mean(length * i / slices, length * (i + 1) / slices, r);
+  return densities;
+}
+
+std::string particle_label(const Species& species) {
+  if (species.element == nullptr)
+    return species.mass > 1 ? "protons" : (species.charge < 0 ? "electrons" : "positrons");
+  if (species.charge_state() == 0) return fmt::format("{} atoms", species.element->symbol);
+  return fmt::format("{} {}+ ions", species.element->symbol, species.charge_state());
+}
+
+Json preview_density(const Deck& deck, const Species& species, const Plasma& plasma,
+                     double length) {
+  constexpr int kAxisSlices = 4000;
+  constexpr int kSlices = 500;
+  constexpr int kRings = 160;
+  std::vector<std::vector<double>> rings(kRings);
+  for (int j = 0; j < kRings; ++j)
+    rings[j] =
+        density_along_z(deck, plasma, (j + 0.5) / kRings * deck.grid.r_max(), length, kSlices);
+  const bool gives_electrons = species.element != nullptr || species.charge < 0;
+  // Just beside the axis, since a formula may divide by r.
+  return {
+      {"particle", (species.test ? "test " : "") + particle_label(species)},
+      {"electrons", gives_electrons ? species.responding_electrons() : 0},
+      {"on_axis_per_cm3", density_along_z(deck, plasma, 1e-9 * plasma.r_max, length, kAxisSlices)},
+      {"per_cm3", rings}};
+}
+
+Json preview_laser(const Deck& deck, const Laser& laser, int direction, double duration) {
+  const VacuumPath path = vacuum_path(laser, direction);
+  return {{"start_um", z_in_microns(deck, laser.plane.value_or(laser.center))},
+          {"end_um", z_in_microns(deck, laser.center + direction * duration)},
+          {"direction", direction},
+          {"focus_um", z_in_microns(deck, path.focus)},
+          {"waist_um", path.waist * deck.units.length / si::kMicron},
+          {"divergence_rad", path.divergence}};
+}
+
+std::optional<double> bunch_centre(const Species& species) {
+  if (species.bunch) return species.bunch->center[2];
+  double weight = 0;
+  double moment = 0;
+  for (const InitialParticle& particle : species.particles) {
+    weight += particle.weight;
+    moment += particle.weight * particle.position[2];
+  }
+  return weight > 0 ? std::optional(moment / weight) : std::nullopt;
+}
+
+}  // namespace
+
+Json preview_deck(const std::string& path, const std::vector<std::string>& overrides) {
+  Document document = Document::from_file(path, overrides);
+  document.root().erase("frame");  // the figure is of the laboratory
+  const Setup setup = load_setup(document, 1);
+  const Deck& deck = setup.deck;
+  const Plan& plan = setup.plan;
+  const double length = deck.grid.nz + plan.layout.window_shift(static_cast<double>(plan.steps));
+  Json preview{{"z_range_um", {z_in_microns(deck, 0), z_in_microns(deck, length)}},
+               {"box_um", {z_in_microns(deck, 0), z_in_microns(deck, deck.grid.nz)}},
+               {"r_max_um", deck.grid.r_max() * deck.units.length / si::kMicron},
+               {"warnings", setup.warnings}};
+  for (const char* key : {"densities", "lasers", "bunches_um"}) preview[key] = Json::object();
+  for (const Species& species : deck.species) {
+    if (species.plasma) {
+      preview["densities"][species.name] = preview_density(deck, species, *species.plasma, length);
+    } else if (const auto centre = bunch_centre(species)) {
+      preview["bunches_um"][species.name] = z_in_microns(deck, *centre);
+    }
+  }
+  for (const Laser& laser : deck.lasers) {
+    const int direction = document.root()["laser"][laser.name]["direction"] == "-z" ? -1 : 1;
+    preview["lasers"][laser.name] = preview_laser(deck, laser, direction, plan.time(plan.steps));
+  }
+  return preview;
+}
+
+}  // namespace dualwake

@@ -1,0 +1,196 @@
+"""The beam against the distance that it has come."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import PowerNorm
+
+from dualwake import Beam, ResultError
+from dualwake.energy_cut import counts_above
+from dualwake.figures.source import Source
+from dualwake.figures.style import (
+    DISTANCE,
+    ENERGY,
+    LASER,
+    NEUTRAL,
+    SERIES,
+    W_DLA,
+    W_LWFA,
+    WAKE,
+    above,
+    add_colorbar,
+    new_figure,
+    note_outside,
+    plain,
+)
+from dualwake.files import ELEMENTARY_CHARGE, LIGHT_SPEED, MEV, Array, stored_name
+
+# The history's columns, as a snapshot gives them.
+MEASURES: dict[str, Callable[[Beam], float]] = {
+    "charge_pC": lambda beam: float(beam.charge_pC.sum()),
+    "mean_energy_MeV": lambda beam: beam.mean(beam.energy_MeV),
+    "max_energy_MeV": lambda beam: float(beam.energy_MeV.max()) if len(beam) else np.nan,
+    "rms_energy_MeV": lambda beam: beam.rms(beam.energy_MeV),
+    "rms_theta_x_mrad": lambda beam: beam.rms(beam.theta_x_mrad),
+    "rms_theta_y_mrad": lambda beam: beam.rms(beam.theta_y_mrad),
+    "emittance_x_um": lambda beam: beam.emittance_um("x"),
+    "emittance_y_um": lambda beam: beam.emittance_um("y"),
+    "work_lwfa_MeV": lambda beam: beam.mean(beam.work_lwfa_MeV),
+    "work_dla_MeV": lambda beam: beam.mean(beam.work_dla_MeV),
+}
+
+ALONG_X, ALONG_Y = (NEUTRAL, "$x$"), (SERIES[2], "$y$")
+PANELS = {
+    "charge (pC)": {"charge_pC": (NEUTRAL, "")},
+    ENERGY: {"mean_energy_MeV": (NEUTRAL, "mean"), "max_energy_MeV": (SERIES[3], "largest")},
+    "rms energy spread (MeV)": {"rms_energy_MeV": (NEUTRAL, "")},
+    "normalised emittance (µm)": {"emittance_x_um": ALONG_X, "emittance_y_um": ALONG_Y},
+    "rms divergence (mrad)": {"rms_theta_x_mrad": ALONG_X, "rms_theta_y_mrad": ALONG_Y},
+    "mean work (MeV)": {"work_lwfa_MeV": (WAKE, W_LWFA), "work_dla_MeV": (LASER, W_DLA)},
+}
+
+
+class BeamHistory:
+    """One species' figures along a run."""
+
+    def __init__(self, source: Source) -> None:
+        self.run = source.run
+        # Unlike the source's beam, this one may be empty: it may have been lost, or be yet to come.
+        beam = self.run.beam(source.choices.species, source.choices.step)
+        self.cut_MeV, self.particle = beam.min_energy_MeV, beam.particle
+        names = (name for name in self.run.deck["species"] if stored_name(name) == beam.species)
+        self.species = next(names, beam.species)
+
+    def curve(self, figure: str) -> tuple[Array, Array]:
+        """ct in um and the values, which are NaN where the beam is empty. What the history lacks
+        comes from the snapshots."""
+        values = self.run.history.get(f"{self.species}.{figure}", np.empty(0))
+        if not np.isfinite(values).any():
+            return self._snapshots["ct_um"], self._snapshots[figure]
+        empty = self.run.history.get(f"{self.species}.charge_pC", np.nan) == 0
+        measured = np.isfinite(values) | empty
+        return self.run.history["ct_um"][measured], values[measured]
+
+    def beams(self) -> Iterator[Beam]:
+        """One at a time. A restart may have added the species to the output."""
+        for step in self.run.steps:
+            if stored_name(self.species) in self.run.species_at(step):
+                yield self.run.beam(self.species, step)
+
+    @cached_property
+    def _snapshots(self) -> dict[str, Array]:
+        rows = [[b.ct_um, *(measure(b) for measure in MEASURES.values())] for b in self.beams()]
+        return dict(zip(["ct_um", *MEASURES], np.transpose(rows), strict=True))
+
+
+def draw_curve(axes: Any, ct: Array, values: Array, **style: Any) -> None:
+    """Dots mark a coarse curve's points, and those that no line would show."""
+    known = np.pad(np.isfinite(values), 1)
+    dots = known[1:-1] & (~(known[:-2] | known[2:]) | (len(ct) < 25))
+    axes.plot(ct, values, marker="o", ms=3, markevery=dots.tolist(), **style)
+
+
+def evolution(source: Source) -> Any:
+    history = BeamHistory(source)
+    if not (history.curve("charge_pC")[1] > 0).any():
+        raise ResultError("the beam is empty throughout")
+    figure, grid = new_figure(3, 2, (7.6, 7.2), sharex=True)
+    for axes, (label, curves) in zip(grid.flat, PANELS.items(), strict=True):
+        for name, (colour, key) in curves.items():
+            draw_curve(axes, *history.curve(name), color=colour, label=key)
+        axes.set_ylabel(label)
+        values = np.concatenate([line.get_ydata() for line in axes.lines])
+        if not np.isfinite(values).any():
+            axes.set_yticks([])
+            axes.text(0.5, 0.5, "not recorded", transform=axes.transAxes, ha="center")
+            continue
+        axes.set_ylim(min(0, 1.1 * np.nanmin(values)), max(0, 1.1 * np.nanmax(values)) or 1)
+        if len(curves) > 1:
+            axes.legend()
+    for axes in grid[-1]:
+        axes.set(xlabel=DISTANCE, xlim=(0, None))
+    figure.suptitle(f"{source.label}: {plain(history.species)} {above(history.cut_MeV)}")
+    return figure
+
+
+@dataclass(frozen=True)
+class Spectra:
+    ct_um: Array
+    edges_MeV: Array
+    pC_per_MeV: Array  # (ct, energy)
+    cut_MeV: float
+    origin: str
+    share_outside: float = 0.0  # the largest
+
+
+def snapshot_spectra(history: BeamHistory) -> Spectra:
+    ranges = [(b.energy_MeV.min(), b.energy_MeV.max(), len(b)) for b in history.beams() if len(b)]
+    if not ranges:
+        raise ResultError("the beam is empty in every snapshot")
+    lowest, highest, count = np.transpose(ranges)
+    low, high = lowest.min(), highest.max()
+    margin = 0.03 * (high - low) or 0.05 * high or 1.0
+    bins = int(np.clip(np.sqrt(count.max()), 24, 120))
+    edges = np.linspace(max(low - margin, min(low, history.cut_MeV)), high + margin, bins + 1)
+    ct, rows = zip(*((b.ct_um, b.spectrum(edges)[1]) for b in history.beams()), strict=True)
+    return Spectra(np.array(ct), edges, np.array(rows), history.cut_MeV, "snapshots")
+
+
+def histogram_spectra(history: BeamHistory) -> Spectra | None:
+    """From a histogram of the beam's energy, which a run can afford far more often."""
+    if history.particle == "ion":
+        return None  # a count does not tell their charge
+    series: dict[str, list[dict[str, Any]]] = {}
+    for step in history.run.histogram_steps:
+        for name, entry in history.run.histograms(step).items():
+            if entry["species"] == history.species and entry["quantities"] == ["energy"]:
+                series.setdefault(name, []).append(entry)
+    if not series:
+        return None
+    name = max(series, key=lambda name: len(series[name]))
+    edges, cut = series[name][-1]["edges"][0], series[name][-1]["min_energy_MeV"]
+    # A restart may have changed the bins.
+    entries = [entry for entry in series[name] if np.array_equal(entry["edges"][0], edges)]
+    counts = np.array([entry["count"] for entry in entries])
+    if not counts.any():
+        return None
+    outside = np.array([entry["outside"] for entry in entries])
+    share = (outside / np.where(outside > 0, outside + counts.sum(axis=1), 1)).max()
+    per_MeV = 1e12 * ELEMENTARY_CHARGE * counts * MEV / (edges[1] - edges[0])
+    ct = 1e6 * LIGHT_SPEED * np.array([entry["time_s"] for entry in entries])
+    origin = f"histograms '{plain(name)}'"
+    return Spectra(ct, *counts_above(edges / MEV, per_MeV, cut, 1), cut, origin, share)
+
+
+def spectrum_evolution(source: Source) -> Any:
+    history = BeamHistory(source)
+    spectra = histogram_spectra(history)
+    if spectra is None or len(spectra.ct_um) <= len(history.run.steps):
+        spectra = snapshot_spectra(history)
+    ct = spectra.ct_um
+    if len(ct) < 2:
+        raise ResultError("the run has one snapshot of the beam; set output.every")
+    figure, grid = new_figure(1, 1, (7.0, 3.8))
+    axes = grid[0, 0]
+    middles = (ct[1:] + ct[:-1]) / 2
+    columns = np.concatenate([ct[:1], middles, ct[-1:]])
+    values = np.ma.masked_equal(spectra.pC_per_MeV, 0)
+    # A cold bunch at its start would otherwise leave all later spectra pale.
+    peaks = spectra.pC_per_MeV.max(axis=1)
+    norm = PowerNorm(0.5, 0, min(peaks.max(), 4 * np.median(peaks[peaks > 0])))
+    image = axes.pcolormesh(
+        columns, spectra.edges_MeV, values.T, norm=norm, cmap="magma_r", rasterized=True
+    )
+    add_colorbar(axes, image, "pC / MeV")
+    if spectra.cut_MeV == history.cut_MeV:
+        draw_curve(axes, *history.curve("mean_energy_MeV"), color=SERIES[5], label="mean")
+        axes.legend(loc="upper left")
+    note_outside(axes, spectra.share_outside, "charge is at times")
+    axes.secondary_xaxis("top").set_xticks(ct, [""] * len(ct))
+    axes.set(xlabel=DISTANCE, ylabel=ENERGY, xlim=columns[[0, -1]], ylim=spectra.edges_MeV[[0, -1]])
+    axes.set_title(f"{len(ct)} {spectra.origin}, at the upper ticks")
+    figure.suptitle(f"{source.label}: {plain(history.species)} {above(spectra.cut_MeV)}")
+    return figure
