@@ -1,5 +1,5 @@
 """Finds the charge and place at which a bunch flattens its wake, so that its energy spread stays
-small. It needs: pip install ./tools/python "optimas[all]"
+small. It needs: pip install ./tools/python "optimas[all]" "torch<2.14"
 """
 
 from pathlib import Path
@@ -14,7 +14,7 @@ import dualwake
 
 DECK = Path(__file__).resolve().parents[1] / "decks" / "beam_driven.toml"
 
-# Round, coarse and short, so that a run takes a second. Confirm the best point with `converge`.
+# Round, coarse and short, so that a run takes seconds. Confirm the best point with `converge`.
 QUICK = {
     "grid.nz": 190,
     "grid.nr": 60,

@@ -50,12 +50,16 @@ def test_a_run_and_a_model_are_drawn_and_overlaid(bench):
         "spectrum",
         "beam",
         "beam_work",
+        "phase_space",
+        "birth",
+        "evolution",
+        "spectrum_evolution",
         "work",
         "tracks",
         "radiation",
         "histograms",
     }
-    wanted = {"work", "tracks", "comparison", "fork_comparison"}
+    wanted = {"work", "tracks", "phase_space", "comparison", "fork_comparison"}
     call("plot", bench.folder / "model", run, *(f"--only={name}" for name in wanted))
     assert drawn(bench.folder / "model") == wanted
     assert "no particles of 'nobody'" in call("plot", run, "--species", "nobody", status=2).stderr
@@ -132,11 +136,18 @@ def test_an_installed_program_works_for_another_user(way):
         (home / "deck.toml").write_text(deck_text(SMALL | {"time.steps": 5}))
         user = {"user": 65534, "group": 65534} if os.getuid() == 0 else {}
         plain = {"PATH": "/usr/bin:/bin", "HOME": name}
-        for arguments in (["run", "deck.toml", "-o", "out"], ["plot", "out", "--only", "laser"]):
+        commands = [["run", "deck.toml", "-o", "out"], ["plot", "out", "--only", "laser"]]
+        if way == "cmake":
+            commands[1] += ["--movie"]
+            commands += [["plot", "deck.toml"]]
+        for arguments in commands:
             subprocess.run(
                 [home / "usr/bin/dualwake", *arguments], cwd=home, env=plain, check=True, **user
             )
         assert drawn(home / "out") == {"laser"}
+        if way == "cmake":
+            assert drawn(home / "runs/deck_preview") == {"preview"}
+            assert matplotlib.image.imread(home / "out/figures/movie.gif").std() > 8
         assert (home / "usr/share/dualwake/decks/dla.toml").exists()
 
 

@@ -91,7 +91,9 @@ Json preview_deck(const std::string& path, const std::vector<std::string>& overr
       preview["bunches_um"][species.name] = z_in_microns(deck, *centre);
     }
   }
-  for (const Laser& laser : deck.lasers) {
+  for (std::size_t i = 0; i < deck.lasers.size(); ++i) {
+    if (plan.pulses[i].energy == 0) continue;
+    const Laser& laser = deck.lasers[i];
     const int direction = document.root()["laser"][laser.name]["direction"] == "-z" ? -1 : 1;
     preview["lasers"][laser.name] = preview_laser(deck, laser, direction, plan.time(plan.steps));
   }

@@ -53,10 +53,7 @@ VacuumPath vacuum_path(const Laser& laser, int direction) {
   const double file_plane =
       laser.plane ? *laser.plane + direction * antenna_length(laser) / 2 : laser.center;
   const double plane = laser.samples ? file_plane : laser.focus;
-  Laser shape = laser;
-  shape.a0 = 1;  // a deck may set it to 0
-  shape.energy.reset();
-  const RayMoments sums = ray_moments(make_pulse(shape, plane), radial_reach(laser));
+  const RayMoments sums = ray_moments(make_pulse(laser, plane), radial_reach(laser));
   const double to_focus = -sums.radius_slope / sums.slope_squared;
   const double in_focus = std::max(sums.radius_squared + to_focus * sums.radius_slope, 0.0);
   return {.focus = plane + direction * to_focus,

@@ -9,7 +9,7 @@ struct VacuumPath {
   double focus = 0, waist = 0, divergence = 0;
 };
 
-/// `direction` is +1 or -1, along z.
+/// `direction` is +1 or -1, along z. The pulse must have some energy.
 VacuumPath vacuum_path(const Laser& laser, int direction);
 
 }  // namespace dualwake

@@ -1,5 +1,6 @@
 """The wake along a run as a GIF, with one snapshot in memory at a time."""
 
+import gc
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -183,5 +184,6 @@ def save_movie(source: Source, folder: FigureFolder, marks: list[str]) -> Path:
     with folder.writing(name) as file:
         for step, duration in zip(steps, durations, strict=True):
             append_frame(file, stage.show(at_step(source, step, scales.species)), duration)
+            gc.collect()  # drawing leaves cycles, which hold the snapshot
         file.write(b";")
     return folder.path / name
