@@ -93,7 +93,7 @@ def test_each_spectrum_stands_at_its_distance_and_holds_the_charge(pushed, tmp_p
     left_out = shutil.ignore_patterns(*["histograms"] * (origin == "4 snapshots"))
     run = dualwake.load(shutil.copytree(pushed.folder, tmp_path / "run", ignore=left_out))
     axes = page("spectrum_evolution", run).axes[0]
-    assert axes.get_title("left").startswith(origin) or axes.get_title().startswith(origin)
+    assert axes.get_title().startswith(origin)
     corners = axes.collections[0].get_coordinates().data
     columns, edges = corners[0, :, 0], corners[:, 0, 1]
     charge = axes.collections[0].get_array().filled(0).reshape(len(edges) - 1, -1).T * np.diff(

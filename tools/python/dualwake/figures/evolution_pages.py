@@ -127,14 +127,16 @@ class Spectra:
 
 
 def snapshot_spectra(history: BeamHistory) -> Spectra:
-    ranges = [(b.energy_MeV.min(), b.energy_MeV.max(), len(b)) for b in history.beams() if len(b)]
+    # Snapshots from before a restart may reach below the cut.
+    energies = (b.energy_MeV[b.energy_MeV >= history.cut_MeV] for b in history.beams())
+    ranges = [(energy.min(), energy.max(), energy.size) for energy in energies if energy.size]
     if not ranges:
         raise ResultError("the beam is empty in every snapshot")
     lowest, highest, count = np.transpose(ranges)
     low, high = lowest.min(), highest.max()
     margin = 0.03 * (high - low) or 0.05 * high or 1.0
     bins = int(np.clip(np.sqrt(count.max()), 24, 120))
-    edges = np.linspace(max(low - margin, min(low, history.cut_MeV)), high + margin, bins + 1)
+    edges = np.linspace(max(low - margin, history.cut_MeV), high + margin, bins + 1)
     ct, rows = zip(*((b.ct_um, b.spectrum(edges)[1]) for b in history.beams()), strict=True)
     return Spectra(np.array(ct), edges, np.array(rows), history.cut_MeV, "snapshots")
 
@@ -185,12 +187,15 @@ def spectrum_evolution(source: Source) -> Any:
         columns, spectra.edges_MeV, values.T, norm=norm, cmap="magma_r", rasterized=True
     )
     add_colorbar(axes, image, "pC / MeV")
-    if spectra.cut_MeV == history.cut_MeV:
+    if np.isclose(spectra.cut_MeV, history.cut_MeV):
         draw_curve(axes, *history.curve("mean_energy_MeV"), color=SERIES[5], label="mean")
         axes.legend(loc="upper left")
     note_outside(axes, spectra.share_outside, "charge is at times")
-    axes.secondary_xaxis("top").set_xticks(ct, [""] * len(ct))
+    title = f"{len(ct)} {spectra.origin}"
+    if len(ct) <= 50:
+        axes.secondary_xaxis("top").set_xticks(ct, [""] * len(ct))
+        title += ", at the upper ticks"
     axes.set(xlabel=DISTANCE, ylabel=ENERGY, xlim=columns[[0, -1]], ylim=spectra.edges_MeV[[0, -1]])
-    axes.set_title(f"{len(ct)} {spectra.origin}, at the upper ticks")
+    axes.set_title(title)
     figure.suptitle(f"{source.label}: {plain(history.species)} {above(spectra.cut_MeV)}")
     return figure

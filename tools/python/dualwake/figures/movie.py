@@ -113,7 +113,8 @@ class Stage:
         if not scales.wake:
             self.line.set_yticks([])
         (self.wake,) = self.line.plot([], [], color=WAKE)
-        self.line.set_ylim(np.array([-1, 1]) * (scales.wake / 1e9 or 1))
+        reach = scales.wake / 1e9 or 1
+        self.line.set_ylim(-reach, reach)
         self.line.set_ylabel("$E_z$ on axis (GV/m)", color=WAKE)
 
     def show(self, frame: Source) -> Image.Image:

@@ -69,7 +69,7 @@ def draw_path(axes: Any, preview: Preview, name: str, path: VacuumPath, colour: 
 
 
 def preview_figure(preview: Preview, title: str) -> Figure:
-    figure = Figure(figsize=(8.3, 5.8), layout="constrained")
+    figure = Figure(figsize=(8.3, 6.2), layout="constrained")
     grid: Any = figure.subplots(2, 2, width_ratios=[3.6, 1], height_ratios=[1, 1.4])
     (along, keys), (plane, across) = grid
     along.sharex(plane)
@@ -105,6 +105,6 @@ def preview_figure(preview: Preview, title: str) -> Figure:
     plane.axvspan(*preview.box_um, fill=False, ec="0.4", ls="--", label="the box at $t$ = 0")
     plane.set(xlabel="$z$ (µm)", ylabel="$r$ (µm)")
     plane.set(xlim=preview.z_range_um, ylim=(0, preview.r_max_um))
-    plane.legend(loc="upper left", bbox_to_anchor=(0, -0.17), ncols=2, borderaxespad=0)
+    plane.legend(loc="upper left", bbox_to_anchor=(0, -0.17), borderaxespad=0)
     figure.suptitle(plain(title), wrap=True)
     return figure
