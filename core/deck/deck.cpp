@@ -19,6 +19,16 @@ std::string Deck::message(const std::string& key, const std::string& text) const
   return fmt::format("{}: {}: {}", file, key, text);
 }
 
+double centroid_of(const std::vector<InitialParticle>& particles) {
+  double total = 0;
+  double moment = 0;
+  for (const auto& particle : particles) {
+    total += particle.weight;
+    moment += particle.weight * particle.position[2];
+  }
+  return moment / total;
+}
+
 std::string stored_name(const std::string& name) {
   std::string stored = name;
   std::ranges::replace(stored, '/', '_');

@@ -14,6 +14,7 @@
 #include <string>
 #include <vector>
 
+#include "core/deck/current_profile.hpp"
 #include "core/deck/elements.hpp"
 #include "core/deck/profile.hpp"
 #include "core/deck/reading.hpp"
@@ -91,11 +92,20 @@ struct SampledEnvelope {
   int nt = 0, nr = 0;
   /// Samples [r][t] of the part that varies as exp(i n theta), by n.
   std::map<int, std::vector<std::complex<double>>> harmonics;
+  double left_out = 0;  ///< the share of the file's energy that is in none of them
+  int angles = 16;      ///< at which its peak is looked for
+
+  /// The area that a radial sample stands for. On the axis, dr / 12 is the end correction of the
+  /// trapezoidal rule.
+  [[nodiscard]] double ring_area(int j) const {
+    return 2 * kPi * dr * std::max(r_first + j * dr, dr / 12);
+  }
 };
 
 struct Laser {
   std::string name;
   double wavenumber = 1;
+  int direction = 1;  ///< along z; the pulse of -1 is the mirror image of that of +1
   std::optional<double> a0, energy, power;  ///< a file's own amplitude if none is given
   double waist = 1, duration = 1, center = 0, focus = 0, phase = 0, gdd = 0;
   Envelope envelope{};
@@ -111,7 +121,10 @@ struct InitialParticle {
   double weight = 0;
 };
 
-/// A Gaussian bunch at its waist, or drifted back from a waist further on.
+/// The mean z by weight.
+double centroid_of(const std::vector<InitialParticle>& particles);
+
+/// A bunch that is Gaussian across z, at its waist or drifted back from a waist further on.
 struct Bunch {
   std::int64_t count = 0;
   double weight = 0;  ///< of the whole bunch
@@ -119,6 +132,11 @@ struct Bunch {
   Vector3 center{}, sigma{};
   std::array<double, 2> emittance{};  ///< normalised
   double focus = 0;
+  double astigmatism = 0;  ///< how far the waist in y lies beyond `focus`, which is that in x
+  double chirp = 0;        ///< d gamma / dz
+  std::optional<CurrentProfile> current{};  ///< Gaussian without one; `sigma` has its rms length
+
+  [[nodiscard]] double focus_in(int axis) const { return axis == 0 ? focus : focus + astigmatism; }
 };
 
 /// The rows whose centres lie inside a radius, and not in an earlier zone.
@@ -169,6 +187,7 @@ struct Species {
   std::optional<Plasma> plasma;
   std::optional<Bunch> bunch;
   std::vector<InitialParticle> particles;
+  std::optional<double> plane;  ///< the z up to which its particles fly straight
   std::optional<Tracking> track;
   std::optional<RadiationRequest> radiation;
   bool feels_external = false;

@@ -148,7 +148,7 @@ void drift_to_one_instant(Particles& particles, Series& series) {
 
 /// Notes the bunch's figures, and refuses those that only a wrong unit can give.
 void measure_bunch(const Particles& particles, const Object& group, const Species& species,
-                   Series& series) {
+                   bool rescaled, Series& series) {
   const double rest_mev = species.mass * si::kElectronRestEnergy / si::kMeV;
   const Spread u = spread_of(particles, [](const auto& particle) { return particle.u(); });
   if (u.high > 1e9 || (u.high > 0 && u.high < 1e-12)) {
@@ -171,10 +171,10 @@ void measure_bunch(const Particles& particles, const Object& group, const Specie
   }
   double total = 0;
   for (const auto& particle : particles) total += particle.weight;
-  if (!species.test && (total < 1e-6 || total > 1 / si::kElementaryCharge)) {
+  if (!species.test && !rescaled && (total < 1e-6 || total > 1 / si::kElementaryCharge)) {
     group.refuse(
         fmt::format("the weights add up to {:.3g} particles, which cannot be meant; correct "
-                    "their unitSI, or give them the unitDimension of a charge",
+                    "their unitSI, give them the unitDimension of a charge, or give `charge`",
                     total));
   }
   series.note("charge", fmt::format("{:.6g} pC, {:.6g} real particles",
@@ -223,7 +223,7 @@ void report_what_is_not_used(const ParticleRecords& records, Series& series) {
   if (!names.empty()) series.note("not used", fmt::format("{}", fmt::join(names, ", ")));
 }
 
-Particles read_species_group(Object group, const Species& species, double min_energy,
+Particles read_species_group(Object group, const Species& species, double min_energy, bool rescaled,
                              Series& series) {
   if (!group.name().empty()) series.note("species", excerpt(group.name()));
   ParticleRecords records(std::move(group), species.charge * si::kElementaryCharge, series);
@@ -241,7 +241,7 @@ Particles read_species_group(Object group, const Species& species, double min_en
               fmt::format("{}{}", particles.size(),
                           slow > 0 ? fmt::format(", without {} below min_energy", slow) : ""));
   drift_to_one_instant(particles, series);
-  measure_bunch(particles, records.species(), species, series);
+  measure_bunch(particles, records.species(), species, rescaled, series);
   report_what_is_not_used(records, series);
   return particles;
 }
@@ -251,11 +251,12 @@ Particles read_species_group(Object group, const Species& species, double min_en
 
 namespace dualwake {
 
-BunchFile read_particles(const SeriesSource& source, const Species& species, double min_energy) {
+BunchFile read_particles(const SeriesSource& source, const Species& species, double min_energy,
+                         bool rescaled) {
   BunchFile bunch;
   bunch.findings = openpmd::Series::read(source, [&](openpmd::Series& series) {
     const auto particles = openpmd::read_species_group(openpmd::choose_species(series, source.name),
-                                                       species, min_energy, series);
+                                                       species, min_energy, rescaled, series);
     bunch.particles.assign(particles.begin(), particles.end());
   });
   return bunch;

@@ -14,6 +14,8 @@ struct BunchFile {
 };
 
 /// The particles whose gamma - 1 is at least `min_energy`. They must be of the kind of `species`.
-BunchFile read_particles(const SeriesSource& source, const Species& species, double min_energy);
+/// Their weights may be of any size if they are to be `rescaled`.
+BunchFile read_particles(const SeriesSource& source, const Species& species, double min_energy,
+                         bool rescaled);
 
 }  // namespace dualwake

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/input/cartesian_envelope.hpp"
 #include "core/input/openpmd_mesh.hpp"
 #include "core/support/constants.hpp"
 #include "core/support/text.hpp"
@@ -72,19 +73,46 @@ void read_wave(const Object& mesh, Series& series, LaserFile& pulse) {
                                           jones[0].imag(), jones[1].real(), jones[1].imag()));
 }
 
-void read_samples(const Object& mesh, const MeshLayout& layout, Series& series,
-                  SampledEnvelope& envelope) {
-  const bool in_time = layout.axis("t").size > 1;
-  const Axis along = layout.axis(in_time ? "t" : "z");
-  const Axis r = layout.axis("r");
-  if (layout.geometry != "thetaMode" || !layout.spans_only({along.label, "r"})) {
-    mesh.refuse(fmt::format(
-        "the pulse is on a {} grid in {}; thetaMode in r, and t or z, is needed, so write it with "
-        "lasy's dim=\"rt\"",
-        layout.geometry, layout.labels()));
-  }
-  if (along.size < 4 || r.size < 4) mesh.refuse("the pulse needs at least 4 points in t and r");
+/// Where the samples of each time start, in the order of time.
+std::vector<std::size_t> read_time_axis(const Object& mesh, const Axis& along,
+                                        SampledEnvelope& envelope) {
+  const bool in_time = along.label == "t";
   check_scale(mesh, along, in_time ? 1e-8 : 3, in_time ? 1e-21 : 1e-13);
+  // A carrier exp(i k z) is exp(-i omega t) with t = -z / c.
+  envelope.t_first = in_time ? along.first : -along.last() / si::kLightSpeed;
+  envelope.dt = in_time ? along.spacing : along.spacing / si::kLightSpeed;
+  envelope.nt = static_cast<int>(along.size);
+  std::vector<std::size_t> slices(along.size);
+  for (std::size_t i = 0; i < along.size; ++i)
+    slices[i] = (in_time ? i : along.size - 1 - i) * along.stride;
+  return slices;
+}
+
+std::vector<std::complex<double>> read_field(const Object& mesh, bool is_potential,
+                                             Series& series) {
+  auto values = mesh.complex_values();
+  if (!mesh.unit() && !is_potential) series.assume_si("the field (no unitSI)");
+  const double unit = mesh.unit().value_or(1);
+  for (auto& value : values) {
+    value *= unit;
+    if (!std::isfinite(std::norm(value))) mesh.refuse("it holds values that are not finite");
+  }
+  return values;
+}
+
+void warn_if_cut(double edge_over_peak, const char* where, Series& series) {
+  if (edge_over_peak <= 0.03) return;
+  series.warn(
+      fmt::format("the pulse is cut off at {} of its grid, at {:.0f}% of the peak field; "
+                  "write it on a larger one",
+                  where, 100 * edge_over_peak));
+}
+
+void read_rings(const Object& mesh, const MeshLayout& layout, const Axis& along, Series& series,
+                SampledEnvelope& envelope) {
+  const Axis r = layout.axis("r");
+  if (along.size < 4 || r.size < 4) mesh.refuse("the pulse needs at least 4 points in t and r");
+  const auto slices = read_time_axis(mesh, along, envelope);
   check_scale(mesh, r, 2, 1e-12);
   if (r.first < -1e-3 * r.spacing || r.first > 1.001 * r.spacing) {
     mesh.refuse(
@@ -92,21 +120,11 @@ void read_samples(const Object& mesh, const MeshLayout& layout, Series& series,
                     "or within one step of it",
                     r.first));
   }
-  // A carrier exp(i k z) is exp(-i omega t) with t = -z / c.
-  envelope.t_first = in_time ? along.first : -along.last() / si::kLightSpeed;
-  envelope.dt = in_time ? along.spacing : along.spacing / si::kLightSpeed;
-  envelope.nt = static_cast<int>(along.size);
   envelope.r_first = r.first;
   envelope.dr = r.spacing;
   envelope.nr = static_cast<int>(r.size);
 
-  auto values = mesh.complex_values();
-  if (!mesh.unit() && !envelope.is_potential) series.assume_si("the field (no unitSI)");
-  const double unit = mesh.unit().value_or(1);
-  for (auto& value : values) {
-    value *= unit;
-    if (!std::isfinite(std::norm(value))) mesh.refuse("it holds values that are not finite");
-  }
+  const auto values = read_field(mesh, envelope.is_potential, series);
   const std::size_t plane = layout.planes.stride;
   const auto highest = static_cast<int>(layout.planes.size / 2);
   for (int n = -highest; n <= highest; ++n) {
@@ -115,11 +133,56 @@ void read_samples(const Object& mesh, const MeshLayout& layout, Series& series,
     // C cos + S sin = (C - i S) / 2 exp(i n theta) + (C + i S) / 2 exp(-i n theta)
     const std::complex<double> turn(0, n > 0 ? -layout.sine_sign : layout.sine_sign);
     for (std::size_t i = 0; i < along.size * r.size; ++i) {
-      const std::size_t step = in_time ? i % along.size : along.size - 1 - i % along.size;
-      const std::size_t at = i / along.size * r.stride + step * along.stride;
+      const std::size_t at = i / along.size * r.stride + slices[i % along.size];
       harmonic.push_back(n == 0 ? values[at]
                                 : (values[sine - plane + at] + turn * values[sine + at]) / 2.);
     }
+  }
+}
+
+void read_cartesian(const Object& mesh, const MeshLayout& layout, const Axis& along, Series& series,
+                    SampledEnvelope& envelope) {
+  const Axis x = layout.axis("x");
+  const Axis y = layout.axis("y");
+  if (std::min({along.size, x.size, y.size}) < 4)
+    mesh.refuse("the pulse needs at least 4 points in each of t, y and x");
+  for (const Axis& axis : {x, y}) {
+    check_scale(mesh, axis, 4, 1e-12);
+    if (axis.first < 0 && axis.last() > 0) continue;
+    mesh.refuse(fmt::format(
+        "{0} goes from {1:.4g} to {2:.4g} m, and so misses the axis at {0} = 0; centre the pulse "
+        "with gridGlobalOffset",
+        axis.label, axis.first, axis.last()));
+  }
+  const auto values = read_field(mesh, envelope.is_potential, series);
+  const CartesianEnvelope grid{values, x, y, read_time_axis(mesh, along, envelope)};
+  grid.split_into(envelope);
+  if (envelope.left_out > 0.25) {
+    mesh.refuse(fmt::format(
+        "{:.0f}% of its energy varies too fast for {} harmonics about the axis, or for its own "
+        "grid; centre the pulse on x = y = 0, and smooth it",
+        100 * envelope.left_out, kMaxModes));
+  }
+  if (envelope.harmonics.empty()) return;
+  series.note("harmonics",
+              fmt::format("n = {} to {} in exp(i n theta), which leave out {:.2g}% of the energy",
+                          envelope.harmonics.begin()->first, envelope.harmonics.rbegin()->first,
+                          100 * envelope.left_out));
+  warn_if_cut(grid.edge_over_peak(), "a side", series);
+}
+
+void read_samples(const Object& mesh, const MeshLayout& layout, Series& series,
+                  SampledEnvelope& envelope) {
+  const Axis along = layout.axis(layout.axis("t").size > 1 ? "t" : "z");
+  if (layout.geometry == "thetaMode" && layout.spans_only({along.label, "r"})) {
+    read_rings(mesh, layout, along, series, envelope);
+  } else if (layout.geometry == "cartesian" && layout.spans_only({along.label, "x", "y"})) {
+    read_cartesian(mesh, layout, along, series, envelope);
+  } else {
+    mesh.refuse(fmt::format(
+        "the pulse is on a {} grid in {}; besides t or z, it needs thetaMode in r or cartesian in "
+        "x and y, as lasy writes with dim=\"rt\" and \"xyt\"",
+        layout.geometry, layout.labels()));
   }
 }
 
@@ -143,7 +206,7 @@ void measure_pulse(const Object& mesh, Series& series, const LaserFile& pulse, b
   double peak = 0, at_ends = 0, at_rim = 0, total = 0, r_squared = 0;
   for (int j = 0; j < envelope.nr; ++j) {
     const double r = envelope.r_first + j * envelope.dr;
-    const double area = 2 * kPi * envelope.dr * std::max(r, envelope.dr / 12);
+    const double area = envelope.ring_area(j);
     for (int t = 0; t < envelope.nt; ++t) {
       double mean = 0;  // around the ring
       for (const auto& [n, values] : envelope.harmonics)
@@ -169,8 +232,9 @@ void measure_pulse(const Object& mesh, Series& series, const LaserFile& pulse, b
                     "envelopeField, or give `a0` or `energy`",
                     a0));
   }
-  series.note("energy", fmt::format("{:.4g} J", si::kPermittivity * si::kLightSpeed / 2 *
-                                                    square(field) * total * envelope.dt));
+  series.note("energy",
+              fmt::format("{:.4g} J", si::kPermittivity * si::kLightSpeed / 2 * square(field) *
+                                          total * envelope.dt / (1 - envelope.left_out)));
   series.note("duration",
               fmt::format("{:.4g} fs, FWHM of the power", half_width(power) * envelope.dt * 1e15));
   const auto brightest = static_cast<double>(std::ranges::max_element(power) - power.begin());
@@ -178,14 +242,8 @@ void measure_pulse(const Object& mesh, Series& series, const LaserFile& pulse, b
   series.note("peak time", fmt::format("{:.6g} fs", std::round(peak_fs * 1e6) / 1e6 + 0.0));
   series.note("radius", fmt::format("{:.4g} um, as the waist of a Gaussian with the same rms",
                                     std::sqrt(2 * r_squared / total) * 1e6));
-  for (const auto& [edge, where] :
-       {std::pair(at_ends, "an end"), std::pair(at_rim, "the last r")}) {
-    if (edge <= square(0.03) * peak) continue;
-    series.warn(
-        fmt::format("the pulse is cut off at {} of its grid, at {:.0f}% of the peak field; "
-                    "write it on a larger one",
-                    where, 100 * std::sqrt(edge / peak)));
-  }
+  warn_if_cut(std::sqrt(at_ends / peak), "an end", series);
+  warn_if_cut(std::sqrt(at_rim / peak), "the last r", series);
 }
 
 }  // namespace

@@ -15,8 +15,8 @@ struct LaserFile {
   Findings findings;
 };
 
-/// A mesh of the LaserEnvelope extension over r, and t or z. Its amplitude may be in any unit if it
-/// is to be `rescaled`.
+/// A mesh of the LaserEnvelope extension over r or x and y, and t or z. Its amplitude may be in any
+/// unit if it is to be `rescaled`.
 LaserFile read_envelope(const SeriesSource& source, bool rescaled);
 
 }  // namespace dualwake

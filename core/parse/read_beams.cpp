@@ -1,5 +1,8 @@
 // Species that are given particle by particle, or as a bunch.
 
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <cmath>
 
 #include "core/input/openpmd_bunch.hpp"
@@ -12,42 +15,132 @@ namespace {
 using enum Dimension;
 
 /// A value for both transverse planes, or a list of two.
+std::vector<Value> both_planes(const Value& value) {
+  return value.is_list() ? value.items(2) : std::vector{value, value};
+}
+
 std::array<double, 2> read_pair(const Value& value, Dimension dimension, Bounds bounds,
                                 const Deck& deck) {
-  const auto items = value.is_list() ? value.items(2) : std::vector{value, value};
+  const auto items = both_planes(value);
   return {items[0].quantity(dimension, bounds) / deck.units.length,
           items[1].quantity(dimension, bounds) / deck.units.length};
 }
 
-Bunch read_gaussian(Table& table, const Deck& deck, const Species& species) {
-  Bunch bunch;
-  const Value charge = table.required("charge");
+double read_total_weight(const Value& charge, const Deck& deck, const Species& species) {
   if (species.charge == 0) charge.fault("a bunch needs charged particles");
-  bunch.weight = std::abs(charge.quantity(kCharge, {-1, 1}) / species.charge) / deck.units.charge();
+  return std::abs(charge.quantity(kCharge, {-1, 1}) / species.charge) / deck.units.charge();
+}
+
+std::optional<CurrentProfile> read_current(Table& table, const Deck& deck) {
+  const Value z = table.required("z");
+  const Value value = table.required("value");
+  std::vector<double> places;
+  std::vector<double> values;
+  for (const Value& item : z.items()) places.push_back(read_z(item, deck));
+  for (const Value& item : value.items()) values.push_back(item.number(kNotNegative));
+  std::optional<CurrentProfile> profile;
+  if (!z.is_list() || !value.is_list()) return profile;
+  if (places.size() < 2 || !std::ranges::is_sorted(places)) {
+    z.fault("needs two or more positions that ascend, from the bunch's tail to its head");
+  } else if (places.size() != values.size()) {
+    value.fault(fmt::format("needs one for each of the {} in z", places.size()));
+  } else {
+    value.attempt([&] { profile.emplace(places, values); });
+  }
+  return profile;
+}
+
+void read_length_and_place(Table& table, const Deck& deck, Bunch& bunch) {
+  const std::string key = table.one_of({"sigma_z", "current"}, true);
+  bunch.sigma[2] = key == "sigma_z" ? read_span(table.required(key), deck, kPositive) : 1;
+  bunch.center = {read_length(table.value_or("x", 0), deck),
+                  read_length(table.value_or("y", 0), deck), 0};
+  if (key == "current") {
+    table.required(key).table([&](Table& points) { bunch.current = read_current(points, deck); });
+  }
+  if (bunch.current) {
+    bunch.sigma[2] = bunch.current->rms_length();
+    bunch.center[2] = bunch.current->centroid();
+  }
+  if (key != "current" || table.has("z")) bunch.center[2] = read_z(table.required("z"), deck);
+}
+
+void read_chirp(const Value& value, Bunch& bunch) {
+  const double chirp = value.number({-0.2, 0.2});
+  bunch.chirp = chirp * (bunch.gamma - 1) / bunch.sigma[2];
+  if (!bunch.current) return;
+  const double slowest = bunch.current->offset_of(chirp > 0 ? 0 : 1);
+  if (1 + chirp * slowest / bunch.sigma[2] <= 0)
+    value.fault("leaves no energy at the far end of `current`; make it smaller");
+}
+
+/// Turns Twiss parameters, which hold when the centre is at `place`, into waists. The waist has
+/// beta / (1 + alpha^2), and lies alpha times that further on.
+void read_twiss(Table& table, double place, const Deck& deck, Bunch& bunch) {
+  const Value value = table.required("beta");
+  const auto beta = read_pair(value, kLength, kPositive, deck);
+  if (std::ranges::min(bunch.emittance) == 0)
+    value.fault("needs an `emittance` above 0, in x and in y");
+  std::array<double, 2> alpha{};
+  if (table.one_of({"focus", "alpha"}, false) == "alpha") {
+    const auto items = both_planes(table.required("alpha"));
+    alpha = {items[0].number({-1e6, 1e6}), items[1].number({-1e6, 1e6})};
+  }
+  std::array<double, 2> distance{};
+  for (int c = 0; c < 2; ++c) {
+    const double at_waist = beta[c] / (1 + square(alpha[c]));
+    bunch.sigma[c] = std::sqrt(at_waist * bunch.emittance[c] / std::sqrt(square(bunch.gamma) - 1));
+    distance[c] = alpha[c] * at_waist;
+  }
+  bunch.focus = place + distance[0];
+  bunch.astigmatism = distance[1] - distance[0];
+}
+
+Bunch read_shaped_bunch(Table& table, const Deck& deck, const Species& species) {
+  Bunch bunch;
+  bunch.weight = read_total_weight(table.required("charge"), deck, species);
   bunch.count = table.value_or("count", 20000).integer(1, 100'000'000);
   const double kinetic =
       read_particle_energy(table.required("energy"), {0, 1e-4, true}) / species.mass;
   bunch.gamma = 1 + kinetic;
   bunch.gamma_spread = kinetic * table.value_or("energy_spread", 0).number({0, 0.3});
-  const auto sigma = read_pair(table.required("sigma_r"), kLength, kPositive, deck);
-  bunch.sigma = {sigma[0], sigma[1], read_span(table.required("sigma_z"), deck, kPositive)};
+  read_length_and_place(table, deck, bunch);
+  read_chirp(table.value_or("chirp", 0), bunch);
   bunch.emittance = read_pair(table.value_or("emittance", 0), kEmittance, kNotNegative, deck);
-  bunch.center = {read_length(table.value_or("x", 0), deck),
-                  read_length(table.value_or("y", 0), deck), read_z(table.required("z"), deck)};
   const auto focus = table.find("focus");
   bunch.focus = focus ? read_z(*focus, deck) : bunch.center[2];
+  const std::string size = table.one_of({"sigma_r", "beta"}, true);
+  if (size == "beta") {
+    read_twiss(table, focus ? bunch.focus : species.plane.value_or(bunch.focus), deck, bunch);
+  } else {
+    table.refuse({"alpha"}, "needs `beta` in place of `sigma_r`");
+  }
+  if (size == "sigma_r") {
+    const auto sigma = read_pair(table.required(size), kLength, kPositive, deck);
+    std::ranges::copy(sigma, bunch.sigma.begin());
+  }
   return bunch;
+}
+
+void rescale_charge(const Value& charge, const Deck& deck, Species& species) {
+  const double wanted = read_total_weight(charge, deck, species);
+  if (wanted == 0) charge.fault("cannot be 0; a bunch without a field is a `test` species");
+  double total = 0;
+  for (const auto& particle : species.particles) total += particle.weight;
+  for (auto& particle : species.particles) particle.weight *= wanted / total;
 }
 
 void read_bunch_file(Table& table, const Deck& deck, Species& species) {
   const auto name = table.find("species");
   const auto z = table.find("z");
+  const auto charge = table.find("charge");
   const double min_energy = read_particle_energy(table.value_or("min_energy", 0)) / species.mass;
   auto& particles = species.particles;
   const SeriesFile file(table);
   file.read([&](const auto& path) {
-    BunchFile bunch =
-        read_particles(file.source(path, name ? name->text() : ""), species, min_energy);
+    BunchFile bunch = read_particles(file.source(path, name ? name->text() : ""), species,
+                                     min_energy, charge.has_value());
+    if (charge) bunch.findings.facts.emplace_back("charge", "the key `charge` rescales it");
     file.report(bunch.findings);
     particles = std::move(bunch.particles);
   });
@@ -56,25 +149,37 @@ void read_bunch_file(Table& table, const Deck& deck, Species& species) {
                 deck.units.z_from_si(position[2])};
     weight /= deck.units.weight();
   }
-  if (!z) return;
-  double total = 0;
-  double moment = 0;
-  for (const auto& particle : particles) {
-    total += particle.weight;
-    moment += particle.weight * particle.position[2];
+  if (z) {
+    const double shift = read_z(*z, deck) - centroid_of(particles);
+    for (auto& particle : particles) particle.position[2] += shift;
   }
-  const double shift = read_z(*z, deck) - moment / total;
-  for (auto& particle : particles) particle.position[2] += shift;
+  if (charge) rescale_charge(*charge, deck, species);
+}
+
+/// A laser's plane lets in what starts outside the box, and a user may expect that of a bunch's.
+void check_start_before_plane(const Value& plane, const Deck& deck, const Species& species) {
+  if (deck.grid.periodic_z) plane.fault("cannot be given with boundaries.z = \"periodic\"");
+  const double centre = species.bunch ? species.bunch->center[2] : centroid_of(species.particles);
+  if (centre < -1e-9 || centre > deck.grid.nz + 1e-9) {
+    plane.fault(fmt::format(
+        "the bunch must start in the box, with its own field, but its centre is at {:.6g} um; set "
+        "species.{}.bunch.z between grid.z_min and grid.z_max. It flies straight from there to "
+        "the plane",
+        deck.units.z_to_si(centre) / si::kMicron, species.name));
+  }
 }
 
 }  // namespace
 
 void read_bunch(Table& table, const Deck& deck, Species& species) {
+  const auto plane = table.find("plane");
+  if (plane) species.plane = read_z(*plane, deck);
   if (table.has("file")) {
     read_bunch_file(table, deck, species);
   } else {
-    species.bunch = read_gaussian(table, deck, species);
+    species.bunch = read_shaped_bunch(table, deck, species);
   }
+  if (plane) check_start_before_plane(*plane, deck, species);
 }
 
 void read_particle_list(const Value& list, const Deck& deck, Species& species) {

@@ -133,6 +133,7 @@ Laser read_laser(const std::string& name, Table& table, const Deck& deck) {
     laser.power = table.required(strength).quantity(kPower, {0, 1e19}) * deck.units.time() /
                   deck.units.energy();
   }
+  laser.direction = table.value_or("direction", "+z").choice({"+z", "-z"}) == 0 ? 1 : -1;
   laser.phase = table.value_or("phase", 0).quantity(kAngle);
   laser.gdd = table.value_or("gdd", 0).quantity(kDispersion) / square(deck.units.time());
   if (const auto plane = table.find("plane")) laser.plane = read_z(*plane, deck);

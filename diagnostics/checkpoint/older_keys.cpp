@@ -6,10 +6,9 @@ namespace dualwake {
 
 const OlderKeys& older_keys() {
   static const OlderKeys keys{
-      {"numerics.birth_order", "1"},
-      {"numerics.compensation", "none"},
-      {"numerics.symmetry", "none"},
-      {"solver.axis_inertia", "off"},
+      {"laser.*.direction", "+z"},       {"numerics.birth_order", "1"},
+      {"numerics.compensation", "none"}, {"numerics.symmetry", "none"},
+      {"solver.axis_inertia", "off"},    {"species.*.bunch.chirp", "0"},
   };
   return keys;
 }

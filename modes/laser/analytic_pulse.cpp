@@ -80,7 +80,7 @@ RawPulse analytic_pulse(const Laser& laser, double z) {
   const Beam beam = beam_of(laser);
   const TemporalShape shape = shape_of(laser);
   const double k0 = laser.wavenumber;
-  const double distance = z - laser.focus;
+  const double distance = laser.direction * (z - laser.focus);
   const double zeta = distance / (k0 * square(beam.waist) / 2);
 
   double area = 0;

@@ -73,7 +73,7 @@ double Pulse::share_beyond(int modes) const {
       if (std::abs(n + spin) >= modes) lost += share * 2 * std::norm(spin_part(jones, spin));
     }
   }
-  return lost;
+  return left_out + (1 - left_out) * lost;
 }
 
 Pulse make_pulse(const Laser& laser, double z) {

@@ -12,16 +12,17 @@ namespace dualwake {
 
 using Complex = std::complex<double>;
 
-/// A laser pulse as a sum of waves. With xi = z - t - center, its transverse field is
+/// A laser pulse as a sum of waves. With xi = direction (z - center) - t, its transverse field for
+/// |xi| < period / 2 is
 ///
-///     E = Re[ jones sum_n sum_i amplitude(n, i, r) exp(i n theta + i k[i] xi) ],  |xi| < period
-///     / 2.
+///     E = Re[ jones sum_n sum_i amplitude(n, i, r) exp(i n theta + i k[i] xi) ]
 struct Pulse {
   std::array<Complex, 2> jones;
   std::vector<double> k;
   double period = 0;
   std::function<Complex(int n, int i, double r)> amplitude;
-  std::map<int, double> energy_shares;  ///< by n
+  std::map<int, double> energy_shares;  ///< by n, of what the waves hold
+  double left_out = 0;                  ///< the share of `energy` that they do not hold
 
   // What a physicist would quote, in normalised units.
   double wavenumber = 0, energy = 0, peak_power = 0, a0 = 0;

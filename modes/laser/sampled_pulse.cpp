@@ -16,11 +16,7 @@ using Samples = Eigen::Map<const Eigen::MatrixXcd>;  // (t, r)
 /// The area that each radial sample stands for.
 Eigen::VectorXd ring_areas(const SampledEnvelope& envelope) {
   Eigen::VectorXd areas(envelope.nr);
-  for (int j = 0; j < envelope.nr; ++j) {
-    // On the axis, dr / 12 is the end correction of the trapezoidal rule.
-    areas(j) =
-        2 * kPi * envelope.dr * std::max(envelope.r_first + j * envelope.dr, envelope.dr / 12);
-  }
+  for (int j = 0; j < envelope.nr; ++j) areas(j) = envelope.ring_area(j);
   return areas;
 }
 
@@ -41,7 +37,7 @@ Complex carrier_at(double centre, double k0) {
 }
 
 double peak_of(const SampledEnvelope& envelope) {
-  const int angles = envelope.harmonics.size() > 1 ? 16 : 1;
+  const int angles = envelope.harmonics.size() > 1 ? envelope.angles : 1;
   double peak = 0;
   for (int a = 0; a < angles; ++a) {
     Eigen::MatrixXcd field = Eigen::MatrixXcd::Zero(envelope.nt, envelope.nr);
@@ -105,8 +101,10 @@ RawPulse sampled_pulse(const Laser& laser) {
   // The pulse's shape in time is taken with the spectral phase of its brightest ring.
   Eigen::Index ring = 0;
   by_ring.maxCoeff(&ring);
+  pulse.left_out = envelope.left_out;
   for (int i = 0; i < count; ++i) {
-    raw.line.push_back(std::polar(std::sqrt(by_wavenumber(i)), std::arg(brightest(i, ring))));
+    raw.line.push_back(std::polar(std::sqrt(by_wavenumber(i) / (1 - pulse.left_out)),
+                                  std::arg(brightest(i, ring))));
   }
   const Eigen::VectorXd radii = Eigen::VectorXd::LinSpaced(
       envelope.nr, envelope.r_first, envelope.r_first + (envelope.nr - 1) * envelope.dr);

@@ -52,16 +52,18 @@ InitialParticle bunch_particle(const Bunch& bunch, std::int64_t index, int speci
   const double deviation = random.normal(make_id(pair, species), Draw::kBunch, 1)[0];
   const std::int64_t pairs = (bunch.count + 1) / 2;
   const double quantile = (static_cast<double>(pair) + 0.5) / static_cast<double>(pairs);
-  const double z = std::numbers::sqrt2 * bunch.sigma[2] * boost::math::erf_inv(2 * quantile - 1);
+  const double z =
+      bunch.current ? bunch.current->offset_of(quantile)
+                    : std::numbers::sqrt2 * bunch.sigma[2] * boost::math::erf_inv(2 * quantile - 1);
 
   InitialParticle particle{.weight = bunch.weight / static_cast<double>(bunch.count)};
   auto& u = particle.momentum;
   for (int c = 0; c < 2; ++c)
     u[c] = mirror * transverse[2 + c] * bunch.emittance[c] / bunch.sigma[c];
-  const double gamma = bunch.gamma + bunch.gamma_spread * deviation;
+  const double gamma = bunch.gamma + bunch.gamma_spread * deviation + bunch.chirp * z;
   u[2] = std::sqrt(std::max(square(std::max(gamma, 1.0)) - 1 - square(u[0]) - square(u[1]), 0.0));
-  const double flight = u[2] > 0 ? (bunch.focus - bunch.center[2]) / u[2] : 0;
   for (int c = 0; c < 2; ++c) {
+    const double flight = u[2] > 0 ? (bunch.focus_in(c) - bunch.center[2]) / u[2] : 0;
     particle.position[c] =
         bunch.center[c] + mirror * transverse[c] * bunch.sigma[c] - flight * u[c];
   }

@@ -38,7 +38,7 @@ class Loader {
   std::vector<std::vector<Ring>> rings_;  ///< by species
 };
 
-/// Particle `index` of a Gaussian bunch.
+/// Particle `index` of a bunch, at t = 0.
 InitialParticle bunch_particle(const Bunch& bunch, std::int64_t index, int species,
                                const Random& random);
 

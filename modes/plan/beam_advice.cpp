@@ -17,12 +17,13 @@ struct BeamShape {
   double length = 0;            ///< rms
 };
 
-/// At its waist, or a distance before it.
-BeamShape shape_of_bunch(const Bunch& bunch, double distance) {
+/// When its centre is at `z`.
+BeamShape shape_of_bunch(const Bunch& bunch, double z) {
   std::array<double, 2> size{};
-  for (int c = 0; c < 2; ++c)
-    size[c] =
-        std::hypot(bunch.sigma[c], distance * bunch.emittance[c] / (bunch.sigma[c] * bunch.gamma));
+  for (int c = 0; c < 2; ++c) {
+    const double divergence = bunch.emittance[c] / (bunch.sigma[c] * bunch.gamma);
+    size[c] = std::hypot(bunch.sigma[c], (bunch.focus_in(c) - z) * divergence);
+  }
   return {bunch.center[0],
           bunch.center[1],
           std::ranges::min(size),
@@ -134,15 +135,24 @@ void check_own_field(Adviser& adviser, const std::string& name, const BeamShape&
 void check_bunch(Adviser& adviser, const Species& species, const Bunch& bunch) {
   const Grid& grid = adviser.deck.grid;
   const double z = bunch.center[2];
-  const BeamShape start = shape_of_bunch(bunch, bunch.focus - z);
+  const BeamShape start = shape_of_bunch(bunch, z);
+  const double tail = z + (bunch.current ? bunch.current->offset_of(0) : -3 * start.length);
+  const double head = z + (bunch.current ? bunch.current->offset_of(1) : 3 * start.length);
   if (std::hypot(start.x, start.y) + 3 * start.wide > grid.r_max() ||
-      (!grid.periodic_z && 3 * start.length > std::min(z, grid.nz - z))) {
-    adviser.warn("species." + species.name + ".bunch",
-                 "is clipped by the box within 3 sigma; particles outside are left out");
+      (!grid.periodic_z && (tail < -1e-9 || head > grid.nz + 1e-9))) {
+    adviser.warn(
+        "species." + species.name + ".bunch",
+        fmt::format("is clipped by the box within 3 sigma{}; particles outside are left out",
+                    bunch.current ? " or the ends of its current" : ""));
   }
-  const double nearest = std::clamp(bunch.focus, z, z + adviser.plan.time(adviser.plan.steps));
-  if (!species.test)
-    check_own_field(adviser, species.name, start, shape_of_bunch(bunch, bunch.focus - nearest));
+  const auto nearest_to_waist = [&](int axis) {
+    const double last = z + adviser.plan.time(adviser.plan.steps);
+    return shape_of_bunch(bunch, std::clamp(bunch.focus_in(axis), z, last));
+  };
+  if (species.test) return;
+  check_own_field(
+      adviser, species.name, start,
+      std::ranges::min({nearest_to_waist(0), nearest_to_waist(1)}, {}, &BeamShape::narrow));
 }
 
 void check_particles(Adviser& adviser, const Species& species) {

@@ -65,16 +65,17 @@ void check_laser_fit(Adviser& adviser, const Laser& laser, const Pulse& pulse) {
                     laser.name, adviser.microns(pulse.radius),
                     rounded_up(adviser.microns(3 * pulse.radius), 3)));
   }
-  const double front = laser.center + pulse.ahead;
-  const double back = laser.center - pulse.behind;
+  const double front = laser.center + laser.direction * pulse.ahead;
+  const double back = laser.center - laser.direction * pulse.behind;
+  const auto [low, high] = std::minmax(front, back);
   const auto z_um = [&](double z) { return adviser.deck.units.z_to_si(z) / si::kMicron; };
-  if (!laser.plane && (front > grid.nz || back < 0)) {
+  if (!laser.plane && (high > grid.nz || low < 0)) {
     adviser.warn(key + ".center",
                  fmt::format("the pulse is clipped by the box: its field is above 1% "
                              "from z = {:g} um to {:g} um",
-                             rounded_down(z_um(back), 4), rounded_up(z_um(front), 4)));
+                             rounded_down(z_um(low), 4), rounded_up(z_um(high), 4)));
   }
-  if (!laser.plane) return;
+  if (!laser.plane || laser.direction < 0) return;
   if (front > *laser.plane) {
     adviser.warn(key + ".center",
                  fmt::format("the pulse is clipped: its front has passed the plane at t "

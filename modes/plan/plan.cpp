@@ -7,6 +7,7 @@
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 #include "modes/fields/stability.hpp"
+#include "modes/plan/injection.hpp"
 #include "modes/plan/survey.hpp"
 #include "modes/plan/symmetry.hpp"
 
@@ -91,17 +92,21 @@ class Planner {
                 microns(laser.center), box_range()));
       return;
     }
-    if (laser.plane && (deck_.grid.periodic_z || !in_box(*laser.plane) ||
-                        !in_box(*laser.plane + antenna_length(laser)))) {
+    if (laser.plane && laser.direction < 0) {
+      const std::string text = backward_plane_fault(deck_, laser, *laser.plane);
+      if (!text.empty()) fault(key + ".plane", text);
+    } else if (laser.plane && (deck_.grid.periodic_z || !in_box(*laser.plane) ||
+                               !in_box(*laser.plane + antenna_length(laser)))) {
       fault(key + ".plane",
             "needs open z boundaries, and itself and the next two wavelengths " + box_range());
     }
     try {
       const Pulse& pulse = plan_.pulses.emplace_back(
-          make_pulse(laser, laser.plane ? *laser.plane + antenna_length(laser) / 2 : laser.center));
+          make_pulse(laser, laser.plane ? *laser.plane + laser.direction * antenna_length(laser) / 2
+                                        : laser.center));
       if (pulse.share_beyond(deck_.grid.modes) < 0.49) return;
       int modes = deck_.grid.modes;
-      while (pulse.share_beyond(modes) > 0.01) ++modes;
+      while (pulse.share_beyond(modes) > 0.01 + pulse.left_out) ++modes;
       fault("grid.modes",
             fmt::format("{} cannot carry {:.0f}% of the energy of laser '{}'; set modes = {}",
                         deck_.grid.modes, 100 * pulse.share_beyond(deck_.grid.modes), laser.name,

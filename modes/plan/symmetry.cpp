@@ -36,7 +36,8 @@ class MirrorSearch {
     if (species.bunch) {
       const Bunch& bunch = *species.bunch;
       along(key + ".bunch", "is off axis", bunch.center[0], bunch.center[1]);
-      if (bunch.sigma[0] != bunch.sigma[1] || bunch.emittance[0] != bunch.emittance[1])
+      if (bunch.sigma[0] != bunch.sigma[1] || bunch.emittance[0] != bunch.emittance[1] ||
+          bunch.astigmatism != 0)
         along_x_or_y(key + ".bunch");
     }
     for (const InitialParticle& particle : species.particles) {

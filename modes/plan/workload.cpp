@@ -39,9 +39,15 @@ Reach ionized_reach(const Deck& deck, const Plan& plan, double time, const AdkLe
   Reach reach;
   for (std::size_t i = 0; i < plan.pulses.size(); ++i) {
     const Pulse& pulse = plan.pulses[i];
-    const double centre = deck.lasers[i].center + time;
+    const Laser& laser = deck.lasers[i];
+    const double centre = laser.center + laser.direction * time;
+    // A pulse that runs towards -z has ionized back from its start, until the window is past that.
+    const double start = laser.plane.value_or(laser.center + pulse.behind);
+    if (laser.direction < 0 &&
+        (centre - pulse.ahead > start || plan.layout.window_shift(time / plan.dt) > start))
+      continue;
     const double rayleigh = pulse.wavenumber * square(pulse.waist) / 2;
-    const double widening = std::hypot(1, (centre - deck.lasers[i].focus) / rayleigh);
+    const double widening = std::hypot(1, (centre - laser.focus) / rayleigh);
     // The crests make up an eighth of a pulse's time.
     const double field = level.field_for(8 / pulse.duration);
     // Above the critical power, a plasma holds part of a pulse at about a0 = 2 (P / Pc)^(1/3), and
@@ -57,8 +63,8 @@ Reach ionized_reach(const Deck& deck, const Plan& plan, double time, const AdkLe
     reach.radius = std::max(
         {reach.radius, pulse.waist * std::sqrt(excess), pulse.waist * widening * std::sqrt(halo)});
     // At `ahead` the field has fallen to 1%.
-    reach.front = std::max(reach.front,
-                           centre + pulse.ahead * std::min(1.0, std::sqrt(excess / std::log(100))));
+    const double front = centre + pulse.ahead * std::min(1.0, std::sqrt(excess / std::log(100)));
+    reach.front = std::max(reach.front, laser.direction > 0 ? front : start);
   }
   return reach;
 }

@@ -24,18 +24,20 @@ void add_lasers(const Deck& deck, const Plan& plan,
     const Pulse& pulse = plan.pulses[index];
     if (laser.plane) continue;
     const Potential potential(pulse, layout, plan.stencils.on_b, response(pulse));
+    // E = dU/dz, so the mirror image of a pulse has the opposite U.
+    const double sign = laser.direction;
     parallel_for(faces.size(), [&](int i) {
       const std::int64_t face = faces.begin + i;
       const auto z = static_cast<double>(face);
       if (!deck.grid.periodic_z) {
-        potential.add_slice(z - laser.center, edge_fade(layout, z), u, face);
+        potential.add_slice(sign * (z - laser.center), sign * edge_fade(layout, z), u, face);
         return;
       }
       const std::int64_t nz = deck.grid.nz;
       const auto images = static_cast<std::int64_t>(pulse.period) / (2 * nz) + 2;
       for (std::int64_t image = -images; image <= images; ++image) {
-        potential.add_slice(static_cast<double>(wrap(face, nz) + image * nz) - laser.center, 1, u,
-                            face);
+        const auto place = static_cast<double>(wrap(face, nz) + image * nz);
+        potential.add_slice(sign * (place - laser.center), sign, u, face);
       }
     });
   }
@@ -79,9 +81,10 @@ template void place_lasers(const Deck&, const Plan&, Fields<double>&, Maxwell<do
 
 Antenna::Antenna(const Laser& laser, const Pulse& pulse, const Plan& plan)
     : plan_(plan),
-      start_(laser.plane.value_or(0)),
+      direction_(laser.direction),
+      start_(direction_ * laser.plane.value_or(0)),
       length_(antenna_length(laser)),
-      center_(laser.center),
+      center_(direction_ * laser.center),
       period_(pulse.period),
       energy_per_work_(energy_per_work(plan, pulse.wavenumber)),
       // A sheet of current K radiates E = -K / (2 d[omega]/dk) each way.
@@ -100,7 +103,11 @@ Antenna::Antenna(const Laser& laser, const Pulse& pulse, const Plan& plan)
 template <class Real>
 void Antenna::prepare(std::int64_t step, const Fields<Real>& fields, ExactSum& given) {
   const auto first_face = static_cast<std::int64_t>(std::ceil(start_));
-  const Range faces{first_face, static_cast<std::int64_t>(std::ceil(start_ + length_))};
+  const auto end_face = static_cast<std::int64_t>(std::ceil(start_ + length_));
+  const Range faces =
+      direction_ > 0 ? Range{first_face, end_face} : Range{1 - end_face, 1 - first_face};
+  // Ahead of the window, the grid might hold only a part of the current, which has a divergence.
+  if (faces.end > plan_.layout.window(step).end + 2) return;
   const Range cells =
       faces.widened(static_cast<int>(plan_.stencils.on_b.c.size())).overlap(fields.e.cells());
   const double xi =
@@ -121,9 +128,9 @@ void Antenna::prepare(std::int64_t step, const Fields<Real>& fields, ExactSum& g
   parallel_for(faces.size(), [&](int i) {
     // sin^4 has no harmonic as short as the backward wave would need.
     const double phase = kPi * (static_cast<double>(first_face + i) - start_) / length_;
-    const double share = std::pow(std::sin(phase), 4) * 8 / (3 * length_);
+    const double share = direction_ * std::pow(std::sin(phase), 4) * 8 / (3 * length_);
     for (int plane = 0; plane < source_.planes(); ++plane) {
-      double* target = source_.slice(plane, first_face + i);
+      double* target = source_.slice(plane, direction_ * (first_face + i));
       for (int p = 0; p < kPoints; ++p) {
         const double* sample = history_.slice(plane, lowest + i + p);
         for (int j = 0; j < source_.stride(); ++j) target[j] += share * weights[p] * sample[j];

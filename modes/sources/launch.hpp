@@ -12,7 +12,7 @@ template <class Real>
 void place_lasers(const Deck& deck, const Plan& plan, Fields<Real>& fields, Maxwell<Real>& maxwell);
 
 /// Injects a pulse through a plane, with a current that fills two wavelengths beyond it and is
-/// phased to radiate forward only.
+/// phased to radiate in the pulse's direction only.
 class Antenna {
  public:
   Antenna(const Laser& laser, const Pulse& pulse, const Plan& plan);
@@ -30,6 +30,7 @@ class Antenna {
   void add_half_work(const Fields<Real>& fields, ExactSum& given) const;
 
   const Plan& plan_;
+  int direction_;  ///< `start_` and `center_` count along it
   double start_, length_, center_, period_, energy_per_work_;
   Potential potential_;
   Slab<double> history_;  ///< U at whole values of xi

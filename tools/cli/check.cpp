@@ -74,8 +74,10 @@ Json describe(const Setup& setup) {
                {"core_seconds", CostCurve(deck, plan, measure_rates(setup)).total()}}));
   report["axis_inertia"] = plan.layout.radial().has_inertia();
   report["lasers"] = Json::object();
-  for (std::size_t i = 0; i < deck.lasers.size(); ++i)
-    report["lasers"][deck.lasers[i].name] = describe_laser(plan.pulses[i], setup);
+  for (std::size_t i = 0; i < deck.lasers.size(); ++i) {
+    Json& laser = report["lasers"][deck.lasers[i].name] = describe_laser(plan.pulses[i], setup);
+    laser["direction"] = deck.lasers[i].direction > 0 ? "+z" : "-z";
+  }
   report["species"] = Json::object();
   for (std::size_t i = 0; i < deck.species.size(); ++i) {
     report["species"][deck.species[i].name] =
@@ -101,9 +103,9 @@ void print_laser(const std::string& name, const Json& laser) {
   const auto of = [&](const char* key) { return laser[key].get<double>(); };
   fmt::print(
       "Laser      {}: {:.4g} um, a0 = {:.4g}, {:.4g} fs, waist {:.4g} um, Rayleigh length {:.4g} "
-      "um\n",
+      "um{}\n",
       name, of("wavelength_um"), of("a0"), of("duration_fs"), of("waist_um"),
-      of("rayleigh_length_um"));
+      of("rayleigh_length_um"), laser["direction"] == "-z" ? ", towards -z" : "");
   fmt::print("           energy {:.4g} J, power {:.4g} TW{}\n", of("energy_J"), of("power_TW"),
              laser["power_over_critical"].is_null()
                  ? ""
