@@ -6,9 +6,10 @@ namespace dualwake {
 
 const OlderKeys& older_keys() {
   static const OlderKeys keys{
-      {"laser.*.direction", "+z"},       {"numerics.birth_order", "1"},
-      {"numerics.compensation", "none"}, {"numerics.symmetry", "none"},
-      {"solver.axis_inertia", "off"},    {"species.*.bunch.chirp", "0"},
+      {"frame.gamma", "1"},           {"laser.*.direction", "+z"},
+      {"numerics.birth_order", "1"},  {"numerics.compensation", "none"},
+      {"numerics.symmetry", "none"},  {"solver.axis_inertia", "off"},
+      {"species.*.bunch.chirp", "0"},
   };
   return keys;
 }

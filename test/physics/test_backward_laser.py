@@ -125,6 +125,11 @@ def test_a_plane_that_the_box_misses_is_refused(bench, change, words):
     assert "laser.back.plane" in message and words in message
 
 
+def test_a_boosted_frame_is_refused(bench):
+    message = bench.check(COLLISION | {"frame.gamma": 2}, status=2).stderr
+    assert "frame.gamma" in message and "laser.back.direction" in message
+
+
 @pytest.mark.parametrize(
     ("change", "key", "words"),
     [
