@@ -6,11 +6,10 @@ namespace dualwake {
 
 const OlderKeys& older_keys() {
   static const OlderKeys keys{
-      {"frame.gamma", "1"},
-      {"numerics.birth_order", "1"},
-      {"numerics.compensation", "none"},
-      {"numerics.symmetry", "none"},
-      {"solver.axis_inertia", "off"},
+      {"frame.gamma", "1"},           {"laser.*.direction", "+z"},
+      {"numerics.birth_order", "1"},  {"numerics.compensation", "none"},
+      {"numerics.symmetry", "none"},  {"solver.axis_inertia", "off"},
+      {"species.*.bunch.chirp", "0"},
   };
   return keys;
 }

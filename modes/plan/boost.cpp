@@ -211,6 +211,8 @@ std::vector<std::string> obstacles_to_boost(const Deck& deck, double gamma) {
                        beta));
   }
   for (const Laser& laser : deck.lasers) {
+    if (laser.direction < 0)
+      refuse(fmt::format("laser.{}.direction = \"-z\", whose waves it would shorten", laser.name));
     if (laser.plane && gamma < 1.5)
       refuse(fmt::format("laser.{}.plane below gamma = 1.5, where it would shine backward too",
                          laser.name));

@@ -43,14 +43,20 @@ Reach ionized_reach(const Deck& deck, const Plan& plan, const Frame& frame, doub
   Reach reach;
   for (std::size_t i = 0; i < plan.pulses.size(); ++i) {
     const Pulse& pulse = plan.pulses[i];
+    const Laser& laser = deck.lasers[i];
     // The laboratory z that light from a z at t = 0 has reached at the frame's time.
     const auto reached = [&](double z) {
       const Event start = frame.from_lab({0, z});
       return frame.to_lab({time, start.z + time - start.t}).z;
     };
-    const double centre = reached(deck.lasers[i].center);
+    const double centre = laser.direction > 0 ? reached(laser.center) : laser.center - time;
+    // A pulse that runs towards -z has ionized back from its start, until the window is past that.
+    const double start = laser.plane.value_or(laser.center + pulse.behind);
+    if (laser.direction < 0 &&
+        (centre - pulse.ahead > start || plan.layout.window_shift(time / plan.dt) > start))
+      continue;
     const double rayleigh = pulse.wavenumber * square(pulse.waist) / 2;
-    const double widening = std::hypot(1, (centre - deck.lasers[i].focus) / rayleigh);
+    const double widening = std::hypot(1, (centre - laser.focus) / rayleigh);
     // The crests make up an eighth of a pulse's time.
     const double field = level.field_for(8 / pulse.duration);
     // Above the critical power, a plasma holds part of a pulse at about a0 = 2 (P / Pc)^(1/3), and
@@ -66,9 +72,8 @@ Reach ionized_reach(const Deck& deck, const Plan& plan, const Frame& frame, doub
     reach.radius = std::max(
         {reach.radius, pulse.waist * std::sqrt(excess), pulse.waist * widening * std::sqrt(halo)});
     // At `ahead` the field has fallen to 1%.
-    reach.front = std::max(reach.front,
-                           reached(deck.lasers[i].center +
-                                   pulse.ahead * std::min(1.0, std::sqrt(excess / std::log(100)))));
+    const double lead = pulse.ahead * std::min(1.0, std::sqrt(excess / std::log(100)));
+    reach.front = std::max(reach.front, laser.direction > 0 ? reached(laser.center + lead) : start);
   }
   return reach;
 }
