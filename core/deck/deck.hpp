@@ -96,7 +96,7 @@ struct SampledEnvelope {
 struct Laser {
   std::string name;
   double wavenumber = 1;
-  std::optional<double> a0, energy;  ///< a file's own amplitude if neither is given
+  std::optional<double> a0, energy, power;  ///< a file's own amplitude if none is given
   double waist = 1, duration = 1, center = 0, focus = 0, phase = 0, gdd = 0;
   Envelope envelope{};
   BeamProfile profile{};

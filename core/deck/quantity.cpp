@@ -44,6 +44,8 @@ constexpr auto kUnits = std::to_array<Unit>({
     {"rad", kAngle}, {"mrad", kAngle, -3}, {"urad", kAngle, -6}, {"deg", kAngle, 0, kPi / 180},
     {"s^2", kDispersion}, {"ps^2", kDispersion, -24}, {"fs^2", kDispersion, -30},
     {"mm mrad", kEmittance, -6}, {"m rad", kEmittance},
+    {"W", kPower}, {"kW", kPower, 3}, {"MW", kPower, 6}, {"GW", kPower, 9}, {"TW", kPower, 12},
+    {"PW", kPower, 15},
 });
 
 // Other ways to write a unit, after `simplify`.
@@ -222,7 +224,7 @@ std::string describe(Dimension dimension) {
        R"(a time or a distance such as "2 ps" or "600 um")", R"(a density such as "1e19 cm^-3")",
        R"(an energy such as "20 MeV" or "1.5 J")", R"(a charge such as "50 pC")",
        R"(an angle such as "45 deg" or "0.5 rad")", R"(a dispersion such as "500 fs^2")",
-       R"(an emittance such as "1 mm mrad")"});
+       R"(an emittance such as "1 mm mrad")", R"(a power such as "100 TW")"});
   return std::string(kDescriptions.at(static_cast<std::size_t>(dimension)));
 }
 

@@ -16,6 +16,7 @@ enum class Dimension {
   kAngle,
   kDispersion,
   kEmittance,
+  kPower,
 };
 
 /// A number and what follows it: "1.43d19 cm^-3" is digits 1.43, exponent 19 and unit "cm^-3".

@@ -1,3 +1,4 @@
+#include <boost/math/special_functions/laguerre.hpp>
 #include <cmath>
 
 #include "core/input/openpmd_laser.hpp"
@@ -38,14 +39,46 @@ void read_beam_profile(Table& table, Laser& laser) {
   }
 }
 
+/// The FWHM of the intensity in focus, in waists, of a profile that peaks on the axis.
+double spot_per_waist(const Laser& laser) {
+  const auto field = [&](double r) {
+    if (laser.profile != BeamProfile::kFlattened) {
+      return boost::math::laguerre(laser.radial_index, 2 * r * r) * std::exp(-r * r);
+    }
+    // The sum of its Laguerre-Gauss modes, in closed form.
+    const double s = r * r / (laser.order + 1);
+    return boost::math::laguerre(laser.order, 1, s) * std::exp(-s) / (laser.order + 1);
+  };
+  // No ring is half as bright as the axis, so there is one crossing.
+  double inside = 0;
+  double outside = 1;
+  for (int i = 0; i < 60; ++i) {
+    const double middle = (inside + outside) / 2;
+    (square(field(middle)) > 0.5 ? inside : outside) = middle;
+  }
+  return inside + outside;
+}
+
+void read_waist(Table& table, const Deck& deck, Laser& laser) {
+  const std::string key = table.one_of({"waist", "spot_fwhm"}, true);
+  if (key.empty()) return;
+  const Value value = table.required(key);
+  laser.waist = read_length(value, deck, kPositive);
+  if (key == "waist") return;
+  laser.waist /= spot_per_waist(laser);
+  if (laser.azimuthal_index != 0) {
+    value.fault("has no meaning for the ring that azimuthal_index makes; give waist");
+  }
+}
+
 void read_analytic_pulse(Table& table, const Deck& deck, Laser& laser) {
   laser.wavenumber = 2 * kPi / read_length(table.required("wavelength"), deck, kPositive);
-  laser.waist = read_length(table.required("waist"), deck, kPositive);
   laser.duration = read_span(table.required("duration"), deck, kPositive);
   laser.envelope = Envelope{table.value_or("envelope", "gaussian").choice({"gaussian", "cos2"})};
   laser.focus = read_z(table.required("focus"), deck);
   laser.jones = read_polarization(table.value_or("polarization", "x"));
   read_beam_profile(table, laser);
+  read_waist(table, deck, laser);
 }
 
 void normalize_pulse(LaserFile pulse, const Units& units, Laser& laser) {
@@ -73,8 +106,10 @@ void read_pulse_file(Table& table, const Deck& deck, Laser& laser) {
     file.report(pulse.findings);
     normalize_pulse(std::move(pulse), deck.units, laser);
   });
-  table.refuse({"wavelength", "waist", "duration", "envelope", "focus", "polarization", "profile"},
+  table.refuse({"wavelength", "waist", "spot_fwhm", "duration", "envelope", "focus", "polarization",
+                "profile"},
                "is set by the file");
+  table.refuse({"power"}, "cannot scale a file, whose front may be curved; give energy or a0");
 }
 
 Laser read_laser(const std::string& name, Table& table, const Deck& deck) {
@@ -89,10 +124,14 @@ Laser read_laser(const std::string& name, Table& table, const Deck& deck) {
     read_analytic_pulse(table, deck, laser);
     table.refuse({"record", "iteration"}, "needs a file");
   }
-  const std::string strength = table.one_of({"a0", "energy"}, !file);
+  const std::string strength = table.one_of({"a0", "energy", "power"}, !file);
   if (strength == "a0") laser.a0 = table.required(strength).number({0, 1e4});
   if (strength == "energy") {
     laser.energy = table.required(strength).quantity(kEnergy, {0, 1e7}) / deck.units.energy();
+  }
+  if (strength == "power") {
+    laser.power = table.required(strength).quantity(kPower, {0, 1e19}) * deck.units.time() /
+                  deck.units.energy();
   }
   laser.phase = table.value_or("phase", 0).quantity(kAngle);
   laser.gdd = table.value_or("gdd", 0).quantity(kDispersion) / square(deck.units.time());

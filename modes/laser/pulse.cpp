@@ -93,6 +93,7 @@ Pulse make_pulse(const Laser& laser, double z) {
   double scale = 1;
   if (laser.a0) scale = *laser.a0 * laser.wavenumber / raw.peak_field;
   if (laser.energy) scale = std::sqrt(*laser.energy / pulse.energy);
+  if (laser.power) scale = std::sqrt(*laser.power / pulse.peak_power);
   pulse.a0 = scale * raw.peak_field / laser.wavenumber;
   pulse.energy *= square(scale);
   pulse.peak_power *= square(scale);
