@@ -15,28 +15,43 @@ endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)  # there are none, and scanning turns off the unity build
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)  # an installed program finds an environment's libraries
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_OPTIMIZE_DEPENDENCIES ON)  # the libraries need not wait for each other
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 include(GNUInstallDirs)
+
+# An active conda environment with the packages of environment.yml comes before the system.
+if(NOT DEFINED DUALWAKE_ENVIRONMENT)
+  set(environment "")
+  if(DEFINED ENV{CONDA_PREFIX} AND EXISTS "$ENV{CONDA_PREFIX}/include/hwy/highway.h")
+    set(environment "$ENV{CONDA_PREFIX}")
+  endif()
+  set(DUALWAKE_ENVIRONMENT "${environment}" CACHE PATH "The conda environment with the libraries")
+endif()
+list(APPEND CMAKE_PREFIX_PATH ${DUALWAKE_ENVIRONMENT})
 
 set(MPI_CXX_SKIP_MPICXX ON CACHE BOOL "The C interface of MPI is all that is used")
 find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 set(HDF5_PREFER_PARALLEL ON)
 find_package(HDF5 REQUIRED COMPONENTS C)
-if(NOT HDF5_IS_PARALLEL)
-  message(FATAL_ERROR "dualwake needs HDF5 built with MPI (Debian: libhdf5-openmpi-dev)")
+if(NOT HDF5_IS_PARALLEL AND NOT HDF5_PROVIDES_PARALLEL)  # the second is HDF5 2's name
+  message(FATAL_ERROR "dualwake needs HDF5 built with MPI "
+                      "(Debian: libhdf5-openmpi-dev; conda-forge: hdf5=*=mpi_mpich_*)")
 endif()
 find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS program_options)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Eigen3 REQUIRED NO_MODULE)  # asking for 3.4 here would refuse Eigen 5
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "dualwake needs Eigen 3.4 or later, and found ${Eigen3_VERSION}")
+endif()
 find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 find_package(muparser REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(ZLIB REQUIRED)
-find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 add_library(dualwake_options INTERFACE)
 target_include_directories(dualwake_options INTERFACE ${PROJECT_SOURCE_DIR})

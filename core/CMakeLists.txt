@@ -1,6 +1,5 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(dualwake_core STATIC ${sources})
-target_include_directories(dualwake_core SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(dualwake_core
   PUBLIC dualwake_options Boost::headers fmt::fmt HDF5::HDF5 MPI::MPI_CXX OpenMP::OpenMP_CXX
          tomlplusplus::tomlplusplus

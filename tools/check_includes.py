@@ -18,7 +18,7 @@ ORDER = [
     "modes",
     *(f"diagnostics/{n}" for n in ("common", "checkpoint", "openpmd")),
     "diagnostics",
-    *(f"tools/{n}" for n in ("run", "scan", "converge", "model", "cli", "benchmark")),
+    *(f"tools/{n}" for n in ("run", "scan", "converge", "new", "model", "cli", "benchmark")),
 ]
 
 

@@ -38,7 +38,7 @@ constexpr auto kUnits = std::to_array<Unit>({
     {"m^-3", kDensity}, {"cm^-3", kDensity, 6}, {"n0", kDensity, 0, 1, true},
     {"kJ", kEnergy, 3}, {"J", kEnergy}, {"mJ", kEnergy, -3}, {"uJ", kEnergy, -6},
     {"eV", kEnergy, 0, kEv}, {"keV", kEnergy, 3, kEv}, {"MeV", kEnergy, 6, kEv},
-    {"GeV", kEnergy, 9, kEv}, {"TeV", kEnergy, 12, kEv},
+    {"GeV", kEnergy, 9, kEv}, {"TeV", kEnergy, 12, kEv}, {"meV", kEnergy, -3, kEv},
     {"C", kCharge}, {"uC", kCharge, -6}, {"nC", kCharge, -9}, {"pC", kCharge, -12},
     {"fC", kCharge, -15},
     {"rad", kAngle}, {"mrad", kAngle, -3}, {"urad", kAngle, -6}, {"deg", kAngle, 0, kPi / 180},

@@ -1,6 +1,7 @@
 #include "core/io/spreadsheet.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace dualwake {
 

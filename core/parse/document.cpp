@@ -16,13 +16,23 @@ namespace {
 constexpr std::size_t kDeckMegabytes = 8;
 constexpr int kMaxNesting = 32;
 
+/// An override of one of `keys` displaces the others.
 struct Rivals {
-  std::string_view table, one, other;
+  std::string_view table;
+  std::array<std::string_view, 3> keys;
 };
-constexpr auto kRivals = std::to_array<Rivals>({{"time", "dt", "courant"},
-                                                {"time", "end", "steps"},
-                                                {"laser", "a0", "energy"},
-                                                {"species", "count", "ids"}});
+constexpr auto kRivals = std::to_array<Rivals>({{"time", {"dt", "courant"}},
+                                                {"time", {"end", "steps"}},
+                                                {"grid", {"nz", "dz"}},
+                                                {"grid", {"nr", "dr"}},
+                                                {"grid", {"dr_axis", "dr"}},
+                                                {"grid", {"r_fine", "dr"}},
+                                                {"laser", {"a0", "energy", "power"}},
+                                                {"laser", {"waist", "spot_fwhm"}},
+                                                {"gas", {"profile", "length"}},
+                                                {"gas", {"profile", "ramp"}},
+                                                {"species", {"thermal_u", "temperature"}},
+                                                {"species", {"count", "ids"}}});
 
 /// Calls visit(index, depth of brackets) for each character outside strings and comments.
 template <class Visit>
@@ -143,14 +153,19 @@ void Document::apply_override(const std::string& assignment) {
     table = table->emplace<toml::table>(part).first->second.as_table();
     if (table == nullptr) throw InputError(fmt::format("{}: '{}' is not a table", label, part));
   }
-  for (const auto& [owner, one, other] : kRivals) {
-    if (parts.front() == owner && parts.back() == one) table->erase(other);
-    if (parts.front() == owner && parts.back() == other) table->erase(one);
+  const std::string path = fmt::format("{}", fmt::join(parts, "."));
+  for (const auto& [owner, keys] : kRivals) {
+    if (parts.front() != owner || std::ranges::count(keys, parts.back()) == 0) continue;
+    for (const std::string_view rival : keys) {
+      if (rival.empty() || rival == parts.back() || table->erase(rival) == 0) continue;
+      displaced[fmt::format("{}{}", path.substr(0, path.size() - parts.back().size()), rival)] =
+          path;
+    }
   }
   toml::array values;
   push_value(values, value);
   values[0].visit([&](auto& node) { table->insert_or_assign(parts.back(), std::move(node)); });
-  overrides_[fmt::format("{}", fmt::join(parts, "."))] = label;
+  overrides_[path] = label;
 }
 
 std::string Document::origin(const std::string& key, const toml::node& node) const {

@@ -24,6 +24,7 @@ class Document {
                             const std::vector<std::string>& overrides);
 
   toml::table& root() { return root_; }
+  [[nodiscard]] const toml::table& root() const { return root_; }
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
   /// "file:line" of a node, or the override that set its key.
@@ -43,6 +44,7 @@ class Document {
   std::map<std::string, std::string> settings;  ///< by key, in one spelling: equal means the same
   /// Every key that a reader has asked for, with its default as TOML if that is a constant.
   std::map<std::string, std::string> known_keys;
+  std::map<std::string, std::string> displaced;  ///< keys that overrides removed, and by which
   /// For a restart: the value, as typed after --set, that replaces the default of a key; if any.
   std::function<std::optional<std::string>(const std::string& key)> older_value;
 

@@ -4,11 +4,9 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
-#include <utility>
 #include <vector>
 
-#include "core/deck/elements.hpp"
+#include "core/deck/molecule.hpp"
 #include "core/support/text.hpp"
 
 namespace dualwake {
@@ -26,8 +24,7 @@ constexpr auto kForeignKeys = std::to_array<ForeignKey>({
     {"nm n_modes nmodes n_rz_azimuthal_modes number_of_am n_azimuthal_modes", "grid", "modes", "It counts m = 0 too."},
     {"n_cyl_modes m_max mmax", "grid", "modes", "It counts m = 0 too, so it is the highest m plus 1."},
     {"n_cell nx_p number_of_cells nx", "grid", "nz", "The cells along z are nz, and those along r are nr."},
-    {"dz dx cell_length", "grid", "nz", "Give the number of cells, (z_max - z_min) / dz."},
-    {"dr", "grid", "nr", "Give the number of rows, r_max / dr; dr_axis makes them grow."},
+    {"dx cell_length", "grid", "dz", "The cells are dz long, and the rows dr high."},
     {"prob_lo xmin lower_bound", "grid", "z_min"},
     {"prob_hi xmax upper_bound grid_length", "grid", "z_max", "The box reaches from z_min to z_max, and out to r_max."},
     {"n_step n_steps nsteps max_step max_steps number_of_timesteps", "time", "steps"},
@@ -42,7 +39,7 @@ constexpr auto kForeignKeys = std::to_array<ForeignKey>({
     {"v v_window velocity velocity_x moving_window_v moving_window do_moving_window if_move", "window", "speed", "It is in units of c."},
     {"time_start start_moving_window_step", "window", "start", "It is a time or a distance."},
     {"w0 w_0 profile_waist per_w0", "laser", "waist", "It is the same 1/e radius of the field."},
-    {"spot spot_size spot_fwhm per_fwhm", "laser", "waist", "It is the 1/e radius of the field, 0.8493 times the FWHM of the intensity."},
+    {"spot spot_size per_fwhm", "laser", "spot_fwhm", "It is the FWHM of the intensity; the 1/e radius of the field is waist."},
     {"tau profile_duration", "laser", "duration", "It is the FWHM of the intensity, 1.177 tau for a field exp(-t^2 / tau^2)."},
     {"ctau", "laser", "duration", "It is the FWHM of the intensity, 1.177 ctau, and may be a length."},
     {"fwhm tau_fwhm t_fwhm lon_fwhm pulse_length pulse_duration", "laser", "duration", "It is the FWHM of the intensity, which for a Gaussian is 0.7071 times that of the field."},
@@ -50,7 +47,8 @@ constexpr auto kForeignKeys = std::to_array<ForeignKey>({
     {"lambda lambda0 lambda_0", "laser", "wavelength"},
     {"omega omega0 k0", "laser", "wavelength", "It is 2 pi c / omega, in vacuum."},
     {"e_max e0 amplitude", "laser", "a0", "It is the peak field in units of m c omega / e, which is 4.01e12 V/m at 800 nm."},
-    {"power intensity", "laser", "a0", "Give a0 or energy; `dualwake check` prints the power."},
+    {"intensity", "laser", "a0", "Give a0, energy or power; `dualwake check` prints all three."},
+    {"peak_power p0", "laser", "power"},
     {"e_laser laser_energy", "laser", "energy"},
     {"z0 centroid_position", "laser", "center"},
     {"lon_start", "laser", "center", "It is where the envelope peaks, not its front."},
@@ -69,7 +67,9 @@ constexpr auto kForeignKeys = std::to_array<ForeignKey>({
     {"p_rmax", "species", "r_max"},
     {"p_zmin p_zmax zmin zmax z_min z_max dens_func density_function", "species", "profile", "It names a table [profile.NAME], which says where the plasma is."},
     {"uth ux_th uy_th uz_th", "species", "thermal_u"},
-    {"temperature t_e te", "species", "thermal_u", "It is the rms momentum over m c: sqrt(T / 511 keV) for electrons."},
+    {"t_e te", "species", "temperature", "It is an energy, k T."},
+    {"density n ne n_e n0 number_density pressure", "gas", "electron_density", "It counts the electrons of the outer shells."},
+    {"mixture composition element", "gas", "mix"},
     {"ufl ux_m uy_m uz_m mean_velocity", "species", "drift_u", "It is the list of ux, uy and uz, momenta over m c."},
     {"q m mass rqm species_type particle_type", "species", "particle", "It sets the charge and the mass; ions have an element instead."},
     {"physical_element atomic_number gas", "species", "element", "It is a symbol such as \"N\"."},
@@ -100,29 +100,9 @@ std::string kind_of_table(std::string_view table) {
 
 std::string place_of(std::string_view table) {
   if (table == "bunch") return "species.NAME.bunch";
-  const bool is_named = table == "laser" || table == "species" || table == "profile";
+  const bool is_named =
+      table == "laser" || table == "species" || table == "profile" || table == "gas";
   return fmt::format("{}{}", table, is_named ? ".NAME" : "");
-}
-
-bool is_element(std::string_view symbol) {
-  return std::ranges::count(elements(), symbol, &Element::symbol) > 0;
-}
-
-/// The atoms of a formula such as "CO2"; none if it is no formula.
-std::vector<std::pair<std::string, int>> atoms_of(std::string_view text) {
-  std::vector<std::pair<std::string, int>> atoms;
-  while (!text.empty()) {
-    const std::size_t length =
-        text.size() > 1 && std::islower(static_cast<unsigned char>(text[1])) != 0 ? 2 : 1;
-    const std::string symbol(text.substr(0, length));
-    const std::size_t end = std::min(text.find_first_not_of("0123456789", length), text.size());
-    if ((!is_element(symbol) && symbol != "D") || end > length + 2) return {};
-    atoms.emplace_back(
-        symbol == "D" ? "H" : symbol,
-        end > length ? std::stoi(std::string(text.substr(length, end - length))) : 1);
-    text.remove_prefix(end);
-  }
-  return atoms;
 }
 
 }  // namespace
@@ -145,20 +125,14 @@ std::string foreign_key_hint(std::string_view table, std::string_view name) {
 }
 
 std::string molecule_hint(std::string_view text) {
-  std::string formula(trim(text));
-  for (const auto& [from, to] :
-       {std::pair{"\u2082", "2"}, {"\u2084", "4"}, {"_", ""}, {"^", ""}, {" ", ""}}) {
-    formula = replace_all(formula, from, to);
-  }
-  if (formula.empty()) return {};
-  formula[0] = static_cast<char>(std::toupper(static_cast<unsigned char>(formula[0])));
+  std::string formula = plain_formula(text);
   const bool is_ion = std::erase(formula, '+') > 0;
   const auto atoms = atoms_of(formula);
   if (atoms.empty()) return {};
-  const auto& [symbol, count] = atoms.front();
+  const int count = atoms.front().count;
   if (atoms.size() == 1 && is_ion) {
     return fmt::format("'{}' is an ion; write element = \"{}\" and charge_state = {}",
-                       excerpt(text), symbol, count);
+                       excerpt(text), atoms.front().element->symbol, count);
   }
   if (atoms.size() == 1 && count == 1) return {};
   // "SI" and "NI" are elements in capitals, but "CO" is the gas rather than cobalt.
@@ -169,11 +143,12 @@ std::string molecule_hint(std::string_view text) {
   std::vector<std::string> parts;
   parts.reserve(atoms.size());
   for (const auto& [atom, number] : atoms) {
-    parts.push_back(
-        fmt::format("element = \"{}\" with {} times the density of the molecules", atom, number));
+    parts.push_back(fmt::format("element = \"{}\" with {} times the density of the molecules",
+                                atom->symbol, number));
   }
-  return fmt::format("'{}' is a molecule, and a species holds atoms; write {}{}", excerpt(text),
-                     atoms.size() > 1 ? "a species for each: " : "", fmt::join(parts, ", and "));
+  return fmt::format(
+      "'{}' is a molecule, and a species holds atoms; write {}{}. Or use a table [gas.NAME]",
+      excerpt(text), atoms.size() > 1 ? "a species for each: " : "", fmt::join(parts, ", and "));
 }
 
 }  // namespace dualwake

@@ -31,6 +31,11 @@ int fewest_gentle_rows(double edge, double fine, int too_few) {
 void read_growing_rows(Table& table, const Document& document, Deck& deck) {
   const auto dr_axis = table.find("dr_axis");
   if (!dr_axis) return table.refuse({"r_fine"}, "needs grid.dr_axis");
+  if (table.has("dr")) {
+    table.has("r_fine");
+    return dr_axis->fault(
+        "cannot be given together with grid.dr, which makes even rows; give grid.nr");
+  }
   Grid& grid = deck.grid;
   const double dr = read_length(*dr_axis, deck, {1e-12, 1000});
   const double r_fine = read_length(table.value_or("r_fine", 0), deck, kNotNegative);
@@ -59,6 +64,21 @@ void read_growing_rows(Table& table, const Document& document, Deck& deck) {
   grid.rows = rows;
 }
 
+/// The number of cells along a length: as given, or the fewest that are no larger than given.
+int read_cells(Table& table, const Document& document, const std::string& axis, double length,
+               const std::string& extent, int least, int most) {
+  const std::string key = table.one_of({"n" + axis, "d" + axis}, true);
+  if (key.empty()) return least;
+  const Value value = table.required(key);
+  if (key.starts_with('n')) return value.count(least, most);
+  const double cells = length / value.quantity(kLength, kPositive);
+  if (document.errors.empty() && length > 0 && (cells < least - 1e-6 || cells > most)) {
+    value.fault(fmt::format("fits {:.4g} times into {} = {:g} um, and the limits are {} to {}",
+                            cells, extent, length / si::kMicron, least, most));
+  }
+  return static_cast<int>(std::clamp<double>(std::ceil(cells * (1 - 1e-9)), least, most));
+}
+
 void read_grid(Table& table, const Document& document, Deck& deck) {
   constexpr Bounds kMetres{-1000, 1000};
   Grid& grid = deck.grid;
@@ -67,8 +87,8 @@ void read_grid(Table& table, const Document& document, Deck& deck) {
   const Value z_max = table.required("z_max");
   const double length = z_max.quantity(kLength, kMetres) - z_min;
   const double r_max = table.required("r_max").quantity(kLength, {1e-10, 1000});
-  grid.nz = table.required("nz").count(1, 10'000'000);
-  grid.nr = table.required("nr").count(4, kMaxRows);
+  grid.nz = read_cells(table, document, "z", length, "grid.z_max - grid.z_min", 1, 10'000'000);
+  grid.nr = read_cells(table, document, "r", r_max, "grid.r_max", 4, kMaxRows);
   grid.modes = table.value_or("modes", 2).count(1, kMaxModes);
   if (length < 1e-10 && document.errors.size() == known_faults) z_max.fault("must be above z_min");
   deck.units = {length > 0 ? length / grid.nz : 1, z_min};
@@ -210,7 +230,7 @@ Deck read_deck(Document& document) {
   root.section("numerics", [&](Table& table) { read_numerics(table, deck.numerics); });
   read_edges(root, deck);
   read_lasers(root, deck);
-  read_species(root, read_profiles(root, deck, document), deck);
+  read_species(root, read_profiles(root, deck, document), deck, document);
   if (const auto external = root.find("external")) {
     external->table([&](Table& table) { read_external(table, deck); });
   }

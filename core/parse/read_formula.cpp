@@ -1,6 +1,7 @@
 #include "core/parse/read_formula.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

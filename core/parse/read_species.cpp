@@ -5,6 +5,7 @@
 
 #include "core/input/id_list.hpp"
 #include "core/parse/hints.hpp"
+#include "core/parse/read_gas.hpp"
 #include "core/parse/sections.hpp"
 #include "core/support/text.hpp"
 
@@ -23,9 +24,9 @@ void read_element(Table& table, Species& species) {
   const std::string hint = molecule_hint(value.text());
   if (!hint.empty()) value.fault(hint);
   const int index = hint.empty() ? value.name_among(names, "element") : -1;
-  species.element = index >= 0 ? &elements()[index] : &elements().back();
-  species.charge = table.value_or("charge_state", 0).count(0, species.element->atomic_number());
-  species.mass = species.element->mass_dalton * si::kDalton / si::kElectronMass - species.charge;
+  const Element& element = index >= 0 ? elements()[index] : elements().back();
+  set_element(element, table.value_or("charge_state", 0).count(0, element.atomic_number()),
+              species);
 }
 
 void read_kind(Table& table, Species& species) {
@@ -57,56 +58,46 @@ std::array<int, 3> read_counts(const Value& value) {
   return zone.count;
 }
 
-std::vector<Zone> read_zones(const Value& per_cell, double edge, const Deck& deck) {
-  const auto items = per_cell.is_list() ? per_cell.items() : std::vector{per_cell};
-  if (items.empty() || !items.front().is_table()) return {{.count = read_counts(per_cell)}};
-  std::vector<Zone> zones;
-  for (const Value& item : items) {
-    const double start = zones.empty() ? 0 : zones.back().r_max;
-    Zone& zone = zones.emplace_back();
-    item.table([&](Table& table) {
-      zone.count = read_counts(table.required("count"));
-      const bool last = &item == &items.back();
-      if (last && !table.has("r_max")) return;
-      const Value value = table.required("r_max");
-      const double r_max = read_length(value, deck, kPositive);
-      if (r_max <= start) value.fault("must be above that of the zone before");
-      if (!last) zone.r_max = r_max;
-      if (last && r_max < edge * (1 - 1e-9)) {
-        value.fault(
-            "leaves the plasma beyond it without a count; add a zone without r_max, or end "
-            "the plasma with the species' own r_max");
-      }
-    });
+/// Each of ux, uy and uz has the variance k T / m c^2.
+Vector3 read_temperature(const Value& value, double mass) {
+  constexpr double kClassical = 0.02;
+  const auto items = value.is_list() ? value.items(3) : std::vector{value};
+  std::vector<double> spreads;
+  spreads.reserve(items.size());
+  for (const Value& item : items) spreads.push_back(std::sqrt(read_particle_energy(item) / mass));
+  spreads.resize(3, spreads.front());
+  const double hottest = square(std::ranges::max(spreads));
+  if (hottest > 1) {
+    value.fault(
+        "is above the particle's rest energy, and no relativistic Maxwellian can be loaded");
+  } else if (hottest > kClassical) {
+    value.warn("is relativistic; the momenta are Gaussian, so the mean energy is below 3 k T / 2");
   }
-  return zones;
+  return {spreads[0], spreads[1], spreads[2]};
 }
 
-Plasma read_plasma(Table& table, const Profiles& profiles, const Deck& deck, bool mobile) {
+Plasma read_plasma(Table& table, const Profiles& profiles, const Deck& deck,
+                   const Species& species) {
   Plasma plasma;
   plasma.density =
       table.required("density").quantity(Dimension::kDensity, {0, 1e33}) / deck.units.density();
-  plasma.profile = uniform_profile();
-  if (const auto name = table.find("profile")) {
-    std::vector<std::string> names;
-    for (const auto& [known, profile] : profiles) names.push_back(known);
-    const int index = name->name_among(names, "profile");
-    if (index >= 0) plasma.profile = profiles.at(names[index]);
-  }
-  plasma.r_max = deck.grid.r_max();
-  if (const auto r_max = table.find("r_max")) {
-    plasma.r_max = std::min(plasma.r_max, read_length(*r_max, deck, kPositive));
-  }
+  plasma.profile = read_profile_name(table, profiles);
+  plasma.r_max = read_plasma_radius(table, deck, deck.grid.r_max());
   plasma.zones = read_zones(table.required("per_cell"), plasma.r_max, deck);
 
-  const Value thermal = table.value_or("thermal_u", 0);
-  if (thermal.is_list()) {
+  if (table.one_of({"thermal_u", "temperature"}, false) == "temperature") {
+    const Value temperature = table.required("temperature");
+    const Vector3 spread = read_temperature(temperature, species.mass);
+    if (species.mobile) plasma.thermal_u = spread;
+    if (spread != plasma.thermal_u)
+      temperature.fault(fmt::format("needs species.{}.mobile = true", species.name));
+  } else if (const Value thermal = table.value_or("thermal_u", 0); thermal.is_list()) {
     plasma.thermal_u = read_momentum(thermal, {0, 1e6});
   } else {
     plasma.thermal_u.fill(thermal.number({0, 1e6}));
   }
   plasma.drift_u = read_momentum(table.value_or("drift_u", toml::array{0, 0, 0}), kMomentumBounds);
-  if (!mobile && (plasma.thermal_u != Vector3{} || plasma.drift_u != Vector3{})) {
+  if (!species.mobile && (plasma.thermal_u != Vector3{} || plasma.drift_u != Vector3{})) {
     table.fault("thermal_u and drift_u need mobile = true");
   }
   return plasma;
@@ -165,9 +156,10 @@ Species read_one(const std::string& name, Table& table, const Profiles& profiles
   read_kind(table, species);
   const std::string source = table.one_of({"density", "particles", "bunch"}, false);
   if (source == "density") {
-    species.plasma = read_plasma(table, profiles, deck, species.mobile);
+    species.plasma = read_plasma(table, profiles, deck, species);
   } else {
-    table.refuse({"profile", "r_max", "per_cell", "thermal_u", "drift_u"}, "needs a density");
+    table.refuse({"profile", "r_max", "per_cell", "thermal_u", "temperature", "drift_u"},
+                 "needs a density");
   }
   if (source == "particles") read_particle_list(table.required(source), deck, species);
   if (source == "bunch") {
@@ -220,22 +212,88 @@ void route_electrons(Table& table, const Deck& deck, Species& ion) {
 
 }  // namespace
 
-void read_species(Table& root, const Profiles& profiles, Deck& deck) {
-  std::vector<Table> tables;
+std::vector<Zone> read_zones(const Value& per_cell, double edge, const Deck& deck) {
+  const auto items = per_cell.is_list() ? per_cell.items() : std::vector{per_cell};
+  if (items.empty() || !items.front().is_table()) return {{.count = read_counts(per_cell)}};
+  std::vector<Zone> zones;
+  for (const Value& item : items) {
+    const double start = zones.empty() ? 0 : zones.back().r_max;
+    Zone& zone = zones.emplace_back();
+    item.table([&](Table& table) {
+      zone.count = read_counts(table.required("count"));
+      const bool last = &item == &items.back();
+      if (last && !table.has("r_max")) return;
+      const Value value = table.required("r_max");
+      const double r_max = read_length(value, deck, kPositive);
+      if (r_max <= start) value.fault("must be above that of the zone before");
+      if (!last) zone.r_max = r_max;
+      if (last && r_max < edge * (1 - 1e-9)) {
+        value.fault(
+            "leaves the plasma beyond it without a count; add a zone without r_max, or end "
+            "the plasma with the species' own r_max");
+      }
+    });
+  }
+  return zones;
+}
+
+std::shared_ptr<const Profile> read_profile_name(Table& table, const Profiles& profiles) {
+  const auto name = table.find("profile");
+  if (!name) return uniform_profile();
+  std::vector<std::string> names;
+  for (const auto& [known, profile] : profiles) names.push_back(known);
+  const int index = name->name_among(names, "profile");
+  return index >= 0 ? profiles.at(names[index]) : uniform_profile();
+}
+
+double read_plasma_radius(Table& table, const Deck& deck, double fallback) {
+  const auto r_max = table.find("r_max");
+  return r_max ? std::min(deck.grid.r_max(), read_length(*r_max, deck, kPositive)) : fallback;
+}
+
+void set_element(const Element& element, int charge_state, Species& species) {
+  species.element = &element;
+  species.charge = charge_state;
+  species.mass = element.mass_dalton * si::kDalton / si::kElectronMass - species.charge;
+}
+
+void read_species(Table& root, const Profiles& profiles, Deck& deck, Document& document) {
+  std::vector<GasIons> gas_ions = read_gases(root, profiles, deck, document);
+  const auto ions_named = [&](const std::string& name) {
+    return std::ranges::find_if(gas_ions,
+                                [&](const GasIons& ions) { return ions.species.name == name; });
+  };
   std::set<std::string> stored_names;
+  const auto add = [&](Species species, const auto& fault) {
+    if (!stored_names.insert(charge_record_name(species.name)).second)
+      fault("differs from another species' name only in punctuation or accents");
+    deck.species.push_back(std::move(species));
+    if (deck.species.size() == kMaxSpecies + 1)
+      fault(fmt::format("exceeds the limit of {} species", kMaxSpecies));
+  };
+  std::map<std::string, Table> tables;
   for_each_named(root, "species", [&](const std::string& name, Table& table) {
-    deck.species.push_back(read_one(name, table, profiles, deck));
+    if (const auto ions = ions_named(name); ions != gas_ions.end())
+      return refine_gas_ions(table, deck, *ions);
+    add(read_one(name, table, profiles, deck), [&](const std::string& text) { table.fault(text); });
     table.has("electrons");
-    tables.push_back(table);
-    if (!stored_names.insert(charge_record_name(name)).second) {
-      table.fault("differs from another species' name only in punctuation or accents");
-    }
-    if (deck.species.size() == kMaxSpecies + 1) {
-      table.fault(fmt::format("exceeds the limit of {} species", kMaxSpecies));
-    }
+    tables.emplace(name, table);
   });
-  for (std::size_t i = 0; i < tables.size(); ++i) {
-    if (deck.species[i].element != nullptr) route_electrons(tables[i], deck, deck.species[i]);
+  for (const GasIons& ions : gas_ions) {
+    add(ions.species, [&](const std::string& text) {
+      document.errors.push_back(fmt::format("{}: {}: its species '{}' {}",
+                                            document.origins[ions.gas], ions.gas, ions.species.name,
+                                            text));
+    });
+  }
+  // Ids hold a species' place, which must not depend on whether a gas's ions have a table.
+  std::ranges::sort(deck.species, {}, &Species::name);
+  for (Species& species : deck.species) {
+    if (const auto ions = ions_named(species.name); ions != gas_ions.end()) {
+      route_gas_electrons(ions->gas, deck, species, document);
+    } else if (species.element != nullptr) {
+      route_electrons(tables.at(species.name), deck, species);
+    }
   }
 }
 

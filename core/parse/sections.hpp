@@ -13,7 +13,7 @@ using Profiles = std::map<std::string, std::shared_ptr<const Profile>>;
 
 void read_lasers(Table& root, Deck& deck);
 Profiles read_profiles(Table& root, const Deck& deck, const Document& document);
-void read_species(Table& root, const Profiles& profiles, Deck& deck);
+void read_species(Table& root, const Profiles& profiles, Deck& deck, Document& document);
 void read_bunch(Table& table, const Deck& deck, Species& species);
 void read_particle_list(const Value& list, const Deck& deck, Species& species);
 void read_outputs(Table& root, Deck& deck);
@@ -26,6 +26,12 @@ double read_length(const Value& value, const Deck& deck, Bounds bounds = {});
 double read_span(const Value& value, const Deck& deck, Bounds bounds = {});
 double read_z(const Value& value, const Deck& deck);
 double read_particle_energy(const Value& value, Bounds bounds = kNotNegative);
+/// The profile that a table names; uniform if it names none.
+std::shared_ptr<const Profile> read_profile_name(Table& table, const Profiles& profiles);
+/// A table's r_max inside the box, or else the fallback.
+double read_plasma_radius(Table& table, const Deck& deck, double fallback);
+std::vector<Zone> read_zones(const Value& per_cell, double edge, const Deck& deck);
+void set_element(const Element& element, int charge_state, Species& species);
 std::vector<std::string> species_names(const Deck& deck);
 /// The species in a list of names, each once.
 std::vector<int> read_species_list(const Value& list, const Deck& deck);

@@ -1,12 +1,11 @@
 #pragma once
 
-#include <Random123/philox.h>
-
 #include <array>
 #include <cmath>
 #include <cstdint>
 
 #include "core/support/constants.hpp"
+#include "core/support/philox.hpp"
 
 namespace dualwake {
 
@@ -28,10 +27,10 @@ class Random {
   /// Four independent numbers, uniform in the open interval (0, 1).
   [[nodiscard]] std::array<double, 4> uniform(std::uint64_t id, Draw purpose,
                                               std::uint32_t index = 0) const {
-    const r123::Philox4x32::ctr_type counter{
+    const std::array<std::uint32_t, 4> counter{
         {low(id), low(id >> 32U), static_cast<std::uint32_t>(purpose), index}};
-    const r123::Philox4x32::key_type key{{low(seed_), low(seed_ >> 32U)}};
-    const auto bits = r123::Philox4x32()(counter, key);
+    const std::array<std::uint32_t, 2> key{{low(seed_), low(seed_ >> 32U)}};
+    const auto bits = philox4x32(counter, key);
     std::array<double, 4> values{};
     for (std::size_t i = 0; i < values.size(); ++i) values[i] = (bits[i] + 0.5) * 0x1p-32;
     return values;
@@ -58,7 +57,7 @@ class Random {
 
 /// A one-to-one scramble of an id, which ranks particles for fair samples.
 inline std::uint64_t sample_rank(std::uint64_t id) {
-  return r123::Philox2x64_R<6>()({{id, 0}}, {{0}})[0];
+  return philox2x64({id, 0}, 0, 6)[0];
 }
 
 }  // namespace dualwake

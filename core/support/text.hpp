@@ -1,5 +1,7 @@
 #pragma once
 
+#include <fmt/ranges.h>  // fmt::join, for the lists in messages
+
 #include <cstddef>
 #include <filesystem>
 #include <string>

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "modes/plan/adviser.hpp"
+#include "modes/plan/row_advice.hpp"
 
 namespace dualwake {
 namespace {
@@ -49,8 +50,9 @@ void check_debye_length(Adviser& adviser, const Species& species, const Plasma& 
   double stay = adviser.plan.time(adviser.plan.steps);
   if (grid.window_speed > 0) stay = std::min(stay, grid.window_start + grid.nz / grid.window_speed);
   if (cell < kMostLengthsPerCell * debye || stay * frequency < kHarmlessStay) return;
+  const std::string key = "species." + species.name;
   adviser.warn(
-      "species." + species.name + ".thermal_u",
+      key + (adviser.deck.origins.contains(key + ".temperature") ? ".temperature" : ".thermal_u"),
       fmt::format("the Debye length is {:.2g} um, 1/{:.0f} of a cell, so the grid will heat this "
                   "plasma during its {:.0f} / wp in the box; if its temperature matters, use cells "
                   "under {:g} um, numerics.shape = 3 or more particles",
@@ -75,6 +77,7 @@ void advise_on_plasmas(Adviser& adviser) {
                  fmt::format("a cell is larger than the plasma's skin depth c/wp = {:g} um",
                              rounded_down(adviser.microns(skin_depth), 3)));
   }
+  advise_on_rows(adviser);
 }
 
 }  // namespace dualwake

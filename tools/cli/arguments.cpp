@@ -12,11 +12,14 @@ namespace dualwake {
 
 namespace po = boost::program_options;
 
-DeckCommandLine::DeckCommandLine(std::string usage, std::string examples)
-    : usage_(std::move(usage)), examples_(std::move(examples)) {
+DeckCommandLine::DeckCommandLine(std::string usage, std::string examples, DeckArgument argument)
+    : usage_(std::move(usage)),
+      examples_(std::move(examples)),
+      takes_deck_(argument == DeckArgument::kRequired) {
   add()("help,h", "show this help");
   add()("set", po::value(&overrides)->value_name("KEY=VALUE"),
-        "override a key of the deck; may be repeated");
+        takes_deck_ ? "override a key of the deck; may be repeated"
+                    : "give a key of the deck; may be repeated");
 }
 
 void DeckCommandLine::add_output_options() {
@@ -27,9 +30,12 @@ void DeckCommandLine::add_output_options() {
 
 bool DeckCommandLine::parse(const Arguments& arguments, bool speak) {
   po::options_description all;
-  all.add(options_).add_options()("deck", po::value(&deck));
+  all.add(options_);
   po::positional_options_description positional;
-  positional.add("deck", 1);
+  if (takes_deck_) {
+    all.add_options()("deck", po::value(&deck));
+    positional.add("deck", 1);
+  }
   po::variables_map values;
   try {
     // No abbreviations: a later option could make one ambiguous.
@@ -45,7 +51,8 @@ bool DeckCommandLine::parse(const Arguments& arguments, bool speak) {
     throw InputError(error.what() + suggestion(error.get_option_name(), names));
   } catch (const po::too_many_positional_options_error&) {
     throw InputError(
-        "expected one deck; a value with a space needs quotes, as in --set 'time.end=50 um'");
+        fmt::format("expected {}; a value with a space needs quotes, as in --set 'time.end=50 um'",
+                    takes_deck_ ? "one deck" : "only --set KEY=VALUE"));
   } catch (const po::error& error) {
     throw InputError(error.what());
   }
@@ -54,6 +61,7 @@ bool DeckCommandLine::parse(const Arguments& arguments, bool speak) {
       std::cout << "Usage: " << usage_ << "\n\n" << options_ << "\nExamples:\n" << examples_;
     return false;
   }
+  if (!takes_deck_) return true;
   if (deck.empty()) throw InputError("no deck was given\nUsage: " + usage_);
   if (directory.empty())
     directory = std::filesystem::path("runs") / std::filesystem::path(deck).stem();

@@ -11,10 +11,13 @@ namespace dualwake {
 
 using Arguments = std::vector<std::string>;
 
+enum class DeckArgument { kRequired, kNone };
+
 /// The options of a command that takes a deck and overrides of it.
 class DeckCommandLine {
  public:
-  DeckCommandLine(std::string usage, std::string examples);
+  DeckCommandLine(std::string usage, std::string examples,
+                  DeckArgument argument = DeckArgument::kRequired);
 
   boost::program_options::options_description_easy_init add() { return options_.add_options(); }
   /// Adds -o and --force.
@@ -30,6 +33,7 @@ class DeckCommandLine {
 
  private:
   std::string usage_, examples_;
+  bool takes_deck_;
   boost::program_options::options_description options_{"Options", 100};
 };
 

@@ -27,6 +27,7 @@ constexpr std::string_view kHelp =
     R"(dualwake: quasi-3D particle-in-cell simulation of laser wakefield and direct laser acceleration
 
 Usage:
+  dualwake new   [--set KEY=VALUE]...
   dualwake run   DECK [-o DIR] [--set KEY=VALUE]... [--threads N] [--restart] [--force]
   dualwake check DECK [--set KEY=VALUE]... [--json]
   dualwake scan  DECK --vary KEY=A,B,C [--vary ...] [--set ...] [--jobs N] [-o DIR]
@@ -37,6 +38,7 @@ Usage:
   dualwake --version
 
 Examples:
+  dualwake new      (says which values it needs)
   dualwake check dla.toml
   dualwake run dla.toml -o runs/dla --set laser.drive.a0=2.5
   mpirun -n 8 dualwake run dla.toml -o runs/dla --restart
@@ -71,8 +73,10 @@ Arguments with_launchers_ranks(Arguments arguments) {
 
 int dispatch(const Arguments& arguments, const Communicator& world) {
   const std::map<std::string, int (*)(const Arguments&, const Communicator&)> commands{
-      {"run", run_command},           {"check", check_command}, {"scan", scan_command},
-      {"converge", converge_command}, {"model", model_command}, {"plot", plot_command}};
+      {"run", run_command},     {"check", check_command},
+      {"scan", scan_command},   {"converge", converge_command},
+      {"model", model_command}, {"plot", plot_command},
+      {"new", new_command}};
   if (arguments.empty()) throw InputError(fmt::format("no command was given\n\n{}", kHelp));
   const std::string& name = arguments.front();
   if (commands.contains(name)) {

@@ -1,6 +1,7 @@
 #include "tools/model/results.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numeric>
 

@@ -1,10 +1,13 @@
 #include "tools/run/process.hpp"
 
 #include <fcntl.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#ifdef __linux__
+#include <sys/prctl.h>
+#endif
 
+#include <boost/dll/runtime_symbol_info.hpp>
 #include <csignal>
 #include <cstring>
 
@@ -13,7 +16,7 @@
 namespace dualwake {
 
 std::filesystem::path own_program() {
-  return std::filesystem::read_symlink("/proc/self/exe");
+  return boost::dll::program_location();
 }
 
 void replace_process(const std::vector<std::string>& command) {
@@ -30,7 +33,9 @@ pid_t start_process(const std::vector<std::string>& command, const std::filesyst
   if (process < 0) throw RunError(std::string("cannot start a process: ") + std::strerror(errno));
   if (process > 0) return process;
   setpgid(0, 0);
+#ifdef __linux__  // elsewhere, the child of a killed process runs to its end
   prctl(PR_SET_PDEATHSIG, SIGTERM);
+#endif
   const int file = open(log.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
   if (file >= 0 && dup2(file, STDOUT_FILENO) >= 0 && dup2(file, STDERR_FILENO) >= 0)
     replace_process(command);

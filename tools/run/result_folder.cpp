@@ -1,6 +1,7 @@
 #include "tools/run/result_folder.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <system_error>

@@ -1,6 +1,7 @@
 #include "tools/scan/batch.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <omp.h>
 #include <sys/wait.h>
 

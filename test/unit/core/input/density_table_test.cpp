@@ -1,6 +1,7 @@
 #include "core/input/density_table.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "test/unit/catch.hpp"
 

@@ -1,0 +1,119 @@
+#include "core/parse/read_mix.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/deck/molecule.hpp"
+#include "core/support/text.hpp"
+
+namespace dualwake {
+namespace {
+
+struct Ingredient {
+  std::string key, formula;
+  double share = 1;
+  bool is_rest = false;
+};
+
+/// `value` is where a fault is reported.
+std::string read_molecule(const std::string& name, const Value& value) {
+  std::string formula = formula_of_gas(name);
+  const auto atoms = atoms_of(formula);
+  if (atoms.empty() || std::ranges::count(atoms, 0, &Atoms::count) > 0) {
+    value.fault(fmt::format(
+        "'{}' is no formula of a gas; write a mixture as mix = {{ He = 0.98, N2 = 0.02 }}",
+        excerpt(name)));
+  } else if (formula.find('D') != std::string::npos) {
+    value.fault("there are no isotopes; write H for D, since immobile ions' mass does not matter");
+  } else if (formula == "H" || formula == "N" || formula == "O") {
+    value.warn(fmt::format("counts single atoms; the gas from a bottle is {}2", formula));
+  }
+  for (const auto& [element, count] : atoms) {
+    if (element->is_transition_metal()) {
+      value.fault(fmt::format("{} has no clear outer shell; give it as a [species] of its own",
+                              element->name));
+    }
+  }
+  return formula;
+}
+
+void read_share(const Value& value, Ingredient& ingredient) {
+  if (value.is_number() || !value.is_text()) {
+    ingredient.share = value.number({0, 100});
+    return;
+  }
+  const std::string text = value.text();
+  const auto number = split_number(text);
+  ingredient.is_rest = lower_case(trim(text)) == "rest";
+  ingredient.share = number ? number->value(-2) : 0;
+  if (!ingredient.is_rest &&
+      !(number && number->unit == "%" && ingredient.share >= 0 && ingredient.share <= 1)) {
+    value.fault(fmt::format(R"(expected a share such as 0.02 or "2%", or "rest", found '{}')",
+                            excerpt(text)));
+  }
+}
+
+/// Makes the shares add up to 1. Any other sum than 1 or 100 is likelier a slip than a ratio.
+void settle_shares(std::vector<Ingredient>& all, const Value& value) {
+  constexpr double kRounding = 2e-3;
+  double sum = 0;
+  std::vector<std::string> terms;
+  for (const Ingredient& one : all) {
+    sum += one.share;
+    terms.push_back(one.is_rest ? one.key + " = \"rest\""
+                                : fmt::format("{} = {:g}", one.key, one.share));
+  }
+  const auto refuse = [&](const std::string& reason) {
+    value.fault(fmt::format("{} {}", fmt::join(terms, " and "), reason));
+  };
+  const auto rests = std::ranges::count_if(all, &Ingredient::is_rest);
+  if (rests > 1) return refuse("have more than one rest");
+  if (rests == 1) {
+    if (sum > 1) return refuse(R"(leave no rest; write a percentage as "2%")");
+    std::ranges::find_if(all, &Ingredient::is_rest)->share = 1 - sum;
+  } else if (std::abs(sum - 1) < kRounding || std::abs(sum / 100 - 1) < kRounding) {
+    for (Ingredient& one : all) one.share /= sum;
+  } else {
+    refuse(fmt::format(R"({} {:g}, not 1 or 100; one share may be "rest")",
+                       all.size() > 1 ? "add up to" : "makes", sum));
+  }
+}
+
+}  // namespace
+
+Mix read_mix(const Value& value, const std::string& key, const Document& document) {
+  const std::size_t known_faults = document.errors.size();
+  std::vector<Ingredient> all;
+  if (value.is_text()) {
+    all.push_back({key, read_molecule(value.text(), value)});
+  } else {
+    value.table([&](Table& table) {
+      for (const std::string& name : table.keys()) {
+        const Value share = table.required(name);
+        Ingredient one{fmt::format("{}.{}", key, name), read_molecule(name, share)};
+        const auto twin = std::ranges::find(all, one.formula, &Ingredient::formula);
+        if (twin != all.end()) share.fault("is the same gas as " + twin->key);
+        read_share(share, one);
+        all.push_back(std::move(one));
+      }
+      if (all.empty()) value.fault("names no gas");
+      if (document.errors.size() == known_faults) settle_shares(all, value);
+    });
+  }
+  Mix mix;
+  if (document.errors.size() > known_faults) return mix;
+  for (const Ingredient& one : all) {
+    mix.text +=
+        fmt::format("{}{:.4g}% {}", mix.text.empty() ? "" : ", ", 100 * one.share, one.formula);
+    for (const Atoms& atoms : atoms_of(one.formula)) {
+      auto part = std::ranges::find(mix.parts, atoms.element, &Mix::Part::element);
+      if (part == mix.parts.end()) part = mix.parts.insert(part, {atoms.element, 0});
+      part->atoms += one.share * atoms.count;
+    }
+  }
+  return mix;
+}
+
+}  // namespace dualwake

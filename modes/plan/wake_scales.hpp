@@ -1,0 +1,30 @@
+#pragma once
+
+// Rough sizes of a laser's wake, from Lu et al., Phys. Rev. ST Accel. Beams 10, 061301 (2007).
+
+#include "core/deck/deck.hpp"
+#include "modes/laser/pulse.hpp"
+
+namespace dualwake {
+
+/// What one particle adds to the plasma that carries the wake, in electrons. Inner shells are
+/// opened only in the core of a pulse, and do not count.
+double wake_electrons(const Species& species);
+
+struct WakeScales {
+  WakeScales(const Pulse& pulse, double electron_density);
+
+  /// Whether the pulse drives all electrons off the axis.
+  [[nodiscard]] bool blows_out() const { return a0 >= 2; }
+
+  double skin_depth;
+  double power_over_critical;
+  double a0;  ///< in vacuum, or where a short pulse guides itself if that is higher
+  double bubble_radius;
+};
+
+/// The radius inside which a pulse of this peak a0 opens an element's inner shell; 0 if it cannot.
+double inner_shell_radius(const Element& element, const Pulse& pulse, double a0,
+                          const Units& units);
+
+}  // namespace dualwake

@@ -1,0 +1,217 @@
+#include "tools/new/experiment.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <functional>
+
+#include "core/parse/read_deck.hpp"
+#include "core/support/errors.hpp"
+#include "core/support/text.hpp"
+#include "modes/plan/wake_scales.hpp"
+
+namespace dualwake {
+namespace {
+
+struct Essential {
+  std::vector<std::string> keys;  ///< any of which will do
+  std::string_view example, meaning;
+};
+
+void list_missing(const Worksheet& sheet, const std::string& kind, const std::string& name,
+                  const std::vector<Essential>& essentials, std::string& list) {
+  for (const auto& [keys, example, meaning] : essentials) {
+    const auto is_given = [&](const std::string& key) { return sheet.has({kind, name, key}); };
+    if (std::ranges::any_of(keys, is_given)) continue;
+    const std::string option = fmt::format("--set {}.{}.{}={}", kind, name, keys.front(), example);
+    list += fmt::format("\n  {:42} {}", option, meaning);
+  }
+}
+
+std::vector<std::string> names_with(const Worksheet& sheet, const std::string& kind,
+                                    const std::string& key) {
+  std::vector<std::string> names = sheet.names_in({kind});
+  std::erase_if(names, [&](const std::string& name) { return !sheet.has({kind, name, key}); });
+  return names;
+}
+
+/// Reads the user's values on a grid that suits any laser.
+Deck read_on_any_grid(const Worksheet& sheet, Document& document) {
+  toml::table& root = document.root();
+  for (const char* numerical : {"frame", "output"}) root.erase(numerical);
+  root.insert_or_assign(
+      "grid",
+      toml::table{{"z_min", 0}, {"z_max", "1 um"}, {"nz", 1000}, {"r_max", "1 m"}, {"nr", 4}});
+  root.insert_or_assign("time", toml::table{{"steps", 0}});
+  for (const std::string& name : sheet.names_in({"laser"})) {
+    toml::table* laser = root["laser"][name].as_table();
+    if (laser == nullptr) continue;
+    laser->insert("center", 0);
+    if (!laser->contains("file")) laser->insert("focus", 0);
+  }
+  for (const std::string& name : names_with(sheet, "species", "density"))
+    root["species"][name].as_table()->insert("per_cell", toml::array{1, 1, 1});
+  return read_deck(document);
+}
+
+/// A misspelt key looks like a missing one, so the readers' word on it is worth adding.
+std::string unknown_keys(const Worksheet& sheet) {
+  Document document = sheet.given();
+  try {
+    read_on_any_grid(sheet, document);
+  } catch (const InputError&) {
+    // The document has kept the faults.
+  }
+  std::string list;
+  for (const std::string& error : document.errors) {
+    if (error.find(": unknown ") != std::string::npos ||
+        error.find(": expected a table") != std::string::npos)
+      list += "\n" + error;
+  }
+  return list;
+}
+
+/// Whether the plasma's ends are known, which they are not for a formula or without a profile.
+bool has_ends(const Worksheet& sheet) {
+  const auto all_have = [&](const std::string& kind, const std::string& mark) {
+    return std::ranges::all_of(names_with(sheet, kind, mark), [&](const std::string& name) {
+      return sheet.has({kind, name, "profile"}) || sheet.has({kind, name, "length"});
+    });
+  };
+  return all_have("gas", "mix") && all_have("species", "density") &&
+         names_with(sheet, "profile", "expression").empty();
+}
+
+/// The mean on the axis between two z, with each particle counted as so many electrons.
+template <class Count>
+double mean_electrons(const Deck& deck, double from, double to, Count count) {
+  double sum = 0;
+  for (const Species& species : deck.species) {
+    // Just beside the axis, since a formula may divide by r.
+    if (species.plasma)
+      sum += std::invoke(count, species) * species.plasma->density *
+             species.plasma->profile->mean(from, to, 1e-3);
+  }
+  return sum;
+}
+
+/// Halves its way to the plasma's first z, or with a direction of -1 to its last.
+double find_plasma_end(const Deck& deck, int direction) {
+  const double far = -direction * 1000 / deck.units.length;
+  double outside = far;
+  double inside = -far;
+  while (std::abs(inside - outside) > 1e-3) {
+    const double middle = (inside + outside) / 2;
+    const bool is_empty =
+        mean_electrons(deck, std::min(far, middle), std::max(far, middle), wake_electrons) == 0;
+    (is_empty ? outside : inside) = middle;
+  }
+  return std::round(outside);
+}
+
+void sample_densities(Experiment& experiment) {
+  constexpr int kSlices = 2000;
+  const double slice = (experiment.end - experiment.start) / kSlices;
+  std::vector<double> densities;
+  for (int i = 0; i < kSlices && slice > 0; ++i) {
+    const double z = experiment.start + i * slice;
+    densities.push_back(mean_electrons(experiment.deck, z, z + slice, wake_electrons));
+    experiment.peak_density = std::max(experiment.peak_density, densities.back());
+    experiment.ionized_density =
+        std::max(experiment.ionized_density,
+                 mean_electrons(experiment.deck, z, z + slice, &Species::responding_electrons));
+  }
+  if (experiment.peak_density == 0) throw InputError("there is no plasma on the laser's path");
+  // Thin wings and gaps do not set the wake that matters.
+  std::vector<double> dense = densities;
+  std::erase_if(dense, [&](double density) { return density < 0.1 * experiment.peak_density; });
+  std::ranges::sort(dense);
+  experiment.usual_density = dense[dense.size() / 2];
+  const auto first = std::ranges::find_if(
+      densities, [&](double density) { return density >= 0.99 * experiment.usual_density; });
+  experiment.entrance = experiment.start + slice * static_cast<double>(first - densities.begin());
+}
+
+void refuse_opaque_plasma(const Worksheet& sheet, const Experiment& experiment) {
+  const Laser& laser = experiment.deck.lasers.front();
+  const double share = experiment.peak_density / square(laser.wavenumber);
+  if (share < 0.25) return;
+  std::vector<std::string> keys;
+  for (const auto& [kind, key] : {std::pair{"gas", "electron_density"}, {"species", "density"}}) {
+    for (const std::string& name : names_with(sheet, kind, key))
+      keys.push_back(fmt::format("{}.{}.{}", kind, name, key));
+  }
+  throw InputError(fmt::format(
+      "{} makes {:.3g} times the critical density of laser.{}.wavelength; the rules of `new` are "
+      "for wakes, below 0.25",
+      fmt::join(keys, " with "), share, laser.name));
+}
+
+}  // namespace
+
+void require_essentials(const Worksheet& sheet) {
+  std::vector<std::string> lasers = sheet.names_in({"laser"});
+  std::vector<std::string> gases = sheet.names_in({"gas"});
+  if (lasers.empty()) lasers.emplace_back("drive");
+  if (gases.empty() && names_with(sheet, "species", "density").empty()) gases.emplace_back("jet");
+  const std::string& laser = lasers.front();
+  const bool is_a_table = sheet.has({"laser", laser}) && sheet.find({"laser", laser})->is_table();
+  if (is_a_table && lasers.size() > 1) {
+    throw InputError(fmt::format(
+        "`new` sets up one laser, not laser.{} and laser.{}; add the second to its deck", laser,
+        lasers[1]));
+  }
+  const toml::node* direction = sheet.find({"laser", laser, "direction"});
+  if (sheet.has({"laser", laser, "plane"}) ||
+      (direction != nullptr && direction->value_or("") != std::string("+z"))) {
+    throw InputError(
+        fmt::format("`new` places a pulse that runs towards +z; set laser.{0}.plane or "
+                    "laser.{0}.direction in its deck",
+                    laser));
+  }
+
+  std::string list;
+  list_missing(
+      sheet, "laser", is_a_table ? laser : "drive",
+      {{{"wavelength", "file"}, "800nm", "in vacuum"},
+       {{"power", "energy", "a0", "file"}, "10TW", "at the peak; or energy, or a0"},
+       {{"duration", "file"}, "30fs", "FWHM of the intensity"},
+       {{"spot_fwhm", "waist", "file"}, "9um", "FWHM of the intensity in focus; or waist"}},
+      list);
+  for (const std::string& gas : gases) {
+    if (sheet.has({"gas", gas}) && !sheet.find({"gas", gas})->is_table()) continue;
+    list_missing(sheet, "gas", gas,
+                 {{{"mix"}, "He", "or shares of the molecules: mix.He=0.99 and mix.N2=0.01"},
+                  {{"electron_density"}, "1e19/cc", "of the outer shells"},
+                  {{"length", "profile"}, "1mm", "with its ramps; or profile"}},
+                 list);
+  }
+  if (list.empty() && !has_ends(sheet) && !sheet.has({"time", "end"}))
+    list = fmt::format("\n  {:42} {}", "--set time.end=1mm", "since the plasma has no known end");
+  if (!list.empty())
+    throw InputError(fmt::format("these values are missing; those shown are examples{}{}", list,
+                                 unknown_keys(sheet)));
+}
+
+Experiment read_experiment(const Worksheet& sheet) {
+  Document document = sheet.given();
+  // The ramps that have been chosen are part of the plasma.
+  for (const std::string& name : names_with(sheet, "gas", "ramp")) {
+    sheet.find({"gas", name, "ramp"})->visit([&](const auto& ramp) {
+      document.root()["gas"][name].as_table()->insert("ramp", ramp);
+    });
+  }
+  Experiment experiment{.deck = read_on_any_grid(sheet, document)};
+  const Deck& deck = experiment.deck;
+  if (has_ends(sheet)) {
+    experiment.start = find_plasma_end(deck, 1);
+    experiment.end = find_plasma_end(deck, -1);
+  } else {
+    experiment.end = sheet.length({"time", "end"}) / deck.units.length;
+  }
+  sample_densities(experiment);
+  refuse_opaque_plasma(sheet, experiment);
+  return experiment;
+}
+
+}  // namespace dualwake

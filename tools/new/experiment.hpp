@@ -1,0 +1,29 @@
+#pragma once
+
+// The laser and the plasma that the user's values describe, read by the deck's own readers.
+
+#include <string>
+#include <vector>
+
+#include "core/deck/deck.hpp"
+#include "tools/new/worksheet.hpp"
+
+namespace dualwake {
+
+/// In the units of `deck`.
+struct Experiment {
+  Deck deck;                   ///< with a stand-in for the grid and the time
+  double start = 0, end = 0;   ///< of the plasma, or of the run if the plasma has none
+  double entrance = 0;         ///< where the density first nears `usual_density`
+  double usual_density = 0;    ///< the median on the axis, of the electrons that carry the wake
+  double peak_density = 0;     ///< of those
+  double ionized_density = 0;  ///< the peak if all is fully ionized
+};
+
+/// Throws InputError that lists what must still be given.
+void require_essentials(const Worksheet& sheet);
+
+/// Throws InputError for values that are bad, or that contradict each other.
+Experiment read_experiment(const Worksheet& sheet);
+
+}  // namespace dualwake

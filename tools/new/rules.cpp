@@ -1,0 +1,233 @@
+#include "tools/new/rules.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/support/errors.hpp"
+#include "modes/plan/row_advice.hpp"
+#include "modes/plan/wake_scales.hpp"
+#include "tools/new/experiment.hpp"
+
+namespace dualwake {
+namespace {
+
+constexpr double kCellsPerWavelength = 20;
+constexpr double kRowsPerWaist = 20;
+
+void choose_ramps(Worksheet& sheet) {
+  for (const std::string& name : sheet.names_in({"gas"})) {
+    if (!sheet.has({"gas", name, "length"})) continue;
+    const double ramp = rounded_down(sheet.length({"gas", name, "length"}) / 10, 3);
+    if (ramp > 0)
+      sheet.choose({"gas", name, "ramp"}, fmt::format("{:g} um", ramp / si::kMicron),
+                   "a guess: a tenth of the length, at each end");
+  }
+}
+
+/// Lengths are in the experiment's units here, and become metres on the worksheet.
+class Rules {
+ public:
+  Rules(Worksheet& sheet, const Experiment& experiment)
+      : sheet_(sheet),
+        experiment_(experiment),
+        laser_(experiment.deck.lasers.front()),
+        pulse_(pulse_at(laser_.focus)),
+        wake_(pulse_, experiment.usual_density),
+        wavelength_(2 * kPi / pulse_.wavenumber) {}
+
+  void choose_all() {
+    place_laser();
+    choose_box();
+    choose_cells();
+    choose_rows();
+    choose_modes_and_particles();
+    choose_time();
+    choose_output();
+  }
+
+  /// What the values amount to, so that a slip in one shows.
+  [[nodiscard]] std::string heading() const {
+    const Units& units = experiment_.deck.units;
+    std::string text = fmt::format(
+        "# From `dualwake new`. Lines with a remark were chosen; `dualwake converge` tests the "
+        "numerics.\n"
+        "# The pulse has {:.3g} TW, {:.3g} J and a0 = {:.3g} in vacuum. P/Pc is {:.3g}, the plasma "
+        "wavelength\n"
+        "# {:.3g} um, and ",
+        pulse_.peak_power * units.energy() / units.time() / 1e12, pulse_.energy * units.energy(),
+        pulse_.a0, wake_.power_over_critical, microns(2 * kPi * wake_.skin_depth));
+    text += wake_.blows_out() ? fmt::format("the bubble's radius about {:.2g} um.\n",
+                                            microns(wake_.bubble_radius))
+                              : "the pulse is too weak for a bubble, so it may trap nothing.\n";
+    for (const Species& ions : experiment_.deck.species) {
+      if (ions.ionizes() && ions.element->inner_electrons() > 0 &&
+          inner_shell_radius(*ions.element, pulse_, wake_.a0, units) == 0)
+        text +=
+            fmt::format("# It is unlikely to open the inner shell of {}.\n", ions.element->name);
+    }
+    return text;
+  }
+
+ private:
+  [[nodiscard]] Pulse pulse_at(double z) const {
+    try {
+      return make_pulse(laser_, z);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("laser.{}: {}", laser_.name, error.what()));
+    }
+  }
+
+  [[nodiscard]] double microns(double length) const {
+    return length * experiment_.deck.units.length / si::kMicron;
+  }
+
+  /// Sets a length, rounded to three digits, and returns the one that the key then has.
+  double choose(const Worksheet::Key& key, double length, const std::string& rule,
+                double (*round)(double, int) = rounded_up) {
+    const double unit = experiment_.deck.units.length;
+    return sheet_.choose_length(key, round(length * unit, 3), rule) / unit;
+  }
+
+  void place_laser() {
+    if (!laser_.samples) {
+      laser_.focus = choose({"laser", laser_.name, "focus"}, experiment_.entrance,
+                            "a guess: where the density levels off");
+    }
+    laser_.center =
+        choose({"laser", laser_.name, "center"}, experiment_.start - pulse_.ahead - wavelength_,
+               "the pulse starts a wavelength before the plasma", rounded_down);
+  }
+
+  void choose_box() {
+    // The pulse lags by its group velocity and diffraction, and etches back by at most its length.
+    const double path = experiment_.end - experiment_.start;
+    const double over_critical = experiment_.usual_density / square(pulse_.wavenumber);
+    const double lag = path * (over_critical / 2 + 1 / square(pulse_.wavenumber * pulse_.waist)) +
+                       std::min(path * over_critical, pulse_.duration);
+    const double bucket = std::max(2 * kPi * wake_.skin_depth, 2 * wake_.bubble_radius);
+    back_ = choose(
+        {"grid", "z_min"}, laser_.center - std::max(pulse_.behind, 1.25 * bucket) - lag,
+        fmt::format("the pulse's tail and 1.25 buckets of {:.3g} um, after a lag of {:.2g} um",
+                    microns(bucket), microns(lag)),
+        rounded_down);
+    const double tip = laser_.center + pulse_.ahead;
+    const bool ends_at_plasma =
+        tip <= experiment_.start && experiment_.start < tip + 2 * wavelength_;
+    front_ = choose({"grid", "z_max"}, ends_at_plasma ? experiment_.start : tip + wavelength_,
+                    "a wavelength ahead of the pulse");
+    r_max_ = choose(
+        {"grid", "r_max"},
+        std::max({4 * pulse_.waist, 3 * pulse_at(laser_.center).radius, 3 * wake_.bubble_radius}),
+        "4 waists, 3 radii of the starting pulse, and 3 of the bubble");
+  }
+
+  void choose_cells() {
+    if (sheet_.has({"grid", "nz"})) return;
+    // A hair more, so that 800 nm does not round down to 0.0399 um.
+    choose({"grid", "dz"}, wavelength_ / kCellsPerWavelength * (1 + 1e-6),
+           fmt::format("{:g} cells per wavelength", kCellsPerWavelength), rounded_down);
+  }
+
+  void choose_rows() {
+    if (sheet_.has({"grid", "dr"}) || sheet_.has({"grid", "nr"})) return;
+    const double skin_depth = 1 / std::sqrt(experiment_.peak_density);
+    const double wanted =
+        std::min(skin_depth / kGoodRowsPerSkinDepth, pulse_.waist / kRowsPerWaist);
+    const std::string rule = fmt::format("{:g} rows per skin depth, and {:g} per waist",
+                                         kGoodRowsPerSkinDepth, kRowsPerWaist);
+    const double height = choose({"grid", "dr_axis"}, wanted, rule, rounded_down);
+    const double fine =
+        choose({"grid", "r_fine"}, wake_.bubble_radius, "out to the bubble's sheath");
+    const double highest = std::max(
+        1.5 * height, std::min(0.55 / std::sqrt(experiment_.ionized_density), pulse_.waist / 4));
+    const auto rows = height > 0 ? fewest_growing_rows(r_max_, height, fine, highest) : 4;
+    if (!rows) {
+      throw InputError(
+          "grid.r_max leaves no room for rows to grow from grid.dr_axis beyond "
+          "grid.r_fine; give grid.dr for even rows");
+    }
+    sheet_.choose({"grid", "nr"}, *rows,
+                  "then growing to 0.55 skin depths, or a quarter of the waist");
+  }
+
+  void choose_modes_and_particles() {
+    // A circular pulse drives a round wake.
+    const bool is_round = pulse_.major_axis() < 0.75;
+    int modes = 2;
+    while (pulse_.share_beyond(modes) > 0.005 && modes < kMaxModes - 1) ++modes;
+    sheet_.choose({"grid", "modes"}, is_round ? modes : modes + 1,
+                  is_round ? "the wake's and the pulse's"
+                           : "the wake's, the pulse's, and one for the flat beam that it makes");
+    const toml::node* chosen = sheet_.find({"grid", "modes"});
+    const toml::array ring{
+        1, 1, 2 * std::clamp(chosen != nullptr ? chosen->value_or(3) : 3, 1, kMaxModes)};
+    const std::string rule = "along z, r and theta: 2 x modes in a ring";
+    for (const std::string& name : sheet_.names_in({"gas"}))
+      sheet_.choose({"gas", name, "per_cell"}, ring, rule);
+    for (const std::string& name : sheet_.names_in({"species"})) {
+      if (sheet_.has({"species", name, "density"}))
+        sheet_.choose({"species", name, "per_cell"}, ring, rule);
+    }
+    sheet_.choose({"numerics", "compensation"}, "both", "keeps the sheath sharp");
+  }
+
+  void choose_time() {
+    distance_ = experiment_.end - back_;
+    if (!sheet_.has({"time", "steps"}))
+      distance_ = choose({"time", "end"}, distance_, "until the whole box has left the plasma");
+    sheet_.choose({"window", "speed"}, 1, "the box moves at c");
+  }
+
+  void choose_output() {
+    const std::vector<Species>& all = experiment_.deck.species;
+    const double steps = distance_ / (0.78 * wavelength_ / kCellsPerWavelength);
+    const auto every = [&](double samples) {
+      return static_cast<std::int64_t>(std::clamp(rounded_down(steps / samples, 1), 10.0, 1e6));
+    };
+    const auto with_work = std::ranges::find_if(all, &Species::work);
+    const auto electrons =
+        std::ranges::find_if(all, [](const Species& one) { return one.charge < 0 && !one.test; });
+    const auto plasma = std::ranges::find(all, "plasma", &Species::name);
+    if (with_work != all.end()) {
+      sheet_.choose({"species", with_work->name, "track"},
+                    toml::table{{"count", 200}, {"every", every(1000)}},
+                    "a sample of the beam's orbits");
+    } else if (electrons != all.end()) {
+      sheet_.choose({"species", (plasma != all.end() ? plasma : electrons)->name, "work"}, true,
+                    "without a dopant, the beam comes from the plasma itself");
+    }
+    if (!sheet_.has({"output", "every"}))
+      choose({"output", "every"}, distance_ / 20, "twenty snapshots");
+    // Slower electrons cannot keep up with the wake, and the pulse shakes any to about a0^2 / 2.
+    const double gamma = std::max(pulse_.wavenumber * wake_.skin_depth, square(wake_.a0));
+    sheet_.choose(
+        {"output", "min_energy"},
+        fmt::format("{:g} MeV", rounded_down(gamma * si::kElectronRestEnergy / si::kMeV, 2)),
+        "what counts as beam: gamma above the wake's, and above a0^2");
+    sheet_.choose({"output", "history_every"}, every(200), "steps");
+  }
+
+  Worksheet& sheet_;
+  const Experiment& experiment_;
+  Laser laser_;
+  Pulse pulse_;
+  WakeScales wake_;
+  double wavelength_;
+  double back_ = 0, front_ = 0, r_max_ = 0, distance_ = 0;
+};
+
+}  // namespace
+
+std::string new_deck(const std::vector<std::string>& assignments) {
+  Worksheet sheet(assignments);
+  require_essentials(sheet);
+  choose_ramps(sheet);
+  const Experiment experiment = read_experiment(sheet);
+  Rules rules(sheet, experiment);
+  rules.choose_all();
+  return rules.heading() + sheet.text();
+}
+
+}  // namespace dualwake
