@@ -15,7 +15,6 @@ constexpr const char* kInnerReceiver = "beam";
 constexpr double kMostStripped = 0.1;
 /// Of the electrons: ions that hold fewer add only a little noise, however few they are in a ring.
 constexpr double kTraceShare = 0.01;
-constexpr int kTracePerRing = 3;
 
 std::shared_ptr<const Profile> read_trapezoid(Table& table, const std::string& key,
                                               const Deck& deck, const Document& document) {
@@ -104,7 +103,6 @@ void read_gas(const std::string& name, Table& table, const Profiles& profiles, c
   for (const auto& [element, atoms] : mix.parts) {
     const bool is_dopant = element->inner_electrons() > 0;
     if (is_dopant) provide_receiver(document, kInnerReceiver, true);
-    if (atoms == 0) continue;
     Species ions;
     ions.name = fmt::format("{}_{}", name, element->symbol);
     set_element(*element, is_dopant && stripped ? element->outer_electrons() : 0, ions);
@@ -112,7 +110,7 @@ void read_gas(const std::string& name, Table& table, const Profiles& profiles, c
     Plasma& plasma = ions.plasma.emplace(shape);
     plasma.density = electrons * atoms / (stripped && !is_dopant ? light : outer);
     if (plasma.density * ions.responding_electrons() < kTraceShare * electrons) {
-      for (Zone& zone : plasma.zones) zone.count[2] = std::min(zone.count[2], kTracePerRing);
+      for (Zone& zone : plasma.zones) zone.count[2] = 1;
     }
     facts.emplace_back("species " + ions.name, describe_ions(ions, deck));
     document.origins.emplace("species." + ions.name, document.origins[key]);

@@ -280,6 +280,7 @@ void read_species(Table& root, const Profiles& profiles, Deck& deck, Document& d
     tables.emplace(name, table);
   });
   for (const GasIons& ions : gas_ions) {
+    if (ions.species.plasma->density == 0) continue;  // a scan may start from none of a gas
     add(ions.species, [&](const std::string& text) {
       document.errors.push_back(fmt::format("{}: {}: its species '{}' {}",
                                             document.origins[ions.gas], ions.gas, ions.species.name,

@@ -98,3 +98,35 @@ def test_w_dla_in_a_strong_linear_pulse_needs_three_modes(bench, change, warned)
     deck = box(-20, 0, 18, 500, 45) | {"time.steps": 1} | laser(2, 6, 10, -10)
     warnings = check(bench, deck | electrons(1e18, [1, 1, 6], work=True) | change)["warnings"]
     assert ["Set modes = 3" in text for text in warnings] == [True] * warned
+
+
+def proposed_rows(warning):
+    settings = re.findall(r'(nr|dr_axis|r_fine|dr) = (\d+|"[^"]+")', warning)
+    return {f"grid.{key}": json.loads(value) for key, value in settings}
+
+
+def test_rows_too_coarse_for_the_sheath_of_a_trapped_beam(bench):
+    # The skin depth is 1.68 um.
+    deck = box(-20, 0, 18, 400, 40, modes=3) | {"time.steps": 1} | laser(3, 6, 10, -10)
+    deck |= electrons(1e19, [1, 1, 6], work=True)
+    warning = only_warning(bench, deck)
+    assert "sheath" in warning and "3.7 rows per skin depth" in warning
+    assert check(bench, deck | proposed_rows(warning))["warnings"] == []
+    assert check(bench, deck | {"species.plasma.work": False})["warnings"] == []
+
+
+def test_rows_too_coarse_for_the_birthplace_of_a_beam(bench):
+    gas = {"mix": {"He": 0.999, "N2": 0.001}, "electron_density": "1e17/cc"}
+    deck = box(-20, 0, 18, 400, 24, modes=3) | {"time.steps": 1, "gas.cell": gas}
+    warning = only_warning(bench, deck | laser(1.8, 4, 10, -10))
+    assert "the beam 'beam' is born within" in warning
+    assert check(bench, deck | laser(1.8, 4, 10, -10) | proposed_rows(warning))["warnings"] == []
+
+
+def test_rows_too_coarse_for_a_bunch_that_its_bubble_focuses(bench):
+    deck = with_bunch(charge="500 pC", emittance="0.05 um") | electrons(5e17, [1, 1, 4])
+    warning = only_warning(bench, deck)
+    # The matched size is sqrt(emittance / k_beta gamma), with k_beta = k_p / sqrt(2 gamma).
+    matched = (0.05 * 7.515 * (2 / 3915) ** 0.5) ** 0.5
+    assert f"focus bunch 'b' to about {matched:.2g} um" in warning
+    assert check(bench, deck | proposed_rows(warning))["warnings"] == []

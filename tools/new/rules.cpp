@@ -53,7 +53,7 @@ class Rules {
     std::string text = fmt::format(
         "# From `dualwake new`. Lines with a remark were chosen; `dualwake converge` tests the "
         "numerics.\n"
-        "# The pulse has {:.3g} TW, {:.3g} J and a0 = {:.3g} in vacuum. P/Pc is {:.3g}, the plasma "
+        "# The pulse has {:.4g} TW, {:.3g} J and a0 = {:.3g} in vacuum. P/Pc is {:.3g}, the plasma "
         "wavelength\n"
         "# {:.3g} um, and ",
         pulse_.peak_power * units.energy() / units.time() / 1e12, pulse_.energy * units.energy(),
@@ -92,7 +92,8 @@ class Rules {
 
   void place_laser() {
     if (!laser_.samples) {
-      laser_.focus = choose({"laser", laser_.name, "focus"}, experiment_.entrance,
+      const double rise = rounded_up(experiment_.entrance - experiment_.start, 2);
+      laser_.focus = choose({"laser", laser_.name, "focus"}, experiment_.start + rise,
                             "a guess: where the density levels off");
     }
     laser_.center =
@@ -115,8 +116,8 @@ class Rules {
     const double tip = laser_.center + pulse_.ahead;
     const bool ends_at_plasma =
         tip <= experiment_.start && experiment_.start < tip + 2 * wavelength_;
-    front_ = choose({"grid", "z_max"}, ends_at_plasma ? experiment_.start : tip + wavelength_,
-                    "a wavelength ahead of the pulse");
+    choose({"grid", "z_max"}, ends_at_plasma ? experiment_.start : tip + wavelength_,
+           "a wavelength ahead of the pulse");
     r_max_ = choose(
         {"grid", "r_max"},
         std::max({4 * pulse_.waist, 3 * pulse_at(laser_.center).radius, 3 * wake_.bubble_radius}),
@@ -200,13 +201,35 @@ class Rules {
     }
     if (!sheet_.has({"output", "every"}))
       choose({"output", "every"}, distance_ / 20, "twenty snapshots");
-    // Slower electrons cannot keep up with the wake, and the pulse shakes any to about a0^2 / 2.
-    const double gamma = std::max(pulse_.wavenumber * wake_.skin_depth, square(wake_.a0));
-    sheet_.choose(
-        {"output", "min_energy"},
-        fmt::format("{:g} MeV", rounded_down(gamma * si::kElectronRestEnergy / si::kMeV, 2)),
-        "what counts as beam: gamma above the wake's, and above a0^2");
+    choose({"output", "r_max"}, std::max(2.5 * pulse_.waist, 2 * wake_.bubble_radius),
+           "2.5 waists, and twice the bubble's radius");
+    if (plasma != all.end()) {
+      sheet_.choose({"output", "fields"}, toml::array{"E", "B", "rho", "rho_plasma"},
+                    "for pictures of the wake");
+    }
+    choose_energy_cut();
     sheet_.choose({"output", "history_every"}, every(200), "steps");
+  }
+
+  void choose_energy_cut() {
+    const auto is_bunch = [](const Species& one) { return one.bunch || !one.particles.empty(); };
+    if (std::ranges::any_of(experiment_.deck.species, is_bunch)) return;
+    const auto in_mev = [](double gamma) { return gamma * si::kElectronRestEnergy / si::kMeV; };
+    // Slower electrons cannot keep up with the wake, and the pulse shakes any to about a0^2 / 2.
+    const double wake_gamma = pulse_.wavenumber * wake_.skin_depth;
+    double cut = std::max(wake_gamma, square(wake_.a0));
+    std::string rule = "what counts as beam: gamma above the wake's, and above a0^2";
+    // Electrons that a bubble loses fly off sideways, so their share would depend on r_max.
+    const double dephasing = 2 * square(wake_gamma) * wake_.bubble_radius / 3;
+    const double gain = std::sqrt(wake_.a0) / (2 * wake_.skin_depth) *
+                        std::min({experiment_.end - experiment_.start, distance_, dephasing});
+    if (wake_.blows_out() && gain / 3 > cut) {
+      cut = gain / 3;
+      rule = fmt::format("what counts as beam: a third of the {:g} MeV that the bubble may give",
+                         rounded_down(in_mev(gain), 2));
+    }
+    sheet_.choose({"output", "min_energy"}, fmt::format("{:g} MeV", rounded_down(in_mev(cut), 2)),
+                  rule);
   }
 
   Worksheet& sheet_;
@@ -215,7 +238,7 @@ class Rules {
   Pulse pulse_;
   WakeScales wake_;
   double wavelength_;
-  double back_ = 0, front_ = 0, r_max_ = 0, distance_ = 0;
+  double back_ = 0, r_max_ = 0, distance_ = 0;
 };
 
 }  // namespace
