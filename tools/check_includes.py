@@ -20,7 +20,7 @@ ORDER = [
     "diagnostics",
     "diagnostics/boosted",
     "diagnostics/list",
-    *(f"tools/{n}" for n in ("run", "scan", "converge", "model", "cli", "benchmark")),
+    *(f"tools/{n}" for n in ("run", "scan", "converge", "new", "model", "cli", "benchmark")),
 ]
 
 
