@@ -37,18 +37,20 @@ class SimulationOf final : public Simulation {
 
   void advance() override { advance_one_step(state_); }
 
-  Slab<double> charge_density(std::optional<int> species) override { return density({species}); }
-  Slab<double> density(const DensityRequest& request) override {
-    Slab<double> stored = state_.density(request);
+  void find_density(const DensityRequest& request, Slab<double>& density) override {
+    dualwake::find_density(state_.deck, state_.domain, request, state_.particles.sheets(),
+                           state_.step, density);
+  }
+  Slab<double> charge_density(std::optional<int> species) override {
+    Slab<double> stored = state_.density({species});
     const Planes planes = state_.fields.planes;
     if (!planes.mirrored()) return stored;
     const Range cells = stored.cells();
-    const Range held = cells.widened(kHalo);
     Slab<double> whole(Planes(planes.modes()).count(), stored.stride(), cells);
     for (int plane = 0; plane < whole.planes(); ++plane) {
       const WholePlane from(planes, plane, Parity::kEven);
-      std::transform(stored.slice(from.plane, held.begin), stored.slice(from.plane, held.end),
-                     whole.slice(plane, held.begin),
+      std::transform(stored.slice(from.plane, cells.begin), stored.slice(from.plane, cells.end),
+                     whole.slice(plane, cells.begin),
                      [&](double value) { return from.factor * value; });
     }
     return whole;

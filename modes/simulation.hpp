@@ -37,8 +37,8 @@ class Simulation : public StateView {
   virtual void restore(const std::function<Bytes(std::int64_t column)>& read_column,
                        const ColumnContents& stored, const Bytes& retired_ledgers) = 0;
   virtual void advance() = 0;
-  /// With all Planes, mirror or not.
-  virtual Slab<double> density(const DensityRequest& request) = 0;
+  /// Fills a slab that has the run's own Planes.
+  virtual void find_density(const DensityRequest& request, Slab<double>& density) = 0;
   /// The largest |div E - rho| away from open boundaries, over the largest density of any species.
   virtual std::optional<double> gauss_residual() = 0;
   /// Of all ranks, with the flows since this process began.

@@ -40,7 +40,9 @@ struct State {
 
   /// Collective.
   Slab<double> density(const DensityRequest& request) {
-    return charge_density(deck, domain, request, particles.sheets(), step);
+    Slab<double> slab(fields.planes.count(), plan.layout.stride());
+    find_density(deck, domain, request, particles.sheets(), step, slab);
+    return slab;
   }
 
   const Deck& deck;

@@ -58,7 +58,8 @@ struct FrameRequest {
 enum class SolverType { kDual, kYee };
 enum class Precision { kSingle, kDouble };
 enum class Pusher { kBoris, kHigueraCary };
-enum class Filter { kSmooth, kStrong, kNone };
+/// The last is that of a boosted frame, and not a value of the key.
+enum class Filter { kSmooth, kStrong, kNone, kSteep };
 enum class Compensation { kBoth, kAlongZ, kNone };
 enum class Symmetry { kAuto, kMirror, kNone };
 enum class AxisInertia { kAuto, kOn, kOff };

@@ -11,6 +11,15 @@ bool is_output(const Deck& deck, int species) {
   return std::ranges::count(deck.output.species, species) > 0;
 }
 
+/// The mean of max(0, 1 - |x|) over a width around x. A single value would beat with the cells.
+double mean_tent(double x, double width) {
+  const auto integral = [](double end) {
+    end = std::clamp(end, -1.0, 1.0);
+    return end - end * std::abs(end) / 2;
+  };
+  return (integral(x + width / 2) - integral(x - width / 2)) / width;
+}
+
 double window_back(const RunView& run, std::int64_t step) {
   return static_cast<double>(run.lab_plan.layout.window(step).begin);
 }
@@ -98,7 +107,9 @@ void LabHistory::see(const RunView& run, int s, std::span<const Passage> passage
 void LabHistory::sample_column(const RunView& run, std::int64_t column) {
   const Deck& deck = run.lab_deck;
   const Frame& frame = run.deck.frame;
-  const double reach = Ray::spacing(frame, run.plan.time(kLongestStride));
+  const double spacing = frame.lab_pace(1) * run.plan.time(kLongestStride);
+  const double in_cell = frame.contraction() * frame.beta();  // the laboratory time across one
+  const double reach = spacing + in_cell / 2;
   const Range cells = run.plan.layout.cells(column);
   const auto ray_of = [&](std::int64_t cell) {
     return Ray(frame, {run.plan.time(run.step()), static_cast<double>(cell) + 0.5});
@@ -129,7 +140,7 @@ void LabHistory::sample_column(const RunView& run, std::int64_t column) {
         run.simulation.read_lab_fields(static_cast<double>(cell) + 0.5, slices);
         fields.measure(slices, own);
       }
-      const double weight = inside * (1 - std::abs(time - ray.lab.t) / reach);
+      const double weight = inside * mean_tent((time - ray.lab.t) / spacing, in_cell / spacing);
       std::vector<double>& terms = by_row[&row];
       terms.resize(fields.size() + 2 * deck.species.size());
       fields.add(own, place, weight, terms);

@@ -6,6 +6,7 @@
 #include "core/parallel/threads.hpp"
 #include "diagnostics/boosted/snapshot.hpp"
 #include "modes/fields/centring.hpp"
+#include "modes/fields/whole_planes.hpp"
 
 namespace dualwake {
 namespace {
@@ -46,10 +47,11 @@ std::vector<Crossing> crossings(const RunView& run, const std::vector<std::int64
 
 class MeshSampler {
  public:
-  MeshSampler(const RunView& run, Pieces& pieces)
+  MeshSampler(const RunView& run, Slab<double>& density, Pieces& pieces)
       : run_(run),
         planes_(run.deck.grid.modes),
         stride_(run.plan.layout.stride()),
+        density_(density),
         pieces_(pieces) {}
 
   void add_fields(const std::vector<Crossing>& all) {
@@ -79,13 +81,15 @@ class MeshSampler {
       const Range near = Range{cell, cell + 1}.widened(kCentredReach + 2).overlap(held);
       for (std::int64_t z = near.begin; z < near.end; ++z) wanted[z - held.begin] = 1;
     }
-    const Slab<double> density = run_.simulation.density(
-        {species, part, [&](std::int64_t cell) { return wanted[cell - held.begin] != 0; }});
+    run_.simulation.find_density(
+        {species, part, [&](std::int64_t cell) { return wanted[cell - held.begin] != 0; }},
+        density_);
     for_own(all, [&](const Crossing& crossing) {
       const AxialSample sample(crossing.z, false);
       for (int plane = 0; plane < planes_.count(); ++plane) {
         std::vector<double> slice(stride_);
-        sample.add(density, plane, 1, slice.data());
+        const WholePlane from(run_.plan.layout.planes(), plane, Parity::kEven);
+        sample.add(density_, from.plane, from.factor, slice.data());
         add(crossing, channel, plane, slice.data(), {});
       }
     });
@@ -130,16 +134,18 @@ class MeshSampler {
   const RunView& run_;
   Planes planes_;
   std::size_t stride_;
+  Slab<double>& density_;
   Pieces& pieces_;
   std::mutex mutex_;
 };
 
 }  // namespace
 
-void sample_lab_meshes(const RunView& run, const std::vector<std::int64_t>& steps, Pieces& pieces) {
+void sample_lab_meshes(const RunView& run, const std::vector<std::int64_t>& steps,
+                       Slab<double>& density, Pieces& pieces) {
   const Output& output = run.lab_deck.output;
   const Frame& frame = run.deck.frame;
-  MeshSampler sampler(run, pieces);
+  MeshSampler sampler(run, density, pieces);
   if (output.electric || output.magnetic) sampler.add_fields(crossings(run, steps, 1));
   // Deposits cost far more than reading the grid.
   const auto sparse = crossings(run, steps, kLongestStride);

@@ -66,6 +66,7 @@ auto LabSnapshots::wanted_at(const Deck& deck, const Plan& plan, std::optional<s
 }
 
 void LabSnapshots::attach(const RunView& run) {
+  density_ = Slab<double>(run.plan.layout.planes().count(), run.plan.layout.stride());
   spool_ = std::make_unique<Spool>(run.directory);
   const Contents all = wanted_at(run.lab_deck, run.lab_plan, {});
   for (int s = 0; s < std::ssize(all.cuts); ++s) {
@@ -112,7 +113,7 @@ void LabSnapshots::sample(const RunView& run, Warnings& warnings) {
     for (const auto& [step, contents] : snapshots_.steps) {
       if (!contents.meshes.empty()) with_meshes.push_back(step);
     }
-    sample_lab_meshes(run, with_meshes, pieces_);
+    sample_lab_meshes(run, with_meshes, density_, pieces_);
     collect(run);
   }
   finish_snapshots(run, warnings);

@@ -50,6 +50,7 @@ class LabSnapshots final : public Diagnostic {
 
   UnderWay<Contents> snapshots_;
   Pieces pieces_;  ///< of this step
+  Slab<double> density_{0, 0};
   std::mutex mutex_;
   std::unique_ptr<Spool> spool_;
   std::string beams_;          ///< the summary's entries for the last snapshot, as JSON

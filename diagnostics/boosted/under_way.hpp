@@ -83,10 +83,6 @@ struct Ray {
   Ray(const Frame& frame, Event event) : lab(frame.to_lab(event)) {}
 
   [[nodiscard]] double z_at(double lab_time) const { return lab.z + lab_time - lab.t; }
-  /// The laboratory time between samples of a ray that are so far apart in the frame.
-  static double spacing(const Frame& frame, double frame_time) {
-    return frame.lab_pace(1) * frame_time;
-  }
 
   Event lab;
 };

@@ -1,4 +1,5 @@
 #include "diagnostics/beam_summary.hpp"
+#include "diagnostics/boosted/instability_watch.hpp"
 #include "diagnostics/boosted/lab_history.hpp"
 #include "diagnostics/boosted/lab_radiation.hpp"
 #include "diagnostics/boosted/lab_snapshots.hpp"
@@ -19,6 +20,7 @@ void list_diagnostics(const Deck& deck, Diagnostics& list) {
     list.push_back(std::make_unique<LabSnapshots>());
     list.push_back(std::make_unique<LabTracks>(deck));
     list.push_back(std::make_unique<LabRadiation>(deck));
+    list.push_back(std::make_unique<InstabilityWatch>());
     return;
   }
   list.push_back(std::make_unique<BeamSummary>());

@@ -5,6 +5,8 @@
 #include <functional>
 #include <limits>
 
+#include "core/grid/layout.hpp"
+
 namespace dualwake {
 namespace {
 
@@ -121,6 +123,12 @@ Stencils::Stencils(int coefficients, double dt, Filter filter, double compensati
   // it.
   if (filter == Filter::kSmooth)
     g = taps_of(low_pass(on_b, compensation != 0 ? 3 : 2, 2, 4 * compensation));
+  if (filter == Filter::kSteep) {
+    // As many zeros as the halo has room for, beside P.
+    const int room = kHalo + 1 - coefficients;
+    const int flatness = room >= 12 ? 4 : 2;
+    g = taps_of(low_pass(on_b, std::min(12, room - flatness), flatness, 4 * compensation));
+  }
   along = upper_half(g);
   across = upper_half(multiply(g, ratio_taps(on_b)));
 }

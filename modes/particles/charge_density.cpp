@@ -16,8 +16,8 @@ void add_buffer(const std::vector<double>& part, std::vector<double>& total) {
 }  // namespace
 
 template <class Real>
-Slab<double> charge_density(const Deck& deck, Domain<Real>& domain, const DensityRequest& request,
-                            const Sheets* sheets, std::int64_t step) {
+void find_density(const Deck& deck, Domain<Real>& domain, const DensityRequest& request,
+                  const Sheets* sheets, std::int64_t step, Slab<double>& density) {
   const auto& [species, part, wants_cell] = request;
   const Layout& layout = domain.layout();
   std::vector<std::vector<double>> buffers(domain.tiles().size());
@@ -52,18 +52,17 @@ Slab<double> charge_density(const Deck& deck, Domain<Real>& domain, const Densit
     if (!species) add_fixed(tile.background);
   });
 
-  Slab<double> density(layout.planes().count(), layout.stride(), domain.cells());
+  density.reshape(domain.cells());
   const RingDensities<double> rings(deck, layout, 1);
   sum_tiles(
       domain, density, [&](int tile) { return std::span<const double>(buffers[tile]); },
       [&](Range cells) { rings.finish_charge(density, cells); });
   domain.neighbours().template exchange_halos<double>({{density, 0, density.planes(), kHalo}});
-  return density;
 }
 
-template Slab<double> charge_density(const Deck&, Domain<float>&, const DensityRequest&,
-                                     const Sheets*, std::int64_t);
-template Slab<double> charge_density(const Deck&, Domain<double>&, const DensityRequest&,
-                                     const Sheets*, std::int64_t);
+template void find_density(const Deck&, Domain<float>&, const DensityRequest&, const Sheets*,
+                           std::int64_t, Slab<double>&);
+template void find_density(const Deck&, Domain<double>&, const DensityRequest&, const Sheets*,
+                           std::int64_t, Slab<double>&);
 
 }  // namespace dualwake

@@ -15,10 +15,10 @@ struct DensityRequest {
   std::function<bool(std::int64_t)> wants_cell{};
 };
 
-/// On this rank's cells and their halos, before any filter along z. `sheets` is null in the
-/// laboratory frame. Collective.
+/// Fills `density` on this rank's cells and their halos, before any filter along z. `sheets` is
+/// null in the laboratory frame. Collective.
 template <class Real>
-Slab<double> charge_density(const Deck& deck, Domain<Real>& domain, const DensityRequest& request,
-                            const Sheets* sheets = nullptr, std::int64_t step = 0);
+void find_density(const Deck& deck, Domain<Real>& domain, const DensityRequest& request,
+                  const Sheets* sheets, std::int64_t step, Slab<double>& density);
 
 }  // namespace dualwake

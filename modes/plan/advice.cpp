@@ -10,6 +10,7 @@ std::vector<std::string> find_warnings(const Deck& deck, const Plan& plan) {
   advise_on_plasmas(adviser);
   advise_on_beams(adviser);
   advise_on_injection(adviser);
+  advise_on_frame(adviser);
   return adviser.warnings;
 }
 

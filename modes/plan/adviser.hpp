@@ -37,6 +37,7 @@ inline double rounded_up(double value, int digits) {
 void advise_on_lasers(Adviser& adviser);
 void advise_on_plasmas(Adviser& adviser);
 void advise_on_beams(Adviser& adviser);
+void advise_on_frame(Adviser& adviser);
 void advise_on_injection(Adviser& adviser);
 
 }  // namespace dualwake

@@ -7,6 +7,7 @@
 
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
+#include "modes/fields/cherenkov.hpp"
 #include "modes/fields/stability.hpp"
 #include "modes/particles/restraint.hpp"
 #include "modes/particles/sheets.hpp"
@@ -16,11 +17,6 @@ namespace {
 
 /// A dopant keeps its layers per laboratory length, until a run has so many.
 constexpr double kEnoughDopantLayers = 8000;
-
-double knob(const char* name, double fallback) {
-  const char* v = std::getenv(name);
-  return v ? std::atof(v) : fallback;
-}
 
 /// A laboratory profile on the frame's lattice, whose cell `first` starts at the laboratory's z =
 /// 0.
@@ -87,10 +83,8 @@ int dopant_layers(const Deck& deck, const Plan& plan, const Frame& frame) {
   double layers = 1;
   for (std::size_t s = 0; s < deck.species.size(); ++s) {
     if (!is_dopant(deck, plan, s)) continue;
-    const PlasmaSurvey& survey = plan.surveys[s];
-    const auto filled = std::ranges::count_if(survey.along_axis, [](double n) { return n > 0; });
     const double in_lab =
-        static_cast<double>(filled) * survey.slice * deck.species[s].plasma->zones[0].count[0];
+        plan.surveys[s].filled_length() * deck.species[s].plasma->zones[0].count[0];
     layers = std::max(layers, frame.contraction() * std::min(1.0, kEnoughDopantLayers / in_lab));
   }
   return static_cast<int>(std::lround(layers));
@@ -113,25 +107,30 @@ void convert_plasmas(const Deck& lab, const Plan& plan, Boosted& boosted) {
   }
 }
 
-/// The frame's default step is to its own as the deck's step is to the laboratory's default.
+/// The step follows the laboratory's, so that refining one refines the other.
 void choose_step(const Deck& lab, const Plan& lab_plan, Boosted& boosted) {
+  // The plasma runs against the laser, and so sees twice the phase in a step.
+  constexpr double kShareOfLabStep = 0.55;
+  constexpr double kSafety = 0.92;
   const Deck& deck = boosted.deck;
   Plan& plan = boosted.plan;
   const int coefficients = deck.numerics.coefficients;
-  const auto limit = [&](bool inertia) {
-    const double transverse = largest_transverse_eigenvalue(Layout(deck.grid, 0, {}, inertia));
-    return std::pair(transverse, std::min(step_limit(coefficients, transverse), kMaxCourant));
+  const double wanted = kShareOfLabStep * lab_plan.dt;
+  const double refinement = std::min(1.0, lab_plan.dt / lab_plan.default_dt);
+  const auto transverse_with = [&](bool inertia) {
+    return largest_transverse_eigenvalue(Layout(deck.grid, 0, {}, inertia));
   };
-  // The plasma runs against the laser, and so sees twice the phase in a step.
-  const double accurate = knob("DW_DT", 0.6);
-  constexpr double kSafety = 0.92;
+  const auto allows_wanted = [&](double transverse) {
+    return is_stable(coefficients, transverse, wanted / (kSafety * refinement));
+  };
   const AxisInertia asked = deck.numerics.axis_inertia;
   const bool inertia = asked == AxisInertia::kOn ||
-                       (asked == AxisInertia::kAuto && accurate > kSafety * limit(false).second);
-  const auto [transverse, vacuum_limit] = limit(inertia);
-  const double usual = std::min(accurate, kSafety * vacuum_limit);
-  plan.dt =
-      step_of_whole_grains(usual * std::min(1.0, lab_plan.dt / lab_plan.default_dt), deck.frame);
+                       (asked == AxisInertia::kAuto && !allows_wanted(transverse_with(false)));
+  const double transverse = transverse_with(inertia);
+  plan.dt = step_of_whole_grains(allows_wanted(transverse)
+                                     ? wanted
+                                     : kSafety * refinement * step_limit(coefficients, transverse),
+                                 deck.frame);
 
   const Planes planes = lab_plan.layout.planes();
   plan.layout = Layout(deck.grid, plan.dt,
@@ -139,14 +138,18 @@ void choose_step(const Deck& lab, const Plan& lab_plan, Boosted& boosted) {
   // omega_p is the same in any frame.
   plan.electron_density = lab_plan.electron_density * square(deck.frame.doppler());
   plan.axis_density = lab_plan.axis_density * square(deck.frame.doppler());
-  plan.dt_limit = step_limit(coefficients, transverse + plan.electron_density);
-  if (plan.dt > plan.dt_limit ||
-      !is_stable(coefficients, transverse + plan.electron_density, plan.dt)) {
+  if (!is_stable(coefficients, transverse + plan.electron_density, plan.dt)) {
     throw InputError(lab.message(
         "frame.gamma", fmt::format("at {:g}, the frame's step is not stable in this plasma; lower "
                                    "it, or time.courant",
                                    deck.frame.gamma())));
   }
+  plan.stencils =
+      Stencils(coefficients, plan.dt, deck.numerics.filter, deck.numerics.axial_compensation());
+  const double crossing = deck.grid.nz / (deck.grid.window_speed + deck.frame.beta());
+  boosted.cherenkov_exponent =
+      crossing * cherenkov_rate(plan.stencils, deck.numerics, plan.dt, transverse,
+                                {deck.frame.beta(), plan.electron_density});
 }
 
 /// A beam with a field cannot be added later, as a plasma can.
@@ -232,6 +235,7 @@ std::shared_ptr<const Boosted> boost_run(const Deck& lab, const Plan& lab_plan, 
   const auto boosted = std::make_shared<Boosted>(Boosted{lab, {}, lab_plan.dt});
   Deck& deck = boosted->deck;
   Plan& plan = boosted->plan;
+  if (deck.numerics.filter != Filter::kNone) deck.numerics.filter = Filter::kSteep;
   place_box(lab, gamma, deck);
   check_beams(lab, deck, errors);
   if (!errors.empty()) throw InputError(list_errors(errors));
@@ -248,8 +252,6 @@ std::shared_ptr<const Boosted> boost_run(const Deck& lab, const Plan& lab_plan, 
       static_cast<std::int64_t>((lab_plan.time(lab_plan.steps) - first_time) / pace / plan.dt);
   while (boosted->finished_by(plan.steps) < lab_plan.steps) ++plan.steps;
 
-  plan.stencils = Stencils(deck.numerics.coefficients, plan.dt, deck.numerics.filter,
-                           deck.numerics.axial_compensation());
   plan.why_no_mirror = lab_plan.why_no_mirror;
   plan.pulses = lab_plan.pulses;
   plan.negligible_field = lab_plan.negligible_field;

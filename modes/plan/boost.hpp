@@ -18,6 +18,8 @@ struct Boosted {
   Plan plan;
   double lab_dt = 0;
   int dopant_layers = 1;
+  /// The e-foldings of the numerical Cherenkov instability while plasma crosses the box, at most.
+  double cherenkov_exponent = 0;
 
   /// A laboratory step is under way from when the box's front nears its time until the back has
   /// passed it. These give the last one that has begun, and the last that is finished; -1 for none.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/particles/particle_array.hpp"
+#include "modes/plan/boost.hpp"
 
 namespace dualwake {
 
@@ -19,18 +20,28 @@ Needs estimate_needs(const Deck& deck, const Plan& plan) {
   double fixed_buffers = 0;
   for (std::size_t i = 0; i < deck.species.size(); ++i) {
     const Species& species = deck.species[i];
-    const double loaded = plan.surveys[i].most_particles;
+    double loaded = plan.surveys[i].most_particles;
+    double finer_layers = 1;
+    if (plan.boosted && species.plasma) {
+      // Beyond the end, the plasma is taken to go on for as long again.
+      const double in_all = 2 * plan.surveys[i].loaded_before.back();
+      loaded = std::min(loaded, in_all / plan.boosted->deck.frame.contraction());
+      finer_layers = is_dopant(deck, plan, i) ? plan.boosted->dopant_layers : 1;
+    }
     const double kept = species.mobile ? loaded : 0;
     double freed = 0;
     double freed_bytes = 0;
     for (int state = species.charge_state();
          species.ionizes() && state < std::ssize(species.electrons); ++state) {
-      freed += loaded;
-      freed_bytes += loaded * bytes_of(deck.species[species.electrons[state]]);
+      const Species& receiver = deck.species[species.electrons[state]];
+      const double electrons = loaded * (receiver.work ? finer_layers : 1);
+      freed += electrons;
+      freed_bytes += electrons * bytes_of(receiver);
     }
     needs.particles += kept + freed;
     needs.particle_bytes += kept * bytes_of(species) + freed_bytes;
-    needs.loaded_bytes += (species.mobile || species.ionizes() ? loaded : 0) * bytes_of(species);
+    needs.loaded_bytes +=
+        (species.mobile || species.ionizes() ? loaded * finer_layers : 0) * bytes_of(species);
     if (species.plasma) fixed_buffers += 1;
     if (species.track) {
       const auto tracks =

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "core/deck/deck.hpp"
@@ -18,6 +19,12 @@ struct PlasmaSurvey {
   bool beyond_first_box = false;
   double slice = 1;                   ///< in cells
   std::vector<double> loaded_before;  ///< the particles in all slices before each
+
+  /// Of the stretches that have plasma on the axis, in cells.
+  [[nodiscard]] double filled_length() const {
+    return slice *
+           static_cast<double>(std::ranges::count_if(along_axis, [](double n) { return n > 0; }));
+  }
 };
 
 struct Boosted;

@@ -15,6 +15,9 @@ constexpr int kStretches = 64;
 /// About this share of the electrons that ionization frees for a beam stays in the window.
 constexpr double kTrapped = 0.25;
 
+/// With the steep filter, the sheets and the laboratory's outputs.
+constexpr double kBoostedCellCost = 1.6;
+
 std::int64_t middle_of(int stretch, const Plan& plan) {
   return std::llround((stretch + 0.5) / kStretches *
                       static_cast<double>(computed_plan(plan).steps));
@@ -122,7 +125,7 @@ Workload workload_at(const Deck& deck, const Plan& plan, std::int64_t step) {
   const double end = lab_z(deck.grid.window_speed > 0 ? loaded.end : deck.grid.nz);
   // A boosted frame's layers each stand for many of the laboratory's.
   const double thinning = frame.contraction();
-  Workload load{.cells = share_of_field_work(deck, plan) *
+  Workload load{.cells = share_of_field_work(deck, plan) * (frame.moves() ? kBoostedCellCost : 1) *
                          layout.cells(layout.columns(step)).size() * layout.rows(),
                 .species = std::vector<Workload::Particles>(deck.species.size()),
                 .held = std::vector<double>(deck.species.size())};

@@ -105,7 +105,7 @@ def test_a_run_that_is_not_final_gets_one_line_and_a_mark(folder, plot, kept, en
 def test_every_figure_is_marked_and_an_overlay_names_the_run(cut_run, folder, plot, kept):
     set_summary(folder, status="stopped")
     plot(folder)
-    assert len(kept) == 9 and all("stopped" in words(figure) for figure in kept.values())
+    assert len(kept) == 13 and all("stopped" in words(figure) for figure in kept.values())
     plot(cut_run.folder, folder, "--only=comparison")
     assert f"{folder.parent.name}/run: the run stopped" in words(kept["comparison"])
 

@@ -5,6 +5,7 @@
 #include "core/parse/read_deck.hpp"
 #include "diagnostics/common/files.hpp"
 #include "diagnostics/recorder.hpp"
+#include "modes/plan/frame_choice.hpp"
 #include "tools/cli/commands.hpp"
 #include "tools/model/model.hpp"
 #include "tools/run/forecast.hpp"
@@ -41,6 +42,38 @@ std::string symmetry_remark(const Plan& plan) {
                      std::atan2(y, x) * 180 / kPi + 0.0);
 }
 
+Json describe_frame(const Setup& setup) {
+  const Plan& plan = setup.plan;
+  Json frame{{"gamma", computed_deck(setup.deck, plan).frame.gamma()},
+             {"steps", computed_plan(plan).steps},
+             {"courant", computed_plan(plan).dt},
+             {"saving", frame_saving(setup.deck, plan)},
+             {"remark", plan.why_this_frame}};
+  if (!plan.boosted) return frame;
+  frame["layer_spacing_um"] =
+      plan.boosted->deck.frame.contraction() * setup.deck.units.length / si::kMicron;
+  frame["dopant_layers"] = plan.boosted->dopant_layers;
+  frame["cherenkov_exponent"] = plan.boosted->cherenkov_exponent;
+  return frame;
+}
+
+void print_frame(const Json& frame) {
+  const auto of = [&](const char* key) { return frame[key].get<double>(); };
+  const auto remark = frame["remark"].get<std::string>();
+  if (of("gamma") > 1) {
+    fmt::print(
+        "Frame      gamma = {:g}: {:.0f} steps of c dt / dz = {:.4g}, about {:.3g} times as fast "
+        "as "
+        "the laboratory\n{:11}a layer of plasma every {:.3g} um; the instability grows by e^{:.2g} "
+        "at most\n",
+        of("gamma"), of("steps"), of("courant"), of("saving"), "", of("layer_spacing_um"),
+        of("cherenkov_exponent"));
+  } else if (!remark.empty()) {
+    fmt::print("Frame      gamma = 1, the laboratory\n");
+  }
+  if (!remark.empty()) fmt::print("{:11}chosen since {}\n", "", remark);
+}
+
 Json describe(const Setup& setup) {
   const Deck& deck = setup.deck;
   const Plan& plan = setup.plan;
@@ -49,9 +82,10 @@ Json describe(const Setup& setup) {
   const double um = units.length / si::kMicron;
   const double per_cm3 = units.density() * 1e-6;
   const double plasma_wavelength = 2 * kPi / std::sqrt(plan.axis_density);
-  Json report{{"format", kOutputFormat}, {"nz", deck.grid.nz},
-              {"nr", deck.grid.nr},      {"modes", deck.grid.modes},
-              {"steps", plan.steps},     {"max_ranks", plan.layout.columns(0).size()}};
+  Json report{
+      {"format", kOutputFormat}, {"nz", deck.grid.nz},
+      {"nr", deck.grid.nr},      {"modes", deck.grid.modes},
+      {"steps", plan.steps},     {"max_ranks", computed_plan(plan).layout.columns(0).size()}};
   report["symmetry"] = symmetry_name(plan);
   report["symmetry_remark"] = symmetry_remark(plan);
   report.update(
@@ -73,6 +107,7 @@ Json describe(const Setup& setup) {
                {"disk_bytes", std::round(disk_bytes(setup))},
                {"core_seconds", CostCurve(deck, plan, measure_rates(setup)).total()}}));
   report["axis_inertia"] = plan.layout.radial().has_inertia();
+  report["frame"] = describe_frame(setup);
   report["lasers"] = Json::object();
   for (std::size_t i = 0; i < deck.lasers.size(); ++i) {
     Json& laser = report["lasers"][deck.lasers[i].name] = describe_laser(plan.pulses[i], setup);
@@ -129,6 +164,7 @@ void print_report(const Json& report) {
       "Time step  c dt / dz = {:.4g} (limit {:.4g}), dt = {:.4g} as; {:.0f} steps to c t = {:.5g} "
       "um\n",
       of("courant"), of("courant_limit"), of("dt_s") * 1e18, of("steps"), of("end_um"));
+  print_frame(report["frame"]);
   if (of("electron_density_per_cm3") > 0) {
     fmt::print(
         "Plasma     {:.4g} electrons per cm^3 on the axis, fully ionized; plasma wavelength {:.4g} "

@@ -10,9 +10,9 @@
 
 namespace dualwake {
 
-enum class Knob { kNz, kCourant, kNr, kModes, kPerCell, kRMax, kSeed };
-inline constexpr auto kKnobNames =
-    std::to_array<std::string_view>({"nz", "courant", "nr", "modes", "per_cell", "r_max", "seed"});
+enum class Knob { kNz, kCourant, kNr, kModes, kPerCell, kRMax, kSeed, kGamma };
+inline constexpr auto kKnobNames = std::to_array<std::string_view>(
+    {"nz", "courant", "nr", "modes", "per_cell", "r_max", "seed", "gamma"});
 
 constexpr std::size_t index_of(Knob knob) {
   return static_cast<std::size_t>(knob);

@@ -40,6 +40,11 @@ Variant with_more_particles(Variant variant) {
   return variant;
 }
 
+Variant with_slower_frame(Variant variant) {
+  variant.slower_frame = true;
+  return variant;
+}
+
 /// The factors on the cells and the rows of the coarse levels; 1 if there is no room for one.
 std::array<double, 2> coarse_factors(const Subject& subject) {
   const auto factor = [](double slack) {
@@ -185,6 +190,7 @@ double cost_of_grids(const Draft& draft, const Variant& base, double ratio) {
   double sum = cost(1, ratio, 1) + cost(ratio, ratio, 1) + cost(ratio, ratio, ratio) +
                draft.cost_of(with_wider_box(draft.subject, base));
   if (draft.subject.has_samples()) sum += draft.cost_of(with_more_particles(base));
+  if (draft.subject.gamma() > 1) sum += draft.cost_of(with_slower_frame(base));
   if (along < 1) sum += cost(along, 1, 1) + cost(along, along, 1);
   if (across < 1) sum += cost(1, 1, across);
   return sum + (along < 1 && across < 1 ? cost(along, along, across) : cost(1, ratio, ratio));
@@ -201,6 +207,11 @@ void add_grid_levels(Draft& draft, double ratio) {
   const Variant wider = with_wider_box(draft.subject, base);
   levels.add_probe(Knob::kRMax, fmt::format("r_max = {:.4g} um", draft.subject.r_max_um(wider)),
                    wider);
+  if (draft.subject.gamma() > 1) {
+    const Variant slower = with_slower_frame(base);
+    levels.add_probe(Knob::kGamma, fmt::format("gamma = {:g}", draft.subject.gamma(slower)),
+                     slower);
+  }
   levels.add_coarse_levels();
   levels.close_rectangle(chain);
 }

@@ -120,7 +120,9 @@ class Reporter {
                 {"not_converging_in", Json::array()},
                 {"by_run", Json::array()}};
     const bool known = !std::isnan(found.limit);
+    const bool is_boosted = subject_.gamma() > 1;
     for (std::size_t k = 0; k < kKnobNames.size(); ++k) {
+      if (k == index_of(Knob::kGamma) && !is_boosted) continue;
       const std::string name(kKnobNames[k]);
       const KnobEstimate& knob = found.knobs[k];
       result["by"][name] = known ? Json(knob.share) : Json();

@@ -10,6 +10,7 @@
 #include "core/support/constants.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
+#include "modes/plan/frame_choice.hpp"
 
 namespace dualwake {
 namespace {
@@ -50,8 +51,17 @@ Subject::Subject(std::filesystem::path deck, std::vector<std::string> overrides)
   const auto tracks_ids = [](const Species& one) { return one.track && !one.track->ids.empty(); };
   if (std::ranges::any_of(given.species, tracks_ids))
     overrides_.push_back("numerics.symmetry=" + symmetry_name(setup_.plan));
+  // "auto" would choose anew for each variant.
+  if (!given.frame_request.gamma) overrides_.push_back(fmt::format("frame.gamma={}", gamma()));
+  if (setup_.plan.boosted) slower_frame_cost_ = std::min(2.0, frame_saving(given, setup_.plan));
   const double overshoot = end_ - given.time.end.value_or(end_);
   if (overshoot > (has_samples() ? kHarmlessOvershoot * end_ : 1e-6)) end_ = *given.time.end;
+}
+
+double Subject::gamma(const Variant& variant) const {
+  const double own = computed_deck(deck(), setup_.plan).frame.gamma();
+  return variant.slower_frame ? std::max(1.0, std::round(100 * own / std::numbers::sqrt2) / 100)
+                              : own;
 }
 
 Variant Subject::as_given() const {
@@ -148,6 +158,7 @@ std::vector<std::string> Subject::overrides_of(const Variant& variant) const {
     set("time.courant", courant(variant));
     if (deck().time.end != end_) set("time.end", length_text(end_));
   }
+  if (variant.slower_frame) set("frame.gamma", gamma(variant));
   if (variant.seed > 0) set("numerics.seed", deck().numerics.seed + variant.seed);
   for (std::size_t i = 0; i < deck().species.size(); ++i) {
     const Species& species = deck().species[i];
@@ -243,7 +254,10 @@ double Subject::core_seconds(const Variant& variant) const {
     for (double* count : {&pushes, &precise_pushes, &ions}) *count *= factor;
   }
   const Rates rates(deck().numerics, mirrored ? Planes(variant.modes, {}) : Planes(variant.modes));
-  return static_cast<double>(variant.steps) * rates.of(load);
+  const double computed_share = static_cast<double>(computed_plan(setup_.plan).steps) /
+                                static_cast<double>(setup_.plan.steps);
+  return static_cast<double>(variant.steps) * computed_share * rates.of(load) *
+         (variant.slower_frame ? slower_frame_cost_ : 1);
 }
 
 Setup Subject::load(const Variant& variant) const {

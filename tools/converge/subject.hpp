@@ -23,6 +23,7 @@ struct Variant {
   bool full_rings = false;      ///< plasmas have at least 2 x modes particles in a ring
   bool more_particles = false;  ///< twice the rings, and twice the particles of a bunch
   int seed = 0;                 ///< added to the deck's
+  bool slower_frame = false;    ///< with half the gamma squared, which its errors go as
 };
 
 class Subject {
@@ -35,6 +36,7 @@ class Subject {
   [[nodiscard]] const Deck& deck() const { return setup_.deck; }
   [[nodiscard]] Variant as_given() const;
 
+  [[nodiscard]] double gamma(const Variant& variant = {}) const;
   /// The c t at which the figures are compared, in the deck's cells.
   [[nodiscard]] double end() const { return end_; }
   /// Whether the deck's last step goes so far beyond time.end that the figures may show it.
@@ -74,6 +76,7 @@ class Subject {
   Setup setup_;
   Workload workload_;
   double end_ = 0;
+  double slower_frame_cost_ = 1;  ///< over that of the deck's own
   mutable std::map<std::vector<std::string>, std::int64_t> stable_steps_;
 };
 

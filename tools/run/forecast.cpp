@@ -133,12 +133,17 @@ double disk_bytes(const Setup& setup) {
   }
   for (const Species& species : deck.species)
     bytes += species.radiation ? kFile + 8.0 * square(species.radiation->angle_bins) : 0;
-  if (deck.checkpoint.every.is_set() || deck.checkpoint.wall_seconds) {
+  if (deck.checkpoint.is_set()) {
     const double written = std::max(writes(deck.checkpoint.every, plan) - 1, 1.0);
     const double kept = std::min<double>(written, deck.checkpoint.keep);
-    const auto middle =
-        std::llround(static_cast<double>(plan.steps) * (1 - (kept - 1) / 2 / written));
+    const auto middle = std::llround(static_cast<double>(computed_plan(plan).steps) *
+                                     (1 - (kept - 1) / 2 / written));
     bytes += kept * (checkpoint_bytes(deck, plan, middle) + needs.track_bytes);
+    if (plan.boosted && deck.output.every.is_set()) {
+      // The snapshots that are under way are half done, on average.
+      const double span = plan.boosted->deck.frame.contraction() * deck.grid.nz;
+      bytes += kept * snapshot * span / deck.output.every.span(plan.dt) / 2;
+    }
   }
   return bytes;
 }

@@ -15,7 +15,7 @@ SHOWN = {
     "rms_theta_x_mrad": r"rms $\theta_x$ (mrad)",
     "rms_theta_y_mrad": r"rms $\theta_y$ (mrad)",
 }
-KNOBS = ["seed", "modes", "courant", "nz", "nr", "per_cell", "r_max"]
+KNOBS = ["seed", "modes", "courant", "nz", "nr", "per_cell", "r_max", "gamma"]
 CHEAPEST = "#009E73"
 # Of a figure's scale: an axis spans at least this, so that rounding does not look like a trend.
 LEAST_SPAN = 0.002
@@ -38,9 +38,10 @@ def draw_limit(axes: Any, figure: Limit) -> None:
 
 def draw_shares(axes: Any, figure: Limit) -> None:
     """Each bar takes one knob's share off the deck's value."""
-    levels = figure.value - np.cumsum([0, *(figure.by[knob] for knob in KNOBS)])
-    places = np.arange(1, len(KNOBS) + 1)
-    colours = [ALERT if knob in figure.not_converging_in else "0.6" for knob in KNOBS]
+    knobs = [knob for knob in KNOBS if knob in figure.by]
+    levels = figure.value - np.cumsum([0, *(figure.by[knob] for knob in knobs)])
+    places = np.arange(1, len(knobs) + 1)
+    colours = [ALERT if knob in figure.not_converging_in else "0.6" for knob in knobs]
     bars = axes.bar(places, np.diff(levels), 0.7, levels[:-1], color=colours)
     for bar in bars:
         bar.sticky_edges.y.clear()
@@ -50,8 +51,8 @@ def draw_shares(axes: Any, figure: Limit) -> None:
     axes.plot(0, figure.value, "o", color=LASER)
     axes.errorbar(places[-1] + 1, figure.limit, figure.error, fmt="o", color=WAKE, ms=4)
     orders = {knob: order for knob, order in figure.orders.items() if np.isfinite(order)}
-    names = [f"{knob} ({orders[knob]:.1f})" if knob in orders else knob for knob in KNOBS]
-    axes.set_xticks(range(len(KNOBS) + 2), ["deck", *names, "limit"], rotation=90, size=8)
+    names = [f"{knob} ({orders[knob]:.1f})" if knob in orders else knob for knob in knobs]
+    axes.set_xticks(range(len(knobs) + 2), ["deck", *names, "limit"], rotation=90, size=8)
 
 
 def draw_runs(axes: Any, figure: Limit, study: Convergence) -> None:

@@ -1,0 +1,98 @@
+#include "diagnostics/boosted/instability_watch.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "modes/plan/frame_choice.hpp"
+
+namespace dualwake {
+namespace {
+
+constexpr int kWatchEvery = 32;
+/// Without a driver, the waves are compared with a wake of this share of the wave-breaking field.
+constexpr double kWeakestWake = 0.01;
+
+/// The mean squares of E_z and of its short waves, over the rings of the box.
+void measure_column(const RunView& run, std::int64_t column, std::span<double> means) {
+  const Layout& layout = run.plan.layout;
+  const Planes planes(layout.grid().modes);
+  const Range cells = layout.cells(column).overlap(run.window());
+  const double lab_time =
+      run.deck.frame.to_lab({run.plan.time(run.step()), static_cast<double>(cells.begin)}).t;
+  if (cells.size() == 0 || lab_time > run.lab_plan.time(run.lab_plan.steps)) return;
+  const std::size_t stride = layout.stride();
+  const double box = layout.radial().area_between(0, layout.grid().nr) * kColumnWidth;
+  std::vector<double> areas(layout.grid().nr);
+  for (int j = 0; j < layout.grid().nr; ++j) areas[j] = layout.radial().ring_area(j + 0.5) / box;
+  std::vector<double> values((cells.size() + 4) * stride);
+  std::vector<double> sharp(stride);
+  for (int plane = 0; plane < planes.count(); ++plane) {
+    for (int i = 0; i < cells.size() + 4; ++i) {
+      run.simulation.read_slice(VectorField::kElectric, planes.at(kZ, plane), cells.begin + i - 2,
+                                std::span(values).subspan(i * stride, stride));
+    }
+    for (int i = 0; i < cells.size(); ++i) {
+      const double* at = &values[i * stride];
+      // Differences that keep all of a wave of four cells, each way.
+      for (std::size_t j = 0; j < stride; ++j) {
+        sharp[j] = (at[j] + at[j + 4 * stride] - 4 * (at[j + stride] + at[j + 3 * stride]) +
+                    6 * at[j + 2 * stride]) /
+                   4;
+      }
+      for (int j = 0; j < layout.grid().nr; ++j) {
+        const std::size_t lane = kGhostRows + j;
+        const double area = areas[j] * (plane == 0 ? 1 : 0.5);
+        means[0] += area * square(at[lane + 2 * stride]);
+        means[1] += area * square(sharp[lane] - (sharp[lane - 1] + sharp[lane + 1]) / 2);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+bool InstabilityWatch::is_due(const RunView& run) const {
+  return run.step() % kWatchEvery == 0 && run.plan.electron_density > 0;
+}
+
+void InstabilityWatch::sample(const RunView& run, Warnings& warnings) {
+  const auto columns = run.by_column(
+      2, [&](std::int64_t column, std::span<double> means) { measure_column(run, column, means); });
+  strongest_ = std::max(strongest_, sum_records(columns, 2, 0)[0]);
+  const double wake = std::max(strongest_, square(kWeakestWake) * run.plan.electron_density);
+  const double share = std::sqrt(sum_records(columns, 2, 1)[1] / wake);
+  const bool known = worst_share_ > kTolerance;
+  worst_share_ = std::max(worst_share_, share);
+  if (known || share <= kTolerance) return;
+  const double gamma = run.deck.frame.gamma();
+  const double safe = safe_gamma(run.lab_deck, run.lab_plan);
+  warnings.raise(
+      "the numerical Cherenkov instability has grown",
+      fmt::format(
+          ": at step {} of the frame, its waves are {:.2g}% of the wake, and the limit is "
+          "{:g}%. The result may be wrong; use frame.gamma = {:.3g}{}, or more cells along z",
+          run.step(), 100 * share, 100 * kTolerance,
+          safe < gamma ? safe : std::max(1.0, 0.7 * gamma),
+          run.deck.numerics.shape < 3 ? ", numerics.shape = 3" : ""));
+}
+
+void InstabilityWatch::summarise(const RunView& /*run*/, Json& summary) {
+  summary["frame"]["instability"] = worst_share_;
+  summary["energy_residual"] = nullptr;
+}
+
+Bytes InstabilityWatch::save(const RunView& /*run*/) {
+  Bytes bytes;
+  append(bytes, std::array{strongest_, worst_share_});
+  return bytes;
+}
+
+void InstabilityWatch::restore(const RunView& /*run*/, const std::optional<Section>& saved) {
+  if (!saved) return;
+  ByteReader reader(saved->bytes);
+  for (double* value : {&strongest_, &worst_share_}) reader.read(value, 1);
+}
+
+}  // namespace dualwake
