@@ -33,7 +33,7 @@ def test_it_comes_to_its_focus(bench, report):
     assert report("backward.placed", error) < 0.018
 
 
-@pytest.mark.parametrize("plane", [None, 1.03])
+@pytest.mark.parametrize("plane", [None, pytest.param(1.03, marks=pytest.mark.long)])
 def test_it_is_the_mirror_image_of_a_forward_pulse(bench, report, plane):
     def fields(sign):
         more = {"gdd": "20 fs^2", "polarization": "left", "phase": "1 rad"}

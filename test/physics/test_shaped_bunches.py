@@ -87,8 +87,8 @@ def twiss(beam, axis):
     ("keys", "place"),
     [
         ({"alpha": [1.5, -0.5]}, 0),
-        ({"alpha": [1.5, -0.5], "plane": um(40)}, 40),
-        ({"focus": um(30)}, 30),
+        pytest.param({"alpha": [1.5, -0.5], "plane": um(40)}, 40, marks=pytest.mark.long),
+        pytest.param({"focus": um(30)}, 30, marks=pytest.mark.long),
     ],
 )
 def test_twiss_parameters_drift_as_in_optics(bench, report, keys, place):
@@ -119,7 +119,7 @@ def test_a_bunch_flies_straight_to_its_plane_and_is_matched_there(bench, report)
     history = bench.run(deck | {"output": {"history_every": 5, "fields": []}}).history
     size = np.hypot(history["beam.rms_x_um"], history["beam.rms_y_um"])
     expected = np.sqrt(2 * beta / u) * np.hypot(1, np.minimum(history["ct_um"] - 200, 0) / beta)
-    assert report("plane.matched", abs(size / expected - 1).max()) < 0.05
+    assert report("plane.matched", abs(size / expected - 1).max()) < 0.026
 
 
 def test_a_bunch_carries_its_field_to_its_plane_and_then_feels_it(bench, report):
@@ -141,7 +141,7 @@ def test_a_bunch_carries_its_field_to_its_plane_and_then_feels_it(bench, report)
     expected = (e * field / (gamma**2 * m_e * c) * 1e-6 * (z - 30) / (speed * c))[middle]
     outward = ((beam.ux * beam.x_um + beam.uy * beam.y_um) / r)[middle]
     error = outward @ expected / (expected @ expected) - 1
-    assert abs(report("plane.space_charge", error)) < 0.05
+    assert abs(report("plane.space_charge", error)) < 0.013
 
 
 def test_waists_at_two_places_leave_only_x_and_y_as_mirrors(bench):
