@@ -43,9 +43,11 @@ def wait_until(condition):
         time.sleep(0.001)
 
 
-def ranks_of(process):
-    children = Path(f"/proc/{process.pid}/task").glob("*/children")
-    return [int(pid) for path in children for pid in path.read_text().split()] or [process.pid]
+def ranks_of(pid):  # MPICH starts them through a proxy
+    children = Path(f"/proc/{pid}/task").glob("*/children")
+    return [r for path in children for c in path.read_text().split() for r in ranks_of(int(c))] or [
+        pid
+    ]
 
 
 def status_of(folder):
@@ -64,7 +66,7 @@ def status_of(folder):
 def test_a_signal_stops_with_a_checkpoint(bench, number, ranks, target):
     process = start(bench, SMALL | {"time.steps": 10**5}, ranks=ranks)
     wait_until((bench.folder / "run/openpmd/data00000000.h5").exists)
-    os.kill(ranks_of(process)[-1] if target == "last rank" else process.pid, number)
+    os.kill(ranks_of(process.pid)[-1] if target == "last rank" else process.pid, number)
     log = process.communicate(timeout=120)[0]
     assert process.returncode == 3
     assert "--restart" in log and number.name in log and "\x1b" not in log
@@ -94,7 +96,7 @@ def test_kills_at_random_moments(bench, small_run):
             wait_until(lambda: any(folder.glob("*.h5.partial")))
         else:
             time.sleep(0.05 * chance.random())
-        for pid in ranks_of(process):
+        for pid in ranks_of(process.pid):
             os.kill(pid, signal.SIGKILL)
         process.communicate(timeout=120)
         assert {bool(datasets(path)) for path in folder.rglob("*.h5")} == {True}

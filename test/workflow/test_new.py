@@ -58,6 +58,7 @@ def test_from_a_terawatt_to_a_petawatt(bench, terawatts, fs, spot, mix, density,
     back = microns(deck["grid"]["z_min"])
     assert microns(deck["laser"]["main"]["center"]) - back > 2.5 * radius
     assert microns(deck["time"]["end"]) + back == pytest.approx(length, rel=0.01)
+    assert deck.get("frame") == ({"gamma": "auto"} if length > -10 * back else None)
     assert ("beam" in report["species"]) == (mix != "He")
 
 

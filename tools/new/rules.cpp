@@ -15,6 +15,7 @@ namespace {
 
 constexpr double kCellsPerWavelength = 20;
 constexpr double kRowsPerWaist = 20;
+constexpr double kBoxesForABoost = 10;
 
 void choose_ramps(Worksheet& sheet) {
   for (const std::string& name : sheet.names_in({"gas"})) {
@@ -116,8 +117,8 @@ class Rules {
     const double tip = laser_.center + pulse_.ahead;
     const bool ends_at_plasma =
         tip <= experiment_.start && experiment_.start < tip + 2 * wavelength_;
-    choose({"grid", "z_max"}, ends_at_plasma ? experiment_.start : tip + wavelength_,
-           "a wavelength ahead of the pulse");
+    front_ = choose({"grid", "z_max"}, ends_at_plasma ? experiment_.start : tip + wavelength_,
+                    "a wavelength ahead of the pulse");
     r_max_ = choose(
         {"grid", "r_max"},
         std::max({4 * pulse_.waist, 3 * pulse_at(laser_.center).radius, 3 * wake_.bubble_radius}),
@@ -179,6 +180,11 @@ class Rules {
     if (!sheet_.has({"time", "steps"}))
       distance_ = choose({"time", "end"}, distance_, "until the whole box has left the plasma");
     sheet_.choose({"window", "speed"}, 1, "the box moves at c");
+    if (std::min(experiment_.end - experiment_.start, distance_) >
+        kBoxesForABoost * (front_ - back_)) {
+      sheet_.choose({"frame", "gamma"}, "auto",
+                    fmt::format("a boost may pay in over {:g} boxes of plasma", kBoxesForABoost));
+    }
   }
 
   void choose_output() {
@@ -238,7 +244,7 @@ class Rules {
   Pulse pulse_;
   WakeScales wake_;
   double wavelength_;
-  double back_ = 0, r_max_ = 0, distance_ = 0;
+  double back_ = 0, front_ = 0, r_max_ = 0, distance_ = 0;
 };
 
 }  // namespace
