@@ -81,7 +81,7 @@ if(DUALWAKE_TESTS)
   add_subdirectory(test)
 endif()
 
-install(DIRECTORY decks DESTINATION ${CMAKE_INSTALL_DATADIR}/dualwake)
+install(DIRECTORY decks examples DESTINATION ${CMAKE_INSTALL_DATADIR}/dualwake)
 install(DIRECTORY docs TYPE DOC)
 install(FILES README.md LICENSE CITATION.cff TYPE DOC)
 

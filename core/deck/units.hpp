@@ -27,6 +27,7 @@ struct Units {
   [[nodiscard]] double energy() const { return weight() * si::kElectronRestEnergy; }
 
   [[nodiscard]] double z_to_si(double z) const { return z_min + z * length; }
+  [[nodiscard]] double z_in_microns(double z) const { return z_to_si(z) / si::kMicron; }
   [[nodiscard]] double z_from_si(double z) const { return (z - z_min) / length; }
 };
 

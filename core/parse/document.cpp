@@ -32,6 +32,9 @@ constexpr auto kRivals = std::to_array<Rivals>({{"time", {"dt", "courant"}},
                                                 {"gas", {"profile", "length"}},
                                                 {"gas", {"profile", "ramp"}},
                                                 {"species", {"thermal_u", "temperature"}},
+                                                {"species", {"sigma_z", "current"}},
+                                                {"species", {"sigma_r", "beta"}},
+                                                {"species", {"focus", "alpha"}},
                                                 {"species", {"count", "ids"}}});
 
 /// Calls visit(index, depth of brackets) for each character outside strings and comments.

@@ -49,6 +49,8 @@ constexpr auto kForeignKeys = std::to_array<ForeignKey>({
     {"e_max e0 amplitude", "laser", "a0", "It is the peak field in units of m c omega / e, which is 4.01e12 V/m at 800 nm."},
     {"intensity", "laser", "a0", "Give a0, energy or power; `dualwake check` prints all three."},
     {"peak_power p0", "laser", "power"},
+    {"propagation_direction", "laser", "direction", "It is \"+z\" or \"-z\"."},
+    {"z_injection_plane zinject_plane", "bunch", "plane"},
     {"e_laser laser_energy", "laser", "energy"},
     {"z0 centroid_position", "laser", "center"},
     {"lon_start", "laser", "center", "It is where the envelope peaks, not its front."},

@@ -11,8 +11,13 @@ namespace dualwake {
 namespace {
 
 constexpr int kWatchEvery = 32;
-/// Without a driver, the waves are compared with a wake of this share of the wave-breaking field.
-constexpr double kWeakestWake = 0.01;
+
+/// The least wake that the waves are compared with, over the wave-breaking field. Without a driver
+/// it is a typical one, since a warm plasma's noise would be all that there is.
+double weakest_wake(const Deck& deck) {
+  const auto drives = [](const Species& species) { return species.is_beam() && !species.test; };
+  return deck.lasers.empty() && std::ranges::none_of(deck.species, drives) ? 0.1 : 0.01;
+}
 
 /// The mean squares of E_z and of its short waves, over the rings of the box.
 void measure_column(const RunView& run, std::int64_t column, std::span<double> means) {
@@ -61,7 +66,8 @@ void InstabilityWatch::sample(const RunView& run, Warnings& warnings) {
   const auto columns = run.by_column(
       2, [&](std::int64_t column, std::span<double> means) { measure_column(run, column, means); });
   strongest_ = std::max(strongest_, sum_records(columns, 2, 0)[0]);
-  const double wake = std::max(strongest_, square(kWeakestWake) * run.plan.electron_density);
+  const double wake =
+      std::max(strongest_, square(weakest_wake(run.deck)) * run.plan.electron_density);
   const double share = std::sqrt(sum_records(columns, 2, 1)[1] / wake);
   const bool known = worst_share_ > kTolerance;
   worst_share_ = std::max(worst_share_, share);

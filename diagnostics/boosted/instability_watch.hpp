@@ -9,7 +9,7 @@ namespace dualwake {
 /// that part of E_z in a column, over the rms of the whole E_z in the column where that is largest.
 class InstabilityWatch final : public Diagnostic {
  public:
-  static constexpr double kTolerance = 0.01;
+  static constexpr double kTolerance = 0.03;
 
   [[nodiscard]] std::string name() const override { return "instability_watch"; }
   [[nodiscard]] bool is_due(const RunView& run) const override;

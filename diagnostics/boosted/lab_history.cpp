@@ -7,6 +7,8 @@
 namespace dualwake {
 namespace {
 
+constexpr int kHistoryStride = kLongestStride / 2;
+
 bool is_output(const Deck& deck, int species) {
   return std::ranges::count(deck.output.species, species) > 0;
 }
@@ -66,8 +68,7 @@ void LabHistory::attach(const RunView& run) {
     if (!species.is_beam() && !is_output(deck, s)) continue;
     run.simulation.add_watch(
         {.species = s,
-         .wants_times = [this](double since,
-                               double until) { return !rows_.between(since, until).empty(); },
+         .times = [this](double since, double until) { return rows_.times_between(since, until); },
          .see = [this, &run, s](std::span<const Passage> passages) { see(run, s, passages); },
          .min_kinetic = species.is_beam() ? 0 : run.above(s, deck.output.min_energy).min_kinetic});
   }
@@ -107,7 +108,7 @@ void LabHistory::see(const RunView& run, int s, std::span<const Passage> passage
 void LabHistory::sample_column(const RunView& run, std::int64_t column) {
   const Deck& deck = run.lab_deck;
   const Frame& frame = run.deck.frame;
-  const double spacing = frame.lab_pace(1) * run.plan.time(kLongestStride);
+  const double spacing = frame.lab_pace(1) * run.plan.time(kHistoryStride);
   const double in_cell = frame.contraction() * frame.beta();  // the laboratory time across one
   const double reach = spacing + in_cell / 2;
   const Range cells = run.plan.layout.cells(column);
@@ -182,7 +183,7 @@ void LabHistory::sample(const RunView& run, Warnings& warnings) {
   const Range columns = run.simulation.columns();
   parallel_for(columns.size(), [&](int i) {
     add_events(run, columns.begin + i);
-    if (run.step() % kLongestStride == 0) sample_column(run, columns.begin + i);
+    if (run.step() % kHistoryStride == 0) sample_column(run, columns.begin + i);
   });
   // The last row waits for `sample_end`, unless it is an ordinary one.
   const bool waits =

@@ -73,8 +73,8 @@ void LabSnapshots::attach(const RunView& run) {
     if (std::isinf(all.cuts[s])) continue;
     run.simulation.add_watch(
         {.species = s,
-         .wants_times = [this](double since,
-                               double until) { return !snapshots_.between(since, until).empty(); },
+         .times = [this](double since,
+                         double until) { return snapshots_.times_between(since, until); },
          .see = [this, &run, s](std::span<const Passage> passages) { see(run, s, passages); },
          .min_kinetic = run.above(s, all.cuts[s]).min_kinetic});
   }

@@ -10,8 +10,8 @@ void LabTracks::attach(const RunView& run) {
     Sampling& own = sampling_[s];
     run.simulation.add_watch(
         {.species = s,
-         .wants_times = [&own](double since,
-                               double until) { return !own.samples.between(since, until).empty(); },
+         .times = [&own](double since,
+                         double until) { return own.samples.times_between(since, until); },
          .see = [this, &run, s](std::span<const Passage> passages) { see(run, s, passages); },
          .wants_id = [&own](std::uint64_t id) { return own.choice.may_take(id); }});
   }

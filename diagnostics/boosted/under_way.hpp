@@ -46,9 +46,17 @@ class UnderWay {
   /// Those whose time is above `since`, up to `until`.
   auto between(double since, double until) {
     const auto after = [&](double time) {
-      return steps.upper_bound(static_cast<std::int64_t>(std::floor(time / dt_)));
+      // By the steps' own times, which a quotient could miss by rounding.
+      const auto nearest = static_cast<std::int64_t>(std::floor(time / dt_ + 0.5));
+      return steps.lower_bound(nearest + (time_of(nearest) > time ? 0 : 1));
     };
     return std::ranges::subrange(after(since), after(until));
+  }
+
+  std::vector<double> times_between(double since, double until) {
+    std::vector<double> times;
+    for (const auto& [step, gathered] : between(since, until)) times.push_back(time_of(step));
+    return times;
   }
 
   /// pack(gathered) and unpack(gathered) go on with the same bytes.
@@ -73,6 +81,8 @@ class UnderWay {
   Steps steps;
 
  private:
+  [[nodiscard]] double time_of(std::int64_t step) const { return static_cast<double>(step) * dt_; }
+
   std::int64_t begun_ = -1;
   double dt_ = 1;
 };

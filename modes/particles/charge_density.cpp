@@ -27,6 +27,9 @@ void find_density(const Deck& deck, Domain<Real>& domain, const DensityRequest& 
     for (int i = 0; i < tile.box.width(); ++i)
       wanted[i] = !wants_cell || wants_cell(tile.box.cells.begin + i);
     if (std::ranges::count(wanted, true) == 0) return;
+    const auto half_width = static_cast<Real>(tile.box.half_width());
+    const int last_cell = tile.box.width() - 1;
+    std::vector<int> picked;
     const auto add_fixed = [&](const std::vector<double>& charge) {
       if (sheets == nullptr) return add_buffer(charge, buffers[index]);
       sheets->spread(charge, part(1, -deck.frame.beta()), step, tile.box, buffers[index]);
@@ -35,10 +38,15 @@ void find_density(const Deck& deck, Domain<Real>& domain, const DensityRequest& 
       if (species ? s != *species : deck.species[s].test) continue;
       add_fixed(tile.fixed_charge[s]);
       const ParticleArray<Real>& particles = tile.species[s];
+      // Picking first saves a branch that is hard to foretell.
+      picked.resize(particles.size() + 1);
+      std::size_t count = 0;
+      const Real* z = particles.column(ParticleSchema::kZ);
       for (int i = 0; deck.species[s].mobile && i < particles.size(); ++i) {
-        const auto cell =
-            static_cast<int>(particles.column(ParticleSchema::kZ)[i] + tile.box.half_width());
-        if (!wanted[std::clamp(cell, 0, tile.box.width() - 1)]) continue;
+        picked[count] = i;
+        count += wanted[std::clamp(static_cast<int>(z[i] + half_width), 0, last_cell)] ? 1 : 0;
+      }
+      for (const int i : std::span(picked).first(count)) {
         double charge = charge_of(deck.species[s], domain.schema(s), particles, i) *
                         particles.column(ParticleSchema::kWeight)[i];
         if (part.of_z != 0) {

@@ -93,8 +93,9 @@ void ParticlePass<Real>::advance_tile(Tile<Real>& tile, Worker& worker) const {
   };
   ionize(tile, worker);
   deposit_moves();
+  const bool untouched = sheets_ && !deposited && is_untouched(tile);
   for (int species = 0; species < std::ssize(settings_); ++species)
-    deposited = advance_species(species, tile, worker) || deposited;
+    deposited = advance_species(species, untouched, tile, worker) || deposited;
   strand(tile, worker);
   deposit_moves();
 
@@ -106,41 +107,46 @@ void ParticlePass<Real>::advance_tile(Tile<Real>& tile, Worker& worker) const {
     tile.current = AlignedVector<Real>();
   }
   if (!sheets_) return;
-  sheets_->add_current(worker.step, tile);
+  if (!untouched) sheets_->add_current(worker.step, tile);
   sheets_->advance(worker.step, tile);
 }
 
 template <class Real>
-bool ParticlePass<Real>::advance_species(int species, Tile<Real>& tile, Worker& worker) const {
+bool ParticlePass<Real>::advance_species(int species, bool untouched, Tile<Real>& tile,
+                                         Worker& worker) const {
   Workspace<Real>& work = worker.work;
   ParticleArray<Real>& particles = tile.species[species];
   const bool mobile = deck_.species[species].mobile;
   const bool sorting = Sorter::is_due(worker.step, tile.box);
   if (sorting) particles.trim();
-  if (particles.empty() || (mobile ? is_asleep(species, tile) : !sheets_)) return false;
-  if (sorting && mobile) worker.sorter.sort(kernels_, particles, work);
+  if (particles.empty() || (!sheets_ && (!mobile || is_asleep(species, tile)))) return false;
+  const bool pushed = mobile && !(untouched && settings_[species].deposits);
+  if (sorting && pushed) worker.sorter.sort(kernels_, particles, work);
 
   worker.lookout.begin(watches_, species, worker.step, tile);
-  if (mobile) {
+  if (pushed) {
     push(species, settings_[species], particles, worker);
     tile.pushed += particles.size();
   } else {
-    slip(particles, work);
+    slip(settings_[species].schema, particles, work);
   }
   worker.lookout.end(settings_[species].schema, tile);
   for (auto i = work.departed.rbegin(); i != work.departed.rend(); ++i)
     send_away(deck_, domain_, species, *i, tile, worker.stranded);
-  return mobile && settings_[species].deposits;
+  return pushed && settings_[species].deposits;
 }
 
 template <class Real>
-void ParticlePass<Real>::slip(ParticleArray<Real>& ions, Workspace<Real>& work) const {
-  Real* z = ions.column(ParticleSchema::kZ);
+void ParticlePass<Real>::slip(const ParticleSchema& schema, ParticleArray<Real>& particles,
+                              Workspace<Real>& work) const {
+  Real* z = particles.column(ParticleSchema::kZ);
+  const int count = particles.size();
   const auto step = static_cast<Real>(sheets_->slip());
   const auto back = static_cast<Real>(-work.box.half_width());
+  for (int i = 0; i < count; ++i) z[i] -= step;
+  for (int i = 0; schema.precise && i < count; ++i) particles.wide(ParticleSchema::kZ)[i] -= step;
   work.departed.clear();
-  for (int i = 0, count = ions.size(); i < count; ++i) z[i] -= step;
-  for (int i = 0, count = ions.size(); i < count; ++i) {
+  for (int i = 0; i < count; ++i) {
     if (z[i] < back) work.departed.push_back(i);
   }
 }
@@ -157,25 +163,48 @@ void ParticlePass<Real>::strand(Tile<Real>& tile, Worker& worker) const {
 }
 
 template <class Real>
-bool ParticlePass<Real>::is_asleep(int species, const Tile<Real>& tile) const {
-  if (!deck_.species[species].plasma || deck_.species[species].feels_external) return false;
-  const ParticleArray<Real>& particles = tile.species[species];
-  const auto moves = [&](int i) {
-    return momentum_of(settings_[species].schema, particles, i) != Vector3{};
-  };
-  if (moves(0)) return false;
+bool ParticlePass<Real>::is_at_rest(int species, const ParticleArray<Real>& particles,
+                                    int count) const {
+  if (!deck_.species[species].plasma || deck_.species[species].feels_external) return count == 0;
+  const ParticleSchema& schema = settings_[species].schema;
+  Vector3 rest = deck_.frame.momentum_from_lab({});
+  if (!schema.precise) rest[2] = static_cast<Real>(rest[2]);
+  int still = 0;
+  while (still < count && momentum_of(schema, particles, still) == rest) ++still;
+  return still == count;
+}
+
+template <class Real>
+bool ParticlePass<Real>::is_calm(const TileBox& box) const {
   const Slab<Real>& e = fields_.e;
-  const Range cells = tile.box.cells.widened(kCentredReach);
+  const Range cells = box.cells.widened(kCentredReach);
   const int first_lane =
-      std::min(kGhostRows + tile.box.first_row - kGatherMargin, e.stride() - kNodeRows);
+      std::min(kGhostRows + box.first_row - kGatherMargin, e.stride() - kNodeRows);
   for (int plane = 0; plane < e.planes(); ++plane) {
     if (!kernels_.all_below(e.slice(plane, cells.begin) + first_lane, e.stride(), cells.size(),
                             kNodeRows, negligible_))
       return false;
   }
-  int still = 0;
-  while (still < particles.size() && !moves(still)) ++still;
-  return still == particles.size();
+  return true;
+}
+
+template <class Real>
+bool ParticlePass<Real>::is_asleep(int species, const Tile<Real>& tile) const {
+  const ParticleArray<Real>& particles = tile.species[species];
+  return is_at_rest(species, particles, 1) && is_calm(tile.box) &&
+         is_at_rest(species, particles, particles.size());
+}
+
+template <class Real>
+bool ParticlePass<Real>::is_untouched(const Tile<Real>& tile) const {
+  if (!is_calm(tile.box)) return false;
+  for (int species = 0; species < std::ssize(deck_.species); ++species) {
+    const ParticleArray<Real>& particles = tile.species[species];
+    if (settings_[species].deposits && deck_.species[species].mobile &&
+        !is_at_rest(species, particles, particles.size()))
+      return false;
+  }
+  return true;
 }
 
 template <class Real>

@@ -65,12 +65,20 @@ class ParticlePass {
 
   void advance_tile(Tile<Real>& tile, Worker& worker) const;
   /// Returns whether it deposited.
-  bool advance_species(int species, Tile<Real>& tile, Worker& worker) const;
-  /// Takes immobile ions back through a boosted frame.
-  void slip(ParticleArray<Real>& ions, Workspace<Real>& work) const;
+  bool advance_species(int species, bool untouched, Tile<Real>& tile, Worker& worker) const;
+  /// Takes particles that rest in the laboratory back through a boosted frame.
+  void slip(const ParticleSchema& schema, ParticleArray<Real>& particles,
+            Workspace<Real>& work) const;
   /// Puts what particles have left on the wall into the background's sheets.
   void strand(Tile<Real>& tile, Worker& worker) const;
-  /// Whether some particles are at rest where no field has arrived yet.
+  /// Whether so many of a plasma's first particles rest in the laboratory.
+  [[nodiscard]] bool is_at_rest(int species, const ParticleArray<Real>& particles, int count) const;
+  /// Whether no field has arrived yet.
+  [[nodiscard]] bool is_calm(const TileBox& box) const;
+  /// Whether both hold for all that deposits in a tile of a boosted frame. The currents of its
+  /// particles and its sheets then cancel, and are left out with their rounding.
+  [[nodiscard]] bool is_untouched(const Tile<Real>& tile) const;
+  /// Whether both hold for one species.
   [[nodiscard]] bool is_asleep(int species, const Tile<Real>& tile) const;
   Worker& worker_for(const Tile<Real>& tile, std::int64_t step);
   void stage(Worker& worker) const;

@@ -1,5 +1,7 @@
 #include "modes/particles/watch.hpp"
 
+#include <algorithm>
+
 #include "modes/particles/particle.hpp"
 
 namespace dualwake {
@@ -13,72 +15,103 @@ void Lookout<Real>::begin(const std::vector<Watch>& watches, int species, std::i
     return deck_.frame.to_lab({static_cast<double>(step + steps) * dt_, static_cast<double>(z)}).t;
   };
   for (const Watch& watch : watches) {
-    if (watch.species == species && watch.wants_times(lab_time(-1, tile.box.cells.begin - 1),
-                                                      lab_time(1, tile.box.cells.end + 1)))
-      watching_.push_back(&watch);
+    if (watch.species != species) continue;
+    auto times =
+        watch.times(lab_time(-1, tile.box.cells.begin - 1), lab_time(1, tile.box.cells.end + 1));
+    if (!times.empty()) watching_.push_back({&watch, std::move(times)});
   }
   if (!watching_.empty()) before_ = tile.species[species];
 }
 
+/// The end of one passage and the start of the next come from the same numbers, so that no time is
+/// passed twice or never.
+template <class Real>
+void Lookout<Real>::find_ends(const ParticleSchema& schema, const ParticleArray<Real>& particles,
+                              const TileBox& box, int end) {
+  const Frame frame = deck_.frame;
+  const int count = particles.size();
+  ends_[end].time.resize(count);
+  ends_[end].gamma.resize(count);
+  double* __restrict times = ends_[end].time.data();
+  double* __restrict gammas = ends_[end].gamma.data();
+  const auto fill = [&, time = (static_cast<double>(step_ + end) - 0.5) * dt_, half = dt_ / 2,
+                     origin = static_cast<double>(box.origin())](const auto* z,
+                                                                 const auto& momentum) {
+    for (int i = 0; i < count; ++i) {
+      const Vector3 u = momentum(i);
+      const double gamma = gamma_of(u);
+      times[i] = frame.to_lab({time, origin + z[i] - half * u[2] / gamma}).t;
+      gammas[i] = frame.gamma() * (gamma + frame.beta() * u[2]);
+    }
+  };
+  const auto from_columns = [](const auto* x, const auto* y, const auto* z) {
+    return [=](int i) { return Vector3{x[i], y[i], z[i]}; };
+  };
+  if (schema.precise) {
+    constexpr int kU = ParticleSchema::kWideMomentum;
+    fill(particles.wide(ParticleSchema::kZ),
+         from_columns(particles.wide(kU), particles.wide(kU + 1), particles.wide(kU + 2)));
+  } else if (const int u = schema.momentum; u >= 0) {
+    fill(particles.column(ParticleSchema::kZ),
+         from_columns(particles.column(u), particles.column(u + 1), particles.column(u + 2)));
+  } else {
+    fill(particles.column(ParticleSchema::kZ),
+         [rest = frame.momentum_from_lab({})](int) { return rest; });
+  }
+}
+
 template <class Real>
 void Lookout<Real>::end(const ParticleSchema& schema, const Tile<Real>& tile) {
-  for (const Watch* watch : watching_) {
+  if (watching_.empty()) return;
+  const int species = watching_.front().watch->species;
+  find_ends(schema, before_, tile.box, 0);
+  find_ends(schema, tile.species[species], tile.box, 1);
+  for (const auto& [watch, times] : watching_) {
     passages_.clear();
+    const double least_gamma = 0.999 + watch->min_kinetic;
     for (int i = 0; i < before_.size(); ++i) {
-      if (!watch->wants_id || watch->wants_id(before_.ids()[i]))
-        add_passage(*watch, schema, tile, i);
+      if (std::max(ends_[0].gamma[i], ends_[1].gamma[i]) < least_gamma) continue;
+      if (watch->wants_id && !watch->wants_id(before_.ids()[i])) continue;
+      const auto next = std::ranges::upper_bound(times, ends_[0].time[i]);
+      if (next != times.end() && *next <= ends_[1].time[i]) add_passage(species, schema, tile, i);
     }
     if (!passages_.empty()) watch->see(passages_);
   }
 }
 
 template <class Real>
-void Lookout<Real>::add_passage(const Watch& watch, const ParticleSchema& schema,
-                                const Tile<Real>& tile, int i) {
+void Lookout<Real>::add_passage(int index, const ParticleSchema& schema, const Tile<Real>& tile,
+                                int i) {
   const Frame& frame = deck_.frame;
-  const Species& species = deck_.species[watch.species];
-  const ParticleArray<Real>& after = tile.species[watch.species];
-  const auto momentum = [&](const ParticleArray<Real>& particles) {
-    return species.mobile ? momentum_of(schema, particles, i) : frame.momentum_from_lab({});
-  };
-  const std::array u{momentum(before_), momentum(after)};
-  const std::array gamma{gamma_of(u[0]), gamma_of(u[1])};
-  const auto lab_gamma = [&](int end) {
-    return frame.gamma() * (gamma[end] + frame.beta() * u[end][2]);
-  };
-  if (std::max(lab_gamma(0), lab_gamma(1)) - 1 < watch.min_kinetic - 1e-3) return;
-
-  // The same bits at the end of one passage and at the start of the next.
-  const auto half_step_before = [&](const ParticleArray<Real>& particles, int end) {
-    const double z = static_cast<double>(tile.box.origin()) + precise_z(schema, particles, i);
-    return frame.to_lab(
-        {(static_cast<double>(step_ + end) - 0.5) * dt_, z - dt_ / 2 * u[end][2] / gamma[end]});
-  };
-  const double since = half_step_before(before_, 0).t;
-  const Event last = half_step_before(after, 1);
-  if (!watch.wants_times(since, last.t)) return;
-
+  const Species& species = deck_.species[index];
+  const ParticleArray<Real>& after = tile.species[index];
   Passage& passage = passages_.emplace_back(
       Passage{.id = after.ids()[i],
               .weight = frame.weight_to_lab(after.column(ParticleSchema::kWeight)[i]),
               .charge = charge_of(species, schema, after, i),
-              .since = since,
-              .before = {.momentum = frame.momentum_to_lab(u[0])},
-              .after = {.time = last.t, .momentum = frame.momentum_to_lab(u[1])}});
-  // Going back from the new place also mends the step in which a restraint lets go.
-  const Vector3 now = from_tile(schema.precise ? wide_vector(after, 0, i) : grid_place(after, i),
-                                tile.box, deck_.grid.dr * frame.doppler());
-  const auto go_back = [&](const Vector3& from, int end, Vector3& to) {
-    const double span = frame.doppler() * dt_ / 2 / gamma[end];
-    const Vector3& lab_u = end == 0 ? passage.before.momentum : passage.after.momentum;
-    for (int c = 0; c < 3; ++c) to[c] = from[c] - span * lab_u[c];
-    return span * lab_gamma(end);
+              .since = ends_[0].time[i],
+              .before = {},
+              .after = {.time = ends_[1].time[i]}});
+  // Moves a position back by half a step of the frame, and returns that in the laboratory's time.
+  const auto go_back = [&](const ParticleArray<Real>& particles, int end, Vector3& lab_u,
+                           Vector3& position) {
+    const Vector3 u =
+        species.mobile ? momentum_of(schema, particles, i) : frame.momentum_from_lab({});
+    const double proper_time = frame.doppler() * dt_ / 2 / gamma_of(u);
+    lab_u = frame.momentum_to_lab(u);
+    for (int c = 0; c < 3; ++c) position[c] -= proper_time * lab_u[c];
+    return proper_time * ends_[end].gamma[i];
   };
-  go_back(now, 1, passage.after.position);
-  passage.after.position[2] = last.z;
-  passage.kick_time = last.t - go_back(passage.after.position, 1, passage.kick_position);
-  passage.before.time =
-      passage.kick_time - go_back(passage.kick_position, 0, passage.before.position);
+  // Going back from the new place also mends the step in which a restraint lets go.
+  Vector3 position = from_tile(schema.precise ? wide_vector(after, 0, i) : grid_place(after, i),
+                               tile.box, deck_.grid.dr * frame.doppler());
+  position[2] = frame.to_lab({static_cast<double>(step_ + 1) * dt_, position[2]}).z;
+  go_back(after, 1, passage.after.momentum, position);
+  passage.after.position = position;
+  passage.kick_time = passage.after.time - go_back(after, 1, passage.after.momentum, position);
+  passage.kick_position = position;
+  passage.before.time = passage.kick_time - go_back(before_, 0, passage.before.momentum, position);
+  passage.before.position = position;
   if (schema.wide_columns == 0) return;
   passage.before.first_wide = before_.wide(0) + i;
   passage.after.first_wide = after.wide(0) + i;

@@ -15,8 +15,8 @@ namespace dualwake {
 /// Its functions are called on any thread, tile by tile.
 struct Watch {
   int species = 0;
-  /// Whether it needs any laboratory time between two.
-  std::function<bool(double, double)> wants_times;
+  /// The laboratory times that it needs from one to another, ascending.
+  std::function<std::vector<double>(double, double)> times;
   /// Gets at least the passages that it wants, in an order that depends on the tile alone.
   std::function<void(std::span<const Passage>)> see;
   double min_kinetic = 0;  ///< gamma - 1, in the laboratory
@@ -35,12 +35,24 @@ class Lookout {
   void end(const ParticleSchema& schema, const Tile<Real>& tile);
 
  private:
-  void add_passage(const Watch& watch, const ParticleSchema& schema, const Tile<Real>& tile, int i);
+  /// Of each particle, half a step before the kick or after it.
+  struct Ends {
+    std::vector<double> time, gamma;  ///< the laboratory's
+  };
+  struct Watching {
+    const Watch* watch;
+    std::vector<double> times;
+  };
+
+  void find_ends(const ParticleSchema& schema, const ParticleArray<Real>& particles,
+                 const TileBox& box, int end);
+  void add_passage(int species, const ParticleSchema& schema, const Tile<Real>& tile, int i);
 
   const Deck& deck_;
   double dt_;
   std::int64_t step_ = 0;
-  std::vector<const Watch*> watching_;
+  std::vector<Watching> watching_;
+  std::array<Ends, 2> ends_;
   ParticleArray<Real> before_;
   std::vector<Passage> passages_;
 };

@@ -16,7 +16,7 @@ namespace dualwake {
 namespace {
 
 /// A dopant keeps its layers per laboratory length, until a run has so many.
-constexpr double kEnoughDopantLayers = 8000;
+constexpr double kEnoughDopantLayers = 4000;
 
 /// A laboratory profile on the frame's lattice, whose cell `first` starts at the laboratory's z =
 /// 0.

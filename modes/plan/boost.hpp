@@ -9,7 +9,7 @@ namespace dualwake {
 /// The cells on each side of a moving antenna that it covers.
 inline constexpr int kAntennaReach = 10;
 /// Diagnostics sample the frame's grid at least once in so many steps.
-inline constexpr int kLongestStride = 4;
+inline constexpr int kLongestStride = 8;
 
 /// The frame's own deck and plan. Its box covers the laboratory's window. It starts before the
 /// laser and the plasma, and ends when its back has reached the laboratory's last step.

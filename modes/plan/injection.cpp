@@ -14,10 +14,6 @@ double back_of_box(const Deck& deck, double time) {
   return Layout(deck.grid, 1).window_shift(time);
 }
 
-double z_in_microns(const Deck& deck, double z) {
-  return deck.units.z_to_si(z) / si::kMicron;
-}
-
 void check_backward_plane(Adviser& adviser, const Laser& laser, const Pulse& pulse, double plane) {
   const Deck& deck = adviser.deck;
   const std::string key = "laser." + laser.name;
@@ -27,11 +23,12 @@ void check_backward_plane(Adviser& adviser, const Laser& laser, const Pulse& pul
   const double late = plane - deck.grid.nz - back_of_box(deck, begins);
   if (const double delay = late > 1e-9 ? late / deck.grid.window_speed : -begins; delay > 0) {
     const double waiting = late > 1e-9 ? std::max(deck.grid.window_start - begins, 0.0) : 0;
-    adviser.warn(key + ".center",
-                 fmt::format("the pulse is clipped: its front passes the plane before {}; put the "
-                             "centre above {:g} um",
-                             late > 1e-9 ? "the window gets there" : "t = 0",
-                             rounded_up(z_in_microns(deck, laser.center + delay + waiting), 5)));
+    adviser.warn(
+        key + ".center",
+        fmt::format("the pulse is clipped: its front passes the plane before {}; put the "
+                    "centre above {:g} um",
+                    late > 1e-9 ? "the window gets there" : "t = 0",
+                    rounded_up(deck.units.z_in_microns(laser.center + delay + waiting), 5)));
   }
   if (back_of_box(deck, ends) > plane - antenna_length(laser)) {
     adviser.warn(key + ".plane",
@@ -46,11 +43,12 @@ void check_backward_plane(Adviser& adviser, const Laser& laser, const Pulse& pul
     const Pulse& met = adviser.plan.pulses[i];
     const double overlap = other.center + met.ahead + ends - (plane - antenna_length(laser));
     if (other.direction < 0 || overlap <= 0 || other.center - met.behind + begins > plane) continue;
-    adviser.warn(key + ".plane",
-                 fmt::format("laser '{}' gets there before all of this pulse is in, so part of "
-                             "their collision is missing; put the plane above {:g} um, with room "
-                             "for it in the box",
-                             other.name, rounded_up(z_in_microns(deck, plane + overlap / 2), 5)));
+    adviser.warn(
+        key + ".plane",
+        fmt::format("laser '{}' gets there before all of this pulse is in, so part of "
+                    "their collision is missing; put the plane above {:g} um, with room "
+                    "for it in the box",
+                    other.name, rounded_up(deck.units.z_in_microns(plane + overlap / 2), 5)));
   }
 }
 
@@ -61,7 +59,7 @@ void check_bunch_plane(Adviser& adviser, const Species& species, double plane) {
   if (plane < centre) {
     adviser.warn(key, fmt::format("lies behind the bunch's centre at {:.6g} um, and what has "
                                   "passed it feels the fields from the start",
-                                  z_in_microns(deck, centre)));
+                                  deck.units.z_in_microns(centre)));
     return;
   }
   if (plane > centre + adviser.plan.time(adviser.plan.steps))
@@ -73,9 +71,10 @@ void check_bunch_plane(Adviser& adviser, const Species& species, double plane) {
       const double end = static_cast<double>(i + 1) * survey.slice;
       if (survey.along_axis[i] <= 0.01 * survey.axis_density || end < centre || end > plane)
         continue;
-      adviser.warn(key, fmt::format("lies inside '{}', which the bunch meets at {:.4g} um; up to "
-                                    "the plane it drives a wake without paying for it",
-                                    deck.species[s].name, z_in_microns(deck, end - survey.slice)));
+      adviser.warn(key,
+                   fmt::format("lies inside '{}', which the bunch meets at {:.4g} um; up to "
+                               "the plane it drives a wake without paying for it",
+                               deck.species[s].name, deck.units.z_in_microns(end - survey.slice)));
       return;
     }
   }
@@ -92,8 +91,8 @@ std::string backward_plane_fault(const Deck& deck, const Laser& laser, double pl
   return fmt::format(
       "it and the two wavelengths below it must be in the box when the pulse passes; by "
       "laser.{}.center that is at c t = {:.6g} um, with the box between {:.6g} um and {:.6g} um",
-      laser.name, time * deck.units.length / si::kMicron, z_in_microns(deck, back),
-      z_in_microns(deck, back + deck.grid.nz));
+      laser.name, time * deck.units.length / si::kMicron, deck.units.z_in_microns(back),
+      deck.units.z_in_microns(back + deck.grid.nz));
 }
 
 void advise_on_injection(Adviser& adviser) {

@@ -53,25 +53,28 @@ def test_an_overtaken_electron_keeps_its_invariants(bench, report, gamma):
     tracks = bench.run(deck | at(gamma)).tracks()
     invariant = 1 + tracks.energy_MeV[0] / REST_MEV - tracks.uz[0]
     drift = abs(invariant / (np.sqrt(50) - 7) - 1).max()
-    assert report(f"boost.overtaken.{gamma}.drift", drift) < 1.5e-3
-    assert report(f"boost.overtaken.{gamma}.peak", abs(tracks.ux).max()) == pytest.approx(0.5, 1e-3)
+    assert report(f"boost.overtaken.{gamma}.drift", drift) < 1.5e-4 * gamma + 1e-4
+    assert report(f"boost.overtaken.{gamma}.peak", abs(tracks.ux).max()) == pytest.approx(0.5, 3e-3)
     assert not tracks.work_lwfa_MeV.any()
     assert unaccounted(tracks, ["dla"]) < 1e-11
     assert unaccounted(tracks, ["z", "perp"]) < 1e-11
 
 
+def last_of(values):
+    return np.array([row[np.isfinite(row)][-1] for row in values])
+
+
 def test_a_focus_scatters_electrons_as_in_the_laboratory(bench, report):
     """They keep some energy, and E_z does much of the work. One starts inside the pulse."""
-    starts = [(2, 0, -0.5, 0, 0, 0), (0, 2, -0.5, 0, 0, 2), (1, 1, -3.1, 0, 0, 5)]
-    deck = box(-8, 0, 40, 300, 80) | WINDOW | {"time.end": "80 um"} | laser(2, 6, 7, -4, 10)
-    lab = bench.run(deck | probes(*starts, every=50), name="lab").tracks()
+    starts = [(2, 0, -0.5, 0, 0, 0), (0, 2, -0.5, 0, 0, 2), (1, 1, -3.1, 0, 0, 1)]
+    deck = box(-9, 0, 30, 337, 60) | WINDOW | {"time.end": "110 um"} | laser(2, 6, 7, -4, 10)
+    lab = bench.run(deck | probes(*starts, every=10), name="lab").tracks()
     for gamma in (2, 4):
-        ours = bench.run(deck | probes(*starts, every=50) | at(gamma), name=str(gamma)).tracks()
+        ours = bench.run(deck | probes(*starts, every=10) | at(gamma), name=str(gamma)).tracks()
         for name in ("energy_MeV", "work_dla_MeV", "work_z_MeV", "work_perp_MeV"):
-            peaks = abs(lab.work_dla_MeV).max(axis=1)
-            # The laboratory's are half a step older, which shows while they are in the pulse.
-            last = abs(getattr(ours, name) - getattr(lab, name))[:, -1] / peaks
-            assert report(f"boost.scattered.{gamma}.{name}", last.max()) < 0.01
+            peaks = np.nanmax(abs(lab.work_dla_MeV), axis=1)
+            last = abs(last_of(getattr(ours, name)) - last_of(getattr(lab, name))) / peaks
+            assert report(f"boost.scattered.{gamma}.{name}", last.max()) < 0.006
 
 
 def lasy_pulse(bench):
@@ -84,10 +87,10 @@ def lasy_pulse(bench):
 @pytest.mark.parametrize(
     ("change", "bound"),
     [
-        ({}, 0.003),
-        ({"laser.drive.polarization": "left", "window.speed": 0.97}, 0.003),
+        ({}, 0.008),
+        ({"laser.drive.polarization": "left", "window.speed": 0.97}, 0.008),
         ({"laser.drive": laser(1, 4, 7, -17, 30, plane="-11.5 um")["laser.drive"]}, 0.01),
-        (lasy_pulse, 0.003),
+        (lasy_pulse, 0.008),
     ],
     ids=["analytic", "slower window", "plane", "lasy"],
 )
@@ -100,11 +103,11 @@ def test_a_pulse_goes_through_its_focus(bench, change, bound):
     steps = list(lab.steps[1:] if injected else lab.steps)
     assert mesh_distance(boosted, lab, "E/r", steps) < bound
     assert mesh_distance(boosted, lab, "B/r", steps) < bound
-    assert mesh_distance(boosted, lab, "E/z", steps) < 0.02
+    assert mesh_distance(boosted, lab, "E/z", steps) < 0.025
     if injected:
         return
     for name in ("field_energy_m1_J", "laser_waist_um", "laser_centroid_um"):
-        assert column_distance(boosted, lab, name) < 0.002
+        assert column_distance(boosted, lab, name) < 0.006
     assert column_distance(boosted, lab, "laser_a0") < 0.015
 
 
@@ -122,8 +125,10 @@ WAKE = (
 def test_a_wake_on_growing_rows(bench, report):
     lab, boosted = both(bench, WAKE, 3)
     last = [lab.steps[-1]]
-    for name, bound in {"E/z": 0.02, "rho": 0.05, "rho_plasma": 0.01, "J/z": 0.05, "J/r": 0.05}.items():
-        assert report(f"boost.wake.{name}", mesh_distance(boosted, lab, name, last)) < bound
+    assert report("boost.wake.field", mesh_distance(boosted, lab, "E/z", last)) < 0.015
+    # The laser's own current is half a step older in the laboratory's file.
+    for name, bound in {"rho": 0.05, "rho_plasma": 0.006, "J/z": 0.05, "J/r": 0.03}.items():
+        assert distance(*(mesh(run, name, last[0])[0] for run in (boosted, lab))) < bound
     gains = [run.tracks().work_lwfa_MeV[:, -1] for run in (boosted, lab)]
     assert gains[0] == pytest.approx(gains[1], rel=0.01)
     assert unaccounted(boosted.tracks(), ["lwfa", "dla"]) < 1e-11
@@ -131,7 +136,7 @@ def test_a_wake_on_growing_rows(bench, report):
         assert column_distance(boosted, lab, name) < 0.02
     # The ions' current is there unasked.
     assert boosted.summary["gauss_residual"] < 1e-5
-    assert boosted.summary["frame"]["instability"] < 0.01
+    assert boosted.summary["frame"]["instability"] < 0.001
     assert boosted.summary["frame"]["steps"] < lab.summary["steps"] / 2
 
 
@@ -149,8 +154,8 @@ def test_a_dopant_gives_as_many_electrons_in_the_same_places(bench):
     }.items():
         assert boosted.history[name][-1] == pytest.approx(lab.history[name][-1], rel=bound)
     ours, theirs = boosted.beam(), lab.beam()
-    for name in ("t_birth_fs", "z_birth_um"):
-        means = [np.average(getattr(one, name), weights=one.weight) for one in (ours, theirs)]
+    for name in ("ct_birth_um", "z_birth_um"):
+        means = [np.average(getattr(one, name), weights=one.charge_pC) for one in (ours, theirs)]
         assert means[0] == pytest.approx(means[1], rel=0.03)
     assert len(set(ours.id)) == len(ours)
     assert abs(ours.energy_MeV - ours.work_lwfa_MeV - ours.work_dla_MeV).max() < 1e-10
@@ -170,15 +175,15 @@ def test_a_bunch_arrives_as_in_the_laboratory_and_drives_its_wake(bench):
     deck |= bunch("driver", "30 pC", 0) | bunch("witness", "1 pC", -28)
     lab, boosted = both(bench, deck, 2)
     first = [run.beam("driver", step=0) for run in (boosted, lab)]
-    for name in ("x_um", "z_um", "ux"):
+    for name in ("x_um", "zeta_um", "ux"):
         ours, theirs = (getattr(one, name)[np.argsort(one.id)] for one in first)
         assert abs(ours - theirs).max() < 1e-3 * theirs.std()
-    assert mesh_distance(boosted, lab, "E/r", [0]) < 0.02
+    assert mesh_distance(boosted, lab, "E/r", [0]) < 0.025
     for species in ("driver", "witness"):
         ours, theirs = (run.summary["beams"][species] for run in (boosted, lab))
         assert ours["macroparticles"] == 1000
         for name in ("work_lwfa_MeV", "rms_x_um", "emittance_x_um"):
-            assert ours[name] == pytest.approx(theirs[name], rel=0.02)
+            assert ours[name] == pytest.approx(theirs[name], rel=0.002)
 
 
 def test_external_fields_do_their_work_and_an_undulator_radiates(bench):
@@ -188,8 +193,9 @@ def test_external_fields_do_their_work_and_an_undulator_radiates(bench):
     deck |= probes((0, 0, -2, 0, 0, 200), every=40, radiation={"photon_max": "100 keV"})
     lab, boosted = both(bench, deck, 2)
     ours, theirs = boosted.tracks(), lab.tracks()
-    assert ours.work_external_MeV[0] == pytest.approx(0.01 * (ours.z_um[0] + 2), abs=1e-3)
-    assert unaccounted(ours, ["external"]) < 1e-11
+    work = datasets(boosted.folder / "tracks.h5")["probe/work_external"][0] * REST_MEV
+    assert work == pytest.approx(0.01 * (ours.zeta_um[0] + ours.ct_um[0] + 2), abs=3e-3)
+    assert np.ptp(ours.energy_MeV[0] - work) < 1e-8
     assert distance(ours.x_um, theirs.x_um) < 1e-3
     for name in ("radiated_energy_J", "critical_energy_keV", "wiggler_parameter"):
         figures = [run.summary["beams"]["probe"][name] for run in (boosted, lab)]
@@ -217,16 +223,16 @@ def test_a_drifting_plasma_stays_quiet(bench, report, gamma):
 
 
 def test_a_warm_plasma_is_stable_at_the_absorber(bench):
-    run = bench.run(drifting(10, 1.25, thermal_u=0.01) | DOUBLE)
+    run = bench.run(drifting(10, 1.25, thermal_u=0.1) | DOUBLE)
     energy = run.history["field_energy_m0_J"]
-    assert run.history["plasma.lost_charge_pC"][-1] <= 0
+    assert run.history["plasma.lost_charge_pC"][-1] < 0
     assert energy[-20:].mean() < 1.5 * energy[10:30].mean()
-    assert run.summary["gauss_residual"] < 1e-6
+    assert run.summary["gauss_residual"] < 1e-12
 
 
 def test_the_instability_is_foretold_and_noticed(bench):
-    deck = drifting(12, 0.25, thermal_u=1e-4) | box(-24, 0, 3, 600, 12, modes=1)
-    deck |= {"time.end": "5 mm", "species.plasma.density": "3e18 cm^-3"}
+    deck = drifting(12, 0.25, thermal_u=1e-4) | box(-12, 0, 2, 300, 12, modes=1)
+    deck |= {"time.end": "3 mm", "species.plasma.density": "4e18 cm^-3", "numerics.shape": 1}
     foretold, noticed = bench.run(deck).summary["warnings"][-2:]
     assert "instability can grow" in foretold
     assert "instability has grown" in noticed

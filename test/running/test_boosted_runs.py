@@ -14,7 +14,7 @@ from harness import SMALL, Bench, box, call, datasets, electrons, example
 BOOSTED = SMALL | {
     "frame.gamma": 2,
     "species.gas.density": "3e17 cm^-3",
-    "species.beam.radiation": {"photon_max": "1 keV"},
+    "species.beam.radiation": {"photon_max": "1 keV", "min_energy": 0},
     "output.every": 100,
     "output.fields": ["E", "B", "J", "rho", "rho_gas"],
     "histogram.energy": {
@@ -66,6 +66,7 @@ def test_the_outputs_are_those_of_the_laboratory_run(reference, small_run):
     assert len(reference.beam()) == reference.history["beam.macroparticles"][-1] > 1000
     assert len(set(reference.beam().id)) == len(reference.beam())
     assert not list(reference.folder.glob(".snapshots*"))
+    assert radiated(reference) > 0
 
 
 @pytest.mark.parametrize(("ranks", "threads"), [(1, 2), (3, 1)])
@@ -93,10 +94,12 @@ def test_a_restart_goes_further_where_it_can(bench, reference):
     assert "time.steps" in refusal
     assert "End beyond that stretch" in refusal
     run = bench.run(BOOSTED, "--restart")
-    late = [key for key in differences(run, reference, without=["data00000133.h5"])]
+    late = differences(run, reference, without=["data00000133.h5"])
     assert all(str(key).startswith("beam/") for key in late)  # tracks began only before the end
     assert radiated(run) == pytest.approx(radiated(reference), rel=1e-12)
-    assert "frame.gamma" in bench.attempt(BOOSTED | {"frame.gamma": 3}, "--restart", status=2).stderr
+    assert (
+        "frame.gamma" in bench.attempt(BOOSTED | {"frame.gamma": 3}, "--restart", status=2).stderr
+    )
 
 
 def test_a_restart_says_which_new_outputs_came_too_late(bench):
@@ -150,8 +153,8 @@ def test_a_restart_keeps_what_auto_came_to(bench):
 
 
 def test_plot_and_converge(bench, reference):
-    call("plot", reference.folder, "-o", bench.folder / "figures")
-    assert (bench.folder / "figures/overview.png").exists()
+    call("plot", shutil.copytree(reference.folder, bench.folder / "run"))
+    assert (bench.folder / "run/figures/overview.png").exists()
     deck = example("electron_in_laser") | box(0.4, 5.6, 230, 130, 12) | {"frame.gamma": "auto"}
     call("converge", bench.write(deck | {"time.end": "200 um"}), "-o", bench.folder / "study")
     study = dualwake.Convergence(bench.folder / "study")

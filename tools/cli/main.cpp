@@ -33,7 +33,8 @@ Usage:
   dualwake scan  DECK --vary KEY=A,B,C [--vary ...] [--set ...] [--jobs N] [-o DIR]
   dualwake converge DECK [-o DIR] [--set KEY=VALUE]... [--jobs N] [--finer]
   dualwake model DECK [-o DIR] [--set KEY=VALUE]...
-  dualwake plot  DIR [DIR...]
+  dualwake plot  DIR [DIR...] [--movie]
+  dualwake plot  DECK [--set KEY=VALUE]... [-o DIR]
   dualwake COMMAND --help
   dualwake --version
 

@@ -10,10 +10,6 @@
 namespace dualwake {
 namespace {
 
-double z_in_microns(const Deck& deck, double z) {
-  return deck.units.z_to_si(z) / si::kMicron;
-}
-
 /// Per cm^3, in even slices from the box's back at t = 0.
 std::vector<double> density_along_z(const Deck& deck, const Plasma& plasma, double r, double length,
                                     int slices) {
@@ -49,38 +45,32 @@ Json preview_density(const Deck& deck, const Species& species, const Plasma& pla
       {"per_cm3", rings}};
 }
 
-Json preview_laser(const Deck& deck, const Laser& laser, int direction, double duration) {
+Json preview_laser(const Deck& deck, const Laser& laser, double duration) {
+  const int direction = laser.direction;
   const VacuumPath path = vacuum_path(laser, direction);
-  return {{"start_um", z_in_microns(deck, laser.plane.value_or(laser.center))},
-          {"end_um", z_in_microns(deck, laser.center + direction * duration)},
+  return {{"start_um", deck.units.z_in_microns(laser.plane.value_or(laser.center))},
+          {"end_um", deck.units.z_in_microns(laser.center + direction * duration)},
           {"direction", direction},
-          {"focus_um", z_in_microns(deck, path.focus)},
+          {"focus_um", deck.units.z_in_microns(path.focus)},
           {"waist_um", path.waist * deck.units.length / si::kMicron},
           {"divergence_rad", path.divergence}};
 }
 
 std::optional<double> bunch_centre(const Species& species) {
   if (species.bunch) return species.bunch->center[2];
-  double weight = 0;
-  double moment = 0;
-  for (const InitialParticle& particle : species.particles) {
-    weight += particle.weight;
-    moment += particle.weight * particle.position[2];
-  }
-  return weight > 0 ? std::optional(moment / weight) : std::nullopt;
+  if (species.particles.empty()) return {};
+  return centroid_of(species.particles);
 }
 
 }  // namespace
 
 Json preview_deck(const std::string& path, const std::vector<std::string>& overrides) {
-  Document document = Document::from_file(path, overrides);
-  document.root().erase("frame");  // the figure is of the laboratory
-  const Setup setup = load_setup(document, 1);
+  const Setup setup = load_setup(path, overrides, 1);
   const Deck& deck = setup.deck;
   const Plan& plan = setup.plan;
   const double length = deck.grid.nz + plan.layout.window_shift(static_cast<double>(plan.steps));
-  Json preview{{"z_range_um", {z_in_microns(deck, 0), z_in_microns(deck, length)}},
-               {"box_um", {z_in_microns(deck, 0), z_in_microns(deck, deck.grid.nz)}},
+  Json preview{{"z_range_um", {deck.units.z_in_microns(0), deck.units.z_in_microns(length)}},
+               {"box_um", {deck.units.z_in_microns(0), deck.units.z_in_microns(deck.grid.nz)}},
                {"r_max_um", deck.grid.r_max() * deck.units.length / si::kMicron},
                {"warnings", setup.warnings}};
   for (const char* key : {"densities", "lasers", "bunches_um"}) preview[key] = Json::object();
@@ -88,14 +78,13 @@ Json preview_deck(const std::string& path, const std::vector<std::string>& overr
     if (species.plasma) {
       preview["densities"][species.name] = preview_density(deck, species, *species.plasma, length);
     } else if (const auto centre = bunch_centre(species)) {
-      preview["bunches_um"][species.name] = z_in_microns(deck, *centre);
+      preview["bunches_um"][species.name] = deck.units.z_in_microns(*centre);
     }
   }
   for (std::size_t i = 0; i < deck.lasers.size(); ++i) {
     if (plan.pulses[i].energy == 0) continue;
     const Laser& laser = deck.lasers[i];
-    const int direction = document.root()["laser"][laser.name]["direction"] == "-z" ? -1 : 1;
-    preview["lasers"][laser.name] = preview_laser(deck, laser, direction, plan.time(plan.steps));
+    preview["lasers"][laser.name] = preview_laser(deck, laser, plan.time(plan.steps));
   }
   return preview;
 }
