@@ -21,6 +21,10 @@ double wake_density(const Adviser& adviser) {
   return std::ranges::max(electrons);
 }
 
+WakeScales wake_of(const Adviser& adviser, const Pulse& pulse, double density) {
+  return {pulse, density, adviser.plan.time(adviser.plan.steps)};
+}
+
 bool is_reported(const Deck& deck, int species) {
   return deck.species[species].work || std::ranges::count(deck.output.species, species) > 0;
 }
@@ -74,7 +78,7 @@ void check_birthplace(Adviser& adviser, const Species& ions, double density) {
   double radius = 0;
   for (const Pulse& pulse : adviser.plan.pulses) {
     radius = std::max(radius, inner_shell_radius(*ions.element, pulse,
-                                                 WakeScales(pulse, density).a0, deck.units));
+                                                 wake_of(adviser, pulse, density).a0, deck.units));
   }
   const double rows = adviser.radial().place(radius);
   if (radius == 0 || rows >= kFewestRows) return;
@@ -142,7 +146,7 @@ void advise_on_rows(Adviser& adviser) {
     has_bubble =
         std::ranges::any_of(all, [&](const Species& one) { return bunch_blows_out(one, density); });
     for (const Pulse& pulse : adviser.plan.pulses) {
-      const WakeScales wake(pulse, density);
+      const WakeScales wake = wake_of(adviser, pulse, density);
       has_bubble = has_bubble || wake.blows_out();
       if (check_sheath(adviser, wake)) return;  // its advice comes first
     }

@@ -12,15 +12,19 @@ double wake_electrons(const Species& species) {
   return std::max(species.element->outer_electrons() - species.charge_state(), 0);
 }
 
-WakeScales::WakeScales(const Pulse& pulse, double electron_density)
+WakeScales::WakeScales(const Pulse& pulse, double electron_density, double path)
     : skin_depth(1 / std::sqrt(electron_density)),
       power_over_critical(pulse.peak_power * electron_density /
-                          (8 * kPi * square(pulse.wavenumber))),
-      a0(pulse.a0) {
-  // A pulse of several plasma wavelengths breaks up instead.
+                          (8 * kPi * square(pulse.wavenumber))) {
+  // A pulse of several plasma wavelengths breaks up instead, and a wide one needs room to shrink.
   const bool is_short = pulse.duration < 2 * 2 * kPi * skin_depth;
-  if (is_short && power_over_critical > 1) a0 = std::max(a0, 2 * std::cbrt(power_over_critical));
-  bubble_radius = 2 * std::sqrt(std::max(a0, 1.0)) * skin_depth;
+  const double rayleigh = pulse.wavenumber * square(pulse.waist) / 2;
+  const bool focuses = power_over_critical > 1 + square(rayleigh / (2 * path));
+  const double guided = is_short && focuses ? 2 * std::cbrt(power_over_critical) : 0;
+  a0 = std::max(pulse.a0, guided);
+  driving_a0 = std::max(std::min(pulse.a0, square(1.5 * pulse.waist / skin_depth)), guided);
+  bubble_radius =
+      blows_out() ? 2 * std::sqrt(driving_a0) * skin_depth : std::min(2 * skin_depth, pulse.waist);
 }
 
 double inner_shell_radius(const Element& element, const Pulse& pulse, double a0,

@@ -12,15 +12,17 @@ namespace dualwake {
 double wake_electrons(const Species& species);
 
 struct WakeScales {
-  WakeScales(const Pulse& pulse, double electron_density);
+  /// For a pulse that goes `path` through the plasma.
+  WakeScales(const Pulse& pulse, double electron_density, double path);
 
   /// Whether the pulse drives all electrons off the axis.
-  [[nodiscard]] bool blows_out() const { return a0 >= 2; }
+  [[nodiscard]] bool blows_out() const { return driving_a0 >= 2; }
 
   double skin_depth;
   double power_over_critical;
-  double a0;  ///< in vacuum, or where a short pulse guides itself if that is higher
-  double bubble_radius;
+  double a0;             ///< in vacuum, or where a short pulse guides itself if that is higher
+  double driving_a0;     ///< less, if the spot is far too small for the bubble of that a0
+  double bubble_radius;  ///< without a blowout, that of the wake's core
 };
 
 /// The radius inside which a pulse of this peak a0 opens an element's inner shell; 0 if it cannot.

@@ -45,9 +45,8 @@ def wait_until(condition):
 
 def ranks_of(pid):  # MPICH starts them through a proxy
     children = Path(f"/proc/{pid}/task").glob("*/children")
-    return [r for path in children for c in path.read_text().split() for r in ranks_of(int(c))] or [
-        pid
-    ]
+    below = [int(child) for path in children for child in path.read_text().split()]
+    return [rank for child in below for rank in ranks_of(child)] or [pid]
 
 
 def status_of(folder):

@@ -90,6 +90,12 @@ def test_what_the_user_gives_is_kept_and_built_on():
     assert microns(deck["grid"]["dr_axis"]) == pytest.approx(peak_skin_depth / 9, rel=0.01)
 
 
+def test_a_wide_spot_in_a_short_gas_is_not_taken_for_a_bubble():
+    """It has three times the critical power, but a0 = 0.35 and a Rayleigh length of 10 mm."""
+    text = new([*JET, "laser.drive.spot_fwhm=60um"]).stdout
+    assert "too weak for a bubble" in text and "unlikely to open the inner shell" in text
+
+
 @pytest.mark.parametrize(
     ("more", "named"),
     [
@@ -97,6 +103,7 @@ def test_what_the_user_gives_is_kept_and_built_on():
         (["gas.jet.ramp=150um"], ["gas.jet.ramp", "gas.jet.length"]),
         (["gas.jet.electron_density=1e21/cc"], ["electron_density", "laser.drive.wavelength"]),
         (["gas.jet.length=200"], ["gas.jet.length", "no unit"]),
+        (["laser.drive.wavelength=0.8nm"], ["laser.drive.wavelength", "unit"]),
         (["grid.nzz=200"], ["--set grid.nzz=200", "did you mean 'nz'"]),
         (["laser.second.a0=1"], ["laser.drive", "laser.second"]),
     ],

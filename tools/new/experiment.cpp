@@ -82,15 +82,15 @@ bool has_ends(const Worksheet& sheet) {
          names_with(sheet, "profile", "expression").empty();
 }
 
-/// The mean on the axis between two z, with each particle counted as so many electrons.
+/// The mean between two z, with each particle counted as so many electrons. The default r is just
+/// beside the axis, since a formula may divide by it.
 template <class Count>
-double mean_electrons(const Deck& deck, double from, double to, Count count) {
+double mean_electrons(const Deck& deck, double from, double to, Count count, double r = 1e-3) {
   double sum = 0;
   for (const Species& species : deck.species) {
-    // Just beside the axis, since a formula may divide by r.
-    if (species.plasma)
-      sum += std::invoke(count, species) * species.plasma->density *
-             species.plasma->profile->mean(from, to, 1e-3);
+    if (!species.plasma || r > species.plasma->r_max) continue;
+    sum += std::invoke(count, species) * species.plasma->density *
+           species.plasma->profile->mean(from, to, r);
   }
   return sum;
 }
@@ -117,18 +117,17 @@ void sample_densities(Experiment& experiment) {
     const double z = experiment.start + i * slice;
     densities.push_back(mean_electrons(experiment.deck, z, z + slice, wake_electrons));
     experiment.peak_density = std::max(experiment.peak_density, densities.back());
-    experiment.ionized_density =
-        std::max(experiment.ionized_density,
-                 mean_electrons(experiment.deck, z, z + slice, &Species::responding_electrons));
   }
-  if (experiment.peak_density == 0) throw InputError("there is no plasma on the laser's path");
+  if (experiment.peak_density == 0)
+    throw InputError(
+        "there is no plasma on the laser's path: its density or its profile is zero on the axis");
   // Thin wings and gaps do not set the wake that matters.
   std::vector<double> dense = densities;
   std::erase_if(dense, [&](double density) { return density < 0.1 * experiment.peak_density; });
   std::ranges::sort(dense);
   experiment.usual_density = dense[dense.size() / 2];
   const auto first = std::ranges::find_if(
-      densities, [&](double density) { return density >= 0.99 * experiment.usual_density; });
+      densities, [&](double density) { return density >= 0.999 * experiment.usual_density; });
   experiment.entrance = experiment.start + slice * static_cast<double>(first - densities.begin());
 }
 
@@ -203,6 +202,10 @@ Experiment read_experiment(const Worksheet& sheet) {
   }
   Experiment experiment{.deck = read_on_any_grid(sheet, document)};
   const Deck& deck = experiment.deck;
+  // The stand-in's cells could not hold a shorter one, and it is surely a slip of the unit.
+  if (const Laser& laser = deck.lasers.front(); 2 * kPi / laser.wavenumber < 10)
+    throw InputError(
+        fmt::format("laser.{}.wavelength is under 10 nm; is its unit right?", laser.name));
   if (has_ends(sheet)) {
     experiment.start = find_plasma_end(deck, 1);
     experiment.end = find_plasma_end(deck, -1);
@@ -212,6 +215,22 @@ Experiment read_experiment(const Worksheet& sheet) {
   sample_densities(experiment);
   refuse_opaque_plasma(sheet, experiment);
   return experiment;
+}
+
+double ionized_density(const Experiment& experiment, double r_max) {
+  constexpr int kSlices = 500;
+  constexpr int kRings = 8;
+  const double slice = (experiment.end - experiment.start) / kSlices;
+  double peak = 0;
+  for (int i = 0; i < kSlices; ++i) {
+    const double z = experiment.start + i * slice;
+    for (int j = 0; j <= kRings; ++j) {
+      peak = std::max(peak,
+                      mean_electrons(experiment.deck, z, z + slice, &Species::responding_electrons,
+                                     std::max(r_max * j / kRings, 1e-3)));
+    }
+  }
+  return peak;
 }
 
 }  // namespace dualwake

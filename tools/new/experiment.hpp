@@ -12,12 +12,11 @@ namespace dualwake {
 
 /// In the units of `deck`.
 struct Experiment {
-  Deck deck;                   ///< with a stand-in for the grid and the time
-  double start = 0, end = 0;   ///< of the plasma, or of the run if the plasma has none
-  double entrance = 0;         ///< where the density first nears `usual_density`
-  double usual_density = 0;    ///< the median on the axis, of the electrons that carry the wake
-  double peak_density = 0;     ///< of those
-  double ionized_density = 0;  ///< the peak if all is fully ionized
+  Deck deck;                  ///< with a stand-in for the grid and the time
+  double start = 0, end = 0;  ///< of the plasma, or of the run if the plasma has none
+  double entrance = 0;        ///< where the density first nears `usual_density`
+  double usual_density = 0;   ///< the median on the axis, of the electrons that carry the wake
+  double peak_density = 0;    ///< of those
 };
 
 /// Throws InputError that lists what must still be given.
@@ -25,5 +24,8 @@ void require_essentials(const Worksheet& sheet);
 
 /// Throws InputError for values that are bad, or that contradict each other.
 Experiment read_experiment(const Worksheet& sheet);
+
+/// The highest density of electrons inside a radius, if all is fully ionized.
+double ionized_density(const Experiment& experiment, double r_max);
 
 }  // namespace dualwake

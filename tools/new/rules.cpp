@@ -35,7 +35,7 @@ class Rules {
         experiment_(experiment),
         laser_(experiment.deck.lasers.front()),
         pulse_(pulse_at(laser_.focus)),
-        wake_(pulse_, experiment.usual_density),
+        wake_(pulse_, experiment.usual_density, experiment.end - experiment.start),
         wavelength_(2 * kPi / pulse_.wavenumber) {}
 
   void choose_all() {
@@ -93,7 +93,8 @@ class Rules {
 
   void place_laser() {
     if (!laser_.samples) {
-      const double rise = rounded_up(experiment_.entrance - experiment_.start, 2);
+      const double rise =
+          std::stod(fmt::format("{:.2g}", experiment_.entrance - experiment_.start));
       laser_.focus = choose({"laser", laser_.name, "focus"}, experiment_.start + rise,
                             "a guess: where the density levels off");
     }
@@ -140,10 +141,12 @@ class Rules {
     const std::string rule = fmt::format("{:g} rows per skin depth, and {:g} per waist",
                                          kGoodRowsPerSkinDepth, kRowsPerWaist);
     const double height = choose({"grid", "dr_axis"}, wanted, rule, rounded_down);
-    const double fine =
-        choose({"grid", "r_fine"}, wake_.bubble_radius, "out to the bubble's sheath");
+    const double fine = choose(
+        {"grid", "r_fine"}, wake_.bubble_radius,
+        wake_.blows_out() ? "out to the bubble's sheath" : "out to 2 skin depths, or the waist");
     const double highest = std::max(
-        1.5 * height, std::min(0.55 / std::sqrt(experiment_.ionized_density), pulse_.waist / 4));
+        1.5 * height,
+        std::min(0.55 / std::sqrt(ionized_density(experiment_, r_max_)), pulse_.waist / 4));
     const auto rows = height > 0 ? fewest_growing_rows(r_max_, height, fine, highest) : 4;
     if (!rows) {
       throw InputError(
@@ -223,11 +226,11 @@ class Rules {
     const auto in_mev = [](double gamma) { return gamma * si::kElectronRestEnergy / si::kMeV; };
     // Slower electrons cannot keep up with the wake, and the pulse shakes any to about a0^2 / 2.
     const double wake_gamma = pulse_.wavenumber * wake_.skin_depth;
-    double cut = std::max(wake_gamma, square(wake_.a0));
+    double cut = std::max(wake_gamma, square(wake_.driving_a0));
     std::string rule = "what counts as beam: gamma above the wake's, and above a0^2";
     // Electrons that a bubble loses fly off sideways, so their share would depend on r_max.
     const double dephasing = 2 * square(wake_gamma) * wake_.bubble_radius / 3;
-    const double gain = std::sqrt(wake_.a0) / (2 * wake_.skin_depth) *
+    const double gain = std::sqrt(wake_.driving_a0) / (2 * wake_.skin_depth) *
                         std::min({experiment_.end - experiment_.start, distance_, dephasing});
     if (wake_.blows_out() && gain / 3 > cut) {
       cut = gain / 3;
