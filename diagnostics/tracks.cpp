@@ -176,13 +176,12 @@ void Tracks::write_file(const RunView& run) const {
         weights.push_back(track->weight);
       }
       std::vector<double> times;
-      std::vector<std::size_t> samples;
-      for (std::size_t i = 0; i < own.steps.size(); ++i) {
-        if (!shows(run, static_cast<int>(s), own.steps[i])) continue;
-        samples.push_back(i);
-        times.push_back(run.lab_plan.time(own.steps[i]) * run.lab_deck.units.time());
+      // A boosted run has later samples of the particles in front.
+      for (const auto step : own.steps) {
+        if (step <= run.lab_step())
+          times.push_back(run.lab_plan.time(step) * run.lab_deck.units.time());
       }
-      if (samples.empty()) continue;
+      if (times.empty()) continue;
 
       const h5::Node group = file.create_group(stored_name(run.deck.species[s].name));
       group.set("mass", run.deck.species[s].mass * si::kElectronMass);
@@ -195,11 +194,10 @@ void Tracks::write_file(const RunView& run) const {
         std::vector<double> table(ids.size() * times.size(), kAbsent);
         double* row = table.data();
         for (const auto& [id, track] : by_id) {
-          const std::size_t end = track->first + track->values.size() / names.size();
-          for (std::size_t i = 0; i < samples.size() && samples[i] < end; ++i) {
-            if (samples[i] >= track->first)
-              row[i] = track->values[(samples[i] - track->first) * names.size() + q];
-          }
+          const std::size_t end = std::min<std::size_t>(
+              track->first + track->values.size() / names.size(), times.size());
+          for (std::size_t i = track->first; i < end; ++i)
+            row[i] = track->values[(i - track->first) * names.size() + q];
           row += times.size();
         }
         group.add_dataset(names[q], {ids.size(), times.size()}, table);

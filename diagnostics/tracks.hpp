@@ -61,11 +61,6 @@ class Tracks : public Diagnostic {
                             const Units& units, const std::vector<Attribute>& attributes);
   /// Takes in all ranks' records. Collective.
   void store(const RunView& run, int species, const Bytes& records);
-  /// Whether the file shows the sample of a step.
-  [[nodiscard]] virtual bool shows(const RunView& /*run*/, int /*species*/,
-                                   std::int64_t /*step*/) const {
-    return true;
-  }
 
   std::vector<OfSpecies> species_;
 

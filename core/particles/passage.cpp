@@ -27,17 +27,21 @@ ParticleView Passage::at(double time, const ParticleSchema& schema,
   // Gamma is not linear in u. The works share that difference, so that they still add up to it.
   const double excess =
       gamma_of(view.momentum) - between(gamma_of(before.momentum), gamma_of(after.momentum), share);
-  const auto size_of = [&](int i) {
-    return std::abs(after.first_wide[i * wide_stride] - before.first_wide[i * wide_stride]) +
-           (i == schema.work_external ? 0 : 1e-100);
+  const auto share_out = [&](int first, int stop, std::optional<int> more = {}) {
+    const auto size_of = [&](int i) {
+      return std::abs(after.first_wide[i * wide_stride] - before.first_wide[i * wide_stride]);
+    };
+    double total = more ? size_of(*more) : 0;
+    for (int i = first; i < stop; ++i) total += size_of(i);
+    if (total == 0) {
+      wide[stop - 1] += excess;
+      return;
+    }
+    for (int i = first; i < stop; ++i) wide[i] += excess * (size_of(i) / total);
+    if (more) wide[*more] += excess * (size_of(*more) / total);
   };
-  double by_source = size_of(schema.work_external);
-  for (int i = schema.work_by_mode; i < schema.work_z; ++i) by_source += size_of(i);
-  for (int i = schema.work_by_mode; i < schema.work_z; ++i)
-    wide[i] += excess * (size_of(i) / by_source);
-  wide[schema.work_external] += excess * (size_of(schema.work_external) / by_source);
-  for (const int i : {schema.work_z, schema.work_perp})
-    wide[i] += excess * (size_of(i) / (size_of(schema.work_z) + size_of(schema.work_perp)));
+  share_out(schema.work_by_mode, schema.work_z, schema.work_external);
+  share_out(schema.work_z, schema.work_perp + 1);
   return view;
 }
 

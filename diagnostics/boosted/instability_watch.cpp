@@ -76,12 +76,12 @@ void InstabilityWatch::sample(const RunView& run, Warnings& warnings) {
   const double safe = safe_gamma(run.lab_deck, run.lab_plan);
   warnings.raise(
       "the numerical Cherenkov instability has grown",
-      fmt::format(
-          ": at step {} of the frame, its waves are {:.2g}% of the wake, and the limit is "
-          "{:g}%. The result may be wrong; use frame.gamma = {:.3g}{}, or more cells along z",
-          run.step(), 100 * share, 100 * kTolerance,
-          safe < gamma ? safe : std::max(1.0, 0.7 * gamma),
-          run.deck.numerics.shape < 3 ? ", numerics.shape = 3" : ""));
+      fmt::format(": at step {} of the frame, its waves are {:.2g}% of the wake, and the limit is "
+                  "{:g}%. The result may be wrong; use frame.gamma = {:.3g}{}, or more cells along "
+                  "z. If they are a warm plasma's noise, use more particles",
+                  run.step(), 100 * share, 100 * kTolerance,
+                  safe < gamma ? safe : std::max(1.0, 0.7 * gamma),
+                  run.deck.numerics.shape < 3 ? ", numerics.shape = 3" : ""));
 }
 
 void InstabilityWatch::summarise(const RunView& /*run*/, Json& summary) {

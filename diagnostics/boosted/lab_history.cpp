@@ -179,34 +179,21 @@ void LabHistory::add_events(const RunView& run, std::int64_t column) {
 }
 
 void LabHistory::sample(const RunView& run, Warnings& warnings) {
-  const Output& output = run.lab_deck.output;
   const Range columns = run.simulation.columns();
   parallel_for(columns.size(), [&](int i) {
     add_events(run, columns.begin + i);
     if (run.step() % kHistoryStride == 0) sample_column(run, columns.begin + i);
   });
-  // The last row waits for `sample_end`, unless it is an ordinary one.
-  const bool waits =
-      run.lab_step() == run.lab_plan.steps && run.lab_step() % output.history_every != 0;
-  rows_.finish_until(run.lab_step() - (waits ? 1 : 0), [&](std::int64_t step, Row& row) {
-    finish(run, step, row, step % output.history_every == 0, warnings);
-  });
+  rows_.finish_until(run.lab_step(),
+                     [&](std::int64_t step, Row& row) { finish(run, step, row, warnings); });
   rows_.begin_new(run, [&](std::int64_t step) {
-    if (step % output.history_every != 0 && !is_landmark(run, step)) return;
+    if (step % run.lab_deck.output.history_every != 0 && step != run.lab_plan.steps) return;
     rows_.steps[step] = next_;
     std::ranges::fill(next_.tallies, Tally{});
   });
 }
 
-void LabHistory::sample_end(const RunView& run, Warnings& warnings) {
-  rows_.finish_until(run.lab_step(), [&](std::int64_t step, Row& row) {
-    finish(run, step, row,
-           step == run.lab_plan.steps || step % run.lab_deck.output.history_every == 0, warnings);
-  });
-}
-
-void LabHistory::finish(const RunView& run, std::int64_t step, Row& row, bool written,
-                        Warnings& warnings) {
+void LabHistory::finish(const RunView& run, std::int64_t step, Row& row, Warnings& warnings) {
   const Deck& deck = run.lab_deck;
   for (Tally& tally : row.tallies) tally.collect(run.communicator);
   const double back = window_back(run, step);
@@ -234,7 +221,7 @@ void LabHistory::finish(const RunView& run, std::int64_t step, Row& row, bool wr
     }
     measures.beams.push_back(std::move(figures));
   }
-  if (written) record(run, measures, warnings);
+  record(run, measures, warnings);
 }
 
 Bytes LabHistory::save(const RunView& run) {

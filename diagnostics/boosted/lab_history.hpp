@@ -18,7 +18,7 @@ class LabHistory final : public History {
   void attach(const RunView& run) override;
   [[nodiscard]] bool is_due(const RunView& /*run*/) const override { return true; }
   void sample(const RunView& run, Warnings& warnings) override;
-  void sample_end(const RunView& run, Warnings& warnings) override;
+  void sample_end(const RunView& /*run*/, Warnings& /*warnings*/) override {}
   Bytes save(const RunView& run) override;
   void restore(const RunView& run, const std::optional<Section>& saved) override;
 
@@ -48,7 +48,7 @@ class LabHistory final : public History {
   void see(const RunView& run, int species, std::span<const Passage> passages);
   void sample_column(const RunView& run, std::int64_t column);
   void add_events(const RunView& run, std::int64_t column);
-  void finish(const RunView& run, std::int64_t step, Row& row, bool written, Warnings& warnings);
+  void finish(const RunView& run, std::int64_t step, Row& row, Warnings& warnings);
 
   UnderWay<Row> rows_;
   Row next_;                     ///< takes the ledgers' events beyond the last row

@@ -36,17 +36,13 @@ void LabRadiation::sample_species(const RunView& run, int species,
   });
 }
 
-void LabRadiation::sample(const RunView& run, Warnings& warnings) {
+void LabRadiation::sample(const RunView& run, Warnings& /*warnings*/) {
   for (int s = 0; s < std::ssize(sums_) && run.step() > 0; ++s) {
     if (const auto& request = run.deck.species[s].radiation) sample_species(run, s, *request);
   }
-  sample_end(run, warnings);
   stretches_.begin_new(run, [&](std::int64_t step) {
-    if (is_landmark(run, step)) stretches_.steps[step] = std::exchange(next_, nothing_);
+    if (is_output_step(run, step)) stretches_.steps[step] = std::exchange(next_, nothing_);
   });
-}
-
-void LabRadiation::sample_end(const RunView& run, Warnings& /*warnings*/) {
   stretches_.finish_until(run.lab_step(), [&](std::int64_t step, const Sums& stretch) {
     for (std::size_t s = 0; s < sums_.size(); ++s)
       std::ranges::transform(sums_[s], stretch[s], sums_[s].begin(), std::plus<>());

@@ -13,7 +13,6 @@ class LabRadiation final : public Radiation {
 
   [[nodiscard]] bool is_due(const RunView& run) const override;
   void sample(const RunView& run, Warnings& warnings) override;
-  void sample_end(const RunView& run, Warnings& warnings) override;
   Bytes save(const RunView& run) override;
   void restore(const RunView& run, const std::optional<Section>& saved) override;
 

@@ -51,12 +51,10 @@ auto LabSnapshots::wanted_at(const Deck& deck, const Plan& plan, std::optional<s
   const auto take = [&](int species, double cut) {
     contents.cuts[species] = std::min(contents.cuts[species], cut);
   };
-  // Any output step may become the end of a restart, which has all histograms.
-  const bool whole = is_due(deck.output.every);
   for (const Histogram& histogram : deck.histograms) {
-    if (whole || is_due(histogram.every)) take(histogram.species, histogram.min_energy);
+    if (is_due(histogram.every)) take(histogram.species, histogram.min_energy);
   }
-  if (!whole) return contents;
+  if (!is_due(deck.output.every)) return contents;
   contents.meshes = mesh_channels(deck.output);
   for (int s = 0; s < std::ssize(deck.species); ++s) {
     if (deck.species[s].radiation || std::ranges::count(deck.output.species, s) > 0)
@@ -119,13 +117,9 @@ void LabSnapshots::sample(const RunView& run, Warnings& warnings) {
   finish_snapshots(run, warnings);
   snapshots_.begin_new(run, [&](std::int64_t step) {
     const auto is_due = [&](const Histogram& one) { return run.lab_plan.is_due(one.every, step); };
-    if (is_landmark(run, step) || std::ranges::any_of(run.lab_deck.histograms, is_due))
+    if (is_output_step(run, step) || std::ranges::any_of(run.lab_deck.histograms, is_due))
       snapshots_.steps[step] = wanted_at(run.lab_deck, run.lab_plan, step);
   });
-}
-
-void LabSnapshots::sample_end(const RunView& run, Warnings& warnings) {
-  finish_snapshots(run, warnings);
 }
 
 void LabSnapshots::finish_snapshots(const RunView& run, Warnings& warnings) {
@@ -161,9 +155,9 @@ void LabSnapshots::summarise(const RunView& run, Json& summary) {
   BeamSummary().summarise(run.of_snapshot(empty), summary);
 }
 
-Bytes LabSnapshots::save(const RunView& /*run*/) {
+Bytes LabSnapshots::save(const RunView& run) {
   Bytes bytes;
-  append(bytes, checked_);
+  append(bytes, std::array{run.lab_plan.steps, checked_});
   snapshots_.save(bytes, [&](const Contents& contents) {
     append_sequence(bytes, contents.meshes);
     append_sequence(bytes, contents.cuts);
@@ -184,30 +178,27 @@ auto LabSnapshots::read_state(const Plan& plan, ByteReader& reader) -> UnderWay<
 void LabSnapshots::restore(const RunView& run, const std::optional<Section>& saved) {
   if (!saved) return;
   ByteReader reader(saved->bytes);
-  checked_ = reader.read<std::int64_t>();
+  checked_ = reader.read<std::array<std::int64_t, 2>>()[1];
   snapshots_ = read_state(run.lab_plan, reader);
   reader.read_sequence(beams_);
   const Contents all = wanted_at(run.lab_deck, run.lab_plan, {});
   for (auto& [step, contents] : snapshots_.steps) contents.narrow_to(all);
 }
 
-void LabSnapshots::require_end(const Deck& deck, const Plan& plan, const Section& saved) {
+std::string LabSnapshots::obstacle_to_end(const Deck& deck, const Plan& plan,
+                                          const Section& saved) {
   ByteReader reader(saved.bytes);
-  const auto checked = reader.read<std::int64_t>();
+  const auto [end, checked] = reader.read<std::array<std::int64_t, 2>>();
   const auto snapshots = read_state(plan, reader);
-  if (plan.steps > snapshots.begun() || plan.steps == checked) return;
-  const Contents wanted = wanted_at(deck, plan, plan.steps);
-  const auto found = snapshots.steps.find(plan.steps);
-  const bool is_whole = found != snapshots.steps.end() && found->second.covers(wanted);
-  if (is_whole) return;
-  throw InputError(deck.message(
-      deck.time.end ? "time.end" : "time.steps",
-      fmt::format("at the checkpoint, the boosted box spans c t = {:.6g} to {:.6g} um, and has not "
-                  "kept what the outputs need of {:.6g} um. End beyond that stretch, or on an "
-                  "output step in it, with the output keys as they were",
-                  microns_at(deck, plan, std::max<std::int64_t>(checked, 0)),
-                  microns_at(deck, plan, snapshots.begun() + 1),
-                  microns_at(deck, plan, plan.steps))));
+  if (snapshots.begun() < std::min(end, plan.steps)) return {};
+  if (end != plan.steps) {
+    return fmt::format(
+        "the front of its boosted box has passed c t = {:.6g} um, so its end must stay at {:.6g} "
+        "um",
+        microns_at(deck, plan, std::min(end, plan.steps)), microns_at(deck, plan, end));
+  }
+  if (checked == end || snapshots.steps.at(end).covers(wanted_at(deck, plan, end))) return {};
+  return "its last snapshot is under way, without some of what the output keys now ask for";
 }
 
 std::size_t LabSnapshots::bulk_parts() const {

@@ -18,7 +18,6 @@ class LabSnapshots final : public Diagnostic {
   void attach(const RunView& run) override;
   [[nodiscard]] bool is_due(const RunView& /*run*/) const override { return true; }
   void sample(const RunView& run, Warnings& warnings) override;
-  void sample_end(const RunView& run, Warnings& warnings) override;
   void summarise(const RunView& run, Json& summary) override;
 
   Bytes save(const RunView& run) override;
@@ -27,8 +26,8 @@ class LabSnapshots final : public Diagnostic {
   [[nodiscard]] Bytes bulk_part(std::size_t index) const override;
   void restore_bulk_part(const Bytes& bytes) override;
 
-  /// Throws InputError if a restart from this state could not have the deck's last step whole.
-  static void require_end(const Deck& deck, const Plan& plan, const Section& saved);
+  /// Why a restart from this state could not have the deck's last step; empty if it could.
+  static std::string obstacle_to_end(const Deck& deck, const Plan& plan, const Section& saved);
 
  private:
   /// What a snapshot collects. A restart may have changed what the deck asks for.

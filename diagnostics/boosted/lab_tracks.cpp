@@ -28,9 +28,7 @@ void LabTracks::see(const RunView& run, int species, std::span<const Passage> pa
     bool followed = own.choice.follows(sample_rank(passage.id));
     for (const auto& [step, sample] : own.samples.between(passage.since, passage.after.time)) {
       const ParticleView particle = passage.at(run.lab_plan.time(step), schema, wide);
-      // Beyond the end, a newcomer would displace a track and have nothing to show.
-      followed = followed || (step <= run.lab_plan.steps &&
-                              kinetic_of(particle.momentum) >= own.choice.min_kinetic);
+      followed = followed || kinetic_of(particle.momentum) >= own.choice.min_kinetic;
       if (followed) append_record(records, sample, particle, deck.units, attributes);
     }
   }
@@ -44,9 +42,7 @@ void LabTracks::sample(const RunView& run, Warnings& /*warnings*/) {
     Sampling& own = sampling_[s];
     own.samples.finish_until(run.lab_step(), [](std::int64_t, std::uint64_t) {});
     own.samples.begin_new(run, [&](std::int64_t step) {
-      const bool ordinary = settings && step % settings->every == 0;
-      if (!settings || !(ordinary || is_landmark(run, step))) return;
-      if (!ordinary) own.spare.push_back(step);
+      if (!settings || (step % settings->every != 0 && step != run.lab_plan.steps)) return;
       own.samples.steps[step] = species_[s].steps.size();
       species_[s].steps.push_back(step);
     });
@@ -56,15 +52,9 @@ void LabTracks::sample(const RunView& run, Warnings& /*warnings*/) {
   }
 }
 
-bool LabTracks::shows(const RunView& run, int species, std::int64_t step) const {
-  return step <= run.lab_step() && (step == run.lab_plan.steps ||
-                                    !std::ranges::binary_search(sampling_[species].spare, step));
-}
-
 Bytes LabTracks::save(const RunView& run) {
   Bytes schedules;
   for (Sampling& own : sampling_) {
-    append_sequence(schedules, own.spare);
     own.samples.save(schedules, [&](std::uint64_t sample) { append(schedules, sample); });
   }
   Bytes bytes;
@@ -81,7 +71,6 @@ void LabTracks::restore(const RunView& run, const std::optional<Section>& saved)
   ByteReader reader(parts[0]);
   for (int s = 0; s < std::ssize(sampling_); ++s) {
     Sampling& own = sampling_[s];
-    reader.read_sequence(own.spare);
     own.samples.restore(run.lab_plan, reader,
                         [&](std::uint64_t& sample) { reader.read(&sample, 1); });
     own.choice = choose(run, s);

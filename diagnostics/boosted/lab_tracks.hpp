@@ -22,13 +22,10 @@ class LabTracks final : public Tracks {
  private:
   struct Sampling {
     UnderWay<std::uint64_t> samples;  ///< their indices
-    /// Steps that are sampled only since the run may end on them.
-    std::vector<std::int64_t> spare;
     Choice choice;
     Bytes records;  ///< of this step
   };
 
-  [[nodiscard]] bool shows(const RunView& run, int species, std::int64_t step) const override;
   void see(const RunView& run, int species, std::span<const Passage> passages);
 
   std::vector<Sampling> sampling_;  ///< by species

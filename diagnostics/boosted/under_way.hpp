@@ -8,15 +8,10 @@
 
 namespace dualwake {
 
-/// Whether a boosted run may end on a laboratory step: its own last, or one of its outputs.
-inline bool is_landmark(const RunView& run, std::int64_t step) {
+/// Whether a laboratory step has an openPMD file.
+inline bool is_output_step(const RunView& run, std::int64_t step) {
   return step == 0 || step == run.lab_plan.steps ||
          run.lab_plan.is_due(run.lab_deck.output.every, step);
-}
-
-/// Steps beyond the end are begun only for a restart that goes further.
-inline bool is_in_reach(const RunView& run, std::int64_t step) {
-  return step <= run.lab_plan.steps || run.lab_deck.checkpoint.is_set();
 }
 
 /// What a diagnostic of a boosted run has gathered so far, for each laboratory step that the box is
@@ -26,14 +21,14 @@ class UnderWay {
  public:
   using Steps = std::map<std::int64_t, Gathered>;
 
-  /// Calls begin(step) for each laboratory step in reach that the box has newly come to. That may
-  /// add it to `steps`.
+  /// Calls begin(step) for each of the run's laboratory steps that the box has newly come to. That
+  /// may add it to `steps`.
   template <class Begin>
   void begin_new(const RunView& run, const Begin& begin) {
     dt_ = run.lab_plan.dt;
-    for (const std::int64_t last = run.lab_plan.boosted->begun_by(run.step()); begun_ < last;) {
-      if (is_in_reach(run, ++begun_)) begin(begun_);
-    }
+    const std::int64_t last =
+        std::min(run.lab_plan.boosted->begun_by(run.step()), run.lab_plan.steps);
+    while (begun_ < last) begin(++begun_);
   }
 
   /// Takes out those up to a step, in order, and calls finish(step, gathered) for each.

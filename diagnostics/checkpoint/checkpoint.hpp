@@ -23,11 +23,15 @@ Physics stored_physics(const std::filesystem::path& directory);
 /// A checkpoint that has been found whole. It does not depend on the ranks that wrote it.
 class Checkpoint {
  public:
-  /// The newest whole one. Adds a note for each that it passes over. Throws InputError if there is
-  /// none, or if it was written for other physics or by a release that stores more. Collective.
+  /// Says from the records why a run cannot go on from them; empty if it can.
+  using Obstacle = std::function<std::string(const Sections&)>;
+
+  /// The newest whole one without an obstacle. Adds a note for each that it passes over. Throws
+  /// InputError if there is none, or if it was written for other physics or by a release that
+  /// stores more. Collective.
   static Checkpoint find(const std::filesystem::path& directory, const Deck& deck,
                          const Physics& physics, const Communicator& communicator,
-                         std::vector<std::string>& notes);
+                         std::vector<std::string>& notes, const Obstacle& obstacle = {});
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] std::int64_t step() const { return header_.step; }

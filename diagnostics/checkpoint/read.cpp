@@ -86,7 +86,9 @@ Checkpoint::Checkpoint(fs::path path, const Deck& deck, const Communicator& comm
 }
 
 Checkpoint Checkpoint::find(const fs::path& directory, const Deck& deck, const Physics& physics,
-                            const Communicator& communicator, std::vector<std::string>& notes) {
+                            const Communicator& communicator, std::vector<std::string>& notes,
+                            const Obstacle& obstacle) {
+  bool any_whole = false;
   for (const fs::path& path : list_checkpoints(directory)) {
     std::optional<Checkpoint> found;
     double later = 0;
@@ -110,6 +112,17 @@ Checkpoint Checkpoint::find(const fs::path& directory, const Deck& deck, const P
     }
     if (!found) continue;
     refuse_other_physics(found->header_.physics, physics, deck);
+    any_whole = true;
+    try {
+      communicator.together<InputError>([&] {
+        const std::string text =
+            communicator.is_root() && obstacle ? obstacle(found->records_) : "";
+        if (!text.empty()) throw InputError(text);
+      });
+    } catch (const InputError& error) {
+      notes.push_back(fmt::format("{} is passed over: {}", path.string(), error.what()));
+      continue;
+    }
     if (found->is_format1_) {
       found->header_.contents = format1::contents(deck);
       communicator.together<InputError>([&] {
@@ -120,9 +133,9 @@ Checkpoint Checkpoint::find(const fs::path& directory, const Deck& deck, const P
     return std::move(*found);
   }
   notes.push_back(
-      fmt::format("there is no whole checkpoint in {}; --force starts the run again, and "
+      fmt::format("there is no {} checkpoint in {}; --force starts the run again, and "
                   "checkpoint.every writes them",
-                  (directory / kCheckpointFolder).string()));
+                  any_whole ? "earlier" : "whole", (directory / kCheckpointFolder).string()));
   throw InputError(list_errors(notes));
 }
 

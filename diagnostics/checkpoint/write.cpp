@@ -32,7 +32,10 @@ std::filesystem::path write_checkpoint(const RunView& run, const Physics& physic
   }
   const Bytes packed_header = pack_header(header);
 
-  const std::filesystem::path name = fmt::format("{}/step{:08}.h5", kCheckpointFolder, run.step());
+  const auto name_at = [](std::int64_t step) {
+    return fmt::format("{}/step{:08}.h5", kCheckpointFolder, step);
+  };
+  const std::filesystem::path name = name_at(run.step());
   const auto rounds = static_cast<int>(communicator.max(own.size()));
   const auto bytes = static_cast<double>(ends.back() + packed_header.size() + records.size());
   write_hdf5(run.directory, name, bytes, communicator, [&](const h5::Node& file) {
@@ -61,7 +64,8 @@ std::filesystem::path write_checkpoint(const RunView& run, const Physics& physic
     const auto all = list_checkpoints(run.directory);
     const auto written = std::ranges::find(all, run.directory / name);
     for (auto old = written; old != all.end(); ++old) {
-      if (old - written >= run.deck.checkpoint.keep)
+      if (old - written >= run.deck.checkpoint.keep &&
+          *old != run.directory / name_at(run.fork_step()))
         remove_own_file(run.directory, kCheckpointFolder / old->filename());
     }
   }

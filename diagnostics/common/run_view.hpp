@@ -34,6 +34,10 @@ struct RunView {
   [[nodiscard]] std::int64_t step() const { return state.step(); }
   /// The last of the laboratory's steps whose outputs are whole; -1 for none.
   [[nodiscard]] std::int64_t lab_step() const { return finished_step(lab_plan, simulation.step()); }
+  /// Whose checkpoint is kept for a longer run; -1 if the last one serves.
+  [[nodiscard]] std::int64_t fork_step() const {
+    return lab_plan.boosted ? lab_plan.boosted->fork_step : -1;
+  }
   [[nodiscard]] double seconds() const { return plan.time(step()) * deck.units.time(); }
   [[nodiscard]] Range window() const { return plan.layout.window(step()); }
   [[nodiscard]] bool at_end() const { return step() == plan.steps; }

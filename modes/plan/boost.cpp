@@ -18,8 +18,11 @@ namespace {
 /// A dopant keeps its layers per laboratory length, until a run has so many.
 constexpr double kEnoughDopantLayers = 4000;
 
-/// A laboratory profile on the frame's lattice, whose cell `first` starts at the laboratory's z =
-/// 0.
+/// The layers by which stencils and samples look ahead of a laboratory time.
+constexpr int kSpareLayers = 24;
+
+/// A laboratory profile on the frame's lattice. It ends a little beyond the window's last place,
+/// although the box's front goes on far further.
 class LatticeProfile final : public Profile {
  public:
   LatticeProfile(std::shared_ptr<const Profile> lab, const Frame& frame, double lab_reach)
@@ -31,7 +34,7 @@ class LatticeProfile final : public Profile {
   [[nodiscard]] double mean(double z_low, double z_high, double r) const override {
     const double low = std::max(z_low - first_, 0.0) * frame_.contraction();
     const double high = (z_high - first_) * frame_.contraction();
-    if (high <= low) return 0;
+    if (high <= low || low > lab_reach_ + kSpareLayers * frame_.contraction()) return 0;
     // A formula is only sampled, and a layer is many of the laboratory's cells long.
     constexpr int kParts = 3;
     double sum = 0;
@@ -43,7 +46,7 @@ class LatticeProfile final : public Profile {
   }
 
  private:
-  /// The box's front goes on beyond the laboratory's end, where a formula need not make sense.
+  /// Beyond the laboratory's reach, a formula need not make sense.
   [[nodiscard]] double lab_mean(double from, double to, double r) const {
     try {
       return lab_->mean(from, to, r);
@@ -55,7 +58,8 @@ class LatticeProfile final : public Profile {
 
   std::shared_ptr<const Profile> lab_;
   Frame frame_;
-  double first_, lab_reach_;
+  double first_;  ///< the cell that starts at the laboratory's z = 0
+  double lab_reach_;
 };
 
 /// The frame's grid, and its origin.
@@ -181,7 +185,7 @@ void check_beams(const Deck& lab, const Deck& deck, std::vector<std::string>& er
 
 std::int64_t Boosted::begun_by(std::int64_t step) const {
   const double time = plan.time(step + kLongestStride + 1);
-  const double front = deck.grid.window_speed * time + deck.grid.nz + 24;
+  const double front = deck.grid.window_speed * time + deck.grid.nz + kSpareLayers;
   return std::max<std::int64_t>(std::llround(deck.frame.to_lab({time, front}).t / lab_dt), -1);
 }
 
@@ -252,6 +256,10 @@ std::shared_ptr<const Boosted> boost_run(const Deck& lab, const Plan& lab_plan, 
       static_cast<std::int64_t>((lab_plan.time(lab_plan.steps) - first_time) / pace / plan.dt);
   while (boosted->finished_by(plan.steps) < lab_plan.steps) ++plan.steps;
 
+  for (std::int64_t stride = plan.steps; stride > 0; stride /= 2) {
+    while (boosted->begun_by(boosted->fork_step + stride) < lab_plan.steps)
+      boosted->fork_step += stride;
+  }
   plan.why_no_mirror = lab_plan.why_no_mirror;
   plan.pulses = lab_plan.pulses;
   plan.negligible_field = lab_plan.negligible_field;

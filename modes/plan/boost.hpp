@@ -18,6 +18,8 @@ struct Boosted {
   Plan plan;
   double lab_dt = 0;
   int dopant_layers = 1;
+  /// The last step that does not depend on where the run ends. A longer run can go on from it.
+  std::int64_t fork_step = 0;
   /// The e-foldings of the numerical Cherenkov instability while plasma crosses the box, at most.
   double cherenkov_exponent = 0;
 

@@ -23,8 +23,7 @@ Needs estimate_needs(const Deck& deck, const Plan& plan) {
     double loaded = plan.surveys[i].most_particles;
     double finer_layers = 1;
     if (plan.boosted && species.plasma) {
-      // Beyond the end, the plasma is taken to go on for as long again.
-      const double in_all = 2 * plan.surveys[i].loaded_before.back();
+      const double in_all = plan.surveys[i].loaded_before.back();
       loaded = std::min(loaded, in_all / plan.boosted->deck.frame.contraction());
       finer_layers = is_dopant(deck, plan, i) ? plan.boosted->dopant_layers : 1;
     }

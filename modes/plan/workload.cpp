@@ -27,11 +27,10 @@ std::int64_t middle_of(int stretch, const Plan& plan) {
 double loaded_between(const PlasmaSurvey& survey, double back, double front) {
   const auto before = [&](double z) {
     const std::vector<double>& sums = survey.loaded_before;
-    // A boosted box goes on beyond the survey, where the last slice is taken to go on too.
-    const double at = std::max(z / survey.slice, 0.0);
-    const double slice = std::min(std::floor(at), static_cast<double>(sums.size()) - 2);
-    const auto index = static_cast<std::size_t>(slice);
-    return std::lerp(sums[index], sums[index + 1], at - slice);
+    const double at =
+        std::clamp(z / survey.slice, 0.0, static_cast<double>(sums.size()) - 1.000001);
+    const auto slice = static_cast<std::size_t>(at);
+    return std::lerp(sums[slice], sums[slice + 1], at - std::floor(at));
   };
   return std::max(before(front) - before(back), 0.0);
 }

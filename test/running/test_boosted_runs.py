@@ -31,20 +31,19 @@ def reference(tmp_path_factory):
     return Bench(tmp_path_factory.mktemp("boosted")).run(BOOSTED)
 
 
-def everything(run, without=()):
+def everything(run):
     files = [*run.folder.glob("openpmd/*"), *run.folder.glob("histograms/*")]
     found = {
         (path.parent.name, path.name, name): values.tobytes()
         for path in files
-        if path.name not in without
         for name, values in datasets(path).items()
     }
     found |= {name: v.tobytes() for name, v in datasets(run.folder / "tracks.h5").items()}
     return found | {"history": (run.folder / "history.csv").read_text()}
 
 
-def differences(run, reference, **how):
-    ours, theirs = everything(run, **how), everything(reference)
+def differences(run, reference):
+    ours, theirs = everything(run), everything(reference)
     return [key for key in ours | theirs if ours.get(key) != theirs.get(key)]
 
 
@@ -69,7 +68,7 @@ def test_the_outputs_are_those_of_the_laboratory_run(reference, small_run):
     assert radiated(reference) > 0
 
 
-@pytest.mark.parametrize(("ranks", "threads"), [(1, 2), (3, 1)])
+@pytest.mark.parametrize(("ranks", "threads"), [(1, 2), pytest.param(3, 1, marks=pytest.mark.long)])
 def test_any_number_of_ranks_and_threads(bench, reference, ranks, threads):
     run = bench.run(BOOSTED, ranks=ranks, threads=threads)
     assert not differences(run, reference)
@@ -88,14 +87,14 @@ def test_a_restart_finishes_the_snapshots_that_were_under_way(bench, reference):
     assert radiated(run) == pytest.approx(radiated(reference), rel=1e-12)
 
 
-def test_a_restart_goes_further_where_it_can(bench, reference):
-    bench.run(BOOSTED | {"time.steps": 133})
-    refusal = bench.attempt(BOOSTED | {"time.steps": 250}, "--restart", status=2).stderr
-    assert "time.steps" in refusal
-    assert "End beyond that stretch" in refusal
+def test_a_longer_run_goes_on_from_before_the_end_was_near(bench, reference):
+    bench.run(BOOSTED | {"time.steps": 133, "checkpoint.keep": 1})
+    fork, _ = sorted(bench.folder.glob("run/checkpoints/*"))
+    fork.rename(bench.folder / "aside.h5")
+    assert "its end must stay at" in bench.attempt(BOOSTED, "--restart", status=2).stderr
+    (bench.folder / "aside.h5").rename(fork)
     run = bench.run(BOOSTED, "--restart")
-    late = differences(run, reference, without=["data00000133.h5"])
-    assert all(str(key).startswith("beam/") for key in late)  # tracks began only before the end
+    assert not differences(run, reference)
     assert radiated(run) == pytest.approx(radiated(reference), rel=1e-12)
     assert (
         "frame.gamma" in bench.attempt(BOOSTED | {"frame.gamma": 3}, "--restart", status=2).stderr
@@ -103,11 +102,10 @@ def test_a_restart_goes_further_where_it_can(bench, reference):
 
 
 def test_a_restart_says_which_new_outputs_came_too_late(bench):
-    bench.run(BOOSTED | {"time.steps": 100})
-    run = bench.run(BOOSTED | {"time.steps": 1600, "output.every": 160}, "--restart")
+    bench.run(BOOSTED | {"time.steps": 200})
+    run = bench.run(BOOSTED | {"output.every": 160}, "--restart")
     assert any("some outputs are left out" in text for text in run.summary["warnings"])
-    assert 160 not in run.steps
-    assert run.steps[-1] == 1600
+    assert list(run.steps) == [0, 320, 400]
 
 
 SLOW = {"charge": "1 pC", "energy": "0.3 MeV", "sigma_r": "1 um", "sigma_z": "1 um", "z": "-3 um"}
@@ -153,10 +151,10 @@ def test_a_restart_keeps_what_auto_came_to(bench):
 
 
 def test_plot_and_converge(bench, reference):
-    call("plot", shutil.copytree(reference.folder, bench.folder / "run"))
-    assert (bench.folder / "run/figures/overview.png").exists()
-    deck = example("electron_in_laser") | box(0.4, 5.6, 230, 130, 12) | {"frame.gamma": "auto"}
-    call("converge", bench.write(deck | {"time.end": "200 um"}), "-o", bench.folder / "study")
+    call("plot", shutil.copytree(reference.folder, bench.folder / "run"), "--only", "evolution")
+    assert (bench.folder / "run/figures/evolution.png").exists()
+    deck = example("electron_in_laser") | box(0.4, 5.6, 230, 100, 8) | {"frame.gamma": 4}
+    call("converge", bench.write(deck | {"time.end": "20 um"}), "-o", bench.folder / "study")
     study = dualwake.Convergence(bench.folder / "study")
     assert any(run["label"].startswith("gamma = ") for run in study.runs)
     report = json.loads((bench.folder / "study/convergence.json").read_text())

@@ -29,19 +29,17 @@ namespace fs = std::filesystem;
 
 Checkpoint find_restart(const Setup& setup, const fs::path& directory, const Communicator& world) {
   std::vector<std::string> notes;
+  const auto obstacle = [&](const Sections& records) -> std::string {
+    if (!setup.plan.boosted) return {};
+    return LabSnapshots::obstacle_to_end(setup.deck, setup.plan, records.at(LabSnapshots::kName));
+  };
   Checkpoint checkpoint = Checkpoint::find(directory, computed_deck(setup.deck, setup.plan),
-                                           setup.physics, world, notes);
+                                           setup.physics, world, notes, obstacle);
   for (const auto& note : notes) {
     if (is_out_of_memory(note)) throw InputError(note);
     if (world.is_root()) print_warning(note);
   }
-  if (setup.plan.boosted) {
-    world.together<InputError>([&] {
-      if (world.is_root())
-        LabSnapshots::require_end(setup.deck, setup.plan,
-                                  checkpoint.records().at(LabSnapshots::kName));
-    });
-  } else if (checkpoint.step() > setup.plan.steps) {
+  if (!setup.plan.boosted && checkpoint.step() > setup.plan.steps) {
     throw InputError(setup.deck.message(setup.deck.time.end ? "time.end" : "time.steps",
                                         fmt::format("is step {}, before the checkpoint at step {}",
                                                     setup.plan.steps, checkpoint.step())));

@@ -111,7 +111,8 @@ class Runner {
       simulation_->advance();
       const auto timer = timers_.measure(Phase::kOutput);
       recorder_.record_step();
-      if (plan_.is_due(deck_.checkpoint.every, view_.step())) save_checkpoint();
+      const bool forks = deck_.checkpoint.is_set() && view_.step() == view_.fork_step();
+      if (forks || plan_.is_due(deck_.checkpoint.every, view_.step())) save_checkpoint();
       if (world_.is_root()) progress_.update(view_.step());
     }
     return {};
