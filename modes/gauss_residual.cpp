@@ -53,7 +53,9 @@ std::optional<double> gauss_residual(State<Real>& state) {
   const int margin = deck.grid.periodic_z ? 0 : std::min(kHalo, deck.grid.nz / 4);
   const Range cells = window.widened(-margin).overlap(state.domain.cells());
 
-  double scale = 0;
+  // A plasma that has left a boosted box was far denser in it than any beam, and its rounding
+  // stays.
+  double scale = deck.frame.moves() ? deck.frame.gamma() * state.plan.electron_density : 0;
   for (int species = 0; species < std::ssize(deck.species); ++species) {
     if (deck.species[species].test) continue;
     scale = std::max(scale, largest_value(state.density({species}),

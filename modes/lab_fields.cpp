@@ -58,7 +58,7 @@ std::vector<SpeciesTotals> lab_totals(State<Real>& state, int species, std::int6
       const double weight = particles.column(ParticleSchema::kWeight)[i] * lab_gamma / gamma;
       const double lab_uz = frame.gamma() * (u[2] + frame.beta() * gamma);
       const auto cell =
-          static_cast<int>(particles.column(ParticleSchema::kZ)[i] + kColumnWidth / 2);
+          static_cast<int>(particles.column(ParticleSchema::kZ)[i] + tile.box.half_width());
       SpeciesTotals& sums = cells[std::clamp(cell, 0, kColumnWidth - 1)];
       sums.charge += weight * charge_of(kind, schema, particles, i);
       sums.kinetic_energy +=

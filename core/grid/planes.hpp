@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 namespace dualwake {
 
 enum Component { kR = 0, kTheta = 1, kZ = 2 };
@@ -34,6 +36,9 @@ class Planes {
   [[nodiscard]] constexpr bool mirrored() const { return mirrored_; }
   /// Where theta is 0.
   [[nodiscard]] constexpr Mirror mirror() const { return mirror_; }
+  [[nodiscard]] constexpr std::optional<Mirror> mirror_if_any() const {
+    return mirrored_ ? std::optional(mirror_) : std::nullopt;
+  }
   /// Of a scalar, or of one component.
   [[nodiscard]] constexpr int count() const { return mirrored_ ? modes_ : 2 * modes_ - 1; }
 

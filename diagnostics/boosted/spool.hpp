@@ -1,8 +1,8 @@
 #pragma once
 
-#include <compare>
 #include <filesystem>
 #include <map>
+#include <utility>
 #include <vector>
 
 #include "core/support/bytes.hpp"
@@ -15,7 +15,10 @@ class Spool {
  public:
   struct Key {
     std::int64_t step = 0, channel = 0;
-    auto operator<=>(const Key&) const = default;
+
+    bool operator<(const Key& other) const {
+      return std::pair(step, channel) < std::pair(other.step, other.channel);
+    }
   };
 
   explicit Spool(std::filesystem::path folder) : folder_(std::move(folder)) {}

@@ -2,7 +2,6 @@
 
 #include <cmath>
 #include <map>
-#include <ranges>
 
 #include "diagnostics/common/run_view.hpp"
 
@@ -20,6 +19,13 @@ template <class Gathered>
 class UnderWay {
  public:
   using Steps = std::map<std::int64_t, Gathered>;
+  struct Stretch {
+    typename Steps::iterator first, last;
+
+    [[nodiscard]] auto begin() const { return first; }
+    [[nodiscard]] auto end() const { return last; }
+    [[nodiscard]] bool empty() const { return first == last; }
+  };
 
   /// Calls begin(step) for each of the run's laboratory steps that the box has newly come to. That
   /// may add it to `steps`.
@@ -39,13 +45,13 @@ class UnderWay {
   }
 
   /// Those whose time is above `since`, up to `until`.
-  auto between(double since, double until) {
+  Stretch between(double since, double until) {
     const auto after = [&](double time) {
       // By the steps' own times, which a quotient could miss by rounding.
       const auto nearest = static_cast<std::int64_t>(std::floor(time / dt_ + 0.5));
       return steps.lower_bound(nearest + (time_of(nearest) > time ? 0 : 1));
     };
-    return std::ranges::subrange(after(since), after(until));
+    return Stretch{after(since), after(until)};
   }
 
   std::vector<double> times_between(double since, double until) {

@@ -18,14 +18,15 @@ void add_buffer(const std::vector<double>& part, std::vector<double>& total) {
 template <class Real>
 void find_density(const Deck& deck, Domain<Real>& domain, const DensityRequest& request,
                   const Sheets* sheets, std::int64_t step, Slab<double>& density) {
-  const auto& [species, part, wants_cell] = request;
+  const std::optional<int> species = request.species;
+  const Projection part = request.part;
   const Layout& layout = domain.layout();
   std::vector<std::vector<double>> buffers(domain.tiles().size());
   parallel_for(std::ssize(buffers), [&](int index) {
     Tile<Real>& tile = domain.tiles()[index];
     std::array<bool, kMaxColumnWidth> wanted{};
     for (int i = 0; i < tile.box.width(); ++i)
-      wanted[i] = !wants_cell || wants_cell(tile.box.cells.begin + i);
+      wanted[i] = !request.wants_cell || request.wants_cell(tile.box.cells.begin + i);
     if (std::ranges::count(wanted, true) == 0) return;
     const auto half_width = static_cast<Real>(tile.box.half_width());
     const int last_cell = tile.box.width() - 1;

@@ -150,9 +150,9 @@ void check_bunch(Adviser& adviser, const Species& species, const Bunch& bunch) {
     return shape_of_bunch(bunch, std::clamp(bunch.focus_in(axis), z, last));
   };
   if (species.test) return;
-  check_own_field(
-      adviser, species.name, start,
-      std::ranges::min({nearest_to_waist(0), nearest_to_waist(1)}, {}, &BeamShape::narrow));
+  const std::array waists{nearest_to_waist(0), nearest_to_waist(1)};
+  check_own_field(adviser, species.name, start,
+                  waists[waists[1].narrow < waists[0].narrow ? 1 : 0]);
 }
 
 void check_particles(Adviser& adviser, const Species& species) {

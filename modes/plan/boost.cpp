@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "core/support/errors.hpp"
-#include "core/support/text.hpp"
 #include "modes/fields/cherenkov.hpp"
 #include "modes/fields/stability.hpp"
 #include "modes/particles/restraint.hpp"
@@ -112,7 +111,7 @@ void convert_plasmas(const Deck& lab, const Plan& plan, Boosted& boosted) {
 }
 
 /// The step follows the laboratory's, so that refining one refines the other.
-void choose_step(const Deck& lab, const Plan& lab_plan, Boosted& boosted) {
+void choose_step(const Plan& lab_plan, Boosted& boosted) {
   // The plasma runs against the laser, and so sees twice the phase in a step.
   constexpr double kShareOfLabStep = 0.55;
   constexpr double kSafety = 0.92;
@@ -137,16 +136,15 @@ void choose_step(const Deck& lab, const Plan& lab_plan, Boosted& boosted) {
                                  deck.frame);
 
   const Planes planes = lab_plan.layout.planes();
-  plan.layout = Layout(deck.grid, plan.dt,
-                       planes.mirrored() ? std::optional(planes.mirror()) : std::nullopt, inertia);
+  plan.layout = Layout(deck.grid, plan.dt, planes.mirror_if_any(), inertia);
   // omega_p is the same in any frame.
   plan.electron_density = lab_plan.electron_density * square(deck.frame.doppler());
   plan.axis_density = lab_plan.axis_density * square(deck.frame.doppler());
   if (!is_stable(coefficients, transverse + plan.electron_density, plan.dt)) {
-    throw InputError(lab.message(
-        "frame.gamma", fmt::format("at {:g}, the frame's step is not stable in this plasma; lower "
-                                   "it, or time.courant",
-                                   deck.frame.gamma())));
+    throw CannotBoost(
+        fmt::format("at {:g}, the frame's step is not stable in this plasma; lower "
+                    "it, or time.courant",
+                    deck.frame.gamma()));
   }
   plan.stencils =
       Stencils(coefficients, plan.dt, deck.numerics.filter, deck.numerics.axial_compensation());
@@ -157,7 +155,7 @@ void choose_step(const Deck& lab, const Plan& lab_plan, Boosted& boosted) {
 }
 
 /// A beam with a field cannot be added later, as a plasma can.
-void check_beams(const Deck& lab, const Deck& deck, std::vector<std::string>& errors) {
+void check_beams(const Deck& deck) {
   for (const Species& species : deck.species) {
     if (!species.is_beam()) continue;
     std::vector<double> places;
@@ -168,16 +166,41 @@ void check_beams(const Deck& lab, const Deck& deck, std::vector<std::string>& er
         places.push_back(species.bunch->center[2] + side * species.bunch->sigma[2]);
     }
     const auto is_outside = [&](double z) {
-      const double start = start_of_approach(deck.frame, std::clamp<double>(z, 0, lab.grid.nz),
+      const double start = start_of_approach(deck.frame, std::clamp<double>(z, 0, deck.lab_nz),
                                              approach_velocity(deck, species));
       return start < -1 || start > deck.grid.nz + 1;
     };
     if (std::ranges::none_of(places, is_outside)) continue;
-    errors.push_back(lab.message(
-        "frame.gamma",
+    throw CannotBoost(
         fmt::format("at {:g}, '{}' does not keep up with the window well enough to be in the box "
                     "from the start; lower it, or make that species a test species",
-                    deck.frame.gamma(), species.name)));
+                    deck.frame.gamma(), species.name));
+  }
+}
+
+void check_features(const Deck& deck, double gamma) {
+  const auto refuse = [](const std::string& what) {
+    throw CannotBoost("a boosted frame cannot work with " + what);
+  };
+  const double beta = Frame(gamma).beta();
+  if (deck.grid.periodic_z) {
+    refuse("boundaries.z = \"periodic\"");
+  } else if (deck.grid.window_speed <= beta) {
+    refuse(fmt::format("a window that is slower than itself; window.speed must be above {:.6g}",
+                       beta));
+  }
+  for (const Laser& laser : deck.lasers) {
+    if (laser.direction < 0)
+      refuse(fmt::format("laser.{}.direction = \"-z\", whose waves it would shorten", laser.name));
+    if (laser.plane && gamma < 1.5)
+      refuse(fmt::format("laser.{}.plane below gamma = 1.5, where it would shine backward too",
+                         laser.name));
+  }
+  for (const Species& species : deck.species) {
+    if (species.plasma && species.plasma->drift_u[2] != 0)
+      refuse(fmt::format("species.{}.drift_u along z", species.name));
+    if (species.is_beam() && !species.mobile)
+      refuse(fmt::format("species.{}.mobile = false for listed particles", species.name));
   }
 }
 
@@ -205,48 +228,18 @@ bool is_dopant(const Deck& deck, const Plan& plan, std::size_t index) {
   return for_beams > 0 && (species.test || electrons < 0.3 * plan.electron_density);
 }
 
-std::vector<std::string> obstacles_to_boost(const Deck& deck, double gamma) {
-  std::vector<std::string> errors;
-  const auto refuse = [&](const std::string& what) {
-    errors.push_back(deck.message("frame.gamma", "a boosted frame cannot work with " + what));
-  };
-  const double beta = Frame(gamma).beta();
-  if (deck.grid.periodic_z) {
-    refuse("boundaries.z = \"periodic\"");
-  } else if (deck.grid.window_speed <= beta) {
-    refuse(fmt::format("a window that is slower than itself; window.speed must be above {:.6g}",
-                       beta));
-  }
-  for (const Laser& laser : deck.lasers) {
-    if (laser.direction < 0)
-      refuse(fmt::format("laser.{}.direction = \"-z\", whose waves it would shorten", laser.name));
-    if (laser.plane && gamma < 1.5)
-      refuse(fmt::format("laser.{}.plane below gamma = 1.5, where it would shine backward too",
-                         laser.name));
-  }
-  for (const Species& species : deck.species) {
-    if (species.plasma && species.plasma->drift_u[2] != 0)
-      refuse(fmt::format("species.{}.drift_u along z", species.name));
-    if (species.is_beam() && !species.mobile)
-      refuse(fmt::format("species.{}.mobile = false for listed particles", species.name));
-  }
-  return errors;
-}
-
 std::shared_ptr<const Boosted> boost_run(const Deck& lab, const Plan& lab_plan, double gamma) {
-  std::vector<std::string> errors = obstacles_to_boost(lab, gamma);
-  if (!errors.empty()) throw InputError(list_errors(errors));
+  check_features(lab, gamma);
   const auto boosted = std::make_shared<Boosted>(Boosted{lab, {}, lab_plan.dt});
   Deck& deck = boosted->deck;
   Plan& plan = boosted->plan;
   if (deck.numerics.filter != Filter::kNone) deck.numerics.filter = Filter::kSteep;
   place_box(lab, gamma, deck);
-  check_beams(lab, deck, errors);
-  if (!errors.empty()) throw InputError(list_errors(errors));
+  check_beams(deck);
   boosted->dopant_layers =
       lab.frame_request.dopant_layers.value_or(dopant_layers(lab, lab_plan, deck.frame));
   convert_plasmas(lab, lab_plan, *boosted);
-  choose_step(lab, lab_plan, *boosted);
+  choose_step(lab_plan, *boosted);
 
   const double pace = deck.frame.lab_pace(deck.grid.window_speed);
   for (Interval* every : {&deck.output.every, &deck.checkpoint.every})

@@ -2,6 +2,8 @@
 
 // A laboratory deck, as it is computed in a boosted frame.
 
+#include <stdexcept>
+
 #include "modes/plan/plan.hpp"
 
 namespace dualwake {
@@ -32,10 +34,12 @@ struct Boosted {
 /// Whether a gas gives a beam with work, and few of the plasma's electrons.
 bool is_dopant(const Deck& deck, const Plan& plan, std::size_t species);
 
-/// What keeps a deck from running at a gamma, as messages; none if nothing does.
-std::vector<std::string> obstacles_to_boost(const Deck& deck, double gamma);
+/// Says what keeps a deck from running at a gamma, and after a semicolon what would help.
+struct CannotBoost : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
 
-/// Throws InputError if the run is impossible in that frame.
+/// Throws CannotBoost.
 std::shared_ptr<const Boosted> boost_run(const Deck& deck, const Plan& plan, double gamma);
 
 /// The deck and the plan that the steps follow.

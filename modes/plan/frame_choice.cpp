@@ -30,8 +30,8 @@ struct Choice {
   std::string reason;
 };
 
-double cost_in(const Deck& deck, Plan plan, std::shared_ptr<const Boosted> boosted) {
-  plan.boosted = std::move(boosted);
+double cost_in(const Deck& deck, Plan plan, const std::shared_ptr<const Boosted>& boosted) {
+  plan.boosted = boosted;
   return CostCurve(deck, plan, Rates(deck.numerics, plan.layout.planes())).total();
 }
 
@@ -48,11 +48,9 @@ Choice fastest_accurate(const Deck& deck, const Plan& plan) {
       boosted = boost_run(deck, plan, gamma);
       if (boosted->cherenkov_exponent > kSafeExponent) fault = kUnstable;
       if (gamma > limit.gamma) fault = limit.reason;
-    } catch (const InputError& error) {
+    } catch (const CannotBoost& error) {
       const std::string text = error.what();
-      const std::string key = "frame.gamma: ";
-      const std::size_t start = text.find(key) + key.size();
-      choice.reason = text.substr(start, text.find_first_of(";\n", start) - start);
+      choice.reason = text.substr(0, text.find(';'));
       break;
     }
     if (!fault.empty()) {
@@ -77,7 +75,11 @@ Choice fastest_accurate(const Deck& deck, const Plan& plan) {
 void choose_frame(const Deck& deck, Plan& plan) {
   const std::optional<double> gamma = deck.frame_request.gamma;
   if (gamma) {
-    if (*gamma > 1) plan.boosted = boost_run(deck, plan, *gamma);
+    try {
+      if (*gamma > 1) plan.boosted = boost_run(deck, plan, *gamma);
+    } catch (const CannotBoost& error) {
+      throw InputError(deck.message("frame.gamma", error.what()));
+    }
     return;
   }
   Choice choice = fastest_accurate(deck, plan);
@@ -95,7 +97,8 @@ double safe_gamma(const Deck& deck, const Plan& plan) {
 }
 
 void advise_on_frame(Adviser& adviser) {
-  const auto& [deck, plan, warnings] = adviser;
+  const Deck& deck = adviser.deck;
+  const Plan& plan = adviser.plan;
   if (!plan.boosted) return;
   const double gamma = plan.boosted->deck.frame.gamma();
   std::vector<std::string> faults;

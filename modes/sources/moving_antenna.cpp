@@ -37,7 +37,7 @@ Layout lab_rows(const Deck& deck, const Plan& plan) {
   grid.dr *= deck.frame.doppler();
   grid.nz = deck.lab_nz;
   const Planes planes = plan.layout.planes();
-  return {grid, plan.dt, planes.mirrored() ? std::optional(planes.mirror()) : std::nullopt};
+  return {grid, plan.dt, planes.mirror_if_any()};
 }
 
 Pulse pulse_at(const Deck& deck, const Plan& plan, std::size_t index, double lab_z) {

@@ -38,8 +38,7 @@ struct Trial {
     const Planes planes = setup.plan.layout.planes();
     plan.dt = setup.plan.dt;
     plan.stencils = setup.plan.stencils;
-    plan.layout = Layout(deck.grid, plan.dt,
-                         planes.mirrored() ? std::optional(planes.mirror()) : std::nullopt,
+    plan.layout = Layout(deck.grid, plan.dt, planes.mirror_if_any(),
                          setup.plan.layout.radial().has_inertia());
     plan.surveys = {survey_plasma(deck, deck.species[0], planes.mirrored(), 0)};
   }
