@@ -6,7 +6,19 @@ from lasy.laser import Laser
 from lasy.profiles import GaussianProfile
 from scipy.constants import epsilon_0
 
-from harness import DOUBLE, WALL, WINDOW, box, datasets, distance, electrons, laser, probes, um
+from harness import (
+    DOUBLE,
+    WALL,
+    WINDOW,
+    box,
+    datasets,
+    distance,
+    electrons,
+    laser,
+    long_run,
+    probes,
+    um,
+)
 from theory import REST_MEV
 
 
@@ -242,3 +254,15 @@ def test_the_instability_is_foretold_and_noticed(bench):
     assert 1 < good < 12
     calm = bench.run(deck | at(good) | {"time.end": um(50 * good**2)}, name="calm").summary
     assert not [text for text in calm["warnings"] if "instability" in text]
+
+
+@pytest.mark.long
+def test_a_stage_of_a_hundred_boxes(report):
+    channel = "max(0, min(1, z / 200, (4000 - z) / 200)) * (1 + (r / 60)^2)"
+    deck = box(-48, 0, 80, 1200, 64) | WINDOW | {"time": {"end": "4.1 mm", "courant": 0.9}}
+    deck |= laser(1, 24, 30, -13, 0) | {"profile.channel.expression": channel}
+    deck |= electrons(1e18, [1, 1, 4], profile="channel", r_max="65 um")
+    deck |= probes(*[(0, 0, z, 0, 0, 200) for z in range(-30, -40, -2)], every=1000)
+    deck |= {"output": {"every": "1 mm", "history_every": 1000}}
+    lab, ours = (long_run(deck | at(g), threads=1).tracks().work_lwfa_MeV for g in (1, 10))
+    assert report("boost.stage", (abs(ours - lab).max(axis=1) / lab[:, -1]).max()) < 0.015
