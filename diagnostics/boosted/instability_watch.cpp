@@ -19,6 +19,12 @@ double weakest_wake(const Deck& deck) {
   return deck.lasers.empty() && std::ranges::none_of(deck.species, drives) ? 0.1 : 0.01;
 }
 
+/// A sheath and the particles' noise alone reach 6% on fine rows. So a low share counts only where
+/// linear theory leaves room for the instability.
+double tolerance(const Boosted& boosted) {
+  return boosted.cherenkov_exponent > kSafeExponent ? 0.03 : 0.12;
+}
+
 /// The mean squares of E_z and of its short waves, over the rings of the box.
 void measure_column(const RunView& run, std::int64_t column, std::span<double> means) {
   const Layout& layout = run.plan.layout;
@@ -69,9 +75,10 @@ void InstabilityWatch::sample(const RunView& run, Warnings& warnings) {
   const double wake =
       std::max(strongest_, square(weakest_wake(run.deck)) * run.plan.electron_density);
   const double share = std::sqrt(sum_records(columns, 2, 1)[1] / wake);
-  const bool known = worst_share_ > kTolerance;
+  const double limit = tolerance(*run.lab_plan.boosted);
+  const bool known = worst_share_ > limit;
   worst_share_ = std::max(worst_share_, share);
-  if (known || share <= kTolerance) return;
+  if (known || share <= limit) return;
   const double gamma = run.deck.frame.gamma();
   const double safe = safe_gamma(run.lab_deck, run.lab_plan);
   warnings.raise(
@@ -79,7 +86,7 @@ void InstabilityWatch::sample(const RunView& run, Warnings& warnings) {
       fmt::format(": at step {} of the frame, its waves are {:.2g}% of the wake, and the limit is "
                   "{:g}%. The result may be wrong; use frame.gamma = {:.3g}{}, or more cells along "
                   "z. If they are a warm plasma's noise, use more particles",
-                  run.step(), 100 * share, 100 * kTolerance,
+                  run.step(), 100 * share, 100 * limit,
                   safe < gamma ? safe : std::max(1.0, 0.7 * gamma),
                   run.deck.numerics.shape < 3 ? ", numerics.shape = 3" : ""));
 }

@@ -4,13 +4,11 @@
 
 namespace dualwake {
 
-/// Watches a boosted run for the numerical Cherenkov instability. Its waves are short both along z
-/// and across it, and fill the plasma, which no laser or wake does. So the measure is the rms of
-/// that part of E_z in a column, over the rms of the whole E_z in the column where that is largest.
+/// Watches a boosted run for the numerical Cherenkov instability, whose waves are short both along
+/// z and across it. The measure is the rms of that part of E_z in any column, over the largest rms
+/// of E_z that a column has had.
 class InstabilityWatch final : public Diagnostic {
  public:
-  static constexpr double kTolerance = 0.03;
-
   [[nodiscard]] std::string name() const override { return "instability_watch"; }
   [[nodiscard]] bool is_due(const RunView& run) const override;
   void sample(const RunView& run, Warnings& warnings) override;

@@ -49,7 +49,7 @@ template <class K, class D, class Real>
 HWY_INLINE Polar<D> to_polar(D d, hn::Vec<D> x, hn::Vec<D> y, const Harmonic<D>& to_mirror,
                              const Workspace<Real>& work) {
   x += constant(d, 1e-15);  // gives a particle on the axis an azimuth
-  const auto squared = hn::MulAdd(x, x, hn::MulAdd(y, y, constant(d, 1e-37)));  // never 0
+  const auto squared = hn::Max(hn::MulAdd(x, x, y * y), constant(d, 1e-37));
   const auto inverse_r = inverse_root(d, squared);
   Harmonic<D> azimuth{x * inverse_r, y * inverse_r};
   if (K::planes(work).mirrored()) azimuth.turn_by(to_mirror);

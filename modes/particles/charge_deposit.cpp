@@ -6,7 +6,7 @@ RingWeights::RingWeights(const Vector3& place, const TileBox& box, int order, Pl
                          const RowMap& rows)
     : planes(run_planes),
       x(place[0] + 1e-15),  // as in the kernel: a particle on the axis has azimuth 0
-      r(std::sqrt(x * x + place[1] * place[1] + 1e-37)),
+      r(std::sqrt(std::max(x * x + place[1] * place[1], 1e-37))),
       shape(order, rows.place(r)),
       first_row(shape.first - box.first_row + kDepositMargin),
       turn(std::complex(x / r, place[1] / r) *

@@ -16,8 +16,6 @@ namespace {
 
 constexpr std::array kGammas{1.5,  2.0,  3.0,  4.0,  5.0,  6.0,  8.0, 10.0,
                              12.0, 15.0, 20.0, 25.0, 30.0, 40.0, 50.0};
-/// Of Boosted::cherenkov_exponent.
-constexpr double kSafeExponent = 4;
 /// A boost is taken only if it saves this factor, and a higher one only if it saves a further
 /// tenth.
 constexpr double kLeastSaving = 1.5;
