@@ -101,9 +101,9 @@ struct Ray {
 /// Whether a z lies in the laboratory's window at a step.
 inline bool is_in_window(const Plan& lab_plan, std::int64_t step, double z) {
   const Range window = lab_plan.layout.window(step);
-  constexpr double kRounding = 1e-6;
-  return z >= static_cast<double>(window.begin) - kRounding &&
-         z <= static_cast<double>(window.end) + kRounding;
+  constexpr double kSlack = 1e-6;
+  return z >= static_cast<double>(window.begin) - kSlack &&
+         z <= static_cast<double>(window.end) + kSlack;
 }
 
 }  // namespace dualwake

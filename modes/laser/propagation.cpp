@@ -29,7 +29,8 @@ void propagate(std::vector<Complex>& f, int n, double k, double distance, double
   // With g = (1 - L)^-1 f, the step (1 - L)^-1 (1 + L) f is 2 g - f.
   std::vector<Complex> g(kPropagatedRings);
   for (int stage = 0; stage < kPropagationSteps; ++stage) {
-    for (int j = 0; j < kPropagatedRings; ++j) g[j] = (f[j] + (j > 0 ? below[j] * g[j - 1] : 0)) * pivot[j];
+    for (int j = 0; j < kPropagatedRings; ++j)
+      g[j] = (f[j] + (j > 0 ? below[j] * g[j - 1] : 0)) * pivot[j];
     for (int j = kPropagatedRings - 2; j >= 0; --j) g[j] += above[j] * pivot[j] * g[j + 1];
     for (int j = 0; j < kPropagatedRings; ++j) f[j] = 2.0 * g[j] - f[j];
   }
@@ -44,7 +45,8 @@ Pulse propagated(const Pulse& pulse, double distance, double r_max) {
     auto& waves = (*rings)[harmonic];
     waves.assign(pulse.k.size(), std::vector<Complex>(kPropagatedRings));
     parallel_for(std::ssize(waves), [&, n = harmonic](int i) {
-      for (int j = 0; j < kPropagatedRings; ++j) waves[i][j] = pulse.amplitude(n, i, (j + 0.5) * dr);
+      for (int j = 0; j < kPropagatedRings; ++j)
+        waves[i][j] = pulse.amplitude(n, i, (j + 0.5) * dr);
       propagate(waves[i], n, pulse.k[i], distance, dr);
     });
   }
