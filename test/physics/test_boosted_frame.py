@@ -265,4 +265,4 @@ def test_a_stage_of_a_hundred_boxes(report):
     deck |= probes(*[(0, 0, z, 0, 0, 200) for z in range(-30, -40, -2)], every=1000)
     deck |= {"output": {"every": "1 mm", "history_every": 1000}}
     lab, ours = (long_run(deck | at(g), threads=1).tracks().work_lwfa_MeV for g in (1, 10))
-    assert report("boost.stage", (abs(ours - lab).max(axis=1) / lab[:, -1]).max()) < 0.015
+    assert report("boost.stage", (abs(ours - lab).max(axis=1) / lab[:, -1]).max()) < 0.005
