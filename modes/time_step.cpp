@@ -17,7 +17,8 @@ void advance_one_step(State<Real>& state) {
   }
   if (state.particles.deposits()) {
     const auto timer = state.timers.measure(Phase::kCurrent);
-    state.particles.sum_current();  // J at n + 1/2
+    const double earlier = state.particles.sum_current();  // J at n + 1/2
+    state.timers.reassign(earlier, Phase::kParticles, Phase::kCurrent);
   }
   const auto timer = state.timers.measure(Phase::kFields);
   for (Antenna& antenna : state.antennas)

@@ -27,21 +27,23 @@ ParticleView Passage::at(double time, const ParticleSchema& schema,
   // Gamma is not linear in u. The works share that difference, so that they still add up to it.
   const double excess =
       gamma_of(view.momentum) - between(gamma_of(before.momentum), gamma_of(after.momentum), share);
-  const auto share_out = [&](int first, int stop, std::optional<int> more = {}) {
-    const auto size_of = [&](int i) {
-      return std::abs(after.first_wide[i * wide_stride] - before.first_wide[i * wide_stride]);
-    };
-    double total = more ? size_of(*more) : 0;
-    for (int i = first; i < stop; ++i) total += size_of(i);
-    if (total == 0) {
-      wide[stop - 1] += excess;
-      return;
-    }
-    for (int i = first; i < stop; ++i) wide[i] += excess * (size_of(i) / total);
-    if (more) wide[*more] += excess * (size_of(*more) / total);
+  const auto size_of = [&](int first, int stop) {
+    double size = 0;
+    for (int i = first; i < stop; ++i)
+      size += std::abs(after.first_wide[i * wide_stride] - before.first_wide[i * wide_stride]);
+    return size;
   };
-  share_out(schema.work_by_mode, schema.work_z, schema.work_external);
-  share_out(schema.work_z, schema.work_perp + 1);
+  const auto share_out = [&](double amount, int first, int stop) {
+    const double total = size_of(first, stop);
+    for (int i = first; i < stop; ++i)
+      wide[i] += amount * (total > 0 ? size_of(i, i + 1) / total : 1.0 / (stop - first));
+  };
+  const double external = size_of(schema.work_external, schema.work_external + 1);
+  const double of_grid =
+      external > 0 ? excess / (1 + external / size_of(schema.work_by_mode, schema.work_z)) : excess;
+  wide[schema.work_external] += excess - of_grid;
+  share_out(of_grid, schema.work_by_mode, schema.work_z);
+  share_out(of_grid, schema.work_z, schema.work_perp + 1);
   return view;
 }
 

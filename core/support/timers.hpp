@@ -34,6 +34,11 @@ class Timers {
   [[nodiscard]] Scope measure(Phase phase) { return {*this, phase}; }
   [[nodiscard]] double seconds(Phase phase) const { return seconds_[index(phase)]; }
 
+  void reassign(double seconds, Phase from, Phase to) {
+    seconds_[index(from)] -= seconds;
+    seconds_[index(to)] += seconds;
+  }
+
   /// Time in the step loop without output.
   [[nodiscard]] double loop_seconds() const {
     double total = 0;

@@ -5,7 +5,7 @@
 #include <array>
 #include <vector>
 
-#include "modes/fields/fields.hpp"
+#include "modes/fields/ghost_rows.hpp"
 
 namespace dualwake {
 
@@ -38,15 +38,16 @@ struct CurlOperator {
   Stretch<Real> radius_of_r, slope, radius_of_z;
 };
 
-/// One plane of one column. Pointers are to the column's first slice, by component.
+/// One plane of neighbouring columns. Pointers are to their first slice, by component.
 template <class Real>
 struct CurlTask {
   std::array<Real*, 3> target{};
   std::array<Real*, 3> mean{};  ///< gets the mean of the old and new target; may be null
   std::array<const Real*, 3> source{};
-  std::array<const Real*, 3> partner{};  ///< the source's other plane of the same mode
-  std::array<const Real*, 3> current{};  ///< may be null
-  std::array<Real*, kAbsorberTerms> absorber{};
+  std::array<const Real*, 3> partner{};          ///< the source's other plane of the same mode
+  std::array<const Real*, 3> current{};          ///< may be null
+  std::array<Real*, kAbsorberTerms> absorber{};  ///< may be null
+  std::array<GhostRows<Real>, 3> ghosts{};
   std::array<bool, 3> is_zero{};  ///< by symmetry, so that it needs no update
   Real signed_mode = 0;
   const Real* axial_step = nullptr;  ///< of its mode

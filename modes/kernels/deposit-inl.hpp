@@ -183,7 +183,7 @@ HWY_INLINE void add_step(const SumLayout<K>& layout, const Real* factors, Real* 
   int at = 0;
   const auto add = [&](int k, hn::Vec<D> along_z, hn::Vec<D> factor) DUALWAKE_INLINE {
     Real* sum = sums + k * layout.size + at;
-    hn::Store(hn::MulAdd(along_z, factor, hn::Load(d, sum)), d, sum);
+    hn::Store(mul_add_beside_stores(along_z, factor, hn::Load(d, sum)), d, sum);
   };
   for (; at + kLanes<D> <= layout.first_axial; at += kLanes<D>) {
     const auto factor = hn::Load(d, factors + at);
@@ -191,9 +191,9 @@ HWY_INLINE void add_step(const SumLayout<K>& layout, const Real* factors, Real* 
   }
   if constexpr (SumLayout<K>::kShared) {
     const auto factor = hn::Load(d, factors + at);
-    const auto transverse = hn::FirstN(d, layout.first_axial - at);
+    constexpr int kTransverse = SumLayout<K>::kTransverse % kLanes<D>;
     unrolled<kEnd, kFirst>([&](int k) DUALWAKE_INLINE {
-      add(k, hn::IfThenElse(transverse, means[k], fluxes[k]), factor);
+      add(k, first_lanes_of<kTransverse>(d, means[k], fluxes[k]), factor);
     });
     at += kLanes<D>;
   }

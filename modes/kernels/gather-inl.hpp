@@ -23,6 +23,11 @@ struct Polar {
 /// exp(i m theta), raised one mode at a time.
 template <class D>
 struct Harmonic {
+  HWY_INLINE Harmonic(hn::Vec<D> real, hn::Vec<D> imaginary) : cosine(real), sine(imaginary) {}
+  /// GCC would copy the whole through the stack, in pieces that are slow to load again.
+  HWY_INLINE Harmonic(const Harmonic& other) : cosine(other.cosine), sine(other.sine) {}
+  Harmonic& operator=(const Harmonic&) = delete;
+
   hn::Vec<D> cosine, sine;
 
   HWY_INLINE void turn_by(const Harmonic& first) {

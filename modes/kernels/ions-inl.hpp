@@ -17,8 +17,7 @@ namespace dualwake::HWY_NAMESPACE {
 
 template <class D>
 HWY_INLINE hn::Vec<D> length(D d, hn::Vec<D> a, hn::Vec<D> b) {
-  const auto squared = hn::MulAdd(a, a, hn::MulAdd(b, b, constant(d, 1e-30)));
-  return squared * inverse_root(d, squared);
+  return root(d, hn::MulAdd(a, a, hn::MulAdd(b, b, constant(d, 1e-30))));
 }
 
 /// The largest |E| around the azimuth, or a little more. A mode's transverse field is two parts of

@@ -45,9 +45,8 @@ struct RateTable {
 
 template <class Real>
 struct Kernels {
+  /// Includes the radial absorber and the ghost rows, but not the values on the axis.
   void (*add_curl)(const CurlOperator<Real>&, const CurlTask<Real>&);
-  /// Corrects what add_curl did in the radial absorber.
-  void (*absorb)(const CurlOperator<Real>&, const CurlTask<Real>&);
   /// Whether no magnitude passes a bound, in whole vectors of some slices.
   bool (*all_below)(const Real*, std::ptrdiff_t stride, int slices, int lanes, Real bound);
 

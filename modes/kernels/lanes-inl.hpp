@@ -88,6 +88,26 @@ HWY_INLINE void add_to(hn::Vec<D> v, D d, hn::TFromD<D>* values) {
   hn::StoreU(hn::LoadU(d, values) + v, d, values);
 }
 
+/// a b + c, in a loop that also stores a lot. Zen 2 and 3 start no fused multiply-add while they
+/// store a vector, but they do multiply and add, as fast.
+template <class V>
+HWY_INLINE V mul_add_beside_stores(V a, V b, V c) {
+  return HWY_TARGET == HWY_AVX2 ? a * b + c : hn::MulAdd(a, b, c);
+}
+
+/// The first kCount lanes of `a`, and the others of `b`.
+template <int kCount, class D>
+HWY_INLINE hn::Vec<D> first_lanes_of([[maybe_unused]] D d, hn::Vec<D> a, hn::Vec<D> b) {
+#if HWY_TARGET == HWY_AVX2
+  const hn::Repartition<float, D> floats;
+  constexpr int kMask = (1 << (kCount * sizeof(hn::TFromD<D>) / sizeof(float))) - 1;
+  return hn::BitCast(d, hn::Vec256<float>{_mm256_blend_ps(hn::BitCast(floats, b).raw,
+                                                          hn::BitCast(floats, a).raw, kMask)});
+#else
+  return hn::IfThenElse(hn::FirstN(d, kCount), a, b);
+#endif
+}
+
 /// An index outside [0, end), such as NaN, becomes 0, so that a run that has gone wrong reaches its
 /// error message.
 template <class D>
@@ -99,11 +119,14 @@ HWY_INLINE hn::Vec<D> in_range(hn::Vec<D> v, D d, int end) {
 template <class D>
 HWY_INLINE void store_index(hn::Vec<D> v, D d, int end, std::int32_t* indices) {
   const hn::Rebind<std::int32_t, D> di;
-  v = in_range(v, d, end);
   if constexpr (sizeof(hn::TFromD<D>) == sizeof(std::int32_t)) {
-    hn::Store(hn::ConvertTo(di, v), di, indices);
+    // Beside 2^23, a whole number fills the last bits.
+    const hn::RebindToUnsigned<D> du;
+    const auto large = constant(d, 0x1p23);
+    const auto index = hn::BitCast(du, v + large) - hn::BitCast(du, large);
+    hn::Store(hn::BitCast(di, hn::Min(index, hn::Set(du, end - 1))), di, indices);
   } else {
-    hn::Store(hn::DemoteTo(di, v), di, indices);
+    hn::Store(hn::DemoteTo(di, in_range(v, d, end)), di, indices);
   }
 }
 
@@ -119,6 +142,16 @@ HWY_INLINE hn::Vec<D> inverse_root(D d, hn::Vec<D> v) {
     return hn::MulAdd(estimate * constant(d, 0.5), miss, estimate);
   } else {
     return constant(d, 1) / hn::Sqrt(v);
+  }
+}
+
+/// Of a positive number.
+template <class D>
+HWY_INLINE hn::Vec<D> root([[maybe_unused]] D d, hn::Vec<D> v) {
+  if constexpr (kRefineEstimates<D>) {
+    return v * inverse_root(d, v);
+  } else {
+    return hn::Sqrt(v);
   }
 }
 
@@ -238,10 +271,11 @@ HWY_INLINE void store_half_transposed(const Block<D>& vectors, D d, int count, h
 }
 #endif
 
-/// Makes the compiler keep an address in a register of its own. Added up afresh by each
-/// instruction, it would cost x86 processors an extra operation each time.
+/// Makes the compiler keep an address or an offset in a register of its own. Added up afresh by
+/// each instruction, or kept on the stack, it would cost x86 processors an extra operation each
+/// time.
 template <class T>
-HWY_INLINE T* in_register(T* address) {
+HWY_INLINE T in_register(T address) {
   asm("" : "+r"(address));
   return address;
 }

@@ -58,50 +58,85 @@ HWY_INLINE Triple<D> kick(D d, Pusher pusher, hn::Vec<D> half_kick, const Triple
   }
   // With t = tau / gamma and s = 2 t / (1 + t^2), u' = u + (u + u x t) x s. Multiplied out, the
   // root and the division do not wait for each other.
-  gamma = gamma_squared * inverse_root(d, gamma_squared);
+  gamma = root(d, gamma_squared);
   const auto factor = inverse(d, half * (gamma_squared + tau_squared));
   const Triple<D> midway = cross_plus(before, tau, scaled(gamma, before));
   return cross_plus(midway, scaled(factor, tau), scaled_plus(half_kick, e, before));
 }
 
-/// gamma_new - gamma_old = (q dt / m) E . (u_new + u_old) / (gamma_new + gamma_old) holds exactly
-/// and is linear in E, so each part of E gets its own share. `path` is all of it but E.
-template <class K, class D, class Real>
-HWY_INLINE void add_work(D d, const Triple<D>& path, const Triple<D>& e,
-                         const GatheredFields<K, D>& fields, const ParticleSchema& schema,
-                         ParticleArray<Real>& particles, int i) {
-  const Triple<D> polar_path = fields.to_polar(path);
-  Harmonic<D> phase = fields.first;
-  for (int m = 0; m < fields.planes.modes(); ++m) {
-    if (m > 1) phase.turn_by(fields.first);
-    add_to(dot_plus(fields.mode(0, m, phase), polar_path, hn::Zero(d)), d,
-           particles.wide(schema.work_by_mode + m) + i);
-  }
-  add_to(e[2] * path[2], d, particles.wide(schema.work_z) + i);
-  add_to(hn::MulAdd(e[0], path[0], e[1] * path[1]), d, particles.wide(schema.work_perp) + i);
+/// E or B, as in GatheredFields.
+template <class D, class Real>
+HWY_INLINE Triple<D> external_field(D d, int field, int i, const Workspace<Real>& work) {
+  const auto& values = work.gather.external;
+  return {load_as(d, &values[field][i]), load_as(d, &values[field + 1][i]),
+          load_as(d, &values[field + 2][i])};
 }
 
-/// A boosted frame's gamma beta (v x B)_z is laboratory work too. `turn` is all of that but B.
-template <class K, class D, class Real>
-HWY_INLINE void add_magnetic_work(D d, const Triple<D>& turn, const Triple<D>& b,
-                                  const GatheredFields<K, D>& fields,
-                                  const PushSettings<Real>& settings,
-                                  ParticleArray<Real>& particles, int i) {
-  const auto work_of = [](const Triple<D>& along, const Triple<D>& field) DUALWAKE_INLINE {
-    return hn::NegMulAdd(along[1], field[0], along[0] * field[1]);
-  };
+/// What the works need to know of a batch's kicks.
+struct Kicks {
+  alignas(64) BatchValues<double, 3> both;  ///< u_old + u_new
+  /// q dt / 2m, the old gamma squared, and the gamma of the rotation.
+  alignas(64) std::array<double, kBatch> half_kick, old_squared, turning_gamma;
+  alignas(64) std::array<double, kBatch> per_field;  ///< q dt / m / (gamma_old + gamma_new)
+};
+
+/// gamma_new - gamma_old = (q dt / m) E . (u_new + u_old) / (gamma_new + gamma_old) holds exactly
+/// and is linear in E, so each part of E gets its own share. The laboratory's gamma changes by
+/// gamma (d gamma' + beta d u'_z), in which (v x B)_z does work too.
+template <class K, bool kBoosted, class Real>
+HWY_INLINE void add_work(const PushSettings<Real>& settings, const Kicks& kicks,
+                         ParticleArray<Real>& particles, int start, int count,
+                         const Workspace<Real>& work) {
+  using D = Full<double>;
+  const D d;
   const ParticleSchema& schema = settings.schema;
-  const Triple<D> polar_turn = fields.to_polar(turn);
-  Harmonic<D> phase = fields.first;
-  for (int m = 0; m < fields.planes.modes(); ++m) {
-    if (m > 1) phase.turn_by(fields.first);
-    add_to(work_of(polar_turn, fields.mode(kFirstOfB, m, phase)), d,
-           particles.wide(schema.work_by_mode + m) + i);
+  double* const by_mode = particles.wide(schema.work_by_mode) + start;
+  const std::ptrdiff_t next_mode = particles.wide(1) - particles.wide(0);
+  double* const along = particles.wide(schema.work_z) + start;
+  double* const across = particles.wide(schema.work_perp) + start;
+  double* const external =
+      settings.external ? particles.wide(schema.work_external) + start : nullptr;
+  const auto gamma = constant(d, settings.frame.gamma());
+  const auto gamma_beta = gamma * constant(d, settings.frame.beta());
+  for (int i = 0; i < count; i += kLanes<D>) {
+    const GatheredFields<K, D> fields(work, i);
+    Triple<D> both;
+    for (int c = 0; c < 3; ++c) both[c] = hn::Load(d, &kicks.both[c][i]);
+    auto of_e = hn::Load(d, &kicks.per_field[i]);
+    auto of_b = hn::Zero(d);
+    auto of_ez = of_e * both[kZ];
+    if constexpr (kBoosted) {
+      const auto lever = gamma_beta * hn::Load(d, &kicks.half_kick[i]);
+      of_e *= gamma;
+      of_b = lever / hn::Load(d, &kicks.turning_gamma[i]);
+      of_ez = hn::MulAdd(gamma, of_ez, lever + lever);
+    }
+    const auto transverse_work = [&](const Triple<D>& u, const Triple<D>& e,
+                                     const Triple<D>& b) DUALWAKE_INLINE {
+      const auto electric = of_e * hn::MulAdd(u[0], e[0], u[1] * e[1]);
+      return kBoosted ? hn::MulAdd(of_b, hn::NegMulAdd(u[1], b[0], u[0] * b[1]), electric)
+                      : electric;
+    };
+    const Triple<D> polar = fields.to_polar(both);
+    auto along_sum = hn::Zero(d);
+    auto across_sum = hn::Zero(d);
+    Harmonic<D> phase = fields.first;
+    for (int m = 0; m < fields.planes.modes(); ++m) {
+      if (m > 1) phase.turn_by(fields.first);
+      const Triple<D> e = fields.mode(0, m, phase);
+      const auto transverse = transverse_work(polar, e, fields.mode(kFirstOfB, m, phase));
+      add_to(hn::MulAdd(of_ez, e[kZ], transverse), d, by_mode + m * next_mode + i);
+      along_sum += e[kZ];
+      across_sum += transverse;
+    }
+    add_to(of_ez * along_sum, d, along + i);
+    add_to(across_sum, d, across + i);
+    if (external == nullptr) continue;
+    const Triple<D> e = external_field(d, 0, i, work);
+    add_to(
+        hn::MulAdd(of_ez, e[kZ], transverse_work(both, e, external_field(d, kFirstOfB, i, work))),
+        d, external + i);
   }
-  add_to(work_of(turn, b), d, particles.wide(schema.work_perp) + i);
-  if (!settings.external) return;
-  add_to(work_of(turn, scaled_plus(constant(d, -1), fields.total(kFirstOfB), b)), d,
-         particles.wide(schema.work_external) + i);
 }
 
 /// Rounds a step of under a cell to half the lattice's grain.
@@ -140,20 +175,18 @@ HWY_INLINE void push(const PushSettings<Real>& settings, ParticleArray<Real>& pa
   const bool external = static_cast<bool>(settings.external);
   const Pusher pusher = settings.pusher;
   const bool boosted = settings.frame.moves();
+  [[maybe_unused]] Kicks kicks;
 
   for (int i = 0; i < count; i += kLanes<D>) {
     const GatheredFields<K, D> fields(work, i);
-    const Triple<D> grid_e = fields.total(0);
-    Triple<D> e = grid_e;
+    Triple<D> e = fields.total(0);
     Triple<D> b = fields.total(kFirstOfB);
-    Triple<D> u;
-    for (int c = 0; c < 3; ++c) {
-      if (external) {
-        e[c] += load_as(d, &work.gather.external[c][i]);
-        b[c] += load_as(d, &work.gather.external[3 + c][i]);
-      }
-      u[c] = hn::Load(d, momentum[c] + i);
+    if (external) {
+      e = scaled_plus(one, external_field(d, 0, i, work), e);
+      b = scaled_plus(one, external_field(d, kFirstOfB, i, work), b);
     }
+    Triple<D> u;
+    for (int c = 0; c < 3; ++c) u[c] = hn::Load(d, momentum[c] + i);
     const auto half_kick = kick_per_charge * (level != nullptr ? load_as(d, level + i) : charge);
     auto turning_gamma = one;
     const Triple<D> pushed = kick(d, pusher, half_kick, e, b, u, turning_gamma);
@@ -161,32 +194,27 @@ HWY_INLINE void push(const PushSettings<Real>& settings, ParticleArray<Real>& pa
     if constexpr (kPrecise) {
       for (int c = 0; c < 3 && schema.kick >= 0; ++c)
         hn::Store(pushed[c] - u[c], d, particles.wide(schema.kick + c) + start + i);
-      if (schema.work_by_mode < 0) continue;
-      const auto gamma_squared = dot_plus(pushed, pushed, one);
-      const auto gammas =
-          hn::MulAdd(gamma_squared, inverse_root(d, gamma_squared), hn::Sqrt(dot_plus(u, u, one)));
-      const Triple<D> both = scaled_plus(one, u, pushed);
-      Triple<D> path = scaled((half_kick + half_kick) / gammas, both);
-      if (boosted) {
-        // The laboratory's gamma changes by gamma (d gamma' + beta d u'_z).
-        const auto gamma = constant(d, settings.frame.gamma());
-        const auto lever = gamma * constant(d, settings.frame.beta()) * half_kick;
-        path = scaled(gamma, path);
-        path[2] += lever + lever;
-        add_magnetic_work(d, scaled(lever / turning_gamma, both), b, fields, settings, particles,
-                          start + i);
-      }
-      add_work(d, path, grid_e, fields, schema, particles, start + i);
-      if (!external) continue;
-      add_to(dot_plus(scaled_plus(hn::Neg(one), grid_e, e), path, hn::Zero(d)), d,
-             particles.wide(schema.work_external) + start + i);
+      for (int c = 0; c < 3; ++c) hn::Store(u[c] + pushed[c], d, &kicks.both[c][i]);
+      hn::Store(half_kick, d, &kicks.half_kick[i]);
+      hn::Store(dot_plus(u, u, one), d, &kicks.old_squared[i]);
+      hn::Store(turning_gamma, d, &kicks.turning_gamma[i]);
     }
   }
   // In a loop of their own, the roots of several vectors overlap.
   for (int i = 0; i < count; i += kLanes<D>) {
     Triple<D> u;
     for (int c = 0; c < 3; ++c) u[c] = hn::Load(d, momentum[c] + i);
-    const auto inverse_gamma = inverse_root(d, dot_plus(u, u, one));
+    auto inverse_gamma = one;
+    if constexpr (kPrecise) {
+      const auto gamma = hn::Sqrt(dot_plus(u, u, one));
+      const auto gammas = gamma + hn::Sqrt(hn::Load(d, &kicks.old_squared[i]));
+      const auto inverse_of_both = one / (gamma * gammas);
+      const auto half_kick = hn::Load(d, &kicks.half_kick[i]);
+      hn::Store((half_kick + half_kick) * gamma * inverse_of_both, d, &kicks.per_field[i]);
+      inverse_gamma = gammas * inverse_of_both;
+    } else {
+      inverse_gamma = inverse_root(d, dot_plus(u, u, one));
+    }
     for (int c = 0; c < 3; ++c) {
       const auto from = hn::Load(d, position[c] + i);
       const auto moved = c == 2 && boosted ? from + in_grains(d, step[c] * u[c] * inverse_gamma)
@@ -195,6 +223,9 @@ HWY_INLINE void push(const PushSettings<Real>& settings, ParticleArray<Real>& pa
       if constexpr (kPrecise) store_as(moved, d, particles.column(c) + start + i);
     }
   }
+  if (!kPrecise || schema.work_by_mode < 0) return;
+  boosted ? add_work<K, true>(settings, kicks, particles, start, count, work)
+          : add_work<K, false>(settings, kicks, particles, start, count, work);
 }
 
 }  // namespace dualwake::HWY_NAMESPACE

@@ -18,7 +18,6 @@ namespace dualwake::HWY_NAMESPACE {
 template <class K, class Real = typename K::Real>
 Kernels<Real> kernels_of() {
   return {.add_curl = add_curl<Real>,
-          .absorb = absorb<Real>,
           .all_below = all_below<Real>,
           .bound_field = bound_field<Real>,
           .find_exposed = find_exposed<Real>,
@@ -41,6 +40,10 @@ Kernels<Real> kernels_of_shape([[maybe_unused]] Planes planes) {
       if (planes.mirrored() && planes.modes() == 2)
         return kernels_of<Variant<Real, kShape, 2, true>>();
       if (!planes.mirrored() && planes.modes() == 3) return kernels_of<Variant<Real, kShape, 3>>();
+    }
+    if constexpr (kShape == 2 && std::is_same_v<Real, float>) {  // as `converge` usually tries
+      if (planes.mirrored() && planes.modes() == 4)
+        return kernels_of<Variant<Real, kShape, 4, true>>();
     }
   }
   return kernels_of<Variant<Real, kShape, 0>>();

@@ -1,6 +1,5 @@
 #include "modes/particles/charge_density.hpp"
 
-#include "core/grid/sum_tiles.hpp"
 #include "modes/particles/charge_deposit.hpp"
 #include "modes/particles/particle.hpp"
 #include "modes/particles/ring_densities.hpp"
@@ -62,10 +61,19 @@ void find_density(const Deck& deck, Domain<Real>& domain, const DensityRequest& 
   });
 
   density.reshape(domain.cells());
+  density.clear(domain.cells());
   const RingDensities<double> rings(deck, layout, 1);
-  sum_tiles(
-      domain, density, [&](int tile) { return std::span<const double>(buffers[tile]); },
-      [&](Range cells) { rings.finish_charge(density, cells); });
+  TileSums<Real, double> sums(domain, density,
+                              std::bind_front(&RingDensities<double>::finish_charge, &rings));
+  sums.begin();
+  parallel_for(domain.columns().size(), [&](int column) {
+    const int tiles = layout.tiles_per_column();
+    std::vector<const double*> own;
+    for (const auto& buffer : std::span(buffers).subspan(column * tiles, tiles))
+      own.push_back(buffer.empty() ? nullptr : buffer.data());
+    sums.sum_column(column, own);
+  });
+  sums.add_margins();
   domain.neighbours().template exchange_halos<double>({{density, 0, density.planes(), kHalo}});
 }
 

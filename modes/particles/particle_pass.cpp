@@ -2,8 +2,6 @@
 
 #include <numeric>
 
-#include "core/grid/sum_tiles.hpp"
-
 namespace dualwake {
 namespace {
 
@@ -40,7 +38,7 @@ ParticlePass<Real>::ParticlePass(const Deck& deck, double dt, double negligible_
       domain_(domain),
       fields_(fields),
       kernels_(kernels),
-      densities_(deck, domain.layout(), dt),
+      current_(deck, dt, domain, fields.current),
       workers_(thread_count()) {
   if (deck.frame.moves()) sheets_ = std::make_unique<Sheets>(deck, domain.layout(), dt);
   for (int index = 0; index < std::ssize(deck.species); ++index) {
@@ -71,14 +69,17 @@ template <class Real>
 std::int64_t ParticlePass<Real>::advance(std::int64_t step) {
   if (deck_.species.empty()) return 0;
   const auto tiles = domain_.tiles();
-  parallel_for(std::ssize(tiles),
-               [&](int index) { advance_tile(tiles[index], worker_for(tiles[index], step)); });
+  if (deposits_) current_.begin();
+  parallel_for(std::ssize(tiles), [&](int index) {
+    advance_tile(tiles[index], worker_for(tiles[index], step));
+    if (deposits_) current_.tile_done(index);
+  });
   return std::transform_reduce(tiles.begin(), tiles.end(), std::int64_t{0}, std::plus<>(),
                                [](const Tile<Real>& tile) { return tile.pushed; });
 }
 
 template <class Real>
-void ParticlePass<Real>::advance_tile(Tile<Real>& tile, Worker& worker) const {
+void ParticlePass<Real>::advance_tile(Tile<Real>& tile, Worker& worker) {
   Workspace<Real>& work = worker.work;
   tile.pushed = 0;
   tile.events.clear();
@@ -100,14 +101,17 @@ void ParticlePass<Real>::advance_tile(Tile<Real>& tile, Worker& worker) const {
   deposit_moves();
 
   if (deposited) {
-    // The last slice is written in whole vectors.
-    tile.current.resize(fields_.planes.of_vector() * tile.box.deposit_size() + kMaxLanes);
+    current_.lend_buffer(tile);
     kernels_.collect_deposit(work, tile.current.data());
-  } else {
-    tile.current = AlignedVector<Real>();
   }
   if (!sheets_) return;
-  if (!untouched) sheets_->add_current(worker.step, tile);
+  if (!untouched && deposits_) {
+    if (!deposited) {
+      current_.lend_buffer(tile);
+      std::ranges::fill(tile.current, 0);
+    }
+    sheets_->add_current(worker.step, tile);
+  }
   sheets_->advance(worker.step, tile);
 }
 
@@ -307,15 +311,6 @@ ExactSum ParticlePass<Real>::external_work() const {
     if (worker) total += worker->external.work();
   }
   return total;
-}
-
-template <class Real>
-void ParticlePass<Real>::sum_current() {
-  if (fields_.current.cells() != domain_.cells()) fields_.current.reshape(domain_.cells());
-  sum_tiles(
-      domain_, fields_.current,
-      [&](int tile) { return std::span<const Real>(domain_.tiles()[tile].current); },
-      [&](Range cells) { densities_.finish_current(fields_.current, cells); });
 }
 
 template class ParticlePass<float>;

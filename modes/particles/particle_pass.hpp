@@ -4,11 +4,11 @@
 #include <vector>
 
 #include "core/grid/domain.hpp"
+#include "modes/particles/current_sum.hpp"
 #include "modes/particles/departure.hpp"
 #include "modes/particles/external_fields.hpp"
 #include "modes/particles/ionization.hpp"
 #include "modes/particles/restraint.hpp"
-#include "modes/particles/ring_densities.hpp"
 #include "modes/particles/sorter.hpp"
 #include "modes/particles/watch.hpp"
 
@@ -35,8 +35,8 @@ class ParticlePass {
 
   /// Whether any species can carry a current.
   [[nodiscard]] bool deposits() const { return deposits_; }
-  /// Sums the tiles' deposits into J.
-  void sum_current();
+  /// Completes J. Returns the seconds that `advance` has already spent on that.
+  double sum_current() { return current_.finish(); }
   /// What external fields have given to the particles of this rank, since this process began.
   [[nodiscard]] ExactSum external_work() const;
 
@@ -63,7 +63,7 @@ class ParticlePass {
     Bytes records;
   };
 
-  void advance_tile(Tile<Real>& tile, Worker& worker) const;
+  void advance_tile(Tile<Real>& tile, Worker& worker);
   /// Returns whether it deposited.
   bool advance_species(int species, bool untouched, Tile<Real>& tile, Worker& worker) const;
   /// Takes particles that rest in the laboratory back through a boosted frame.
@@ -94,7 +94,7 @@ class ParticlePass {
   Domain<Real>& domain_;
   Fields<Real>& fields_;
   const Kernels<Real>& kernels_;
-  RingDensities<Real> densities_;
+  CurrentSum<Real> current_;
   bool deposits_ = false;
   std::vector<PushSettings<Real>> settings_, rewinds_;  ///< by species
   std::unique_ptr<Sheets> sheets_;

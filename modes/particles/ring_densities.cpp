@@ -48,13 +48,18 @@ std::vector<double> shares_passed_on(RadialShape shape, int rows) {
 /// out = sum of the diagonals times `in`, each one row further up.
 template <int kDiagonals, class T>
 void multiply_band(const std::vector<std::vector<T>>& diagonals, T sign, const T* __restrict in,
-                   T* __restrict out) {
+                   T* __restrict out, std::ptrdiff_t stride, int slices) {
   std::array<const T*, kDiagonals> factors{};
   for (int k = 0; k < kDiagonals; ++k) factors[k] = diagonals[k].data();
-  for (int j = 0, count = static_cast<int>(diagonals[0].size()); j < count; ++j) {
-    T sum = factors[0][j] * in[j];
-    for (int k = 1; k < kDiagonals; ++k) sum += factors[k][j] * in[j + k];
-    out[j] = sign * sum;
+  const auto count = static_cast<int>(diagonals[0].size());
+  for (int i = 0; i < slices; ++i, in += stride, out += stride) {
+    for (int j = 0; j < count; ++j) {
+      T sum = factors[0][j] * in[j];
+      for (int k = 1; k < kDiagonals; ++k) sum += factors[k][j] * in[j + k];
+      out[j] = sign * sum;
+    }
+    // Output may have filled the ghost rows.
+    for (int j = 0; j < kGhostRows; ++j) out[j - kGhostRows] = out[count + j] = 0;
   }
 }
 
@@ -148,57 +153,40 @@ void RingDensities<T>::apply(const Band& band, T sign, const T* source, T* targe
                              int slices) const {
   constexpr std::array kByWidth{multiply_band<1, T>, multiply_band<2, T>, multiply_band<3, T>,
                                 multiply_band<4, T>};
-  const auto multiply = kByWidth[band.diagonals.size() - 1];
-  for (int i = 0, stride = layout_.stride(); i < slices; ++i)
-    multiply(band.diagonals, sign, source + i * stride + kGhostRows - band.below,
-             target + i * stride + kGhostRows);
+  kByWidth[band.diagonals.size() - 1](band.diagonals, sign, source - band.below, target,
+                                      layout_.stride(), slices);
 }
 
 template <class T>
-const T* RingDensities<T>::copy_of(const Slab<T>& slab, int plane, Range cells, int slot) {
-  thread_local std::array<std::vector<T>, 2> copies;
-  copies[slot].assign(slab.slice(plane, cells.begin), slab.slice(plane, cells.end));
-  return copies[slot].data();
-}
-
-template <class T>
-void RingDensities<T>::finish_charge(Slab<T>& charge, Range cells) const {
-  for (int plane = 0; plane < charge.planes(); ++plane) {
-    for (std::int64_t z = cells.begin; z < cells.end; ++z)
-      fold_rings(charge.rows(plane, z), axis_folds_[plane]);
-    apply(charge_[std::min(plane, 1)], 1, copy_of(charge, plane, cells),
-          charge.slice(plane, cells.begin), cells.size());
+void RingDensities<T>::finish_charge(Slices<T> sums, Slices<T> charge) const {
+  for (int plane = 0; plane < layout_.planes().count(); ++plane) {
+    for (int i = 0; i < sums.count; ++i)
+      fold_rings(sums.rows(plane) + i * layout_.stride(), axis_folds_[plane]);
+    apply(charge_[std::min(plane, 1)], 1, sums.rows(plane), charge.rows(plane), sums.count);
   }
 }
 
 template <class T>
-void RingDensities<T>::finish_current(Slab<T>& current, Range cells) const {
+void RingDensities<T>::finish_current(Slices<T> sums, Slices<T> current) const {
   const Planes planes = layout_.planes();
-  const auto finish = [&](const Band& band, T sign, const T* source, int component, int plane) {
-    apply(band, sign, source, current.slice(planes.at(component, plane), cells.begin),
-          cells.size());
-  };
-  const auto copy = [&](int component, int plane, int slot = 0) {
-    return copy_of(current, planes.at(component, plane), cells, slot);
-  };
+  const int stride = layout_.stride();
   for (int plane = 0; plane < planes.count(); ++plane) {
     const T fold = axis_folds_[plane];
-    for (std::int64_t z = cells.begin; z < cells.end; ++z) {
-      T* azimuthal = current.rows(planes.at(kTheta, plane), z);
+    const auto own = [&](Component c) { return sums.rows(planes.at(c, plane)); };
+    const auto finish = [&](Component c, const Band& band, T sign, int into) {
+      apply(band, sign, own(c), current.rows(planes.at(c, into)), sums.count);
+    };
+    for (int at = 0; at < sums.count * stride; at += stride) {
       // The axis has no area, so what the fold sends through it goes around it instead.
-      azimuthal[0] += fold_faces(current.rows(planes.at(kR, plane), z), fold);
-      fold_rings(azimuthal, plane == 0 ? -1 : fold);
-      fold_rings(current.rows(planes.at(kZ, plane), z), fold);
+      own(kTheta)[at] += fold_faces(own(kR) + at, fold);
+      fold_rings(own(kTheta) + at, plane == 0 ? -1 : fold);
+      fold_rings(own(kZ) + at, fold);
     }
-    finish(radial_[std::min(plane, 1)], 1, copy(kR, plane), kR, plane);
-    finish(axial_[std::min(plane, 1)], 1, copy(kZ, plane), kZ, plane);
-  }
-  if (!planes.mirrored()) finish(azimuthal_[0], 1, copy(kTheta, 0), kTheta, 0);
-  for (int m = 1; m < planes.modes(); ++m) {
-    const T* cosine = copy(kTheta, planes.cosine(m));
-    if (!planes.mirrored())
-      finish(azimuthal_[m], 1, copy(kTheta, planes.sine(m), 1), kTheta, planes.cosine(m));
-    finish(azimuthal_[m], -1, cosine, kTheta, planes.sine(m));
+    finish(kR, radial_[std::min(plane, 1)], 1, plane);
+    finish(kZ, axial_[std::min(plane, 1)], 1, plane);
+    if (planes.is_zero(plane, Parity::kOdd)) continue;
+    finish(kTheta, azimuthal_[planes.mode(plane)], plane == 0 || planes.is_sine(plane) ? 1 : -1,
+           planes.partner(plane));
   }
 }
 

@@ -4,6 +4,7 @@
 #include <functional>
 #include <vector>
 
+#include "core/grid/tile_sums.hpp"
 #include "modes/fields/fields.hpp"
 
 namespace dualwake {
@@ -20,8 +21,9 @@ class RingDensities {
  public:
   RingDensities(const Deck& deck, const Layout& layout, double dt);
 
-  void finish_charge(Slab<T>& charge, Range cells) const;
-  void finish_current(Slab<T>& current, Range cells) const;
+  /// Both spoil the sums, and leave out rows that no deposit can reach.
+  void finish_charge(Slices<T> sums, Slices<T> charge) const;
+  void finish_current(Slices<T> sums, Slices<T> current) const;
 
  private:
   /// What follows the folds: row j becomes the sum of diagonals[k][j] times row j + k - below.
@@ -38,8 +40,6 @@ class RingDensities {
   /// Returns the flux that the fold sends through the axis.
   T fold_faces(T* faces, T fold) const;
   void apply(const Band& band, T sign, const T* source, T* target, int slices) const;
-  /// Lasts until this thread uses the slot again.
-  static const T* copy_of(const Slab<T>& slab, int plane, Range cells, int slot = 0);
 
   Layout layout_;
   int rows_;                   ///< that a deposit can reach

@@ -74,7 +74,6 @@ void Sheets::add_current(std::int64_t step, Tile<Real>& tile) const {
   }
   if (buffers.empty()) return;
   const int plane_size = tile.box.deposit_size();
-  tile.current.resize(planes_.of_vector() * plane_size + kMaxLanes);
   for (int sheet = 0; sheet < std::ssize(offsets_); ++sheet) {
     const ShapeWeights before(deck_.numerics.shape, phase(sheet, step));
     const ShapeWeights after(deck_.numerics.shape, phase(sheet, step) - slip_);

@@ -2,10 +2,12 @@
 
 #include "core/parallel/threads.hpp"
 #include "modes/fields/absorbers.hpp"
-#include "modes/fields/ghost_rows.hpp"
 
 namespace dualwake {
 namespace {
+
+/// Columns that a thread advances in one go.
+constexpr int kLongestStretch = 8;
 
 template <class Real>
 std::vector<Real> kernel_taps(const SymmetricFilter& filter) {
@@ -97,51 +99,75 @@ bool Maxwell<Real>::is_idle(const CurlOperator<Real>& curl, const CurlTask<Real>
 }
 
 template <class Real>
-void Maxwell<Real>::apply(Law law, const CurlOperator<Real>& curl, std::optional<double> time,
-                          bool with_current) {
-  const Layout& layout = domain_.layout();
+CurlTask<Real> Maxwell<Real>::make_task(Law law, const CurlOperator<Real>& curl, int plane,
+                                        Range cells, bool with_current) const {
   const bool ampere = law == Law::kAmpere;
   const Planes planes = fields_.planes;
   Slab<Real>& target = ampere ? fields_.e : fields_.b;
-  const auto parity_of = ampere ? electric_parity : magnetic_parity;
   const Slab<Real>& source = ampere ? fields_.b : fields_.e;
+  const auto parity_of = ampere ? electric_parity : magnetic_parity;
+  const auto stagger_of = ampere ? electric_stagger : magnetic_stagger;
+  CurlTask<Real> task{.signed_mode = static_cast<Real>(planes.signed_mode(plane, parity_of(kZ))),
+                      .axial_step = curl.axial_steps[planes.mode(plane)].data(),
+                      .slices = cells.size()};
+  for (int c = 0; c < 3; ++c) {
+    const int at = planes.at(c, plane);
+    task.is_zero[c] = planes.is_zero(plane, parity_of(c));
+    task.ghosts[c] = {c, planes.mode(plane), stagger_of(c), domain_.layout()};
+    task.target[c] = target.slice(at, cells.begin);
+    task.source[c] = source.slice(at, cells.begin);
+    task.partner[c] = source.slice(planes.at(c, planes.partner(plane)), cells.begin);
+    if (!ampere) task.mean[c] = fields_.b_mean.slice(at, cells.begin);
+    if (with_current) task.current[c] = fields_.current.slice(at, cells.begin);
+  }
+  return task;
+}
 
-  parallel_for(domain_.columns().size(), [&](int index) {
-    const Range cells = layout.cells(domain_.columns().begin + index);
-    std::array<Real, kMaxColumnWidth> damping{};
-    for (int i = 0; i < cells.size(); ++i) {
-      const double z = static_cast<double>(cells.begin + i) + (ampere ? 0.5 : 0);
-      damping[i] = static_cast<Real>(time ? axial_damping(layout, z, *time, dt_) : 1);
-    }
-    bool changed = false;
-    for (int plane = 0; plane < planes.count(); ++plane) {
-      CurlTask<Real> task{
-          .signed_mode = static_cast<Real>(planes.signed_mode(plane, parity_of(kZ))),
-          .axial_step = curl.axial_steps[planes.mode(plane)].data(),
-          .slices = cells.size(),
-          .damping = damping.data()};
-      for (int c = 0; c < 3; ++c) {
-        const int at = planes.at(c, plane);
-        task.is_zero[c] = planes.is_zero(plane, parity_of(c));
-        task.target[c] = target.slice(at, cells.begin);
-        task.source[c] = source.slice(at, cells.begin);
-        task.partner[c] = source.slice(planes.at(c, planes.partner(plane)), cells.begin);
-        if (!ampere) task.mean[c] = fields_.b_mean.slice(at, cells.begin);
-        if (with_current) task.current[c] = fields_.current.slice(at, cells.begin);
-      }
-      if (time && is_idle(curl, task)) continue;
-      kernels_.add_curl(curl, task);
-      changed = true;
-      if (!time || !layout.grid().open_r) continue;
-      for (int term = 0; term < kAbsorberTerms; ++term) {
+template <class Real>
+void Maxwell<Real>::apply_to_stretch(Law law, const CurlOperator<Real>& curl, Range columns,
+                                     std::optional<double> time, bool with_current) const {
+  const Layout& layout = domain_.layout();
+  const bool ampere = law == Law::kAmpere;
+  const Planes planes = fields_.planes;
+  const Range all = layout.cells(columns);
+  std::array<Real, kLongestStretch * kMaxColumnWidth> damping;
+  for (int i = 0; i < all.size(); ++i) {
+    const double z = static_cast<double>(all.begin + i) + (ampere ? 0.5 : 0);
+    damping[i] = static_cast<Real>(time ? axial_damping(layout, z, *time, dt_) : 1);
+  }
+  const auto is_busy = [&](int plane, std::int64_t column) {
+    return !time || !is_idle(curl, make_task(law, curl, plane, layout.cells(column), with_current));
+  };
+  for (int plane = 0; plane < planes.count(); ++plane) {
+    for (Range busy{columns.begin, columns.begin}; busy.end < columns.end;
+         busy.begin = ++busy.end) {
+      while (busy.end < columns.end && is_busy(plane, busy.end)) ++busy.end;
+      if (busy.size() == 0) continue;
+      const Range cells = layout.cells(busy);
+      CurlTask<Real> task = make_task(law, curl, plane, cells, with_current);
+      task.damping = &damping[cells.begin - all.begin];
+      for (int term = 0; term < kAbsorberTerms && time && layout.grid().open_r; ++term) {
         task.absorber[term] = fields_.absorber.slice(
             fields_.memory_at(law, static_cast<AbsorberTerm>(term), plane), cells.begin);
       }
-      kernels_.absorb(curl, task);
+      kernels_.add_curl(curl, task);
     }
-    if (!changed) return;
-    fill_ghost_rows(target, cells, ampere ? electric_stagger : magnetic_stagger, layout);
-    if (!ampere) fill_ghost_rows(fields_.b_mean, cells, magnetic_stagger, layout);
+  }
+  fill_axis(ampere ? fields_.e : fields_.b, planes, all, ampere);
+  if (!ampere) fill_axis(fields_.b_mean, planes, all, false);
+}
+
+template <class Real>
+void Maxwell<Real>::apply(Law law, const CurlOperator<Real>& curl, std::optional<double> time,
+                          bool with_current) {
+  // A cell's arithmetic is the same in a stretch of any length. Long ones repeat less of the
+  // filters' reach, and short ones share out more evenly.
+  const Range columns = domain_.columns();
+  const int shares = thread_count() > 1 ? 3 * thread_count() : 1;
+  const int length = std::clamp(columns.size() / shares, 1, kLongestStretch);
+  parallel_for(round_up(columns.size(), length) / length, [&](int index) {
+    const std::int64_t first = columns.begin + std::int64_t{index} * length;
+    apply_to_stretch(law, curl, columns.overlap({first, first + length}), time, with_current);
   });
 }
 

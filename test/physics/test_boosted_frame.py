@@ -210,6 +210,7 @@ def test_external_fields_do_their_work_and_an_undulator_radiates(bench):
     work = datasets(boosted.folder / "tracks.h5")["probe/work_external"][0] * REST_MEV
     assert work == pytest.approx(0.01 * (ours.zeta_um[0] + ours.ct_um[0] + 2), abs=3e-3)
     assert np.ptp(ours.energy_MeV[0] - work) < 1e-8
+    assert not (ours.work_perp_MeV.any() or ours.work_z_MeV.any())
     assert distance(ours.x_um, theirs.x_um) < 1e-3
     for name in ("radiated_energy_J", "critical_energy_keV", "wiggler_parameter"):
         figures = [run.summary["beams"]["probe"][name] for run in (boosted, lab)]
