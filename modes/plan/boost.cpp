@@ -236,8 +236,8 @@ std::shared_ptr<const Boosted> boost_run(const Deck& lab, const Plan& lab_plan, 
   if (deck.numerics.filter != Filter::kNone) deck.numerics.filter = Filter::kSteep;
   place_box(lab, gamma, deck);
   check_beams(deck);
-  boosted->dopant_layers =
-      lab.frame_request.dopant_layers.value_or(dopant_layers(lab, lab_plan, deck.frame));
+  boosted->usual_dopant_layers = dopant_layers(lab, lab_plan, deck.frame);
+  boosted->dopant_layers = lab.frame_request.dopant_layers.value_or(boosted->usual_dopant_layers);
   convert_plasmas(lab, lab_plan, *boosted);
   choose_step(lab_plan, *boosted);
 

@@ -20,6 +20,7 @@ struct Boosted {
   Plan plan;
   double lab_dt = 0;
   int dopant_layers = 1;
+  int usual_dopant_layers = 1;  ///< had neither the deck nor a checkpoint set them
   /// The last step that does not depend on where the run ends. A longer run can go on from it.
   std::int64_t fork_step = 0;
   /// The e-foldings of the numerical Cherenkov instability while plasma crosses the box, at most.

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import tomllib
 
 import h5py
 import numpy as np
@@ -148,6 +149,24 @@ def test_a_restart_keeps_what_auto_came_to(bench):
     longer = deck | {"time.end": "3 mm"}
     assert json.loads(bench.check(longer).stdout)["frame"]["gamma"] > first > 1
     assert bench.run(longer, "--restart").summary["frame"]["gamma"] == first
+
+
+def test_the_deck_of_an_extended_run_keeps_the_layers_of_its_dopant(bench):
+    deck = box(-4, 0, 12, 40, 8) | {"window.speed": 1, "checkpoint.every": 10**6, "frame.gamma": 2}
+    deck |= electrons(1e18, [1, 1, 4]) | {
+        "species.beam": {"particle": "electron", "work": True},
+        "species.gas": {"element": "N", "density": "1e15 cm^-3", "electrons": "beam"},
+        "species.gas.per_cell": [1, 1, 1],
+    }
+
+    def layers(deck):
+        return json.loads(bench.check(deck).stdout)["frame"]["dopant_layers"]
+
+    short, longer = deck | {"time.end": "100 um"}, deck | {"time.end": "900 um"}
+    assert layers(short) > layers(longer)
+    bench.run(short)
+    resolved = tomllib.loads((bench.run(longer, "--restart").folder / "deck.toml").read_text())
+    assert resolved["frame"]["dopant_layers"] == layers(short)
 
 
 def test_plot_and_converge(bench, reference):

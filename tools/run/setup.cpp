@@ -26,8 +26,10 @@ void resolve_frame(const Setup& setup, Document& document) {
   document.settings[kGammaKey] = fmt::format("{:.14g}", gamma);
   toml::table& frame = *document.root()["frame"].as_table();
   if (!frame["gamma"].is_number()) frame.insert_or_assign("gamma", gamma);
-  if (setup.plan.boosted)
-    document.settings[kDopantKey] = std::to_string(setup.plan.boosted->dopant_layers);
+  if (!setup.plan.boosted) return;
+  const int layers = setup.plan.boosted->dopant_layers;
+  document.settings[kDopantKey] = std::to_string(layers);
+  if (layers != setup.plan.boosted->usual_dopant_layers) frame.insert("dopant_layers", layers);
 }
 
 }  // namespace
