@@ -18,13 +18,14 @@ void check_fields(const State<Real>& state, int spacing) {
       for (const Real value : rows) bad += is_bad(value) ? 1 : 0;
       if (bad == 0) continue;
       const auto row = std::ranges::find_if(rows, is_bad) - rows.begin();
+      const Event event{static_cast<double>(state.step) * state.plan.dt, static_cast<double>(z)};
       const Units& units = state.deck.units;
       throw RunError(fmt::format(
           "the run is unstable: E is {:.3g} V/m in mode {} at z = {:.5g} um, r = {:.3g} um. Try a "
           "smaller time.courant, a finer grid, or numerics.precision = \"double\"",
           rows[row] * units.electric_field(),
           state.fields.planes.mode(state.fields.planes.plane_at(plane)),
-          units.z_to_si(static_cast<double>(z)) / si::kMicron,
+          units.z_in_microns(state.deck.frame.to_lab(event).z),
           state.plan.layout.radial().radius(static_cast<double>(row)) * units.length /
               si::kMicron));
     }

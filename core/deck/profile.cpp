@@ -58,7 +58,7 @@ class FormulaProfile final : public Profile {
       : formula_(text, Formula::Variables::kZR), units_(units), label_(std::move(label)) {}
 
   [[nodiscard]] double mean(double z_low, double z_high, double r) const override {
-    const double z_um = units_.z_to_si((z_low + z_high) / 2) / si::kMicron;
+    const double z_um = units_.z_in_microns((z_low + z_high) / 2);
     const double r_um = r * units_.length / si::kMicron;
     const std::scoped_lock lock(mutex_);
     const double value = formula_(r_um, 0, z_um);

@@ -165,7 +165,7 @@ void check_start_before_plane(const Value& plane, const Deck& deck, const Specie
         "the bunch must start in the box, with its own field, but its centre is at {:.6g} um; set "
         "species.{}.bunch.z between grid.z_min and grid.z_max. It flies straight from there to "
         "the plane",
-        deck.units.z_to_si(centre) / si::kMicron, species.name));
+        deck.units.z_in_microns(centre), species.name));
   }
 }
 

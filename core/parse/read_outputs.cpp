@@ -55,7 +55,7 @@ void read_output(Table& table, Deck& deck) {
   // Particles that are given one by one or as a bunch are tracked whatever their energy.
   for (auto& species : deck.species) {
     if (!species.track || species.track->min_energy >= 0) continue;
-    species.track->min_energy = species.bunch || !species.particles.empty() ? 0 : output.min_energy;
+    species.track->min_energy = species.is_beam() ? 0 : output.min_energy;
   }
 }
 

@@ -133,7 +133,7 @@ BeamFigures BeamSums::figures(std::span<const double> sums, double back) const {
                   {"rms_theta_y_mrad", std::sqrt(variance(kThetaY)) * 1e3},
                   {"mean_x_um", mean(kPlaceX) * um},
                   {"mean_y_um", mean(kPlaceY) * um},
-                  {"mean_z_um", deck.units.z_to_si(mean(kPlaceZ) + back) / si::kMicron},
+                  {"mean_z_um", deck.units.z_in_microns(mean(kPlaceZ) + back)},
                   {"rms_x_um", std::sqrt(variance(kPlaceX)) * um},
                   {"rms_y_um", std::sqrt(variance(kPlaceY)) * um},
                   {"rms_z_um", std::sqrt(variance(kPlaceZ)) * um},

@@ -95,7 +95,7 @@ FieldFigures FieldSums::figures(std::span<const double> sums, double back) const
                         {{"laser_a0", peak / (strongest.wavenumber * strongest.major_axis())},
                          {"laser_waist_um", std::sqrt(2 * sums[kLaserRSquared] / laser) *
                                                 deck.units.length / si::kMicron},
-                         {"laser_centroid_um", deck.units.z_to_si(centroid) / si::kMicron}});
+                         {"laser_centroid_um", deck.units.z_in_microns(centroid)}});
   result.share_at_side = sums[kLaserAtSide] / laser;
   result.share_at_ends = sums[kLaserAtEnds] / laser;
   result.laser_energy = 2 * laser;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "core/deck/deck.hpp"
@@ -61,5 +63,16 @@ struct Stencils {
 
 /// Lagrange weights for the point at `fraction` between the middle two of `points` (even) samples.
 std::vector<double> interpolation_weights(int points, double fraction);
+
+/// The cubic through the four nearest of sample(0) ... sample(last); zero beyond those.
+template <class Sample>
+auto interpolate_cubic(double place, int last, const Sample& sample) {
+  decltype(sample(0)) value = 0;
+  if (place > last) return value;
+  const int start = std::clamp(static_cast<int>(std::floor(place)) - 1, 0, last - 3);
+  const auto weights = interpolation_weights(4, place - start - 1);
+  for (int j = 0; j < 4; ++j) value += weights[j] * sample(start + j);
+  return value;
+}
 
 }  // namespace dualwake

@@ -52,13 +52,8 @@ Pulse propagated(const Pulse& pulse, double distance, double r_max) {
   }
   Pulse moved = pulse;
   moved.amplitude = [rings, dr](int n, int i, double r) {
-    const double place = r / dr - 0.5;
-    Complex value = 0;
-    if (place > kPropagatedRings - 1) return value;
-    const int start = std::clamp(static_cast<int>(std::floor(place)) - 1, 0, kPropagatedRings - 4);
-    const auto weights = interpolation_weights(4, place - start - 1);
-    for (int j = 0; j < 4; ++j) value += weights[j] * rings->at(n)[i][start + j];
-    return value;
+    return interpolate_cubic(r / dr - 0.5, kPropagatedRings - 1,
+                             [&](int j) { return rings->at(n)[i][j]; });
   };
   return moved;
 }

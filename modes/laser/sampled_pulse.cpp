@@ -112,14 +112,8 @@ RawPulse sampled_pulse(const Laser& laser) {
 
   pulse.amplitude = [spectra, first = envelope.r_first, dr = envelope.dr](int n, int i, double r) {
     const Eigen::MatrixXcd& spectrum = spectra->at(n);
-    const double place = (r - first) / dr;
-    const auto last = static_cast<int>(spectrum.cols()) - 1;
-    Complex value = 0;
-    if (place > last) return value;
-    const int start = std::clamp(static_cast<int>(std::floor(place)) - 1, 0, last - 3);
-    const auto weights = interpolation_weights(4, place - start - 1);
-    for (int j = 0; j < 4; ++j) value += weights[j] * spectrum(i, start + j);
-    return value;
+    return interpolate_cubic((r - first) / dr, static_cast<int>(spectrum.cols()) - 1,
+                             [&](int j) { return spectrum(i, j); });
   };
   return raw;
 }

@@ -23,8 +23,7 @@ void send_away(const Deck& deck, const Domain<Real>& domain, int species, int in
     throw RunError(fmt::format(
         "a particle of '{}' has a position that is not finite, near z = {:.5g} um, r = {:.3g} um. "
         "Check any external field for NaN there, or try a smaller time.courant",
-        deck.species[species].name,
-        deck.units.z_to_si(static_cast<double>(box.origin())) / si::kMicron,
+        deck.species[species].name, deck.units.z_in_microns(static_cast<double>(box.origin())),
         layout.radial().radius(box.first_row + 0.5 * kTileRows) / micron));
   }
 

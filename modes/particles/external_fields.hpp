@@ -41,7 +41,7 @@ class ExternalFields {
       before_.push_back(momentum_of(*schema_, particles, first + i));
       const auto [x, y, z] = from_tile(grid_place(particles, first + i), work.box,
                                        rows_.particle_unit() * frame_.doppler());
-      const double lab_z = units_.z_to_si(frame_.to_lab({time_, z}).z) / si::kMicron;
+      const double lab_z = units_.z_in_microns(frame_.to_lab({time_, z}).z);
       std::array<Vector3, 2> fields{};
       for (std::size_t c = 0; c < formulas_.size(); ++c) {
         auto& formula = formulas_[c];

@@ -26,11 +26,14 @@ inline bool has_half_rings(const Deck& deck, const Species& species, const Zone&
   return !species.ionizes() || std::ranges::none_of(deck.species, outweighs);
 }
 
+inline int loaded_per_ring(const Zone& zone, bool halved) {
+  return halved ? (zone.count[2] + 1) / 2 : zone.count[2];
+}
+
 inline int loaded_per_cell(const Deck& deck, const Species& species, const Zone& zone,
                            bool mirrored) {
-  const auto [along, across, around] = zone.count;
-  return along * across *
-         (mirrored && has_half_rings(deck, species, zone) ? (around + 1) / 2 : around);
+  return zone.count[0] * zone.count[1] *
+         loaded_per_ring(zone, mirrored && has_half_rings(deck, species, zone));
 }
 
 /// The first serial number of a cell's whole rings.

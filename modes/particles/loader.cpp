@@ -217,7 +217,7 @@ void Loader<Real>::load_tile(int species, Range lattice, std::int64_t step,
   for (const Ring& ring : rings) {
     const Zone& zone = plasma.zone_of(grid, ring.row);
     const bool halved = planes.mirrored() && has_half_rings(deck_, kind, zone);
-    points.assign(halved ? (zone.count[2] + 1) / 2 : zone.count[2], {});
+    points.assign(loaded_per_ring(zone, halved), {});
     for (std::int64_t cell = cells.begin; cell < cells.end; ++cell) {
       for (int layer = 0; layer < zone.count[0]; ++layer)
         load_ring(ring, zone, halved, cell, layer);
@@ -241,7 +241,7 @@ void Loader<Real>::load_plasma(Range lattice, std::int64_t step) {
 
 template <class Real>
 void Loader<Real>::place_beam_particle(int species, std::uint64_t serial,
-                                       const InitialParticle& particle) {
+                                       const InitialParticle& particle, double approach) {
   const Grid& grid = deck_.grid;
   const Frame& frame = deck_.frame;
   const double x = particle.position[0] / frame.doppler();
@@ -255,7 +255,7 @@ void Loader<Real>::place_beam_particle(int species, std::uint64_t serial,
               .weight = frame.weight_from_lab(particle.weight),
               .gamma = gamma_of(particle.momentum),
               .position = {particle.position[0], particle.position[1], z}};
-  if (frame.moves()) z = start_of_approach(frame, z, approach_);
+  if (frame.moves()) z = start_of_approach(frame, z, approach);
   const std::int64_t column = domain_.layout().column_at(std::min<std::int64_t>(
       static_cast<std::int64_t>(std::floor(z)), grid.nz - 1 + (frame.moves() ? kColumnWidth : 0)));
   if (!domain_.columns().contains(column)) return;
@@ -269,12 +269,12 @@ template <class Real>
 void Loader<Real>::load_beams() {
   for (int index = 0; index < std::ssize(deck_.species); ++index) {
     const Species& species = deck_.species[index];
-    approach_ = approach_velocity(deck_, species);
+    const double approach = approach_velocity(deck_, species);
     for (std::size_t i = 0; i < species.particles.size(); ++i) {
-      place_beam_particle(index, i, species.particles[i]);
+      place_beam_particle(index, i, species.particles[i], approach);
     }
     for (std::int64_t i = 0; species.bunch && i < species.bunch->count; ++i) {
-      place_beam_particle(index, i, bunch_particle(*species.bunch, i, index, random_));
+      place_beam_particle(index, i, bunch_particle(*species.bunch, i, index, random_), approach);
     }
   }
 }

@@ -33,7 +33,8 @@ class Loader {
   [[nodiscard]] std::vector<Ring> rings_of(const Plasma& plasma) const;
   [[nodiscard]] double slip_by(std::int64_t step) const;
   void load_tile(int species, Range lattice, std::int64_t step, Tile<Real>& tile) const;
-  void place_beam_particle(int species, std::uint64_t serial, const InitialParticle& particle);
+  void place_beam_particle(int species, std::uint64_t serial, const InitialParticle& particle,
+                           double approach);
   void add(int species, const Birth& birth, std::int64_t step, Tile<Real>& tile) const;
 
   const Deck& deck_;
@@ -42,7 +43,6 @@ class Loader {
   const Sheets* sheets_;
   RadialGrid radial_;
   Random random_;
-  double approach_ = 0;                   ///< of the beam that is being loaded
   std::vector<std::vector<Ring>> rings_;  ///< by species
 };
 

@@ -182,7 +182,7 @@ void advise_on_beams(Adviser& adviser) {
     const Species& species = all[index];
     const bool fed = std::ranges::any_of(
         all, [&](const Species& ion) { return std::ranges::count(ion.electrons, index) > 0; });
-    if (!fed && !species.plasma && !species.bunch && species.particles.empty()) {
+    if (!fed && !species.plasma && !species.is_beam()) {
       adviser.warn("species." + species.name, "starts empty and receives no electrons");
     }
     if (species.bunch) check_bunch(adviser, species, *species.bunch);

@@ -68,7 +68,7 @@ void check_laser_fit(Adviser& adviser, const Laser& laser, const Pulse& pulse) {
   const double front = laser.center + laser.direction * pulse.ahead;
   const double back = laser.center - laser.direction * pulse.behind;
   const auto [low, high] = std::minmax(front, back);
-  const auto z_um = [&](double z) { return adviser.deck.units.z_to_si(z) / si::kMicron; };
+  const auto z_um = [&](double z) { return adviser.deck.units.z_in_microns(z); };
   if (!laser.plane && (high > grid.nz || low < 0)) {
     adviser.warn(key + ".center",
                  fmt::format("the pulse is clipped by the box: its field is above 1% "

@@ -71,7 +71,7 @@ class Planner {
     errors_.push_back(deck_.message(key, text));
   }
 
-  [[nodiscard]] double microns(double z) const { return deck_.units.z_to_si(z) / si::kMicron; }
+  [[nodiscard]] double microns(double z) const { return deck_.units.z_in_microns(z); }
 
   [[nodiscard]] std::string box_range() const {
     return fmt::format("between {:.6g} um and {:.6g} um", microns(0), microns(deck_.grid.nz));

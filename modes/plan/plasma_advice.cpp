@@ -4,6 +4,7 @@
 
 #include "modes/plan/adviser.hpp"
 #include "modes/plan/row_advice.hpp"
+#include "modes/plan/survey.hpp"
 
 namespace dualwake {
 namespace {
@@ -14,11 +15,7 @@ void check_lattice(Adviser& adviser, const Species& species, const Plasma& plasm
   const std::string key = "species." + species.name;
   const auto around = [](const Zone& zone) { return zone.count[2]; };
   const int per_ring = around(std::ranges::min(plasma.zones, {}, around));
-  // Rings start at random angles, so those of a dopant add a little noise and no bias.
-  const bool dopant =
-      species.element != nullptr &&
-      survey.peak_density * species.responding_electrons() < 0.01 * adviser.plan.electron_density;
-  if (modes > 1 && per_ring < 2 * modes && !dopant) {
+  if (modes > 1 && per_ring < 2 * modes && needs_full_rings(species, survey, adviser.plan)) {
     adviser.warn(key + ".per_cell",
                  fmt::format("{} particles per ring are fewer than 2 x modes, so the "
                              "modes alias into each other; use at least {}",

@@ -9,4 +9,11 @@ namespace dualwake {
 PlasmaSurvey survey_plasma(const Deck& deck, const Species& species, bool mirrored,
                            double distance);
 
+/// Whether rings of under 2 x modes particles would bias a run. They start at random angles, so
+/// those of a trace of gas add only a little noise.
+inline bool needs_full_rings(const Species& species, const PlasmaSurvey& survey, const Plan& plan) {
+  return species.element == nullptr ||
+         survey.peak_density * species.responding_electrons() >= 0.01 * plan.electron_density;
+}
+
 }  // namespace dualwake

@@ -11,6 +11,7 @@
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 #include "modes/plan/frame_choice.hpp"
+#include "modes/plan/survey.hpp"
 
 namespace dualwake {
 namespace {
@@ -111,11 +112,10 @@ double Subject::slack_in_r() const {
 std::vector<Zone> Subject::zones(std::size_t index, const Variant& variant) const {
   const Species& species = deck().species[index];
   std::vector<Zone> all = species.plasma->zones;
-  // Rings start at random angles, so those of a dopant add a little noise and no bias.
-  const double electrons = setup_.plan.surveys[index].peak_density * species.responding_electrons();
-  const bool dopant = species.element != nullptr && electrons < 0.01 * setup_.plan.electron_density;
+  const bool fills =
+      variant.full_rings && needs_full_rings(species, setup_.plan.surveys[index], setup_.plan);
   for (Zone& zone : all) {
-    if (variant.full_rings && !dopant) zone.count[2] = std::max(zone.count[2], 2 * variant.modes);
+    if (fills) zone.count[2] = std::max(zone.count[2], 2 * variant.modes);
     if (variant.more_particles) zone.count[1] *= 2;
   }
   return all;
@@ -200,7 +200,7 @@ std::string Subject::text_of(const Variant& variant) const {
     const std::string key = table_key("species", species.name) + ".track";
     keep_period(key + ".every", species.track->every);
     // The ids of a plasma, and of the electrons that it frees, follow from the grid.
-    const bool own_ids = species.bunch || !species.particles.empty();
+    const bool own_ids = species.is_beam();
     if (!species.track->ids.empty() && !own_ids && !overrides_of(variant).empty())
       all.push_back(fmt::format("{}.count={}", key, species.track->ids.size()));
   }

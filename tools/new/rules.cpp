@@ -221,8 +221,7 @@ class Rules {
   }
 
   void choose_energy_cut() {
-    const auto is_bunch = [](const Species& one) { return one.bunch || !one.particles.empty(); };
-    if (std::ranges::any_of(experiment_.deck.species, is_bunch)) return;
+    if (std::ranges::any_of(experiment_.deck.species, &Species::is_beam)) return;
     const auto in_mev = [](double gamma) { return gamma * si::kElectronRestEnergy / si::kMeV; };
     // Slower electrons cannot keep up with the wake, and the pulse shakes any to about a0^2 / 2.
     const double wake_gamma = pulse_.wavenumber * wake_.skin_depth;

@@ -58,7 +58,7 @@ double writes(const Interval& every, const Plan& plan) {
 /// The share of a species that passes an energy cut: all of a bunch, some of the electrons that
 /// ionization frees for a beam, and next to nothing of a plasma.
 double share_above(const Species& species, double min_energy) {
-  if (min_energy == 0 || species.bunch || !species.particles.empty()) return 1;
+  if (min_energy == 0 || species.is_beam()) return 1;
   return species.plasma || !species.work ? 0.005 : 0.35;
 }
 

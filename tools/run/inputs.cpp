@@ -54,7 +54,11 @@ bool touched_since(const fs::path& path, const fs::path& reference) {
   struct stat before {};
   if (stat(path.c_str(), &file) != 0 || stat(reference.c_str(), &before) != 0) return true;
   const auto time = [](const timespec& at) { return std::pair(at.tv_sec, at.tv_nsec); };
+#ifdef __APPLE__
+  return std::max(time(file.st_mtimespec), time(file.st_ctimespec)) > time(before.st_mtimespec);
+#else
   return std::max(time(file.st_mtim), time(file.st_ctim)) > time(before.st_mtim);
+#endif
 }
 
 bool checkpoint_agrees(const fs::path& folder, const Setup& setup) {
