@@ -203,6 +203,7 @@ void check_against_scalar_step(int shape, int modes, bool higuera_cary, bool ope
 TEST_CASE("the default kernels take the scalar step") {
   check_against_scalar_step(2, 2, false, true, true, false);
   check_against_scalar_step(2, 3, false, true, true, true);
+  check_against_scalar_step(2, 4, false, true, true, true);
 }
 
 TEST_CASE("every target, shape, mode count, symmetry, precision and pusher takes the scalar step",
