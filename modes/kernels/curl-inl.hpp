@@ -141,7 +141,7 @@ class ComponentUpdate {
       } else {
         add_filtered(d, loss, strip, kLanes<D>, std::span<const Real>(curl_.ratio), look_ahead);
       }
-      while (asked < due) look_ahead();
+      for (std::ptrdiff_t left = due - asked; left > 0; left -= kLine) look_ahead();
 
       const auto of_rows = [&](const AlignedVector<Real>& values)
                                DUALWAKE_INLINE { return hn::Load(d, &values[lane]); };
