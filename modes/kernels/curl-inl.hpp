@@ -36,7 +36,7 @@ class ComponentUpdate {
         strip_size_((round_up(task.slices + 2 * kHalo, 128) + 42) * kLanes<D>) {
     const auto size = static_cast<std::size_t>(curl.lanes / kLanes<D> + 1) * strip_size_;
     if (scratch.size() < size) scratch.resize(size);
-    strips_ = scratch.data() + kHalo * kLanes<D>;
+    strips_ = scratch.data() + (kHalo + kGroup) * kLanes<D>;
   }
 
   HWY_INLINE void advance() const {
