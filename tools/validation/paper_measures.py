@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dualwake import Beam, Run
+from dualwake import Beam, Convergence, Run
 from dualwake.fields import envelope
 from dualwake.figures.source import Choices, Source
 from dualwake.files import ELECTRON_MEV, LIGHT_SPEED, Array
@@ -12,7 +12,17 @@ Table = dict[str, Array]
 
 # The paper's omega_0 = 12 omega_p and w_0 = 2.53 c / omega_p.
 PAPER_LASER = Choices(wavelength_um=0.736, waist_um=3.555)
-FORK_BANDS = {"low": (30, 60), "middle": (60, 90), "high": (90, 110), "highest": (110, np.inf)}
+
+
+def step_near(run: Run, ct_um: float) -> int:
+    return min(run.steps, key=lambda step: abs(1e6 * LIGHT_SPEED * run.time_s(step) - ct_um))
+
+
+def measure_limits(study: Convergence) -> dict[str, float]:
+    figures: dict[str, float] = {}
+    for name, found in study.beams["beam"].items():
+        figures |= {name: found.limit, f"{name}.error": found.error}
+    return figures
 
 
 def read_reference() -> Table:
@@ -40,38 +50,6 @@ def measure_like_reference(run: Run, step: int) -> dict[str, float]:
 def table_like_reference(run: Run) -> Table:
     rows = [measure_like_reference(run, step) for step in run.steps]
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}
-
-
-def in_band(beam: Beam, band: str) -> Beam:
-    low, high = FORK_BANDS[band]
-    return beam.select((beam.energy_MeV > low) & (beam.energy_MeV <= high))
-
-
-def core_share(beam: Beam) -> float:
-    """The share of the charge with under half the rms amplitude in (x, theta_x)."""
-    if len(beam) < 3:
-        return np.nan
-    points = np.array([values - beam.mean(values) for values in (beam.x_um, beam.theta_x_mrad)])
-    squared = (points * np.linalg.solve(np.cov(points, aweights=beam.charge_pC), points)).sum(0)
-    return beam.mean(squared < beam.mean(squared) / 4)
-
-
-def angle_profile(beam: Beam, band: str) -> tuple[Array, Array]:
-    """The charge per mrad of theta_x in a band of energy."""
-    part = in_band(beam, band)
-    edges = np.linspace(-102, 102, 52)
-    return edges, np.histogram(part.theta_x_mrad, edges, weights=part.charge_pC)[0] / 4
-
-
-def measure_fork(beam: Beam) -> dict[str, float]:
-    figures = {}
-    for band in FORK_BANDS:
-        edges, density = angle_profile(beam, band)
-        middle = len(density) // 2
-        folded = (density + density[::-1])[middle:]
-        figures[f"fork.{band}.centre"] = folded[0] / folded.max()
-        figures[f"fork.{band}.core"] = core_share(in_band(beam, band))
-    return figures
 
 
 def measure_populations(beam: Beam) -> dict[str, float]:

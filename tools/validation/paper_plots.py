@@ -5,9 +5,8 @@ import re
 import numpy as np
 from matplotlib.figure import Figure
 
-from dualwake import Beam
 from dualwake.figures.style import LASER, NEUTRAL, SERIES, THETA_X, WAKE, new_figure
-from paper_measures import FORK_BANDS, Table, angle_profile, in_band
+from paper_measures import Table
 
 FULL = SERIES[2]
 REFERENCE_CURVES = {
@@ -38,23 +37,6 @@ def draw_against_reference(tables: dict[str, Table]) -> Figure:
     for axes in grid[1]:
         axes.set_xlabel("$ct$ (µm)")
     grid[0, 1].legend()
-    return figure
-
-
-def draw_fork(beam: Beam) -> Figure:
-    """The angles in each band of energy, over the phase space that they are a projection of."""
-    figure: Figure
-    figure, grid = new_figure(2, len(FORK_BANDS), (10, 4.4), sharex=True)
-    for (upper, lower), (band, (low, high)) in zip(grid.T, FORK_BANDS.items(), strict=True):
-        edges, density = angle_profile(beam, band)
-        upper.stairs(density, edges, color=WAKE)
-        upper.set_title(f"{low} to {high} MeV" if np.isfinite(high) else f"above {low} MeV")
-        part = in_band(beam, band)
-        bins = [edges, np.linspace(-6, 6, 49)]
-        lower.hist2d(part.theta_x_mrad, part.x_um, bins, weights=part.charge_pC, cmap="Blues")
-        lower.set_xlabel(THETA_X)
-    grid[0, 0].set_ylabel("pC / mrad")
-    grid[1, 0].set_ylabel("$x$ (µm)")
     return figure
 
 
