@@ -36,9 +36,15 @@ class TileSums {
     margins_.resize(domain_.columns().size());
   }
 
-  /// Takes the buffer of each tile of the rank's column `index`, null for none. Threads may do so
+  /// Takes the buffer of each tile of the rank's column `index`, empty for none. Threads may do so
   /// for several columns at once.
-  void sum_column(int index, std::span<const T* const> buffers) {
+  template <class Tiles, class BufferOf = std::identity>
+  void sum_column(int index, const Tiles& tiles, BufferOf buffer_of = {}) {
+    std::vector<const T*> buffers;
+    for (const auto& tile : tiles) {
+      const auto& buffer = std::invoke(buffer_of, tile);
+      buffers.push_back(buffer.empty() ? nullptr : buffer.data());
+    }
     const TileBox box = domain_.layout().tile_box(domain_.columns().begin + index, 0);
     auto& margins = margins_[index];
     if (std::ranges::count(buffers, nullptr) == std::ssize(buffers)) {

@@ -41,6 +41,17 @@ struct CurlOperator {
 /// One plane of neighbouring columns. Pointers are to their first slice, by component.
 template <class Real>
 struct CurlTask {
+  // What a component's curl differentiates along z, theta and r, where it has such a term.
+  [[nodiscard]] const Real* along_z(int component) const {
+    return source[component == kR ? kTheta : kR];
+  }
+  [[nodiscard]] const Real* along_theta(int component) const {
+    return partner[component == kR ? kZ : kR];
+  }
+  [[nodiscard]] const Real* along_r(int component) const {
+    return source[component == kZ ? kTheta : kZ];
+  }
+
   std::array<Real*, 3> target{};
   std::array<Real*, 3> mean{};  ///< gets the mean of the old and new target; may be null
   std::array<const Real*, 3> source{};

@@ -44,8 +44,8 @@ HWY_INLINE void absorb(const CurlOperator<Real>& curl, const CurlTask<Real>& tas
   const Real* const damping = task.damping;
   Real* const target = task.target[kComponent];
   Real* const mean = task.mean[kComponent];
-  const Real* const partner = task.partner[kComponent == kR ? kZ : kR];
-  const Real* const above = task.source[kComponent == kZ ? kTheta : kZ] + curl.shift;
+  const Real* const partner = task.along_theta(kComponent);
+  const Real* const above = task.along_r(kComponent) + curl.shift;
   for (int row = 0; row < kAbsorberRows; row += kLanes<Full<Real>>) {
     const int lane = (kComponent == kR ? curl.absorber_start_r : curl.absorber_start_z) + row;
     // Adds the step times change(slice, its offset).

@@ -58,10 +58,6 @@ class ComponentUpdate {
   }
 
  private:
-  [[nodiscard]] HWY_INLINE const Real* differentiated() const {
-    return task_.source[kComponent == kR ? kTheta : kR];
-  }
-
   /// Adds G J on a group of slices.
   template <class Meanwhile>
   HWY_INLINE void add_current(Group<D>& sums, int first, int lane,
@@ -76,7 +72,7 @@ class ComponentUpdate {
   HWY_INLINE void fill_strips(int first) const {
     const D d;
     const std::ptrdiff_t stride = stride_;
-    const Real* const source = differentiated() + (first + curl_.shift) * stride;
+    const Real* const source = task_.along_z(kComponent) + (first + curl_.shift) * stride;
     Real* strip = strips_ + first * kLanes<D>;
     for (int lane = 0, lanes = curl_.lanes; lane < lanes; lane += kLanes<D>, strip += strip_size_) {
       Group<D> sums;
@@ -101,14 +97,13 @@ class ComponentUpdate {
     const Real* const target = task_.target[kComponent] + end * stride_;
     const int filtered = kComponent == kZ ? end : filled;
     const auto beyond = static_cast<int>(curl_.filter.size()) - 1;
-    return {
-        target,
-        mean != nullptr      ? mean + end * stride_
-        : current != nullptr ? current + (filtered + beyond) * stride_
-                             : target,
-        kComponent == kZ ? task_.partner[kR] + end * stride_ : differentiated() + filled * stride_,
-        (kComponent == kR ? task_.partner[kZ] : task_.source[kComponent == kZ ? kTheta : kZ]) +
-            end * stride_};
+    return {target,
+            mean != nullptr      ? mean + end * stride_
+            : current != nullptr ? current + (filtered + beyond) * stride_
+                                 : target,
+            kComponent == kZ ? task_.along_theta(kZ) + end * stride_
+                             : task_.along_z(kComponent) + filled * stride_,
+            (kComponent == kR ? task_.along_theta(kR) : task_.along_r(kComponent)) + end * stride_};
   }
 
   /// Adds the terms of the curl without d/dz, less the filtered strips or G J_z.
@@ -116,8 +111,8 @@ class ComponentUpdate {
   HWY_INLINE void update(int first, int end, int filled) const {
     const D d;
     const std::ptrdiff_t stride = stride_;
-    const Real* const partner = task_.partner[kComponent == kR ? kZ : kR];
-    const Real* const above = task_.source[kComponent == kZ ? kTheta : kZ] + curl_.shift;
+    const Real* const partner = task_.along_theta(kComponent);
+    const Real* const above = task_.along_r(kComponent) + curl_.shift;
     Real* const target = task_.target[kComponent];
     Real* const mean = task_.mean[kComponent];
     const int start = end - kGroup;

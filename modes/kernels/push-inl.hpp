@@ -206,6 +206,7 @@ HWY_INLINE void push(const PushSettings<Real>& settings, ParticleArray<Real>& pa
     for (int c = 0; c < 3; ++c) u[c] = hn::Load(d, momentum[c] + i);
     auto inverse_gamma = one;
     if constexpr (kPrecise) {
+      // Also without works, so that asking for them changes no bit of a precise orbit.
       const auto gamma = hn::Sqrt(dot_plus(u, u, one));
       const auto gammas = gamma + hn::Sqrt(hn::Load(d, &kicks.old_squared[i]));
       const auto inverse_of_both = one / (gamma * gammas);

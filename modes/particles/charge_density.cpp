@@ -68,10 +68,7 @@ void find_density(const Deck& deck, Domain<Real>& domain, const DensityRequest& 
   sums.begin();
   parallel_for(domain.columns().size(), [&](int column) {
     const int tiles = layout.tiles_per_column();
-    std::vector<const double*> own;
-    for (const auto& buffer : std::span(buffers).subspan(column * tiles, tiles))
-      own.push_back(buffer.empty() ? nullptr : buffer.data());
-    sums.sum_column(column, own);
+    sums.sum_column(column, std::span(buffers).subspan(column * tiles, tiles));
   });
   sums.add_margins();
   domain.neighbours().template exchange_halos<double>({{density, 0, density.planes(), kHalo}});

@@ -33,10 +33,7 @@ void CurrentSum<Real>::tile_done(int index) {
 
   const double start = wall_seconds();
   const auto tiles = domain_.column(domain_.columns().begin + column);
-  std::vector<const Real*> buffers;
-  for (const auto& tile : tiles)
-    buffers.push_back(tile.current.empty() ? nullptr : tile.current.data());
-  sums_.sum_column(column, buffers);
+  sums_.sum_column(column, tiles, &Tile<Real>::current);
 
   const std::scoped_lock lock(mutex_);
   for (auto& tile : tiles) {
