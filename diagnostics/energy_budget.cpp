@@ -74,6 +74,11 @@ EnergyBudget::Balance EnergyBudget::audit(const RunView& run, Warnings& warnings
   } else if (result.residual > 0 &&
              first_(kInPlasma) + gained(kFromNewPlasma) > result.driver / 2) {
     cause = "The grid may be heating the plasma; use finer cells, more particles or shape = 3";
+  } else if (std::ranges::any_of(run.deck.species,
+                                 [](const Species& s) { return s.plane.has_value(); })) {
+    cause =
+        "A bunch pays for no change of the fields before its bunch.plane, which counts here. If "
+        "the residual also grows past the plane, refine cells, step and particles";
   }
   warnings.raise(
       "energy is not conserved",

@@ -68,3 +68,11 @@ def test_energy_out_of_the_open_wall_is_reported(bench):
     deck = box(0, 16, 3, 240, 8) | WINDOW | ROWS | {"time.end": "15 um"}
     run = bench.run(deck | laser(1, 1.6, 6, 11, 31))
     assert warned_step(run, "through the open wall") > 0
+
+
+def test_the_work_of_focusing_a_bunch_before_its_plane_is_named(bench):
+    keys = {"energy": "5 MeV", "emittance": um(0.1), "beta": um(10), "plane": um(60), "count": 4000}
+    keys = {key: value for key, value in (DRIVER | keys).items() if key != "sigma_r"}
+    deck = box(-12, 12, 8, 48, 32, modes=1) | WINDOW | ROWS | {"time.end": "50 um"}
+    run = bench.run(deck | {"species.driver": {"particle": "electron", "bunch": keys}})
+    assert warned_step(run, "before its bunch.plane") > 0
