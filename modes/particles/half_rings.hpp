@@ -26,14 +26,20 @@ inline bool has_half_rings(const Deck& deck, const Species& species, const Zone&
   return !species.ionizes() || std::ranges::none_of(deck.species, outweighs);
 }
 
-inline int loaded_per_ring(const Zone& zone, bool halved) {
-  return halved ? (zone.count[2] + 1) / 2 : zone.count[2];
+/// A mirror lets an even ring lie in two ways: astride the plane, or with two particles in it.
+/// Spokes of four would alias a strong laser's third harmonic in theta into mode 1, so such rings
+/// take turns. Larger ones alias little, and all lie astride, which saves a particle.
+inline bool half_rings_take_turns(const Deck& deck, const Zone& zone) {
+  return zone.count[2] == 4 && deck.grid.modes > 1;
 }
 
-inline int loaded_per_cell(const Deck& deck, const Species& species, const Zone& zone,
-                           bool mirrored) {
-  return zone.count[0] * zone.count[1] *
-         loaded_per_ring(zone, mirrored && has_half_rings(deck, species, zone));
+/// On average.
+inline double loaded_per_cell(const Deck& deck, const Species& species, const Zone& zone,
+                              bool mirrored) {
+  const auto [per_z, per_row, per_ring] = zone.count;
+  if (!mirrored || !has_half_rings(deck, species, zone)) return per_z * per_row * per_ring;
+  const int astride = (per_ring + 1) / 2;
+  return per_z * per_row * (astride + (half_rings_take_turns(deck, zone) ? 0.5 : 0));
 }
 
 /// The first serial number of a cell's whole rings.

@@ -20,8 +20,9 @@ struct RingPoint {
 namespace {
 
 /// Each ring starts at its own angle: spokes would alias into the modes coherently.
-void place_whole_ring(double radius, double draw, std::vector<RingPoint>& points) {
-  const std::complex<double> turn = std::polar(1.0, 2 * kPi / static_cast<double>(points.size()));
+void place_whole_ring(double radius, int count, double draw, std::vector<RingPoint>& points) {
+  points.assign(count, {});
+  const std::complex<double> turn = std::polar(1.0, 2 * kPi / count);
   std::complex<double> place = std::polar(radius, 2 * kPi * draw);
   for (RingPoint& point : points) point.place = std::exchange(place, place * turn);
 }
@@ -29,16 +30,18 @@ void place_whole_ring(double radius, double draw, std::vector<RingPoint>& points
 /// With their images, the points are a regular ring of `count`. They take turns between the sides
 /// of the mirror, from a random one, so that the plasma looks whole. The last of an odd count is
 /// its own image, and lies at a random end.
-void place_half_ring(double radius, int count, Mirror mirror, double draw,
+void place_half_ring(double radius, int count, bool astride, Mirror mirror, double draw,
                      std::vector<RingPoint>& points) {
   const auto quarter = static_cast<int>(4 * draw);
   const double end = quarter < 2 ? radius : -radius;
   const std::complex<double> half_turn = std::polar(1.0, kPi / count);
-  std::complex<double> turned = half_turn;
+  std::complex<double> turned = astride ? half_turn : 1;
+  points.resize(astride ? (count + 1) / 2 : count / 2 + 1);
   for (int k = 0; k < std::ssize(points); ++k, turned *= half_turn * half_turn) {
+    const int half_turns = 2 * k + (astride ? 1 : 0);
     points[k] = {end * std::complex(mirror.x, mirror.y) *
                      ((k + quarter) % 2 == 0 ? turned : std::conj(turned)),
-                 2 * k + 1 == count ? 1.0 : 2.0};
+                 half_turns % count == 0 ? 1.0 : 2.0};
   }
 }
 
@@ -167,7 +170,7 @@ void Loader<Real>::load_tile(int species, Range lattice, std::int64_t step,
   };
   const std::span rings(first_in(tile.box.first_row), first_in(tile.box.first_row + kTileRows));
   const Planes planes = domain_.layout().planes();
-  int most = frame.moves() ? tile.species[species].size() : 0;
+  double most = frame.moves() ? tile.species[species].size() : 0;
   for (const Ring& ring : rings) {
     if (ring.index == 0)
       most += cells.size() *
@@ -188,13 +191,15 @@ void Loader<Real>::load_tile(int species, Range lattice, std::int64_t step,
         plasma.profile->mean(z, z + 1.0 / per_z, ring.radius * radial_.particle_unit());
     const double weight = density * ring.area / per_z / per_ring;
     if (weight < 1e-30) return;
-    tile.species[species].reserve(most);
+    tile.species[species].reserve(static_cast<int>(std::ceil(most)));
     const std::uint64_t serial = (halved ? kFirstHalfRingSerial : 0) +
                                  first_serial(grid, plasma, cell, ring.row) +
                                  std::uint64_t{1} * (layer * per_row + ring.index) * per_ring;
     const double draw = random_.uniform(make_id(serial, species), Draw::kRingAngle)[0];
-    halved ? place_half_ring(ring.radius, per_ring, planes.mirror(), draw, points)
-           : place_whole_ring(ring.radius, draw, points);
+    const bool astride = !half_rings_take_turns(deck_, zone) ||
+                         ((cell * per_z + layer) + (ring.row * per_row + ring.index)) % 2 == 0;
+    halved ? place_half_ring(ring.radius, per_ring, astride, planes.mirror(), draw, points)
+           : place_whole_ring(ring.radius, per_ring, draw, points);
     for (std::size_t k = 0; k < points.size(); ++k) {
       const auto& [point, share] = points[k];
       Birth birth{.id = make_id(serial + k, species), .weight = share * weight};
@@ -217,7 +222,6 @@ void Loader<Real>::load_tile(int species, Range lattice, std::int64_t step,
   for (const Ring& ring : rings) {
     const Zone& zone = plasma.zone_of(grid, ring.row);
     const bool halved = planes.mirrored() && has_half_rings(deck_, kind, zone);
-    points.assign(loaded_per_ring(zone, halved), {});
     for (std::int64_t cell = cells.begin; cell < cells.end; ++cell) {
       for (int layer = 0; layer < zone.count[0]; ++layer)
         load_ring(ring, zone, halved, cell, layer);

@@ -89,8 +89,8 @@ std::array<double, 2> shares_inside(const Deck& deck, const Plan& plan, const Sp
   double inside = 0;
   double all = 0;
   for (int row = 0; row < edge; ++row) {
-    const int count = loaded_per_cell(deck, species, species.plasma->zone_of(deck.grid, row),
-                                      plan.layout.planes().mirrored());
+    const double count = loaded_per_cell(deck, species, species.plasma->zone_of(deck.grid, row),
+                                         plan.layout.planes().mirrored());
     all += count;
     inside += row < inner ? count : 0;
   }

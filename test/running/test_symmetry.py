@@ -103,18 +103,19 @@ def test_a_symmetric_run_has_the_same_files_with_and_without_it(bench, modes):
         assert abs(mirrored[name] - values).max() <= 1e-9 * max(abs(values).max(), 1e-6), name
 
 
-@pytest.mark.parametrize("per_ring", [7, 8])
-def test_half_rings_give_the_wake_of_whole_ones(bench, report, per_ring):
+@pytest.mark.parametrize(("modes", "per_ring", "loaded"), [(2, 4, 2.5), (3, 7, 4), (3, 8, 4)])
+def test_half_rings_give_the_wake_of_whole_ones(bench, report, modes, per_ring, loaded):
     deck = (
         PLAIN
         | DOUBLE
         | {"laser.drive.polarization": "20 deg", "laser.drive.a0": 2, "time.steps": 80}
     )
     deck |= {"species.plasma.per_cell": [1, 1, per_ring], "output.species": ["plasma"]}
+    deck |= {"grid.modes": modes}
     mirrored, whole = bench.run(deck), bench.run(deck | NONE, name="whole")
     other_seed = bench.run(deck | NONE | {"numerics.seed": 1}, name="seed")
     assert mirrored.summary["particle_steps"] / whole.summary["particle_steps"] == pytest.approx(
-        4 / per_ring, rel=1e-3
+        loaded / per_ring, rel=1e-3
     )
     assert mirrored.summary["gauss_residual"] < 1e-12
     noise, change = (
