@@ -63,11 +63,10 @@ def test_a_table_that_has_left_its_page_is_missed(docs):
 @pytest.mark.filterwarnings("ignore:invalid value")  # the small run has no fast electrons
 def test_one_run_of_the_paper_updates_only_its_own_figures(docs, tmp_path, small_run):
     before = manual.Page("paper", docs).figures
-    shutil.copytree(small_run.folder, tmp_path / "runs/quick")
+    shutil.copytree(small_run.folder, tmp_path / "runs/modes4")
     paper_page.update(tmp_path / "runs", docs)
     after = manual.Page("paper", docs).figures
     beam = small_run.summary["beams"]["beam"]
-    assert after["quick.charge_pC"] == pytest.approx(beam["charge_pC"], rel=1e-5)
-    assert after["quick.processor"].endswith(small_run.summary["simd"])
+    assert after["modes4.charge_pC"] == pytest.approx(beam["charge_pC"], rel=1e-5)
     changed = {name.split(".")[0] for name in before if before[name] != after[name]}
-    assert changed - {"fbpic"} == {"quick"}
+    assert changed == {"modes4"}

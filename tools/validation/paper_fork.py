@@ -5,18 +5,17 @@ from matplotlib.figure import Figure
 
 from dualwake import Beam, Run
 from dualwake.figures.style import THETA_X, WAKE, new_figure
-from dualwake.files import Array
-from paper_measures import step_near
+from paper_measures import Measures, beam_near, prefixed, with_sample_errors
 
 FASTEST = 0.04  # of the charge: what the deck as it is has above 90 MeV
 SLIT_MRAD = 3
 READ_AT_UM = (520, 600, 680)
 
 
-def centre_height(angles: Array, charges: Array) -> float:
+def measure_height(part: Beam) -> Measures:
     """The charge within 10 mrad of the axis, over that in the fullest band of |theta_x| as wide."""
-    bands = np.histogram(abs(angles), np.arange(0, 210, 10), weights=charges)[0]
-    return float(bands[0] / bands.max())
+    bands = np.histogram(abs(part.theta_x_mrad), np.arange(0, 210, 10), weights=part.charge_pC)[0]
+    return {"centre": bands[0] / bands.max()}
 
 
 def core_share(beam: Beam) -> float:
@@ -26,34 +25,29 @@ def core_share(beam: Beam) -> float:
     return beam.mean(squared < beam.mean(squared) / 4)
 
 
-def measure_part(part: Beam) -> dict[str, float]:
-    """The error is that of the sample, by the bootstrap."""
-    if len(part) < 20:
-        return {}
-    angles, charges = part.theta_x_mrad, part.charge_pC
-    draws = np.random.default_rng(0).integers(len(part), size=(200, len(part)))
-    return {
-        "from_MeV": part.energy_MeV.min(),
-        "centre": centre_height(angles, charges),
-        "error": float(np.std([centre_height(angles[i], charges[i]) for i in draws])),
-        "core": core_share(part),
-    }
-
-
-def measure_fork(run: Run) -> dict[str, float]:
-    beam = run.beam()
+def selections(beam: Beam) -> dict[str, Beam]:
     fastest = beam.top(FASTEST)
-    parts = {
-        "end": fastest,
-        "slit": fastest.select(abs(fastest.theta_y_mrad) < SLIT_MRAD),
-        "hundredth": beam.top(0.01),
-    }
-    parts |= {str(ct): run.beam("beam", step_near(run, ct)).top(FASTEST) for ct in READ_AT_UM}
-    return {
-        f"fork.{name}.{key}": value
-        for name, part in parts.items()
-        for key, value in measure_part(part).items()
-    }
+    slit = fastest.select(abs(fastest.theta_y_mrad) < SLIT_MRAD)
+    return {"end": fastest, "slit": slit, "hundredth": beam.top(0.01)}
+
+
+def measure_fork(beam: Beam) -> Measures:
+    parts = selections(beam)
+    figures = {"core": core_share(parts["end"]), "from_MeV": parts["end"].energy_MeV.min()}
+    for name, part in parts.items():
+        figures |= prefixed(name, measure_height(part))
+    return figures
+
+
+def measure_fork_of_run(run: Run) -> Measures:
+    """With the errors of the samples, and also earlier in the run."""
+    parts = selections(run.beam()) | {str(ct): beam_near(run, ct).top(FASTEST) for ct in READ_AT_UM}
+    if len(parts["end"]) < 20:
+        return {}
+    figures = measure_fork(run.beam())
+    for name, part in parts.items():
+        figures |= prefixed(name, with_sample_errors(measure_height, part))
+    return figures
 
 
 def draw_fork(beams: dict[str, Beam]) -> Figure:

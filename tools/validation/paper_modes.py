@@ -6,16 +6,16 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from dualwake import Run
-from dualwake.figures.style import ENERGY, LASER, SERIES, WAKE, add_colorbar, new_figure
+from dualwake.figures.style import LASER, WAKE, add_colorbar, new_figure
 from dualwake.files import ELECTRON_MEV, Array
-from paper_measures import step_near
+from paper_measures import beam_near, step_near
 
 SKIN_DEPTH_UM = 1.405
 FIRST_BUBBLE_UM = -28.5  # z - c t
 FROM_UM, TO_UM = 440, 560
 TRAPPING_UM = 280
 SWINGS_UM = np.arange(0, 3.3, 0.25)
-COLOURS = {2: LASER, 3: WAKE, 4: SERIES[2]}
+COLOURS = {2: LASER, 3: WAKE}
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Swings:
     @classmethod
     def of(cls, run: Run) -> "Swings":
         """An ion channel keeps gamma^(1/4) times the amplitude, so all are scaled to 50 MeV."""
-        before, after = (run.beam("beam", step_near(run, ct)) for ct in (FROM_UM, TO_UM))
+        before, after = (beam_near(run, ct) for ct in (FROM_UM, TO_UM))
         before = before.select(before.zeta_um > FIRST_BUBBLE_UM)
         _, own, later = np.intersect1d(before.id, after.id, return_indices=True)
         before, after = before.select(own), after.select(later)
@@ -90,25 +90,4 @@ def draw_why(runs: dict[int, Run]) -> Figure:
     grid[1, 0].set(xlabel=swing, ylabel="charge (pC / µm)")
     grid[1, 1].set(xlabel=swing, ylabel=f"laser's work until {TO_UM} µm (MeV)")
     grid[1, 0].legend()
-    return figure
-
-
-def draw_spectra(runs: dict[int, Run]) -> Figure:
-    """The bars are the errors of the samples."""
-    figure: Figure
-    figure, grid = new_figure(1, 2, (9, 3.2), sharex=True)
-    spectrum, work = grid[0]
-    edges = np.arange(20, 141, 8)
-    for modes, run in runs.items():
-        beam = run.beam()
-        charge, squares, works = (
-            np.histogram(beam.energy_MeV, edges, weights=beam.charge_pC * values)[0]
-            for values in (1, beam.charge_pC, beam.work_dla_MeV)
-        )
-        style = {"color": COLOURS[modes], "label": f"{modes} modes", "marker": "o", "ms": 2.5}
-        spectrum.errorbar(edges[1:] - 4, charge / 8, np.sqrt(squares) / 8, **style)
-        work.plot(edges[1:] - 4, works / charge, **style)
-    spectrum.set(xlabel=ENERGY, ylabel="charge (pC / MeV)", yscale="log")
-    work.set(xlabel=ENERGY, ylabel="mean work of the laser (MeV)")
-    spectrum.legend()
     return figure

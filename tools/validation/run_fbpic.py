@@ -1,6 +1,6 @@
 """Runs the paper's case in FBPIC with three modes, and stores its beams every 40 um.
 
-    fbpic_paper.py FOLDER
+    run_fbpic.py FOLDER/fbpic
 
 FBPIC 0.27 must be installed. It ionizes in the field of step n, starts the electron at rest at
 n + 1/2, and pushes it by Vay's method. The beam "stock" is left so, and comes from a dopant too
@@ -150,10 +150,10 @@ def run(folder: Path) -> None:
     add_laser_pulse(sim, Pulse())
     sim.set_moving_window(v=c)
     folder.mkdir(parents=True, exist_ok=True)
-    for ct_um in range(40, 681, 40):
+    for ct_um in range(40, 521, 40):
         sim.step(round(ct_um * UM / (c * sim.dt)) - sim.iteration, show_progress=False)
         beams = {name: dopant.fast_part() for name, dopant in dopants.items()}
-        np.savez(folder / f"{ct_um}.npz", a0=peak_a0(sim), **beams)
+        np.savez(folder / f"{ct_um}.npz", allow_pickle=False, a0=peak_a0(sim), **beams)
 
 
 if __name__ == "__main__":
