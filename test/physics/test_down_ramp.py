@@ -18,10 +18,10 @@ def beam_figures(changes):
 
 @pytest.mark.parametrize(
     ("name", "changes", "charge", "energy"),
-    [("deck", {}, 0.1, 0.065), ("linear", LIKE_FBPIC, 0.055, 0.025)],
+    [("deck", {}, 0.065, 0.025), ("linear", LIKE_FBPIC, 0.055, 0.025)],
 )
 def test_the_beam_matches_fbpic(report, name, changes, charge, energy):
-    """The emittances depend on the numerics by a factor of three, and are only reported."""
+    """The emittances depend on the numerics many times over, and are only reported."""
     table = np.genfromtxt(DATA / "down_ramp_beam.csv", delimiter=",", names=True, skip_header=3)
     figures = beam_figures(changes)
     ours = {key: report(f"ramp.{name}.{key}", figures[key]) for key in table.dtype.names}
@@ -31,5 +31,8 @@ def test_the_beam_matches_fbpic(report, name, changes, charge, energy):
 
 
 def test_little_is_trapped_without_the_fall(report):
-    figures = beam_figures({"profile.shock.value": [0, 1, 1, 1, 1]})
-    assert report("ramp.flat.charge_pC", figures["charge_pC"]) < 15
+    """The bubble's back still throws out fast electrons, but at wide angles."""
+    flat = example("down_ramp") | {"profile.shock.value": [0, 1, 1, 1, 1]}
+    beam = long_run(flat, threads=1).beam()
+    near_axis = beam.charge_pC[np.hypot(beam.x_um, beam.y_um) < 2].sum()
+    assert report("ramp.flat.charge_pC", near_axis) < 15

@@ -56,7 +56,12 @@ def test_a_triangular_bunch_has_a_transformer_ratio_of_pi(bench, report):
     expected = scale * np.where(phase > -2 * np.pi, 1 - np.cos(phase), -2 * np.pi * np.sin(-phase))
     wake = fields["E/z"][0, 0]
     assert report("triangle.wake", distance(wake, expected)) < 0.03
-    ratio = -wake.min() / wake[phase > -2 * np.pi].max()
+    # Each peak is fitted, since the extremes of the samples carry 2% of noise.
+    peaks = [
+        np.abs(expected[part]).max() * (wake @ (expected * part)) / (expected @ (expected * part))
+        for part in (phase <= -2 * np.pi, phase > -2 * np.pi)
+    ]
+    ratio = peaks[0] / peaks[1]
     assert report("triangle.ratio", ratio) == pytest.approx(np.pi, rel=0.01)
 
 
