@@ -32,7 +32,7 @@ from paper_measures import (
     prefixed,
     step_near,
 )
-from paper_modes import draw_why, measure_swings
+from paper_modes import draw_why, measure_why
 
 
 def finished_runs(folder: Path) -> dict[str, Run]:
@@ -54,8 +54,8 @@ def measure_runs(runs: dict[str, Run]) -> Measures:
         figures |= prefixed(name, run.summary["beams"]["beam"] | cost | fork)
     if "modes3" in runs:
         figures |= prefixed("modes3", measure_corrections(runs["modes3"]))
-    if runs.keys() >= {"modes2", "modes3"}:
-        figures |= measure_swings(runs["modes2"], runs["modes3"])
+    for name in runs.keys() & {"modes2", "modes3"}:
+        figures |= prefixed(name, measure_why(runs[name]))
     return figures
 
 
