@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from dualwake import Beam, Run
 from dualwake.beam import kinetic_MeV
 from dualwake.fields import envelope
-from dualwake.figures.style import DISTANCE, LASER, NEUTRAL, THETA_X, WAKE, new_figure
+from dualwake.figures.style import DISTANCE, LASER, NEUTRAL, WAKE, new_figure
 from dualwake.files import ELECTRON_MEV, Array
 from manual import DOCS
-from paper_measures import Measures, with_sample_errors
+from paper_measures import SKIN_DEPTH_UM, Measures, betatron_amplitude, with_sample_errors
 
 Table = list[Measures]  # a row for each instant
 
@@ -27,14 +27,17 @@ PANELS = {
     "mean_MeV": "mean energy (MeV)",
     "top_work_lwfa_MeV": "top tenth: wake's work (MeV)",
     "top_work_dla_MeV": "top tenth: laser's work (MeV)",
-    "top_rms_theta_x_mrad": f"top tenth: rms {THETA_X}",
+    "top_period_mrad": "top tenth: rms angle over a period (mrad)",
 }
 
 
 def measure_beam(beam: Beam) -> Measures:
-    figures = beam.figures()
-    figures |= {"mean_MeV": figures["mean_energy_MeV"]}
-    return {name: figures[name] for name in PANELS if name != "a0"}
+    figures, top = beam.figures(), beam.top()
+    gamma = 1 + top.energy_MeV / ELECTRON_MEV
+    peak = 1e3 * betatron_amplitude(top.x_um, top.ux, gamma) / (SKIN_DEPTH_UM * np.sqrt(2 * gamma))
+    figures["top_period_mrad"] = np.sqrt(top.mean(peak**2) / 2)
+    figures["mean_MeV"] = figures["mean_energy_MeV"]
+    return {name: figures[name] for name in (*PANELS, "top_rms_theta_x_mrad") if name != "a0"}
 
 
 def row_of(beam: Beam, a0: float) -> Measures:
@@ -67,7 +70,8 @@ def store_references(folder: Path) -> None:
         rows = [row_of(beam_of_fbpic(files[ct][beam], ct), files[ct]["a0"]) for ct in sorted(files)]
         lines = [
             f'# The beam "{beam}" of tools/validation/run_fbpic.py, in FBPIC 0.27.1.',
-            "# The columns are those of paper_beam.csv. The errors are those of the sample.",
+            "# The columns are as in paper_beam.csv, and the errors those of the sample.",
+            "# top_period_mrad is the rms theta_x over a betatron period.",
             ",".join(rows[0]),
             *(",".join(f"{value:.4g}" for value in row.values()) for row in rows),
         ]

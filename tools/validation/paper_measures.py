@@ -6,13 +6,14 @@ import numpy as np
 
 from dualwake import Beam, Run
 from dualwake.figures.source import Choices, Source
-from dualwake.files import LIGHT_SPEED
+from dualwake.files import LIGHT_SPEED, Array
 
 Measures = dict[str, float]
 Measure = Callable[[Beam], Measures]
 
 # The paper's omega_0 = 12 omega_p and w_0 = 2.53 c / omega_p.
 PAPER_LASER = Choices(wavelength_um=0.736, waist_um=3.555)
+SKIN_DEPTH_UM = 1.405
 
 
 def step_near(run: Run, ct_um: float) -> int:
@@ -25,6 +26,11 @@ def beam_near(run: Run, ct_um: float) -> Beam:
 
 def prefixed(prefix: str, measures: Measures) -> Measures:
     return {f"{prefix}.{name}": value for name, value in measures.items()}
+
+
+def betatron_amplitude(x_um: Array, ux: Array, gamma: Array) -> Array:
+    """In um, in an ion channel."""
+    return np.asarray(np.hypot(x_um, SKIN_DEPTH_UM * ux * np.sqrt(2 / gamma)))
 
 
 def with_sample_errors(measure: Measure, beam: Beam) -> Measures:

@@ -9,9 +9,8 @@ from dualwake import Run
 from dualwake.fields import Fields
 from dualwake.figures.style import LASER, WAKE, add_colorbar, new_figure
 from dualwake.files import ELECTRON_MEV, LIGHT_SPEED, Array
-from paper_measures import Measures, beam_near, step_near
+from paper_measures import Measures, beam_near, betatron_amplitude, step_near
 
-SKIN_DEPTH_UM = 1.405
 WAVELENGTH_UM = 0.815
 FIRST_BUBBLE_UM = -28.5  # z - c t
 BUBBLES_BACK_UM = (-27, -25)
@@ -77,7 +76,7 @@ class MeanOrbit:
         rows = rows[tracks.zeta_um[rows, first[rows]] > FIRST_BUBBLE_UM]
         along = rows[:, None], first[rows, None] + steps
         gamma = 1 + tracks.energy_MeV / ELECTRON_MEV
-        amplitude = np.hypot(tracks.x_um, SKIN_DEPTH_UM * tracks.ux * np.sqrt(2 / gamma))
+        amplitude = betatron_amplitude(tracks.x_um, tracks.ux, gamma)
         # An ion channel keeps gamma^(1/4) times the amplitude, so all are scaled to 50 MeV.
         swing = amplitude * (gamma / (1 + 50 / ELECTRON_MEV)) ** 0.25
         means = (np.nanmean(values[along], 0) for values in (swing, tracks.work_dla_MeV))

@@ -101,6 +101,8 @@ def update(folder: Path, docs: Path = DOCS) -> None:
     tables = {name: table_of(run) for name, run in runs.items() if name.startswith("like_")}
     tables |= {name: read_reference(name) for name in REFERENCES}
     figures = measure_runs(runs) | (measure_study(study) if study else {})
+    if study and "half12" in runs:
+        figures |= prefixed("limit12", study.limits_with(runs["half12"]))
     for name, table in tables.items():
         for row in table:
             figures |= prefixed(f"{name}.{row['ct_um']:.0f}", row)
