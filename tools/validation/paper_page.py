@@ -5,16 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import matplotlib
-from paper_fbpic import (
-    REFERENCES,
-    Table,
-    draw_against_fbpic,
-    read_reference,
-    store_references,
-    table_of,
-)
-from paper_solvers import draw_convergence
-from paper_study import Study, draw_spectrum
 
 from dualwake import Beam, Convergence, Run
 from dualwake.figures.comparison import fork_comparison
@@ -23,6 +13,14 @@ from dualwake.figures.source import Source
 from dualwake.figures.style import SETTINGS
 from dualwake.files import read_summary
 from manual import DOCS, Page, save
+from paper_fbpic import (
+    REFERENCES,
+    Table,
+    draw_against_fbpic,
+    read_reference,
+    store_references,
+    table_of,
+)
 from paper_fork import draw_fork, measure_fork, measure_fork_of_run
 from paper_measures import (
     PAPER_LASER,
@@ -33,6 +31,8 @@ from paper_measures import (
     step_near,
 )
 from paper_modes import draw_why, measure_why
+from paper_solvers import draw_convergence
+from paper_study import Study, draw_spectrum
 
 
 def finished_runs(folder: Path) -> dict[str, Run]:
