@@ -28,7 +28,7 @@ inline bool has_half_rings(const Deck& deck, const Species& species, const Zone&
 
 /// A mirror lets an even ring lie in two ways: astride the plane, or with two particles in it.
 /// Spokes of four would alias a strong laser's third harmonic in theta into mode 1, so such rings
-/// take turns. Larger ones alias little, and all lie astride, which saves a particle.
+/// take turns. Larger ones alias less, and all lie astride, which saves a particle.
 inline bool half_rings_take_turns(const Deck& deck, const Zone& zone) {
   return zone.count[2] == 4 && deck.grid.modes > 1;
 }

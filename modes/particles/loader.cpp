@@ -28,8 +28,8 @@ void place_whole_ring(double radius, int count, double draw, std::vector<RingPoi
 }
 
 /// With their images, the points are a regular ring of `count`. They take turns between the sides
-/// of the mirror, from a random one, so that the plasma looks whole. The last of an odd count is
-/// its own image, and lies at a random end.
+/// of the mirror, from a random one, so that the plasma looks whole. A point in the plane is its
+/// own image; an odd count's lies at a random end.
 void place_half_ring(double radius, int count, bool astride, Mirror mirror, double draw,
                      std::vector<RingPoint>& points) {
   const auto quarter = static_cast<int>(4 * draw);

@@ -60,7 +60,6 @@ def measure_corrections(run: Run) -> Measures:
         estimate = Source(run, choices).estimate
         in_top = np.isin(estimate.beam.id, top_ids)
         top = estimate.beam.select(in_top)
-        figures["tracked.count"] = len(top)
         for method, work in ((name, estimate.dla_MeV[in_top]), ("perp", top.work_perp_MeV)):
             excess = work - top.work_dla_MeV
             error = np.hypot.reduce(top.charge_pC * (excess - top.mean(excess)))

@@ -61,7 +61,7 @@ def measure_runs(runs: dict[str, Run]) -> Measures:
 
 def measure_study(study: Study) -> Measures:
     def measure(beam: Beam) -> Measures:
-        return beam.figures() | measure_populations(beam) | prefixed("fork", measure_fork(beam))
+        return measure_populations(beam) | prefixed("fork", measure_fork(beam))
 
     figures = prefixed("limit", study.limits()) | prefixed("finest", study.estimate(measure))
     return figures | study.measure_levels()
