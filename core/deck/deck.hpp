@@ -52,7 +52,12 @@ struct TimeRequest {
 /// As the deck gives it. `plan_run` settles what is left open.
 struct FrameRequest {
   std::optional<double> gamma = 1;  ///< none for "auto"
-  std::optional<int> dopant_layers;
+  std::optional<int> dopant_layers, plasma_layers;
+  std::optional<double> layers_r_max;  ///< of the plasma's layers
+  std::optional<bool> steep_filter;
+  // No keys, but what a restarted run began with.
+  std::optional<double> dt;
+  std::optional<bool> axis_inertia;
 };
 
 enum class SolverType { kDual, kYee };
@@ -63,6 +68,7 @@ enum class Filter { kSmooth, kStrong, kNone, kSteep };
 enum class Compensation { kBoth, kAlongZ, kNone };
 enum class Symmetry { kAuto, kMirror, kNone };
 enum class AxisInertia { kAuto, kOn, kOff };
+enum class Loading { kQuiet, kPlain };
 
 struct Numerics {
   SolverType solver{};
@@ -77,6 +83,7 @@ struct Numerics {
   Symmetry symmetry{};
   int birth_order{};
   AxisInertia axis_inertia{};
+  Loading loading{};
 
   /// A shape smooths a wave by (order + 1) (k h)^2 / 24. The taps (-c, 1 + 2 c, -c) with this c
   /// undo that along z, or along r.
@@ -159,6 +166,8 @@ struct Plasma {
   std::shared_ptr<const Profile> profile;
   double r_max = 0;
   std::vector<Zone> zones;         ///< from the axis outward; the last has no end
+  std::string per_cell_key;        ///< which gives the zones: its own, or its gas's
+  bool is_trace = false;           ///< of a gas, whose per_cell then gives it one in a ring
   Vector3 thermal_u{}, drift_u{};  ///< in the laboratory
   /// In a boosted frame, a dopant's zones have so many times the layers along z that its outer
   /// electrons need.
@@ -186,8 +195,18 @@ struct RadiationRequest {
   std::int64_t every = 1;
 };
 
+/// What a species is to the experiment. It follows from the physics, and never from the outputs.
+enum class Role {
+  kPlasma,  ///< carries the wake, or only stands in its way
+  kSource,  ///< a plasma or gas whose own electrons can be trapped
+  kDopant,  ///< gives a beam, and few of the plasma's electrons
+  kBeam
+};
+inline const std::vector<std::string> kRoleNames{"plasma", "source", "dopant", "beam"};
+
 struct Species {
   std::string name;
+  Role role{};
   double charge = -1;  ///< as loaded
   double mass = 1;
   const Element* element = nullptr;
@@ -199,8 +218,9 @@ struct Species {
   std::optional<double> plane;  ///< the z up to which its particles fly straight
   std::optional<Tracking> track;
   std::optional<RadiationRequest> radiation;
-  bool feels_external = false;
+  bool is_in_external = false;  ///< one of external.species
 
+  [[nodiscard]] bool feels_external() const { return mobile && is_in_external; }
   [[nodiscard]] int charge_state() const { return static_cast<int>(charge); }
   [[nodiscard]] bool ionizes() const {
     return element != nullptr && charge_state() < element->atomic_number();
@@ -212,7 +232,13 @@ struct Species {
     return mobile ? 1 / mass : 0;
   }
   /// Beams are pushed in double precision even when the fields are in single.
-  [[nodiscard]] bool precise() const { return mobile && (work || is_beam() || radiation); }
+  [[nodiscard]] bool precise() const {
+    return mobile && (role == Role::kBeam || is_beam() || work || radiation);
+  }
+  /// Whether it is a plasma or a gas of which electrons are trapped.
+  [[nodiscard]] bool gives_beam() const {
+    return plasma && (role == Role::kSource || role == Role::kDopant);
+  }
   /// A bunch, or listed particles.
   [[nodiscard]] bool is_beam() const { return bunch || !particles.empty(); }
 };
@@ -261,6 +287,13 @@ struct Checkpointing {
   [[nodiscard]] bool is_set() const { return every.is_set() || wall_seconds; }
 };
 
+/// A setting that the deck left to the program.
+struct Choice {
+  std::string key;
+  std::string value;  ///< as both TOML and JSON spell it
+  std::string reason;
+};
+
 struct Deck {
   Units units;
   Grid grid;
@@ -278,6 +311,7 @@ struct Deck {
   std::vector<Histogram> histograms;
   Checkpointing checkpoint;
 
+  std::vector<Choice> choices;
   std::vector<Reading> readings;
   std::vector<std::filesystem::path> input_files;  ///< that the deck names
   std::vector<std::string> warnings;               ///< from reading it

@@ -14,6 +14,16 @@
 
 namespace dualwake {
 
+class Value;
+struct Deck;
+using KeyReader = std::function<void(const Value&, Deck&)>;
+
+/// See open_keys.hpp.
+struct OpenKey {
+  std::vector<std::string> path;
+  KeyReader read;
+};
+
 /// A deck as TOML, with overrides applied, and what reading it has found so far.
 class Document {
  public:
@@ -45,6 +55,7 @@ class Document {
   /// Every key that a reader has asked for, with its default as TOML if that is a constant.
   std::map<std::string, std::string> known_keys;
   std::map<std::string, std::string> displaced;  ///< keys that overrides removed, and by which
+  std::map<std::string, OpenKey> open_keys;
   /// For a restart: the value, as typed after --set, that replaces the default of a key; if any.
   std::function<std::optional<std::string>(const std::string& key)> older_value;
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/parse/open_keys.hpp"
 #include "core/parse/read_formula.hpp"
 #include "core/parse/sections.hpp"
 #include "core/support/errors.hpp"
@@ -79,7 +80,7 @@ int read_cells(Table& table, const Document& document, const std::string& axis, 
   return static_cast<int>(std::clamp<double>(std::ceil(cells * (1 - 1e-9)), least, most));
 }
 
-void read_grid(Table& table, const Document& document, Deck& deck) {
+void read_grid(Table& table, Document& document, Deck& deck) {
   constexpr Bounds kMetres{-1000, 1000};
   Grid& grid = deck.grid;
   const std::size_t known_faults = document.errors.size();
@@ -89,7 +90,10 @@ void read_grid(Table& table, const Document& document, Deck& deck) {
   const double r_max = table.required("r_max").quantity(kLength, {1e-10, 1000});
   grid.nz = read_cells(table, document, "z", length, "grid.z_max - grid.z_min", 1, 10'000'000);
   grid.nr = read_cells(table, document, "r", r_max, "grid.r_max", 4, kMaxRows);
-  grid.modes = table.value_or("modes", 2).count(1, kMaxModes);
+  grid.modes = 2;
+  read_or_leave_open(table, {"grid", "modes"}, document, deck, [](const Value& value, Deck& into) {
+    into.grid.modes = value.count(1, kMaxModes);
+  });
   if (length < 1e-10 && document.errors.size() == known_faults) z_max.fault("must be above z_min");
   deck.units = {length > 0 ? length / grid.nz : 1, z_min};
   grid.dr = r_max / grid.nr / deck.units.length;
@@ -117,22 +121,32 @@ void read_solver(Table& table, Numerics& numerics) {
       AxisInertia{table.value_or("axis_inertia", "auto").choice({"auto", "on", "off"})};
 }
 
-void read_numerics(Table& table, Numerics& numerics) {
-  numerics.precision =
-      Precision{table.value_or("precision", "single").choice({"single", "double"})};
-  numerics.shape = table.value_or("shape", 2).count(1, 3);
+void read_numerics(Table& table, Document& document, Deck& deck) {
+  Numerics& numerics = deck.numerics;
+  const auto chosen = [&](const char* name, const KeyReader& read) {
+    read_or_leave_open(table, {"numerics", name}, document, deck, read);
+  };
+  chosen("precision", [](const Value& value, Deck& into) {
+    into.numerics.precision = Precision{value.choice({"single", "double"})};
+  });
+  numerics.shape = 2;
+  chosen("shape", [](const Value& value, Deck& into) { into.numerics.shape = value.count(1, 3); });
+  numerics.compensation = Compensation::kAlongZ;
+  chosen("compensation", [](const Value& value, Deck& into) {
+    into.numerics.compensation = Compensation{value.choice({"both", "z", "none"})};
+  });
   numerics.pusher = Pusher{table.value_or("pusher", "boris").choice({"boris", "higuera-cary"})};
   numerics.filter = Filter{table.value_or("filter", "smooth").choice({"smooth", "strong", "none"})};
-  numerics.compensation =
-      Compensation{table.value_or("compensation", "z").choice({"both", "z", "none"})};
   numerics.symmetry =
       Symmetry{table.value_or("symmetry", "auto").choice({"auto", "mirror", "none"})};
   numerics.birth_order = table.value_or("birth_order", 2).count(1, 2);
+  numerics.loading = Loading{table.value_or("loading", "quiet").choice({"quiet", "plain"})};
   numerics.balance = table.value_or("balance", true).flag();
   numerics.seed = table.value_or("seed", 0).integer(0, std::int64_t{1} << 62U);
 }
 
-void read_frame(Table& table, FrameRequest& frame) {
+void read_frame(Table& table, Deck& deck) {
+  FrameRequest& frame = deck.frame_request;
   constexpr double kMostGamma = 100;
   const Value gamma = table.value_or("gamma", 1);
   if (gamma.is_number()) {
@@ -141,6 +155,10 @@ void read_frame(Table& table, FrameRequest& frame) {
     frame.gamma.reset();
   }
   if (const auto layers = table.find("dopant_layers")) frame.dopant_layers = layers->count(1, 2000);
+  if (const auto layers = table.find("plasma_layers")) frame.plasma_layers = layers->count(1, 64);
+  if (const auto r_max = table.find("layers_r_max"))
+    frame.layers_r_max = read_length(*r_max, deck, kPositive);
+  if (const auto steep = table.find("steep_filter")) frame.steep_filter = steep->flag();
 }
 
 void read_edges(Table& root, Deck& deck) {
@@ -171,11 +189,9 @@ void read_external(Table& table, Deck& deck) {
         [&] { examine_formula(*value, Formula::Variables::kXYZR, i < 3 ? " V/m" : " T", deck); });
   }
   const auto list = table.find("species");
-  for (auto& species : deck.species) species.feels_external = !list && species.mobile;
+  for (auto& species : deck.species) species.is_in_external = !list;
   if (!list) return;
-  for (const int index : read_species_list(*list, deck)) {
-    deck.species[index].feels_external = deck.species[index].mobile;
-  }
+  for (const int index : read_species_list(*list, deck)) deck.species[index].is_in_external = true;
 }
 
 }  // namespace
@@ -238,15 +254,15 @@ Deck read_deck(Document& document) {
   root.required("grid").table([&](Table& table) { read_grid(table, document, deck); });
   root.required("time").table([&](Table& table) { read_time(table, deck); });
   root.section("solver", [&](Table& table) { read_solver(table, deck.numerics); });
-  root.section("numerics", [&](Table& table) { read_numerics(table, deck.numerics); });
-  root.section("frame", [&](Table& table) { read_frame(table, deck.frame_request); });
+  root.section("numerics", [&](Table& table) { read_numerics(table, document, deck); });
+  root.section("frame", [&](Table& table) { read_frame(table, deck); });
   read_edges(root, deck);
   read_lasers(root, deck);
   read_species(root, read_profiles(root, deck, document), deck, document);
   if (const auto external = root.find("external")) {
     external->table([&](Table& table) { read_external(table, deck); });
   }
-  read_outputs(root, deck);
+  read_outputs(root, document, deck);
   root.refuse({"model"}, "this table is for `dualwake model`, in a deck of its own");
   root.report_unknown_keys();
   document.throw_errors();

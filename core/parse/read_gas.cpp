@@ -37,8 +37,9 @@ std::shared_ptr<const Profile> read_trapezoid(Table& table, const std::string& k
 }
 
 /// All but the density.
-Plasma read_gas_shape(Table& table, const std::string& key, const Profiles& profiles,
-                      const Deck& deck, const Document& document) {
+Plasma read_gas_shape(Table& table, const std::string& name, const Profiles& profiles,
+                      const Deck& deck, Document& document) {
+  const std::string key = "gas." + name;
   Plasma plasma;
   if (table.one_of({"profile", "length"}, false) == "length") {
     plasma.profile = read_trapezoid(table, key, deck, document);
@@ -49,8 +50,7 @@ Plasma read_gas_shape(Table& table, const std::string& key, const Profiles& prof
                                : fmt::format("needs {}.length", key));
   }
   plasma.r_max = read_plasma_radius(table, deck, deck.grid.r_max());
-  const toml::array unaliased{1, 1, 2 * deck.grid.modes};
-  plasma.zones = read_zones(table.value_or_derived("per_cell", unaliased), plasma.r_max, deck);
+  read_per_cell(table, {"gas", name, "per_cell"}, deck, document, plasma);
   return plasma;
 }
 
@@ -75,14 +75,14 @@ void provide_receiver(Document& document, const std::string& name, bool with_wor
   if (with_work) table->insert("work", true);
 }
 
-void read_gas(const std::string& name, Table& table, const Profiles& profiles, const Deck& deck,
+void read_gas(const std::string& name, Table& table, const Profiles& profiles, Deck& deck,
               Document& document, std::vector<GasIons>& all) {
   const std::string key = "gas." + name;
   const Mix mix = read_mix(table.required("mix"), key + ".mix", document);
   const double electrons =
       table.required("electron_density").quantity(Dimension::kDensity, {0, 1e33}) /
       deck.units.density();
-  const Plasma shape = read_gas_shape(table, key, profiles, deck, document);
+  const Plasma shape = read_gas_shape(table, name, profiles, deck, document);
 
   double outer = 0;  // of the mean molecule
   double light = 0;  // those of them from hydrogen and helium
@@ -90,8 +90,14 @@ void read_gas(const std::string& name, Table& table, const Profiles& profiles, c
     outer += atoms * element->outer_electrons();
     light += element->inner_electrons() == 0 ? atoms * element->outer_electrons() : 0;
   }
+  const bool is_given = table.has("strip_dopants");
   const Value strip = table.value_or_derived("strip_dopants", light >= (1 - kMostStripped) * outer);
   const bool stripped = strip.flag() && light < outer;
+  if (!is_given && light < outer) {
+    deck.choices.push_back({key + ".strip_dopants", fmt::format("{}", stripped),
+                            fmt::format("H and He give {:.3g}% of the electrons, and {:g}% will do",
+                                        100 * light / outer, 100 * (1 - kMostStripped))});
+  }
   provide_receiver(document, kOuterReceiver, false);
   if (stripped && light == 0) {
     return strip.fault(fmt::format(
@@ -101,17 +107,16 @@ void read_gas(const std::string& name, Table& table, const Profiles& profiles, c
   Facts facts{{"molecules", fmt::format("{:.4g} per cm^3", electrons / std::max(outer, 1e-300) *
                                                                deck.units.density() * 1e-6)}};
   for (const auto& [element, atoms] : mix.parts) {
-    const bool is_dopant = element->inner_electrons() > 0;
-    if (is_dopant) provide_receiver(document, kInnerReceiver, true);
+    const bool is_heavy = element->inner_electrons() > 0;
+    if (is_heavy) provide_receiver(document, kInnerReceiver, true);
     Species ions;
     ions.name = fmt::format("{}_{}", name, element->symbol);
-    set_element(*element, is_dopant && stripped ? element->outer_electrons() : 0, ions);
+    set_element(*element, is_heavy && stripped ? element->outer_electrons() : 0, ions);
     ions.mobile = false;
     Plasma& plasma = ions.plasma.emplace(shape);
-    plasma.density = electrons * atoms / (stripped && !is_dopant ? light : outer);
-    if (plasma.density * ions.responding_electrons() < kTraceShare * electrons) {
-      for (Zone& zone : plasma.zones) zone.count[2] = 1;
-    }
+    plasma.density = electrons * atoms / (stripped && !is_heavy ? light : outer);
+    plasma.is_trace = plasma.density * ions.responding_electrons() < kTraceShare * electrons;
+    thin_out_trace(plasma);
     facts.emplace_back("species " + ions.name, describe_ions(ions, deck));
     document.origins.emplace("species." + ions.name, document.origins[key]);
     all.push_back({key, std::move(ions)});
@@ -127,7 +132,7 @@ void read_gas(const std::string& name, Table& table, const Profiles& profiles, c
 
 }  // namespace
 
-std::vector<GasIons> read_gases(Table& root, const Profiles& profiles, const Deck& deck,
+std::vector<GasIons> read_gases(Table& root, const Profiles& profiles, Deck& deck,
                                 Document& document) {
   std::vector<GasIons> all;
   for_each_named(root, "gas", [&](const std::string& name, Table& table) {
@@ -136,16 +141,17 @@ std::vector<GasIons> read_gases(Table& root, const Profiles& profiles, const Dec
   return all;
 }
 
-void refine_gas_ions(Table& table, const Deck& deck, GasIons& ions) {
+void refine_gas_ions(Table& table, const Deck& deck, Document& document, GasIons& ions) {
   Plasma& plasma = *ions.species.plasma;
   plasma.r_max = read_plasma_radius(table, deck, plasma.r_max);
-  if (const auto counts = table.find("per_cell"))
-    plasma.zones = read_zones(*counts, plasma.r_max, deck);
-  if (const auto mobile = table.find("mobile")) ions.species.mobile = mobile->flag();
+  if (table.has("per_cell"))
+    read_per_cell(table, {"species", ions.species.name, "per_cell"}, deck, document, plasma);
+  read_role_and_mobility(&table, document, ions.species);
+  ions.has_table = true;
   for (const std::string& name : table.keys()) {
-    if (name == "r_max" || name == "per_cell" || name == "mobile") continue;
+    if (name == "r_max" || name == "per_cell" || name == "mobile" || name == "role") continue;
     table.required(name).fault(fmt::format(
-        "these are the ions of {}, and only per_cell, r_max and mobile can be given for them",
+        "these are the ions of {}, and only per_cell, r_max, mobile and role can be given for them",
         ions.gas));
   }
 }

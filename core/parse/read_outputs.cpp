@@ -81,13 +81,13 @@ HistogramAxis read_axis(Table& table, const Species* species, int modes) {
   return axis;
 }
 
-Histogram read_histogram(const std::string& name, Table& table, const Deck& deck) {
+Histogram read_histogram(const std::string& name, Table& table, int modes, const Deck& deck) {
   Histogram histogram;
   histogram.name = name;
   histogram.species = table.required("species").name_among(species_names(deck), "species");
   const Species* species = histogram.species >= 0 ? &deck.species[histogram.species] : nullptr;
   const auto add_axis = [&](Table& axis) {
-    histogram.axes.push_back(read_axis(axis, species, deck.grid.modes));
+    histogram.axes.push_back(read_axis(axis, species, modes));
   };
   table.required("x").table(add_axis);
   if (const auto y = table.find("y")) y->table(add_axis);
@@ -111,10 +111,12 @@ void read_checkpoint(Table& table, Deck& deck) {
 
 }  // namespace
 
-void read_outputs(Table& root, Deck& deck) {
+void read_outputs(Table& root, const Document& document, Deck& deck) {
+  // The plan refuses the work of a mode that is not chosen in the end.
+  const int modes = document.open_keys.contains("grid.modes") ? 3 : deck.grid.modes;
   root.section("output", [&](Table& table) { read_output(table, deck); });
   for_each_named(root, "histogram", [&](const std::string& name, Table& table) {
-    deck.histograms.push_back(read_histogram(name, table, deck));
+    deck.histograms.push_back(read_histogram(name, table, modes, deck));
   });
   root.section("checkpoint", [&](Table& table) { read_checkpoint(table, deck); });
 }

@@ -5,6 +5,7 @@
 
 #include "core/input/id_list.hpp"
 #include "core/parse/hints.hpp"
+#include "core/parse/open_keys.hpp"
 #include "core/parse/read_gas.hpp"
 #include "core/parse/sections.hpp"
 #include "core/support/text.hpp"
@@ -29,7 +30,7 @@ void read_element(Table& table, Species& species) {
               species);
 }
 
-void read_kind(Table& table, Species& species) {
+void read_kind(Table& table, Document& document, Species& species) {
   const std::string kind = table.one_of({"particle", "element"}, true);
   if (kind == "element") {
     read_element(table, species);
@@ -39,7 +40,7 @@ void read_kind(Table& table, Species& species) {
     species.mass = index == 2 ? si::kProtonMass / si::kElectronMass : 1;
     table.refuse({"charge_state", "electrons"}, "is only for an element");
   }
-  species.mobile = table.value_or_derived("mobile", species.element == nullptr).flag();
+  read_role_and_mobility(&table, document, species);
   species.work = table.value_or("work", false).flag();
   species.test = table.value_or("test", false).flag();
   if (!species.mobile && species.work) table.required("work").fault("needs mobile = true");
@@ -48,14 +49,6 @@ void read_kind(Table& table, Species& species) {
 Vector3 read_momentum(const Value& value, Bounds bounds) {
   const auto items = value.items(3);
   return {items[0].number(bounds), items[1].number(bounds), items[2].number(bounds)};
-}
-
-std::array<int, 3> read_counts(const Value& value) {
-  const auto items = value.items(3);
-  const Zone zone{
-      .count = {items[0].count(1, 1024), items[1].count(1, 1024), items[2].count(1, 1024)}};
-  if (zone.per_cell() > 65536) value.fault("exceeds the limit of 65536 in a cell");
-  return zone.count;
 }
 
 /// Each of ux, uy and uz has the variance k T / m c^2.
@@ -76,14 +69,14 @@ Vector3 read_temperature(const Value& value, double mass) {
   return {spreads[0], spreads[1], spreads[2]};
 }
 
-Plasma read_plasma(Table& table, const Profiles& profiles, const Deck& deck,
+Plasma read_plasma(Table& table, const Profiles& profiles, const Deck& deck, Document& document,
                    const Species& species) {
   Plasma plasma;
   plasma.density =
       table.required("density").quantity(Dimension::kDensity, {0, 1e33}) / deck.units.density();
   plasma.profile = read_profile_name(table, profiles);
   plasma.r_max = read_plasma_radius(table, deck, deck.grid.r_max());
-  plasma.zones = read_zones(table.required("per_cell"), plasma.r_max, deck);
+  read_per_cell(table, {"species", species.name, "per_cell"}, deck, document, plasma);
 
   if (table.one_of({"thermal_u", "temperature"}, false) == "temperature") {
     const Value temperature = table.required("temperature");
@@ -150,13 +143,13 @@ RadiationRequest read_radiation(Table& table) {
 }
 
 Species read_one(const std::string& name, Table& table, const Profiles& profiles,
-                 const Deck& deck) {
+                 const Deck& deck, Document& document) {
   Species species;
   species.name = name;
-  read_kind(table, species);
+  read_kind(table, document, species);
   const std::string source = table.one_of({"density", "particles", "bunch"}, false);
   if (source == "density") {
-    species.plasma = read_plasma(table, profiles, deck, species);
+    species.plasma = read_plasma(table, profiles, deck, document, species);
   } else {
     table.refuse({"profile", "r_max", "per_cell", "thermal_u", "temperature", "drift_u"},
                  "needs a density");
@@ -212,29 +205,23 @@ void route_electrons(Table& table, const Deck& deck, Species& ion) {
 
 }  // namespace
 
-std::vector<Zone> read_zones(const Value& per_cell, double edge, const Deck& deck) {
-  const auto items = per_cell.is_list() ? per_cell.items() : std::vector{per_cell};
-  if (items.empty() || !items.front().is_table()) return {{.count = read_counts(per_cell)}};
-  std::vector<Zone> zones;
-  for (const Value& item : items) {
-    const double start = zones.empty() ? 0 : zones.back().r_max;
-    Zone& zone = zones.emplace_back();
-    item.table([&](Table& table) {
-      zone.count = read_counts(table.required("count"));
-      const bool last = &item == &items.back();
-      if (last && !table.has("r_max")) return;
-      const Value value = table.required("r_max");
-      const double r_max = read_length(value, deck, kPositive);
-      if (r_max <= start) value.fault("must be above that of the zone before");
-      if (!last) zone.r_max = r_max;
-      if (last && r_max < edge * (1 - 1e-9)) {
-        value.fault(
-            "leaves the plasma beyond it without a count; add a zone without r_max, or end "
-            "the plasma with the species' own r_max");
-      }
-    });
-  }
-  return zones;
+void read_role_and_mobility(Table* table, Document& document, Species& species) {
+  const auto chosen = [&](const char* key, void (*read)(const Value&, Species&)) {
+    if (const auto value = table != nullptr ? table->find(key) : std::nullopt)
+      return read(*value, species);
+    leave_open({"species", species.name, key}, document,
+               [read, name = species.name](const Value& value, Deck& deck) {
+                 read(value, *std::ranges::find(deck.species, name, &Species::name));
+               });
+  };
+  chosen("role", [](const Value& value, Species& into) {
+    into.role = Role{value.choice(kRoleNames)};
+    if (into.role == Role::kDopant && !into.ionizes())
+      value.fault("only an element that can ionize is a dopant");
+  });
+  species.mobile = species.element == nullptr && table->value_or_derived("mobile", true).flag();
+  if (species.element != nullptr)
+    chosen("mobile", [](const Value& value, Species& into) { into.mobile = value.flag(); });
 }
 
 std::shared_ptr<const Profile> read_profile_name(Table& table, const Profiles& profiles) {
@@ -274,13 +261,14 @@ void read_species(Table& root, const Profiles& profiles, Deck& deck, Document& d
   std::map<std::string, Table> tables;
   for_each_named(root, "species", [&](const std::string& name, Table& table) {
     if (const auto ions = ions_named(name); ions != gas_ions.end())
-      return refine_gas_ions(table, deck, *ions);
-    add(read_one(name, table, profiles, deck), [&](const std::string& text) { table.fault(text); });
+      return refine_gas_ions(table, deck, document, *ions);
+    add(read_one(name, table, profiles, deck, document), [&](const std::string& text) { table.fault(text); });
     table.has("electrons");
     tables.emplace(name, table);
   });
-  for (const GasIons& ions : gas_ions) {
+  for (GasIons& ions : gas_ions) {
     if (ions.species.plasma->density == 0) continue;  // a scan may start from none of a gas
+    if (!ions.has_table) read_role_and_mobility(nullptr, document, ions.species);
     add(ions.species, [&](const std::string& text) {
       document.errors.push_back(fmt::format("{}: {}: its species '{}' {}",
                                             document.origins[ions.gas], ions.gas, ions.species.name,

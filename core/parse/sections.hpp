@@ -16,7 +16,7 @@ Profiles read_profiles(Table& root, const Deck& deck, const Document& document);
 void read_species(Table& root, const Profiles& profiles, Deck& deck, Document& document);
 void read_bunch(Table& table, const Deck& deck, Species& species);
 void read_particle_list(const Value& list, const Deck& deck, Species& species);
-void read_outputs(Table& root, Deck& deck);
+void read_outputs(Table& root, const Document& document, Deck& deck);
 
 /// Calls read(name, table) for each table [kind.NAME], in alphabetical order.
 void for_each_named(Table& root, const std::string& kind,
@@ -30,7 +30,14 @@ double read_particle_energy(const Value& value, Bounds bounds = kNotNegative);
 std::shared_ptr<const Profile> read_profile_name(Table& table, const Profiles& profiles);
 /// A table's r_max inside the box, or else the fallback.
 double read_plasma_radius(Table& table, const Deck& deck, double fallback);
-std::vector<Zone> read_zones(const Value& per_cell, double edge, const Deck& deck);
+/// Reads `per_cell` of a species or a gas, named by `path`, or leaves it open. That is before its
+/// species are in the deck; `Plasma::per_cell_key` tells them later.
+void read_per_cell(Table& table, const std::vector<std::string>& path, const Deck& deck,
+                   Document& document, Plasma& plasma);
+/// The same for `role`, and for an element's `mobile`. The ions of a gas may have no table.
+void read_role_and_mobility(Table* table, Document& document, Species& species);
+/// Gives a trace of a gas its one particle in a ring.
+void thin_out_trace(Plasma& plasma);
 void set_element(const Element& element, int charge_state, Species& species);
 std::vector<std::string> species_names(const Deck& deck);
 /// The species in a list of names, each once.

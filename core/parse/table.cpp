@@ -50,16 +50,21 @@ Value Table::required(const std::string& name) {
   return {document_, table_.get(name), key};
 }
 
+std::optional<Value> Table::find_or_older(const std::string& name) {
+  if (has(name) || !document_.older_value) return find(name);
+  if (const auto older = document_.older_value(key_of(name))) {
+    toml::array holder;
+    push_value(holder, *older);
+    holder[0].visit([&](auto& node) { table_.insert(name, std::move(node)); });
+  }
+  return find(name);
+}
+
 Value Table::with_default(const std::string& name, toml::array holder, bool is_constant) {
   const std::string key = key_of(name);
   if (is_constant) document_.known_keys[key] = toml_text(holder[0]);
-  if (!has(name)) {
-    if (const auto older = document_.older_value ? document_.older_value(key) : std::nullopt) {
-      holder.clear();
-      push_value(holder, *older);
-    }
-    holder[0].visit([&](auto& node) { table_.insert(name, std::move(node)); });
-  }
+  if (const auto value = find_or_older(name)) return *value;
+  holder[0].visit([&](auto& node) { table_.insert(name, std::move(node)); });
   return required(name);
 }
 

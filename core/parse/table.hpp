@@ -100,6 +100,9 @@ class Table {
     return with_default(name, single(fallback), false);
   }
 
+  /// As `find`, for a key whose default is chosen later. An older run may have a value for it.
+  std::optional<Value> find_or_older(const std::string& name);
+
   /// Reads an optional table, as an empty one if it is missing.
   void section(const std::string& name, const std::function<void(Table&)>& read);
 

@@ -39,7 +39,7 @@ std::vector<Attribute> attribute_table(const Species& species, int modes) {
       {"work_z", work, &Schema::work_z, kEnergy, kOverTime},
       {"work_perp", work, &Schema::work_perp, kEnergy, kOverTime},
       {"work_external", work, &Schema::work_external, kEnergy,
-       species.feels_external ? kOverTime : kNowhere},
+       species.feels_external() ? kOverTime : kNowhere},
       {"gamma_birth", work, &Schema::birth, kNumber, kInSnapshots},
       {"t_birth", work, nullptr, kTime, kInSnapshots},
       {"x_birth", work, nullptr, kLength, kInSnapshots},

@@ -107,7 +107,7 @@ Sections records(const Bytes& bytes, const Deck& deck) {
   Copier{reader, sections["warnings"].bytes}.sequences<std::string>();
   const Copier tracks{reader, sections["tracks"].bytes};
   for (const Species& species : deck.species) {
-    auto quantities = works(deck.grid.modes, species.feels_external);
+    auto quantities = works(deck.grid.modes, species.feels_external());
     quantities.insert(quantities.begin(), {"x", "y", "z", "ux", "uy", "uz"});
     append_sequences(tracks.to, quantities);
     tracks.words(tracks.count());

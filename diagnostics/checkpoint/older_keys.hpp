@@ -15,6 +15,8 @@ struct OlderKey {
   std::string key;    ///< of Physics; a `*` stands for a name, as in "species.*.mobile"
   std::string value;  ///< a word, true, false or a bare number, as Document::settings spells it
 };
+/// The value of a key that follows from the others, by the rule that older runs had.
+inline constexpr const char* kAsDerived = "derived";
 using OlderKeys = std::vector<OlderKey>;
 
 /// The keys with a default that stored runs may lack, and the values that those runs had in effect.

@@ -66,7 +66,7 @@ struct RunView {
 std::vector<double> sum_records(const std::vector<double>& records, std::size_t size,
                                 std::optional<std::size_t> peak = {});
 
-/// "0.1.0"
+/// Such as "0.2.0".
 const char* version();
 
 }  // namespace dualwake

@@ -4,7 +4,7 @@
 #include <limits>
 
 #include "modes/particles/charge_deposit.hpp"
-#include "modes/particles/half_rings.hpp"
+#include "modes/particles/rings.hpp"
 #include "modes/particles/particle.hpp"
 
 namespace dualwake {
@@ -19,7 +19,27 @@ double length_of(const Vector3& v) {
   return std::sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
 }
 
+/// A boosted frame's macroparticles are so heavy that the random drifts which they get at birth
+/// scatter the laser into a ripple. So the electrons of its wake are born alike in every layer.
+bool is_born_quietly(const Deck& deck, const Species& ions, int charge_state) {
+  return deck.frame.moves() && deck.numerics.loading == Loading::kQuiet && ions.plasma &&
+         charge_state < ions.element->outer_electrons() &&
+         deck.species[ions.electrons[charge_state]].role != Role::kBeam;
+}
+
 }  // namespace
+
+double draw_depth(const Deck& deck, const Random& random, std::uint64_t ion, int charge_state) {
+  const int species = loading_species(ion);
+  const Species& ions = deck.species[species];
+  if (!is_born_quietly(deck, ions, charge_state))
+    return -std::log(random.uniform(ion, Draw::kIonization, charge_state)[0]);
+  // Neighbouring radii sample the law evenly.
+  const double share =
+      random.uniform(make_id(0, species), Draw::kIonization, charge_state)[0] +
+      (std::numbers::phi - 1) * ring_of_serial(deck.grid, *ions.plasma, serial_of(ion)).radial;
+  return -std::log(1 - (share - std::floor(share)));
+}
 
 template <class Real>
 Ionization<Real>::Ionization(const Deck& deck, int species, double dt, const Sheets* sheets)
@@ -64,15 +84,15 @@ double Ionization<Real>::electron_weight(const ParticleArray<Real>& ions, int io
                                          int receiver) const {
   const double weight = ions.column(ParticleSchema::kWeight)[ion];
   const auto& plasma = deck_.species[species_].plasma;
-  if (!plasma || plasma->finer_layers == 1 || deck_.species[receiver].work) return weight;
+  if (!plasma || plasma->finer_layers == 1 || deck_.species[receiver].role == Role::kBeam) return weight;
   const int set = plasma->finer_layers;
-  return layer_of_serial(deck_.grid, *plasma, serial_of(ions.ids()[ion])) % set == set / 2
+  return ring_of_serial(deck_.grid, *plasma, serial_of(ions.ids()[ion])).layer % set == set / 2
              ? set * weight
              : 0;
 }
 
 template <class Real>
-void Ionization<Real>::release_electron(int ion, int charge_state, const Vector3& field,
+void Ionization<Real>::release_electron(int ion, int charge_state, const Vector3& field, double age,
                                         std::int64_t step, Tile<Real>& tile,
                                         Workspace<Real>& work) const {
   const Species& species = deck_.species[species_];
@@ -86,6 +106,12 @@ void Ionization<Real>::release_electron(int ion, int charge_state, const Vector3
                                          : frame.momentum_from_lab({}),
               .weight = electron_weight(ions, ion, receiver)};
   if (birth.weight == 0) return;
+  if (is_born_quietly(deck_, species, charge_state)) {
+    // Rounding the birth to a step would differ from layer to layer.
+    Vector3 u = frame.momentum_to_lab(birth.momentum);
+    for (int c = 0; c < 2; ++c) u[c] -= age * field[c];
+    birth.momentum = frame.momentum_from_lab(u);
+  }
 
   // The field pays the ionization energy I by moving the electron I / |E| along its force.
   const double energy = levels_[charge_state].energy;
@@ -147,10 +173,10 @@ void Ionization<Real>::ionize(const Kernels<Real>& kernels, std::int64_t step, T
     double depth = ions.column(schema.depth)[ion];
     while (depth < 0) {
       const double time_left = std::min(proper_dt_, -depth / levels_[state].rate(magnitude));
-      release_electron(ion, state, field, step, tile, work);
+      release_electron(ion, state, field, time_left - proper_dt_ / 2, step, tile, work);
       ++state;
       depth = state == bare ? 1
-                            : draw_depth(random_, ions.ids()[ion], state) -
+                            : draw_depth(deck_, random_, ions.ids()[ion], state) -
                                   time_left * levels_[state].rate(magnitude);
     }
     ions.column(schema.level)[ion] = static_cast<Real>(state);

@@ -12,9 +12,7 @@ namespace dualwake {
 
 /// An ion leaves a charge state when the integral of its rate passes a depth drawn on entering
 /// it. That is the same law as a draw in every step, at the cost of one draw per level.
-inline double draw_depth(const Random& random, std::uint64_t ion, int charge_state) {
-  return -std::log(random.uniform(ion, Draw::kIonization, charge_state)[0]);
-}
+double draw_depth(const Deck& deck, const Random& random, std::uint64_t ion, int charge_state);
 
 /// The field ionization of one species.
 template <class Real>
@@ -39,7 +37,8 @@ class Ionization {
   /// one in each set gives outer electrons, and those stand for the set.
   [[nodiscard]] double electron_weight(const ParticleArray<Real>& ions, int ion,
                                        int receiver) const;
-  void release_electron(int ion, int charge_state, const Vector3& field, std::int64_t step,
+  /// `age` is the time from the birth to this step, in the ion's own.
+  void release_electron(int ion, int charge_state, const Vector3& field, double age, std::int64_t step,
                         Tile<Real>& tile, Workspace<Real>& work) const;
 
   const Deck& deck_;

@@ -5,47 +5,12 @@
 
 #include "core/parallel/threads.hpp"
 #include "modes/particles/charge_deposit.hpp"
-#include "modes/particles/half_rings.hpp"
+#include "modes/particles/rings.hpp"
 #include "modes/particles/ionization.hpp"
 #include "modes/particles/lattice.hpp"
 #include "modes/particles/restraint.hpp"
 
 namespace dualwake {
-
-struct RingPoint {
-  std::complex<double> place;
-  double particles = 1;  ///< of the whole ring that it stands for
-};
-
-namespace {
-
-/// Each ring starts at its own angle: spokes would alias into the modes coherently.
-void place_whole_ring(double radius, int count, double draw, std::vector<RingPoint>& points) {
-  points.assign(count, {});
-  const std::complex<double> turn = std::polar(1.0, 2 * kPi / count);
-  std::complex<double> place = std::polar(radius, 2 * kPi * draw);
-  for (RingPoint& point : points) point.place = std::exchange(place, place * turn);
-}
-
-/// With their images, the points are a regular ring of `count`. They take turns between the sides
-/// of the mirror, from a random one, so that the plasma looks whole. A point in the plane is its
-/// own image; an odd count's lies at a random end.
-void place_half_ring(double radius, int count, bool astride, Mirror mirror, double draw,
-                     std::vector<RingPoint>& points) {
-  const auto quarter = static_cast<int>(4 * draw);
-  const double end = quarter < 2 ? radius : -radius;
-  const std::complex<double> half_turn = std::polar(1.0, kPi / count);
-  std::complex<double> turned = astride ? half_turn : 1;
-  points.resize(astride ? (count + 1) / 2 : count / 2 + 1);
-  for (int k = 0; k < std::ssize(points); ++k, turned *= half_turn * half_turn) {
-    const int half_turns = 2 * k + (astride ? 1 : 0);
-    points[k] = {end * std::complex(mirror.x, mirror.y) *
-                     ((k + quarter) % 2 == 0 ? turned : std::conj(turned)),
-                 half_turns % count == 0 ? 1.0 : 2.0};
-  }
-}
-
-}  // namespace
 
 InitialParticle bunch_particle(const Bunch& bunch, std::int64_t index, int species,
                                const Random& random) {
@@ -96,7 +61,7 @@ void Loader<Real>::add(int index, const Birth& birth, std::int64_t step, Tile<Re
   if (species.ionizes()) {
     particles.column(schema.level)[i] = static_cast<Real>(species.charge);
     particles.column(schema.depth)[i] =
-        static_cast<Real>(draw_depth(random_, birth.id, species.charge_state()));
+        static_cast<Real>(draw_depth(deck_, random_, birth.id, species.charge_state()));
   }
   const double charge = species.charge * particles.column(ParticleSchema::kWeight)[i];
   const auto deposit = [&](double amount, std::vector<double>& buffer) {
@@ -177,6 +142,7 @@ void Loader<Real>::load_tile(int species, Range lattice, std::int64_t step,
               loaded_per_cell(deck_, kind, plasma.zone_of(grid, ring.row), planes.mirrored());
   }
   std::vector<RingPoint> points;
+  const double lattice_draw = random_.uniform(make_id(0, species), Draw::kRingAngle)[0];
 
   const auto load_ring = [&](const Ring& ring, const Zone& zone, bool halved, std::int64_t cell,
                              int layer) {
@@ -195,11 +161,13 @@ void Loader<Real>::load_tile(int species, Range lattice, std::int64_t step,
     const std::uint64_t serial = (halved ? kFirstHalfRingSerial : 0) +
                                  first_serial(grid, plasma, cell, ring.row) +
                                  std::uint64_t{1} * (layer * per_row + ring.index) * per_ring;
-    const double draw = random_.uniform(make_id(serial, species), Draw::kRingAngle)[0];
-    const bool astride = !half_rings_take_turns(deck_, zone) ||
-                         ((cell * per_z + layer) + (ring.row * per_row + ring.index)) % 2 == 0;
-    halved ? place_half_ring(ring.radius, per_ring, astride, planes.mirror(), draw, points)
-           : place_whole_ring(ring.radius, per_ring, draw, points);
+    const RingIndex index{cell * per_z + layer, ring.row * per_row + ring.index};
+    if (deck_.numerics.loading == Loading::kQuiet) {
+      place_quiet_ring(ring.radius, per_ring, halved, index, lattice_draw, points);
+    } else {
+      place_plain_ring(deck_, ring.radius, zone, halved ? planes.mirror_if_any() : std::nullopt,
+                       index, random_.uniform(make_id(serial, species), Draw::kRingAngle)[0], points);
+    }
     for (std::size_t k = 0; k < points.size(); ++k) {
       const auto& [point, share] = points[k];
       Birth birth{.id = make_id(serial + k, species), .weight = share * weight};

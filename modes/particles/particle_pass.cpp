@@ -54,7 +54,7 @@ ParticlePass<Real>::ParticlePass(const Deck& deck, double dt, double negligible_
                            .pusher = deck.numerics.pusher,
                            .deposits = !species.test,
                            .frame = deck.frame});
-    if (species.feels_external) {
+    if (species.feels_external()) {
       settings.external = [this](const auto& particles, int first, int count, auto& work) {
         workers_[thread_index()]->external.evaluate(particles, first, count, work);
       };
@@ -169,7 +169,7 @@ void ParticlePass<Real>::strand(Tile<Real>& tile, Worker& worker) const {
 template <class Real>
 bool ParticlePass<Real>::is_at_rest(int species, const ParticleArray<Real>& particles,
                                     int count) const {
-  if (!deck_.species[species].plasma || deck_.species[species].feels_external) return count == 0;
+  if (!deck_.species[species].plasma || deck_.species[species].feels_external()) return count == 0;
   const ParticleSchema& schema = settings_[species].schema;
   Vector3 rest = deck_.frame.momentum_from_lab({});
   if (!schema.precise) rest[2] = static_cast<Real>(rest[2]);

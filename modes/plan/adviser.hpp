@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "modes/plan/plan.hpp"
+#include "modes/plan/conditions.hpp"
 
 namespace dualwake {
 
@@ -21,6 +21,7 @@ struct Adviser {
   const Deck& deck;
   const Plan& plan;
   std::vector<std::string> warnings;
+  Conditions conditions{deck, plan};
 };
 
 /// A figure in a message is rounded away from its limit, so that following the advice ends it.
@@ -34,6 +35,7 @@ inline double rounded_up(double value, int digits) {
 }
 
 // One file each.
+void advise_on_choices(Adviser& adviser);
 void advise_on_lasers(Adviser& adviser);
 void advise_on_plasmas(Adviser& adviser);
 void advise_on_beams(Adviser& adviser);

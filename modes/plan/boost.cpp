@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "core/support/errors.hpp"
 #include "modes/fields/cherenkov.hpp"
@@ -13,9 +14,6 @@
 
 namespace dualwake {
 namespace {
-
-/// A dopant keeps its layers per laboratory length, until a run has so many.
-constexpr double kEnoughDopantLayers = 4000;
 
 /// The layers by which stencils and samples look ahead of a laboratory time.
 constexpr int kSpareLayers = 24;
@@ -62,14 +60,14 @@ class LatticeProfile final : public Profile {
 };
 
 /// The frame's grid, and its origin.
-void place_box(const Deck& lab, double gamma, Deck& deck) {
+void place_box(const Deck& lab, double gamma, double further_back, Deck& deck) {
   const Frame plain(gamma);
   const double speed = lab.grid.window_speed;
   // A line that moves with the window is `back` in the laboratory at t = 0, and a cell of the frame
   // spans `cell` of the laboratory's between such lines.
-  const double back = -speed * lab.grid.window_start;
   const double cell = speed == 1 ? 1 : plain.contraction() * (1 - speed * plain.beta());
-  Grid& grid = deck.grid;
+  const double back = -speed * lab.grid.window_start - further_back * cell;
+  Grid& grid = deck.grid = lab.grid;
   grid.nz = static_cast<int>(std::ceil((lab.grid.nz - back) / cell));
   grid.dr /= plain.doppler();
   grid.window_speed = speed == 1 ? 1 : plain.velocity_from_lab(speed);
@@ -79,34 +77,34 @@ void place_box(const Deck& lab, double gamma, Deck& deck) {
   const double time = -(first + back / cell) / (grid.window_speed + plain.beta());
   deck.frame = Frame(gamma, {time, -first - plain.beta() * time});
   deck.lab_nz = lab.grid.nz;
-  deck.units.length *= plain.doppler();
+  deck.units.length = lab.units.length * plain.doppler();
 }
 
-int dopant_layers(const Deck& deck, const Plan& plan, const Frame& frame) {
-  double layers = 1;
-  for (std::size_t s = 0; s < deck.species.size(); ++s) {
-    if (!is_dopant(deck, plan, s)) continue;
-    const double in_lab =
-        plan.surveys[s].filled_length() * deck.species[s].plasma->zones[0].count[0];
-    layers = std::max(layers, frame.contraction() * std::min(1.0, kEnoughDopantLayers / in_lab));
-  }
-  return static_cast<int>(std::lround(layers));
+/// Multiplies the layers inside a radius.
+void add_layers(int factor, double r_max, std::vector<Zone>& zones) {
+  if (factor == 1) return;
+  auto edge = std::ranges::lower_bound(zones, r_max, {}, &Zone::r_max);
+  if (edge->r_max > r_max) edge = zones.insert(edge, {r_max, edge->count});
+  for (Zone& zone : std::span(zones.begin(), edge + 1)) zone.count[0] *= factor;
 }
 
-void convert_plasmas(const Deck& lab, const Plan& plan, Boosted& boosted) {
+void convert_plasmas(const Plan& plan, Boosted& boosted) {
   const Frame& frame = boosted.deck.frame;
   const auto reach = static_cast<double>(plan.layout.window(plan.steps).end);
-  for (std::size_t s = 0; s < lab.species.size(); ++s) {
-    auto& plasma = boosted.deck.species[s].plasma;
+  for (Species& species : boosted.deck.species) {
+    auto& plasma = species.plasma;
     if (!plasma) continue;
+    if (takes_plasma_layers(species)) {
+      add_layers(boosted.plasma_layers, boosted.layers_r_max, plasma->zones);
+    } else if (species.role == Role::kDopant) {
+      add_layers(boosted.dopant_layers, INFINITY, plasma->zones);
+      // Moving ions carry their own charge, so each layer must give its own electrons.
+      if (!species.mobile) plasma->finer_layers = boosted.dopant_layers;
+    }
     plasma->density = frame.density_from_lab(plasma->density);
     plasma->profile = std::make_shared<LatticeProfile>(plasma->profile, frame, reach);
     plasma->r_max /= frame.doppler();
-    if (is_dopant(lab, plan, s)) plasma->finer_layers = boosted.dopant_layers;
-    for (Zone& zone : plasma->zones) {
-      zone.r_max /= frame.doppler();
-      zone.count[0] *= plasma->finer_layers;
-    }
+    for (Zone& zone : plasma->zones) zone.r_max /= frame.doppler();
   }
 }
 
@@ -127,13 +125,16 @@ void choose_step(const Plan& lab_plan, Boosted& boosted) {
     return is_stable(coefficients, transverse, wanted / (kSafety * refinement));
   };
   const AxisInertia asked = deck.numerics.axis_inertia;
-  const bool inertia = asked == AxisInertia::kOn ||
-                       (asked == AxisInertia::kAuto && !allows_wanted(transverse_with(false)));
+  const bool inertia = deck.frame_request.axis_inertia.value_or(
+      asked == AxisInertia::kOn ||
+      (asked == AxisInertia::kAuto && !allows_wanted(transverse_with(false))));
   const double transverse = transverse_with(inertia);
-  plan.dt = step_of_whole_grains(allows_wanted(transverse)
-                                     ? wanted
-                                     : kSafety * refinement * step_limit(coefficients, transverse),
-                                 deck.frame);
+  const double longest = allows_wanted(transverse)
+                             ? wanted
+                             : kSafety * refinement * step_limit(coefficients, transverse);
+  // A stored step is whole grains already, but for its last digit.
+  const auto stored = deck.frame_request.dt;
+  plan.dt = step_of_whole_grains(stored ? *stored * (1 + 1e-12) : longest, deck.frame);
 
   const Planes planes = lab_plan.layout.planes();
   plan.layout = Layout(deck.grid, plan.dt, planes.mirror_if_any(), inertia);
@@ -146,36 +147,66 @@ void choose_step(const Plan& lab_plan, Boosted& boosted) {
                     "it, or time.courant",
                     deck.frame.gamma()));
   }
+}
+
+void set_filter(Filter filter, Boosted& boosted) {
+  Deck& deck = boosted.deck;
+  Plan& plan = boosted.plan;
+  deck.numerics.filter = filter;
   plan.stencils =
-      Stencils(coefficients, plan.dt, deck.numerics.filter, deck.numerics.axial_compensation());
+      Stencils(deck.numerics.coefficients, plan.dt, filter, deck.numerics.axial_compensation());
   const double crossing = deck.grid.nz / (deck.grid.window_speed + deck.frame.beta());
+  const double transverse =
+      largest_transverse_eigenvalue(Layout(deck.grid, 0, {}, plan.layout.radial().has_inertia()));
   boosted.cherenkov_exponent =
       crossing * cherenkov_rate(plan.stencils, deck.numerics, plan.dt, transverse,
                                 {deck.frame.beta(), plan.electron_density});
 }
 
-/// A beam with a field cannot be added later, as a plasma can.
-void check_beams(const Deck& deck) {
+void choose_filter(const Conditions& conditions, Boosted& boosted) {
+  const Filter own = conditions.deck.numerics.filter;
+  boosted.usual_filter = {true, "it slows the numerical Cherenkov instability"};
+  if (steep_filter_harms(conditions)) {
+    set_filter(own, boosted);
+    if (boosted.cherenkov_exponent <= kSafeExponent)
+      boosted.usual_filter = {false, "it would smooth the bubble's back, where electrons are trapped"};
+  }
+  boosted.steep_filter =
+      boosted.deck.frame_request.steep_filter.value_or(boosted.usual_filter.value);
+  set_filter(boosted.steep_filter && own != Filter::kNone ? Filter::kSteep : own, boosted);
+}
+
+/// Where the rearmost and the foremost of a beam's particles are when the frame's run starts.
+std::pair<double, double> start_of_beam(const Deck& deck, const Species& species) {
+  std::vector<double> places;
+  for (const InitialParticle& particle : species.particles) places.push_back(particle.position[2]);
+  for (const double side : {-5.0, 5.0}) {
+    if (species.bunch) places.push_back(species.bunch->center[2] + side * species.bunch->sigma[2]);
+  }
+  const auto start = [&](double z) {
+    return start_of_approach(deck.frame, std::clamp<double>(z, 0, deck.lab_nz),
+                             approach_velocity(deck, species));
+  };
+  return std::minmax({start(std::ranges::min(places)), start(std::ranges::max(places))});
+}
+
+/// A beam with a field cannot be added later, as a plasma can. One that is faster than the window
+/// comes from behind, so the box reaches back for it.
+void place_box_around_beams(const Deck& lab, double gamma, Deck& deck) {
+  constexpr double kMostBoxes = 3;
+  place_box(lab, gamma, 0, deck);
+  double rearmost = 0;
   for (const Species& species : deck.species) {
     if (!species.is_beam()) continue;
-    std::vector<double> places;
-    for (const InitialParticle& particle : species.particles)
-      places.push_back(particle.position[2]);
-    for (const double side : {-5.0, 5.0}) {
-      if (species.bunch)
-        places.push_back(species.bunch->center[2] + side * species.bunch->sigma[2]);
-    }
-    const auto is_outside = [&](double z) {
-      const double start = start_of_approach(deck.frame, std::clamp<double>(z, 0, deck.lab_nz),
-                                             approach_velocity(deck, species));
-      return start < -1 || start > deck.grid.nz + 1;
-    };
-    if (std::ranges::none_of(places, is_outside)) continue;
+    const auto [rear, front] = start_of_beam(deck, species);
+    rearmost = std::min(rearmost, rear);
+    if (front <= deck.grid.nz + 1 && rear > -kMostBoxes * deck.grid.nz) continue;
     throw CannotBoost(
-        fmt::format("at {:g}, '{}' does not keep up with the window well enough to be in the box "
-                    "from the start; lower it, or make that species a test species",
-                    deck.frame.gamma(), species.name));
+        fmt::format("at {:g}, '{}' is too much {} than the window to be in the box from the start; "
+                    "lower it, or make that species a test species",
+                    gamma, species.name, front > deck.grid.nz + 1 ? "slower" : "faster"));
   }
+  if (rearmost < -1) place_box(lab, gamma, std::ceil(-rearmost) + kColumnWidth, deck);
 }
 
 void check_features(const Deck& deck, double gamma) {
@@ -218,28 +249,42 @@ std::int64_t Boosted::finished_by(std::int64_t step) const {
   return static_cast<std::int64_t>(std::max(std::floor(passed / lab_dt), -1.0));
 }
 
-bool is_dopant(const Deck& deck, const Plan& plan, std::size_t index) {
-  const Species& species = deck.species[index];
-  if (!species.plasma || !species.ionizes() || species.mobile) return false;
-  const auto for_beams =
-      std::count_if(species.electrons.begin() + species.charge_state(), species.electrons.end(),
-                    [&](int receiver) { return deck.species[receiver].work; });
-  const double electrons = plan.surveys[index].peak_density * static_cast<double>(for_beams);
-  return for_beams > 0 && (species.test || electrons < 0.3 * plan.electron_density);
+double layer_factor(const Deck& deck, const Plan& plan, std::size_t species) {
+  if (!plan.boosted || !deck.species[species].plasma) return 1;
+  const auto in_a_slice = [&](const Deck& of) {
+    const Plasma& plasma = *of.species[species].plasma;
+    double sum = 0;
+    for (int row = 0; row < RadialGrid(of.grid).place(plasma.r_max); ++row)
+      sum += plasma.zone_of(of.grid, row).per_cell();
+    return sum;
+  };
+  return in_a_slice(plan.boosted->deck) / in_a_slice(deck);
 }
 
-std::shared_ptr<const Boosted> boost_run(const Deck& lab, const Plan& lab_plan, double gamma) {
+bool steep_filter_harms(const Conditions& conditions) {
+  // At this k_p dz it costs about 2% of a trapped charge, and that grows as the square.
+  constexpr double kHarmlessPhase = 0.025;
+  return std::ranges::count(conditions.deck.species, Role::kSource, &Species::role) > 0 &&
+         conditions.wake_density > square(kHarmlessPhase);
+}
+
+std::shared_ptr<const Boosted> boost_run(const Conditions& conditions, double gamma) {
+  const Deck& lab = conditions.deck;
+  const Plan& lab_plan = conditions.plan;
   check_features(lab, gamma);
   const auto boosted = std::make_shared<Boosted>(Boosted{lab, {}, lab_plan.dt});
   Deck& deck = boosted->deck;
   Plan& plan = boosted->plan;
-  if (deck.numerics.filter != Filter::kNone) deck.numerics.filter = Filter::kSteep;
-  place_box(lab, gamma, deck);
-  check_beams(deck);
-  boosted->usual_dopant_layers = dopant_layers(lab, lab_plan, deck.frame);
-  boosted->dopant_layers = lab.frame_request.dopant_layers.value_or(boosted->usual_dopant_layers);
-  convert_plasmas(lab, lab_plan, *boosted);
+  place_box_around_beams(lab, gamma, deck);
+  const FrameRequest& asked = lab.frame_request;
+  const Layers& usual = boosted->usual_layers = choose_layers(conditions, deck.frame);
+  boosted->dopant_layers = asked.dopant_layers.value_or(usual.dopant.value);
+  boosted->plasma_layers = asked.plasma_layers.value_or(usual.plasma.value);
+  boosted->layers_r_max =
+      asked.layers_r_max.value_or(usual.r_max > 0 ? usual.r_max : lab.grid.r_max());
+  convert_plasmas(lab_plan, *boosted);
   choose_step(lab_plan, *boosted);
+  choose_filter(conditions, *boosted);
 
   const double pace = deck.frame.lab_pace(deck.grid.window_speed);
   for (Interval* every : {&deck.output.every, &deck.checkpoint.every})

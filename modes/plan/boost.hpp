@@ -4,7 +4,7 @@
 
 #include <stdexcept>
 
-#include "modes/plan/plan.hpp"
+#include "modes/plan/layers.hpp"
 
 namespace dualwake {
 
@@ -13,14 +13,21 @@ inline constexpr int kAntennaReach = 10;
 /// Diagnostics sample the frame's grid at least once in so many steps.
 inline constexpr int kLongestStride = 8;
 
+/// Of Boosted::cherenkov_exponent.
+inline constexpr double kSafeExponent = 4;
+
 /// The frame's own deck and plan. Its box covers the laboratory's window. It starts before the
 /// laser and the plasma, and ends when its back has reached the laboratory's last step.
 struct Boosted {
   Deck deck;
   Plan plan;
   double lab_dt = 0;
-  int dopant_layers = 1;
-  int usual_dopant_layers = 1;  ///< had neither the deck nor a checkpoint set them
+  int dopant_layers = 1, plasma_layers = 1;
+  double layers_r_max = 0;  ///< of the plasma's, in the laboratory's cells
+  bool steep_filter = true;
+  // Had neither the deck nor a checkpoint set them.
+  Layers usual_layers{};
+  Chosen<bool> usual_filter{};
   /// The last step that does not depend on where the run ends. A longer run can go on from it.
   std::int64_t fork_step = 0;
   /// The e-foldings of the numerical Cherenkov instability while plasma crosses the box, at most.
@@ -32,16 +39,19 @@ struct Boosted {
   [[nodiscard]] std::int64_t finished_by(std::int64_t step) const;
 };
 
-/// Whether a gas gives a beam with work, and few of the plasma's electrons.
-bool is_dopant(const Deck& deck, const Plan& plan, std::size_t species);
-
 /// Says what keeps a deck from running at a gamma, and after a semicolon what would help.
 struct CannotBoost : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
 /// Throws CannotBoost.
-std::shared_ptr<const Boosted> boost_run(const Deck& deck, const Plan& plan, double gamma);
+std::shared_ptr<const Boosted> boost_run(const Conditions& conditions, double gamma);
+
+/// The mean factor on a plasma's particles that its added layers make.
+double layer_factor(const Deck& deck, const Plan& plan, std::size_t species);
+
+/// Whether the steep filter would smooth the back of a bubble, where the plasma is trapped.
+bool steep_filter_harms(const Conditions& conditions);
 
 /// The deck and the plan that the steps follow.
 inline const Deck& computed_deck(const Deck& deck, const Plan& plan) {

@@ -23,7 +23,7 @@ constexpr double kFurtherSaving = 1.1;
 
 constexpr const char* kUnstable = "the numerical Cherenkov instability can grow";
 
-struct Choice {
+struct FrameChoice {
   std::shared_ptr<const Boosted> boosted;
   std::string reason;
 };
@@ -34,18 +34,19 @@ double cost_in(const Deck& deck, Plan plan, const std::shared_ptr<const Boosted>
 }
 
 /// Goes up through the usual gammas, until one is not accurate or gains too little.
-Choice fastest_accurate(const Deck& deck, const Plan& plan) {
-  const FrameLimit limit = accuracy_limit(deck, plan);
+FrameChoice fastest_accurate(const Deck& deck, const Plan& plan) {
+  const Conditions conditions(deck, plan);
   const double in_lab = cost_in(deck, plan, {});
   double least = in_lab;
-  Choice choice{{}, "no higher one is tried"};
+  FrameChoice choice{{}, "no higher one is tried"};
   for (const double gamma : kGammas) {
     std::shared_ptr<const Boosted> boosted;
     std::string fault;
     try {
-      boosted = boost_run(deck, plan, gamma);
+      boosted = boost_run(conditions, gamma);
       if (boosted->cherenkov_exponent > kSafeExponent) fault = kUnstable;
-      if (gamma > limit.gamma) fault = limit.reason;
+      if (const auto faults = frame_faults(conditions, *boosted); !faults.empty())
+        fault = faults.front();
     } catch (const CannotBoost& error) {
       const std::string text = error.what();
       choice.reason = text.substr(0, text.find(';'));
@@ -74,13 +75,13 @@ void choose_frame(const Deck& deck, Plan& plan) {
   const std::optional<double> gamma = deck.frame_request.gamma;
   if (gamma) {
     try {
-      if (*gamma > 1) plan.boosted = boost_run(deck, plan, *gamma);
+      if (*gamma > 1) plan.boosted = boost_run({deck, plan}, *gamma);
     } catch (const CannotBoost& error) {
       throw InputError(deck.message("frame.gamma", error.what()));
     }
     return;
   }
-  Choice choice = fastest_accurate(deck, plan);
+  FrameChoice choice = fastest_accurate(deck, plan);
   plan.boosted = std::move(choice.boosted);
   plan.why_this_frame = std::move(choice.reason);
 }
@@ -99,9 +100,7 @@ void advise_on_frame(Adviser& adviser) {
   const Plan& plan = adviser.plan;
   if (!plan.boosted) return;
   const double gamma = plan.boosted->deck.frame.gamma();
-  std::vector<std::string> faults;
-  if (const FrameLimit limit = accuracy_limit(deck, plan); gamma > limit.gamma)
-    faults.push_back(limit.reason);
+  std::vector<std::string> faults = frame_faults(adviser.conditions, *plan.boosted);
   // Some e-foldings beyond the safe ones still leave the noise small.
   if (plan.boosted->cherenkov_exponent > 1.5 * kSafeExponent) {
     faults.push_back(

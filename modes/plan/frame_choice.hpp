@@ -4,9 +4,6 @@
 
 namespace dualwake {
 
-/// Of Boosted::cherenkov_exponent.
-inline constexpr double kSafeExponent = 4;
-
 /// Fills in `boosted` and `why_this_frame` of a plan that is otherwise whole. Throws InputError.
 void choose_frame(const Deck& deck, Plan& plan);
 

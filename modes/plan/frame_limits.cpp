@@ -4,135 +4,188 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "core/deck/formula.hpp"
-#include "modes/plan/boost.hpp"
+#include "modes/plan/beam_shape.hpp"
+#include "modes/plan/choices.hpp"
 
 namespace dualwake {
 namespace {
 
 /// The plasma's phase in a cell of the frame. At 20 cells per wavelength, it is reached at half the
-/// wake's own gamma.
+/// wake's own gamma. Trapping needs less, since it depends on the back of the wake.
 constexpr double kPlasmaPhasePerCell = 0.33;
+constexpr double kPhasePerCellForTrapping = 0.21;
 constexpr double kLayersPerRamp = 4;
+constexpr double kCellsPerTrappingFall = 10;
 constexpr double kLayersPerRayleighLength = 20;
-/// Of a plasma whose own particles become the beam.
-constexpr double kLayersForBeam = 500;
-/// In single precision, a plasma's velocity is resolved to this times gamma^2.
-constexpr double kVelocityGrain = 1e-6;
+/// Of a beam's betatron motion. The leapfrog then errs by under 1% in what it radiates.
+constexpr double kBeamPhasePerStep = 0.25;
+/// A step changes a beam's momentum by no more than this share of kBeamPhasePerStep.
+constexpr double kKickPerPhase = 0.2;
 
-double gamma_of_doppler(double doppler) {
-  return doppler > 1 ? (doppler + 1 / doppler) / 2 : 1;
-}
-/// At which a cell of the frame holds so many of the laboratory's.
-double gamma_of_contraction(double cells) {
-  return gamma_of_doppler(std::sqrt(std::max(2 * cells - 1, 1.0)));
-}
-
-/// The shortest stretch over which a density rises or falls by much, in cells. A sharp edge to
-/// vacuum does not count: a layer there gets just its share of charge.
-double shortest_ramp(const PlasmaSurvey& survey) {
-  const std::vector<double>& density = survey.along_axis;
-  double shortest = INFINITY;
-  for (std::size_t start = 0, end = 1; end < density.size(); start = end++) {
-    const double first_change = density[end] - density[start];
-    double steepest = std::abs(first_change);
-    for (; end + 1 < density.size() && (density[end + 1] - density[end]) * first_change > 0; ++end)
-      steepest = std::max(steepest, std::abs(density[end + 1] - density[end]));
-    const double change = std::abs(density[end] - density[start]);
-    const bool is_edge = change < 2.01 * steepest && std::min(density[start], density[end]) == 0;
-    if (change > 0.05 * survey.axis_density && !is_edge)
-      shortest = std::min(shortest, change / steepest * survey.slice);
-  }
-  return shortest;
-}
-
-/// Whether the beam figures are of a plasma's own particles, or of the electrons that it frees.
-bool feeds_beam(const Deck& deck, std::size_t index) {
-  const Species& species = deck.species[index];
-  return species.work ||
-         (species.ionizes() &&
-          std::any_of(species.electrons.begin() + species.charge_state(), species.electrons.end(),
-                      [&](int receiver) { return deck.species[receiver].work; }));
-}
-
-class Limits {
+/// The external fields in normalised units, as a particle feels them that moves along z at c.
+class ExternalForce {
  public:
-  Limits(const Deck& deck, const Plan& plan) : deck_(deck), plan_(plan) {}
+  explicit ExternalForce(const Deck& deck) : units_(deck.units) {
+    for (std::size_t c = 0; c < formulas_.size(); ++c) {
+      if (!deck.external[c].empty())
+        formulas_[c].emplace(deck.external[c], Formula::Variables::kXYZR);
+    }
+  }
 
-  FrameLimit lowest() {
-    if (plan_.electron_density > 0) {
-      limit(gamma_of_doppler(kPlasmaPhasePerCell / std::sqrt(plan_.electron_density)),
-            "the frame's cells and steps no longer resolve the plasma's period");
-      add_lasers();
+  [[nodiscard]] bool varies_along_z() const {
+    return std::ranges::any_of(formulas_, [](const auto& one) { return one && one->uses("z"); });
+  }
+
+  /// The fastest that it turns or changes a momentum gamma m, within a radius of the axis.
+  double rate(double inertia, double radius) {
+    double fastest = 0;
+    for (int point = 0; point < 32; ++point) {
+      const auto at = std::polar(radius * (point + 0.5) / 32, 2.4 * point);
+      const auto here = force(at.real(), at.imag());
+      const double step = radius / 64;
+      const double gradient = std::max(std::abs(force(at.real() + step, at.imag())[0] - here[0]) +
+                                           std::abs(force(at.real(), at.imag() + step)[0] - here[0]),
+                                       std::abs(force(at.real() + step, at.imag())[1] - here[1]) +
+                                           std::abs(force(at.real(), at.imag() + step)[1] - here[1]));
+      const double push = std::hypot(here[0], here[1], here[2]) / kKickPerPhase;
+      for (const double one : {std::sqrt(gradient / step / inertia), push / inertia,
+                               std::abs(here[3]) / inertia})
+        fastest = std::isfinite(one) ? std::max(fastest, one) : fastest;
     }
-    for (std::size_t s = 0; s < deck_.species.size(); ++s) {
-      if (deck_.species[s].plasma && plan_.surveys[s].peak_density > 0) add_plasma(s);
-    }
-    const auto varies = [](const std::string& text) {
-      return !text.empty() && Formula(text, Formula::Variables::kXYZR).uses("z");
-    };
-    if (std::ranges::any_of(deck_.external, varies))
-      limit(1,
-            "a step grows as 4 gamma^2, and nothing checks that it resolves the external fields "
-            "along z");
-    return lowest_;
+    return fastest;
   }
 
  private:
-  void limit(double gamma, const std::string& reason) {
-    if (gamma < lowest_.gamma) lowest_ = {gamma, reason};
-  }
-  [[nodiscard]] double microns(double cells) const {
-    return cells * deck_.units.length / si::kMicron;
+  /// Along x, y and z; and B_z.
+  std::array<double, 4> force(double x, double y) {
+    const double microns = units_.length / si::kMicron;
+    std::array<double, 6> f{};
+    for (std::size_t c = 0; c < f.size(); ++c) {
+      if (auto& formula = formulas_[c]) {
+        f[c] = (*formula)(x * microns, y * microns, 0) /
+               (c < 3 ? units_.electric_field() : units_.magnetic_field());
+      }
+    }
+    return {f[0] - f[4], f[1] + f[3], f[2], f[5]};
   }
 
-  void add_lasers() {
-    double strongest = 0;
+  Units units_;
+  std::array<std::optional<Formula>, 6> formulas_;
+};
+
+class FaultFinder {
+ public:
+  FaultFinder(const Conditions& conditions, const Boosted& boosted)
+      : conditions_(conditions),
+        deck_(conditions.deck),
+        plan_(conditions.plan),
+        boosted_(boosted),
+        frame_(boosted.deck.frame),
+        external_(deck_) {}
+
+  std::vector<std::string> find() {
+    if (plan_.electron_density > 0) check_wake();
+    for (std::size_t s = 0; s < deck_.species.size(); ++s) {
+      const Species& species = deck_.species[s];
+      if (species.plasma && plan_.surveys[s].peak_density > 0) check_plasma(s);
+      if (species.mobile) check_orbits(species);
+    }
+    if (boosted_.usual_layers.are_too_few && !deck_.frame_request.plasma_layers)
+      faults_.push_back("too many layers would be needed, since " + boosted_.usual_layers.plasma.reason);
+    if (external_.varies_along_z()) {
+      faults_.emplace_back(
+          "a step grows as 4 gamma^2, and nothing checks that it resolves the external fields along z");
+    }
+    return faults_;
+  }
+
+ private:
+  void check_wake() {
+    const bool traps = std::ranges::any_of(deck_.species, &Species::gives_beam);
+    const double phase = frame_.doppler() * std::sqrt(plan_.electron_density);
+    if (phase > kPlasmaPhasePerCell) {
+      faults_.emplace_back("the frame's cells and steps no longer resolve the plasma's period");
+    } else if (traps && phase > kPhasePerCellForTrapping) {
+      faults_.emplace_back("the frame's cells are too long for a wake that traps electrons");
+    }
     for (std::size_t i = 0; i < plan_.pulses.size(); ++i) {
       const Pulse& pulse = plan_.pulses[i];
-      strongest = std::max(strongest, pulse.a0);
       const double rayleigh = pulse.wavenumber * square(pulse.waist) / 2;
-      limit(gamma_of_contraction(rayleigh / kLayersPerRayleighLength),
-            fmt::format("too few layers of plasma lie in the Rayleigh length of '{}'",
-                        deck_.lasers[i].name));
+      if (rayleigh >= kLayersPerRayleighLength * frame_.contraction()) continue;
+      faults_.push_back(fmt::format("too few layers of plasma lie in the Rayleigh length of '{}'",
+                                    deck_.lasers[i].name));
     }
-    // A wake's velocity is about a0^2 / 4, and needs a hundred grains.
-    if (strongest > 0 && deck_.numerics.precision == Precision::kSingle) {
-      limit(std::max(1.0, strongest / std::sqrt(400 * kVelocityGrain)),
-            "rounding hides so weak a wake, unless numerics.precision = \"double\"");
+    if (deck_.numerics.precision == Precision::kSingle &&
+        frame_.gamma() > highest_gamma_in_single(conditions_))
+      faults_.emplace_back("rounding hides so weak a wake, unless numerics.precision = \"double\"");
+    if (boosted_.deck.numerics.filter == Filter::kSteep && steep_filter_harms(conditions_)) {
+      faults_.emplace_back(
+          "the instability needs the steep filter, which smooths the bubble's back where electrons "
+          "are trapped");
     }
   }
 
-  void add_plasma(std::size_t index) {
+  void check_plasma(std::size_t index) {
     const Species& species = deck_.species[index];
     const PlasmaSurvey& survey = plan_.surveys[index];
-    const double per_cell = species.plasma->zones[0].count[0];
-    const double ramp = shortest_ramp(survey);
-    limit(gamma_of_contraction(ramp * per_cell / kLayersPerRamp),
-          fmt::format("the {:.3g} um ramp of '{}' falls between its layers of particles",
-                      microns(ramp), species.name));
+    // A beam is born in the frame's cells, however many layers they hold.
+    const double spacing =
+        frame_.contraction() / (species.gives_beam() ? 1 : species.plasma->zones[0].count[0]);
+    double shortest = INFINITY;
+    // A layer at a sharp edge to vacuum gets just its share of charge.
+    for (const Ramp& ramp : ramps_of(survey.along_axis, survey.slice))
+      shortest = ramp.is_edge ? shortest : std::min(shortest, ramp.length);
+    const double fall = conditions_.shortest_fall;
+    if (species.role == Role::kSource && fall < kCellsPerTrappingFall * frame_.contraction())
+      shortest = std::min(shortest, fall * kLayersPerRamp / kCellsPerTrappingFall);
     const double length = survey.filled_length();
-    if (is_dopant(deck_, plan_, index) || length == 0) return;
-    if (feeds_beam(deck_, index)) {
-      limit(gamma_of_contraction(length * per_cell / kLayersForBeam),
-            fmt::format("'{}' has too few layers of particles for the beam that it gives",
-                        species.name));
+    if (shortest < kLayersPerRamp * spacing) {
+      faults_.push_back(fmt::format("a ramp of '{}' falls between its layers, which lie {:.3g} um apart",
+                                    species.name, conditions_.microns(spacing)));
+    } else if (length > 0 && length < kLayersPerRamp * spacing) {
+      faults_.push_back(fmt::format("the {:.3g} um of '{}' fall between its layers of particles",
+                                    conditions_.microns(length), species.name));
     }
-    limit(gamma_of_contraction(length * per_cell / kLayersPerRamp),
-          fmt::format("the {:.3g} um of '{}' fall between its layers of particles", microns(length),
-                      species.name));
   }
 
+  /// A particle that runs with the frame takes the longest steps in the laboratory.
+  void check_orbits(const Species& species) {
+    constexpr double kTrappedGamma = 10;
+    const bool is_trapped = species.role == Role::kBeam || species.role == Role::kSource;
+    double gamma = is_trapped ? kTrappedGamma : 1;
+    double radius = deck_.grid.r_max() / 2;
+    if (species.is_beam()) {
+      const BeamShape shape = shape_at_start(species);
+      gamma = shape.gamma;
+      radius = std::max(std::hypot(shape.x, shape.y) + 2 * shape.wide, deck_.grid.dr);
+    }
+    const double inertia = gamma * species.mass / std::max(std::abs(species.charge), 1.0);
+    const double velocity = frame_.velocity_from_lab(std::sqrt(1 - 1 / square(gamma)));
+    const double step = boosted_.plan.dt * frame_.lab_pace(velocity);
+    const double in_wake = species.is_beam() ? std::sqrt(plan_.axis_density / (2 * inertia)) : 0;
+    const double in_external = species.feels_external() ? external_.rate(inertia, radius) : 0;
+    if (step * std::max(in_wake, in_external) <= kBeamPhasePerStep) return;
+    faults_.push_back(fmt::format("a step of {:.3g} um is too long for the orbits of '{}' in the {}",
+                                  conditions_.microns(step), species.name,
+                                  in_wake > in_external ? "wake" : "external fields"));
+  }
+
+  const Conditions& conditions_;
   const Deck& deck_;
   const Plan& plan_;
-  FrameLimit lowest_{INFINITY, {}};
+  const Boosted& boosted_;
+  const Frame& frame_;
+  ExternalForce external_;
+  std::vector<std::string> faults_;
 };
 
 }  // namespace
 
-FrameLimit accuracy_limit(const Deck& deck, const Plan& plan) {
-  return Limits(deck, plan).lowest();
+std::vector<std::string> frame_faults(const Conditions& conditions, const Boosted& boosted) {
+  return FaultFinder(conditions, boosted).find();
 }
 
 }  // namespace dualwake

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "modes/plan/advice.hpp"
 #include "modes/plan/adviser.hpp"
 
 namespace dualwake {
@@ -37,13 +36,6 @@ void check_laser_modes(Adviser& adviser, const Laser& laser, const Pulse& pulse)
   if (const double lost = pulse.share_beyond(deck.grid.modes); lost > 0.01) {
     adviser.warn("grid.modes", fmt::format("{} cannot carry {:.2g}% of the energy of laser '{}'",
                                            deck.grid.modes, 100 * lost, laser.name));
-  }
-  if (deck.grid.modes == 2 && needs_third_mode(deck, adviser.plan, pulse)) {
-    adviser.warn(
-        "grid.modes",
-        fmt::format("2 are too few for W_DLA with laser '{}', which is strong and linearly "
-                    "polarised: it can be a third too high. Set modes = 3",
-                    laser.name));
   }
   const double elsewhere = 1 - (pulse.share_beyond(1) - pulse.share_beyond(2));
   if (elsewhere > 0.1 && std::ranges::any_of(deck.species, &Species::work)) {
@@ -90,11 +82,6 @@ void check_laser_fit(Adviser& adviser, const Laser& laser, const Pulse& pulse) {
 }
 
 }  // namespace
-
-bool needs_third_mode(const Deck& deck, const Plan& plan, const Pulse& pulse) {
-  return pulse.a0 >= 1 && pulse.major_axis() > 0.9 && plan.electron_density > 0 &&
-         std::ranges::any_of(deck.species, &Species::work);
-}
 
 void advise_on_lasers(Adviser& adviser) {
   for (std::size_t i = 0; i < adviser.deck.lasers.size(); ++i) {

@@ -25,7 +25,7 @@ Needs estimate_needs(const Deck& deck, const Plan& plan) {
     if (plan.boosted && species.plasma) {
       const double in_all = plan.surveys[i].loaded_before.back();
       loaded = std::min(loaded, in_all / plan.boosted->deck.frame.contraction());
-      finer_layers = is_dopant(deck, plan, i) ? plan.boosted->dopant_layers : 1;
+      finer_layers = layer_factor(deck, plan, i);
     }
     const double kept = species.mobile ? loaded : 0;
     double freed = 0;
@@ -33,7 +33,7 @@ Needs estimate_needs(const Deck& deck, const Plan& plan) {
     for (int state = species.charge_state();
          species.ionizes() && state < std::ssize(species.electrons); ++state) {
       const Species& receiver = deck.species[species.electrons[state]];
-      const double electrons = loaded * (receiver.work ? finer_layers : 1);
+      const double electrons = loaded * (receiver.role == Role::kBeam ? finer_layers : 1);
       freed += electrons;
       freed_bytes += electrons * bytes_of(receiver);
     }

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/particles/observables.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 #include "modes/fields/stability.hpp"
@@ -21,6 +22,8 @@ constexpr double kSafety = 0.97;
 /// A time counts as reached a little early, so that rounding does not add a step.
 constexpr double kStepTolerance = 1e-6;
 constexpr double kMaxSteps = 1e9;
+constexpr int kSurveyRadii = 48;
+constexpr int kOutlineRadii = 8;
 
 /// The default step of the dual solver. Errors in a beam go as (omega dt)^2, so a coarsely resolved
 /// laser gets a smaller c dt / dz; docs/validation.md has the study.
@@ -51,8 +54,20 @@ class Planner {
  public:
   Planner(const Deck& deck, int ranks) : deck_(deck), ranks_(ranks) {}
 
-  Plan run() {
-    for (const Laser& laser : deck_.lasers) add_laser(laser);
+  std::optional<Plan> outline() {
+    for (const Laser& laser : deck_.lasers) add_laser(laser, nullptr);
+    set_step(accurate_courant(deck_));
+    survey(kOutlineRadii);
+    plan_.layout = Layout(deck_.grid, std::min(plan_.dt, 1.0));
+    return errors_.empty() ? std::optional(std::move(plan_)) : std::nullopt;
+  }
+
+  Plan run(std::vector<Pulse> pulses) {
+    for (std::size_t i = 0; i < deck_.lasers.size(); ++i) {
+      if (add_laser(deck_.lasers[i], pulses.empty() ? nullptr : &pulses[i]))
+        check_modes(deck_.lasers[i], plan_.pulses.back());
+    }
+    check_histograms();
     find_mirror();
     choose_step();
     for (std::size_t i = 0; i < deck_.species.size(); ++i) check_species(i);
@@ -71,7 +86,10 @@ class Planner {
     errors_.push_back(deck_.message(key, text));
   }
 
-  [[nodiscard]] double microns(double z) const { return deck_.units.z_in_microns(z); }
+  /// Without the rounding error of a z that is 0.
+  [[nodiscard]] double microns(double z) const {
+    return std::round(1e9 * deck_.units.z_in_microns(z)) / 1e9 + 0.0;
+  }
 
   [[nodiscard]] std::string box_range() const {
     return fmt::format("between {:.6g} um and {:.6g} um", microns(0), microns(deck_.grid.nz));
@@ -79,7 +97,8 @@ class Planner {
 
   [[nodiscard]] bool in_box(double z) const { return z >= -1e-9 && z <= deck_.grid.nz + 1e-9; }
 
-  void add_laser(const Laser& laser) {
+  /// Returns whether it could. `known` is its pulse, if that has been made.
+  bool add_laser(const Laser& laser, Pulse* known) {
     const std::string key = "laser." + laser.name;
     const double cells = 2 * kPi / laser.wavenumber;
     if (cells < 4) {
@@ -87,36 +106,58 @@ class Planner {
             fmt::format("gives laser '{}' {:.3g} cells per wavelength, and the limit is 4; "
                         "nz = {:.0f} gives 30",
                         laser.name, cells, std::ceil(deck_.grid.nz * 30 / cells)));
-      return;
+      return false;
     }
     if (!laser.plane && !in_box(laser.center)) {
       fault(key + ".center",
             fmt::format(
                 "{:.6g} um is outside the box; put it {}, or inject the pulse through a plane",
                 microns(laser.center), box_range()));
-      return;
+      return false;
     }
     if (laser.plane && laser.direction < 0) {
       const std::string text = backward_plane_fault(deck_, laser, *laser.plane);
       if (!text.empty()) fault(key + ".plane", text);
-    } else if (laser.plane && (deck_.grid.periodic_z || !in_box(*laser.plane) ||
-                               !in_box(*laser.plane + antenna_length(laser)))) {
-      fault(key + ".plane",
-            "needs open z boundaries, and itself and the next two wavelengths " + box_range());
+    } else if (laser.plane && !holds_antenna(laser, *laser.plane)) {
+      fault(key + ".plane", "needs open z boundaries, and to lie " + box_range() +
+                                "; the box must hold the next two wavelengths when the pulse passes");
     }
     try {
-      const Pulse& pulse = plan_.pulses.emplace_back(
-          make_pulse(laser, laser.plane ? *laser.plane + laser.direction * antenna_length(laser) / 2
-                                        : laser.center));
-      if (pulse.share_beyond(deck_.grid.modes) < 0.49) return;
-      int modes = deck_.grid.modes;
-      while (pulse.share_beyond(modes) > 0.01 + pulse.left_out) ++modes;
-      fault("grid.modes",
-            fmt::format("{} cannot carry {:.0f}% of the energy of laser '{}'; set modes = {}",
-                        deck_.grid.modes, 100 * pulse.share_beyond(deck_.grid.modes), laser.name,
-                        modes));
+      const double middle = laser.direction * antenna_length(laser) / 2;
+      plan_.pulses.push_back(known != nullptr
+                                 ? std::move(*known)
+                                 : make_pulse(laser, laser.plane ? *laser.plane + middle : laser.center));
+      return true;
     } catch (const InputError& error) {
       fault(key, error.what());
+      return false;
+    }
+  }
+
+  /// A plane may lie at the very front, if the window has moved on when the pulse's centre comes.
+  [[nodiscard]] bool holds_antenna(const Laser& laser, double plane) const {
+    const double shift = Layout(deck_.grid, 1).window_shift(std::max(plane - laser.center, 0.0));
+    return !deck_.grid.periodic_z && in_box(plane) &&
+           plane + antenna_length(laser) <= deck_.grid.nz + shift + 1e-9;
+  }
+
+  void check_modes(const Laser& laser, const Pulse& pulse) {
+    if (pulse.share_beyond(deck_.grid.modes) < 0.49) return;
+    int modes = deck_.grid.modes;
+    while (pulse.share_beyond(modes) > 0.01 + pulse.left_out) ++modes;
+    fault("grid.modes",
+          fmt::format("{} cannot carry {:.0f}% of the energy of laser '{}'; set modes = {}",
+                      deck_.grid.modes, 100 * pulse.share_beyond(deck_.grid.modes), laser.name,
+                      modes));
+  }
+
+  void check_histograms() {
+    for (const Histogram& histogram : deck_.histograms) {
+      const auto known = names_of(observables(deck_.species[histogram.species], deck_.grid.modes));
+      for (const HistogramAxis& axis : histogram.axes) {
+        if (std::ranges::count(known, axis.name) == 0)
+          fault("histogram." + histogram.name, axis.name + " needs grid.modes = 3");
+      }
     }
   }
 
@@ -130,37 +171,32 @@ class Planner {
     errors_ = choice.errors;
   }
 
-  /// Surveys the plasma out to where the window gets, and returns the peak omega_p^2.
-  double survey(double distance, std::vector<PlasmaSurvey>& surveys) {
-    double electrons = 0;
-    surveys.clear();
-    for (const Species& species : deck_.species) {
-      try {
-        surveys.push_back(survey_plasma(deck_, species, mirror_.has_value(), distance));
-      } catch (const InputError& error) {
-        errors_.emplace_back(error.what());
-        surveys.emplace_back();
-      }
-      electrons += surveys.back().peak_density * species.responding_electrons();
+  void set_step(double default_dt) {
+    const TimeRequest& time = deck_.time;
+    plan_.default_dt = default_dt;
+    plan_.dt = time.dt.value_or(default_dt);
+    const double steps = time.end ? std::ceil(*time.end / plan_.dt - kStepTolerance)
+                                  : static_cast<double>(time.steps);
+    if (steps > kMaxSteps) {
+      fault("time.end", fmt::format("needs {:.3g} steps, and the limit is {:g}", steps, kMaxSteps));
     }
-    return electrons;
+    plan_.steps = static_cast<std::int64_t>(std::min(steps, kMaxSteps));
   }
 
-  /// Species at different z do not add up.
-  [[nodiscard]] double peak_on_axis() const {
-    std::vector<double> electrons{0};
-    for (std::size_t s = 0; s < deck_.species.size(); ++s) {
-      const std::vector<double>& own = plan_.surveys[s].along_axis;
-      electrons.resize(std::max(electrons.size(), own.size()));
-      for (std::size_t i = 0; i < own.size(); ++i)
-        electrons[i] += own[i] * deck_.species[s].responding_electrons();
-    }
-    const double peak = std::ranges::max(electrons);
-    return peak > 1e-6 * plan_.electron_density ? peak : 0;
+  /// Of the plasma, out to where the window gets.
+  void survey(int radii) {
+    const double distance =
+        Layout(deck_.grid, std::min(plan_.dt, 1.0)).window_shift(static_cast<double>(plan_.steps));
+    Survey found = survey_plasmas(deck_, mirror_.has_value(), distance, radii);
+    errors_.insert(errors_.end(), found.errors.begin(), found.errors.end());
+    plan_.surveys = std::move(found.species);
+    const double on_axis = std::ranges::max(electrons_along_axis(
+        deck_, plan_.surveys, [](const Species& one) { return one.responding_electrons(); }));
+    plan_.electron_density = found.electron_density;
+    plan_.axis_density = on_axis > 1e-6 * plan_.electron_density ? on_axis : 0;
   }
 
   void choose_step() {
-    const TimeRequest& time = deck_.time;
     const int coefficients = deck_.numerics.coefficients;
     const double plain = largest_transverse_eigenvalue(Layout(deck_.grid, 0));
     const double softened = largest_transverse_eigenvalue(Layout(deck_.grid, 0, {}, true));
@@ -177,18 +213,8 @@ class Planner {
     const double wanted = coefficients > 1
                               ? std::min(accurate_courant(deck_), kSafety * vacuum_limit)
                               : kSafety * vacuum_limit;
-    plan_.default_dt = std::stod(fmt::format("{:.4g}", wanted));
-    plan_.dt = time.dt.value_or(plan_.default_dt);
-    const double steps = time.end ? std::ceil(*time.end / plan_.dt - kStepTolerance)
-                                  : static_cast<double>(time.steps);
-    if (steps > kMaxSteps) {
-      fault("time.end", fmt::format("needs {:.3g} steps, and the limit is {:g}", steps, kMaxSteps));
-    }
-    plan_.steps = static_cast<std::int64_t>(std::min(steps, kMaxSteps));
-    plan_.electron_density = survey(
-        Layout(deck_.grid, std::min(plan_.dt, 1.0)).window_shift(static_cast<double>(plan_.steps)),
-        plan_.surveys);
-    plan_.axis_density = peak_on_axis();
+    set_step(std::stod(fmt::format("{:.4g}", wanted)));
+    survey(kSurveyRadii);
 
     const bool plain_will_do = asked == AxisInertia::kAuto && plan_.dt <= kSafety * plain_limit &&
                                is_stable(coefficients, plain + plan_.electron_density, plan_.dt);
@@ -273,8 +299,12 @@ bool Plan::is_due(const Interval& interval, std::int64_t step) const {
   return periods(step) > periods(step - 1);
 }
 
-Plan plan_run(const Deck& deck, int ranks) {
-  return Planner(deck, ranks).run();
+Plan plan_run(const Deck& deck, int ranks, std::vector<Pulse> pulses) {
+  return Planner(deck, ranks).run(std::move(pulses));
+}
+
+std::optional<Plan> outline_run(const Deck& deck) {
+  return Planner(deck, 1).outline();
 }
 
 }  // namespace dualwake

@@ -7,25 +7,9 @@
 #include "core/grid/layout.hpp"
 #include "modes/fields/stencils.hpp"
 #include "modes/laser/pulse.hpp"
+#include "modes/plan/survey.hpp"
 
 namespace dualwake {
-
-/// What a plasma's profile holds in the part of the laboratory that a run visits.
-struct PlasmaSurvey {
-  double peak_density = 0;
-  double axis_density = 0;         ///< the peak on the axis
-  std::vector<double> along_axis;  ///< the density in slices, the same for all species
-  double most_particles = 0;       ///< in the window at one time, as loaded
-  bool beyond_first_box = false;
-  double slice = 1;                   ///< in cells
-  std::vector<double> loaded_before;  ///< the particles in all slices before each
-
-  /// Of the stretches that have plasma on the axis, in cells.
-  [[nodiscard]] double filled_length() const {
-    return slice *
-           static_cast<double>(std::ranges::count_if(along_axis, [](double n) { return n > 0; }));
-  }
-};
 
 struct Boosted;
 
@@ -57,7 +41,12 @@ struct Plan {
 };
 
 /// Throws one InputError that lists everything that makes the run impossible on so many ranks.
-Plan plan_run(const Deck& deck, int ranks);
+/// `pulses` are those of `outline_run`, if it has been called.
+Plan plan_run(const Deck& deck, int ranks, std::vector<Pulse> pulses = {});
+
+/// What a plan can know before the numerics are chosen: the pulses, the densities, and a step that
+/// is near the final one. Nothing if the deck has faults, which `plan_run` will list.
+std::optional<Plan> outline_run(const Deck& deck);
 
 /// What numerics.symmetry came to.
 inline std::string symmetry_name(const Plan& plan) {

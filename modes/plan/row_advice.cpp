@@ -4,40 +4,13 @@
 
 #include <algorithm>
 
-#include "modes/plan/wake_scales.hpp"
+#include "modes/plan/beam_shape.hpp"
 
 namespace dualwake {
 namespace {
 
-/// At its peak along the axis.
-double wake_density(const Adviser& adviser) {
-  std::vector<double> electrons{0};
-  for (std::size_t s = 0; s < adviser.deck.species.size(); ++s) {
-    const std::vector<double>& own = adviser.plan.surveys[s].along_axis;
-    const double each = wake_electrons(adviser.deck.species[s]);
-    electrons.resize(std::max(electrons.size(), own.size()));
-    for (std::size_t i = 0; i < own.size(); ++i) electrons[i] += each * own[i];
-  }
-  return std::ranges::max(electrons);
-}
-
-WakeScales wake_of(const Adviser& adviser, const Pulse& pulse, double density) {
-  return {pulse, density, adviser.plan.time(adviser.plan.steps)};
-}
-
-bool is_reported(const Deck& deck, int species) {
-  return deck.species[species].work || std::ranges::count(deck.output.species, species) > 0;
-}
-
-/// Whether a beam's figures are asked for that comes from the plasma or the gas.
-bool reports_trapped_beam(const Deck& deck) {
-  for (int s = 0; s < std::ssize(deck.species); ++s) {
-    const Species& species = deck.species[s];
-    if (!species.plasma) continue;
-    if (species.charge < 0 && is_reported(deck, s)) return true;
-    if (species.ionizes() && is_reported(deck, species.electrons.back())) return true;
-  }
-  return false;
+bool has_trapped_beam(const Deck& deck) {
+  return std::ranges::any_of(deck.species, &Species::gives_beam);
 }
 
 /// Warns that rows out to a radius are too high, and says how to get some of a good height.
@@ -61,7 +34,7 @@ void ask_for_rows(Adviser& adviser, const std::string& finding, double height, d
 bool check_sheath(Adviser& adviser, const WakeScales& wake) {
   constexpr double kFewestRows = 4;
   const double rows = wake.skin_depth / adviser.radial().largest_height(wake.bubble_radius);
-  if (!wake.blows_out() || rows >= kFewestRows || !reports_trapped_beam(adviser.deck)) return false;
+  if (!wake.blows_out() || rows >= kFewestRows || !has_trapped_beam(adviser.deck)) return false;
   ask_for_rows(
       adviser,
       fmt::format("the bubble's sheath, out to r = {:.2g} um, has {:g} rows per skin depth, "
@@ -71,15 +44,11 @@ bool check_sheath(Adviser& adviser, const WakeScales& wake) {
   return true;
 }
 
-void check_birthplace(Adviser& adviser, const Species& ions, double density) {
+void check_birthplace(Adviser& adviser, const Species& ions) {
   constexpr double kFewestRows = 3;
   const Deck& deck = adviser.deck;
-  if (!ions.plasma || !ions.ionizes() || !is_reported(deck, ions.electrons.back())) return;
-  double radius = 0;
-  for (const Pulse& pulse : adviser.plan.pulses) {
-    radius = std::max(radius, inner_shell_radius(*ions.element, pulse,
-                                                 wake_of(adviser, pulse, density).a0, deck.units));
-  }
+  if (!ions.gives_beam()) return;
+  const double radius = adviser.conditions.birth_radius(ions);
   const double rows = adviser.radial().place(radius);
   if (radius == 0 || rows >= kFewestRows) return;
   ask_for_rows(
@@ -94,9 +63,7 @@ void check_birthplace(Adviser& adviser, const Species& ions, double density) {
 /// In a bubble, a bunch swings about the size that is matched to the ions' focusing.
 void check_pinch(Adviser& adviser, const Species& species, double skin_depth) {
   if (!species.bunch || species.test || species.charge > 0) return;
-  const Bunch& bunch = *species.bunch;
-  const double matched =
-      std::sqrt(std::ranges::min(bunch.emittance) * skin_depth * std::sqrt(2 / bunch.gamma));
+  const double matched = shape_at_start(species).matched_size(skin_depth);
   const double rows = matched / adviser.radial().height_at_axis();
   // A bunch without emittance is an idealisation that no rows could resolve.
   if (rows == 0 || rows >= 0.5) return;
@@ -106,14 +73,6 @@ void check_pinch(Adviser& adviser, const Species& species, double skin_depth) {
                   "row, so its own field there will be too weak",
                   species.name, adviser.microns(matched)),
       matched / 1.5, 4 * matched);
-}
-
-/// Whether a bunch is denser than the plasma, and has the charge to empty a skin depth around it.
-bool bunch_blows_out(const Species& species, double density) {
-  if (!species.bunch || species.test || species.charge > 0) return false;
-  const auto [x, y, z] = species.bunch->sigma;
-  const double per_length = species.bunch->weight / (std::sqrt(2 * kPi) * z);
-  return per_length > 2 * kPi * std::max(x * y * density, 0.25);
 }
 
 }  // namespace
@@ -139,21 +98,13 @@ std::optional<int> fewest_growing_rows(double r_max, double dr_axis, double r_fi
 }
 
 void advise_on_rows(Adviser& adviser) {
-  const double density = wake_density(adviser);
-  const std::vector<Species>& all = adviser.deck.species;
-  bool has_bubble = false;
-  if (density > 0) {
-    has_bubble =
-        std::ranges::any_of(all, [&](const Species& one) { return bunch_blows_out(one, density); });
-    for (const Pulse& pulse : adviser.plan.pulses) {
-      const WakeScales wake = wake_of(adviser, pulse, density);
-      has_bubble = has_bubble || wake.blows_out();
-      if (check_sheath(adviser, wake)) return;  // its advice comes first
-    }
+  const Conditions& conditions = adviser.conditions;
+  for (const WakeScales& wake : conditions.wakes) {
+    if (check_sheath(adviser, wake)) return;  // its advice comes first
   }
-  for (const Species& species : all) {
-    check_birthplace(adviser, species, density);
-    if (has_bubble) check_pinch(adviser, species, 1 / std::sqrt(density));
+  for (const Species& species : adviser.deck.species) {
+    check_birthplace(adviser, species);
+    if (conditions.has_bubble) check_pinch(adviser, species, conditions.skin_depth());
   }
 }
 

@@ -3,12 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
-#include "modes/particles/half_rings.hpp"
+#include "core/grid/layout.hpp"
+#include "core/support/errors.hpp"
+#include "modes/particles/rings.hpp"
 
 namespace dualwake {
+namespace {
 
-PlasmaSurvey survey_plasma(const Deck& deck, const Species& species, bool mirrored,
-                           double distance) {
+/// Adds the species' electrons to `electrons`, [slice][band of rows], which all species share.
+PlasmaSurvey survey_plasma(const Deck& deck, const Species& species, bool mirrored, double distance,
+                           int radii, std::vector<double>& electrons) {
   const Grid& grid = deck.grid;
   PlasmaSurvey survey;
   if (!species.plasma) {
@@ -25,7 +29,10 @@ PlasmaSurvey survey_plasma(const Deck& deck, const Species& species, bool mirror
   const RadialGrid radial(grid);
   const double edge = radial.place(plasma.r_max);
   const auto rows = static_cast<int>(std::ceil(edge - 1e-9));
-  const int rings = std::min(rows, 48);
+  const int rings = std::min(rows, radii);
+  const int bands = std::min(grid.nr, radii);
+  electrons.resize(std::size_t{1} * slices * bands);
+  std::vector<double> in_band(bands);
   std::vector<double> per_cell(rings);  // in the rows that each sample stands for
   for (int row = 0; row < rows; ++row)
     per_cell[row * rings / rows] +=
@@ -36,12 +43,17 @@ PlasmaSurvey survey_plasma(const Deck& deck, const Species& species, bool mirror
     const double z = i * slice;
     const double end = std::min(z + slice, length);
     double filled = 0;
+    std::ranges::fill(in_band, 0);
     for (int j = 0; j < rings; ++j) {
-      const double density =
-          plasma.density * plasma.profile->mean(z, end, radial.radius((j + 0.5) / rings * edge));
+      const double place = (j + 0.5) / rings * edge;
+      const double density = plasma.density * plasma.profile->mean(z, end, radial.radius(place));
+      double& peak = in_band[static_cast<int>(place * bands / grid.nr)];
+      peak = std::max(peak, density);
       survey.peak_density = std::max(survey.peak_density, density);
       filled += density > 0 ? per_cell[j] : 0;
     }
+    for (int band = 0; band < bands; ++band)
+      electrons[i * bands + band] += in_band[band] * species.responding_electrons();
     // Just beside the axis, since a formula may divide by r.
     survey.along_axis.push_back(plasma.density * plasma.profile->mean(z, end, 1e-9 * plasma.r_max));
     survey.axis_density = std::max(survey.axis_density, survey.along_axis.back());
@@ -53,6 +65,51 @@ PlasmaSurvey survey_plasma(const Deck& deck, const Species& species, bool mirror
         survey.most_particles, share * (before.back() - before[std::max(0, i + 1 - in_window)]));
   }
   return survey;
+}
+
+}  // namespace
+
+Survey survey_plasmas(const Deck& deck, bool mirrored, double distance, int radii) {
+  Survey survey;
+  std::vector<double> electrons{0};
+  for (const Species& species : deck.species) {
+    try {
+      survey.species.push_back(survey_plasma(deck, species, mirrored, distance, radii, electrons));
+    } catch (const InputError& error) {
+      survey.errors.emplace_back(error.what());
+      survey.species.emplace_back();
+    }
+  }
+  survey.electron_density = std::ranges::max(electrons);
+  return survey;
+}
+
+std::vector<double> electrons_along_axis(const Deck& deck, const std::vector<PlasmaSurvey>& surveys,
+                                         double (*each)(const Species&)) {
+  std::vector<double> electrons{0};
+  for (std::size_t s = 0; s < deck.species.size(); ++s) {
+    const std::vector<double>& own = surveys[s].along_axis;
+    const double count = each(deck.species[s]);
+    electrons.resize(std::max(electrons.size(), own.size()));
+    for (std::size_t i = 0; i < own.size(); ++i) electrons[i] += count * own[i];
+  }
+  return electrons;
+}
+
+std::vector<Ramp> ramps_of(const std::vector<double>& density, double slice) {
+  std::vector<Ramp> ramps;
+  const double peak = density.empty() ? 0 : std::ranges::max(density);
+  for (std::size_t start = 0, end = 1; end < density.size(); start = end++) {
+    const double first_change = density[end] - density[start];
+    double steepest = std::abs(first_change);
+    for (; end + 1 < density.size() && (density[end + 1] - density[end]) * first_change > 0; ++end)
+      steepest = std::max(steepest, std::abs(density[end + 1] - density[end]));
+    const double change = std::abs(density[end] - density[start]);
+    if (change <= 0.05 * peak) continue;
+    ramps.push_back({density[start], density[end], change / steepest * slice,
+                     change < 2.01 * steepest && std::min(density[start], density[end]) == 0});
+  }
+  return ramps;
 }
 
 }  // namespace dualwake

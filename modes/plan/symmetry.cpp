@@ -7,7 +7,7 @@
 
 #include "core/deck/formula.hpp"
 #include "core/particles/particle_array.hpp"
-#include "modes/particles/half_rings.hpp"
+#include "modes/particles/rings.hpp"
 
 namespace dualwake {
 namespace {
@@ -127,7 +127,7 @@ SymmetryChoice choose_symmetry(const Deck& deck, const std::vector<double>& twis
   for (const Species& species : deck.species) {
     if (species.test) continue;
     search.add_species(species);
-    if (species.feels_external) search.add_external(deck);
+    if (species.feels_external()) search.add_external(deck);
   }
   if (const std::string key = ids_from(deck, false); !key.empty())
     search.rule_out(key, "has ids from a run with numerics.symmetry = \"none\"");

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "modes/particles/adk.hpp"
-#include "modes/particles/half_rings.hpp"
+#include "modes/particles/rings.hpp"
 #include "modes/plan/boost.hpp"
 
 namespace dualwake {
@@ -140,20 +140,20 @@ Workload workload_at(const Deck& deck, const Plan& plan, std::int64_t step) {
       add_pushed(s, survey.most_particles);
       continue;
     }
-    const int finer_layers =
-        plan.boosted && is_dopant(deck, plan, s) ? plan.boosted->dopant_layers : 1;
+    const double layers = layer_factor(deck, plan, s);
+    const bool shares_outer = species.role == Role::kDopant && !species.mobile;
     const auto add_plasma = [&](std::size_t holder, double front, double radius) {
       const auto [of_particles, of_rows] = shares_inside(deck, plan, species, radius);
       const double count = loaded_between(survey, back, front) / thinning;
-      const bool is_beam = holder != s && deck.species[holder].work;
+      const bool is_beam = holder != s && deck.species[holder].role == Role::kBeam;
       const double trapped = is_beam ? kTrapped * loaded_between(survey, 0, back) / thinning : 0;
-      add_pushed(holder, of_particles * (count + trapped) * (is_beam ? finer_layers : 1));
+      add_pushed(holder, of_particles * (count + trapped) * (is_beam || !shares_outer ? layers : 1));
       load.filled_cells =
           std::max(load.filled_cells, (end - back) / thinning * deck.grid.nr * of_rows * count /
                                           std::max(survey.most_particles, 1.0));
     };
     if (species.mobile) add_plasma(s, end, species.plasma->r_max);
-    if (species.ionizes()) own.ions = loaded_between(survey, back, end) / thinning * finer_layers;
+    if (species.ionizes()) own.ions = loaded_between(survey, back, end) / thinning * layers;
     for (int state = species.charge_state();
          species.ionizes() && state < species.element->atomic_number(); ++state) {
       const Reach reach =

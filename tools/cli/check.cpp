@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <utility>
 
 #include "core/parse/read_deck.hpp"
 #include "diagnostics/common/files.hpp"
@@ -10,6 +11,7 @@
 #include "tools/model/model.hpp"
 #include "tools/run/forecast.hpp"
 #include "tools/run/progress.hpp"
+#include "tools/run/resolve.hpp"
 #include "tools/scan/points.hpp"
 
 namespace dualwake {
@@ -53,6 +55,7 @@ Json describe_frame(const Setup& setup) {
   frame["layer_spacing_um"] =
       plan.boosted->deck.frame.contraction() * setup.deck.units.length / si::kMicron;
   frame["dopant_layers"] = plan.boosted->dopant_layers;
+  frame["plasma_layers"] = plan.boosted->plasma_layers;
   frame["cherenkov_exponent"] = plan.boosted->cherenkov_exponent;
   return frame;
 }
@@ -71,7 +74,6 @@ void print_frame(const Json& frame) {
   } else if (!remark.empty()) {
     fmt::print("Frame      gamma = 1, the laboratory\n");
   }
-  if (!remark.empty()) fmt::print("{:11}chosen since {}\n", "", remark);
 }
 
 Json describe(const Setup& setup) {
@@ -120,6 +122,7 @@ Json describe(const Setup& setup) {
                  {"axis_density_per_cm3", plan.surveys[i].axis_density * per_cm3},
                  {"peak_density_per_cm3", plan.surveys[i].peak_density * per_cm3}});
   }
+  report["choices"] = to_json(deck.choices);
   report["readings"] = Json::object();
   for (const Reading& reading : deck.readings) {
     Json& entry = report["readings"][reading.key];
@@ -254,6 +257,8 @@ int check_command(const Arguments& arguments, const Communicator& world) {
     fmt::print("{}", json_text(report));
   } else {
     print_report(report);
+    for (const char* label = "Chosen"; const auto& [key, value, reason] : setup.deck.choices)
+      fmt::print("{:11}{} = {}: {}\n", std::exchange(label, ""), key, value, reason);
     for (const Reading& reading : setup.deck.readings) fmt::print("{}", reading_text(reading));
   }
   std::fflush(stdout);

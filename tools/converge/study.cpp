@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "core/support/errors.hpp"
+#include "modes/plan/choices.hpp"
 #include "tools/converge/estimate.hpp"
 #include "tools/converge/figures.hpp"
 #include "tools/converge/grid_levels.hpp"
@@ -110,10 +111,7 @@ class StudyPlanner {
     if (design.path.empty() || design.path.back().knob != Knob::kModes) return false;
     // A few seeds' noise can hide what the third mode is known to do.
     const Setup& setup = subject_.setup();
-    const auto needs_it = [&](const Pulse& pulse) {
-      return needs_third_mode(setup.deck, setup.plan, pulse);
-    };
-    if (draft_.variant(tip_).modes == 3 && std::ranges::any_of(setup.plan.pulses, needs_it))
+    if (draft_.variant(tip_).modes == 3 && !why_third_mode({setup.deck, setup.plan}).empty())
       return true;
     const Json& before = summaries_[design.path.back().from];
     const Json& after = summaries_[tip_];

@@ -10,8 +10,8 @@
 #include "core/support/constants.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
+#include "modes/plan/choices.hpp"
 #include "modes/plan/frame_choice.hpp"
-#include "modes/plan/survey.hpp"
 
 namespace dualwake {
 namespace {
@@ -28,6 +28,14 @@ std::string table_key(const std::string& table, const std::string& name) {
   if (bare) return table + "." + name;
   return fmt::format("{}.\"{}\"", table,
                      replace_all(replace_all(name, "\\", "\\\\"), "\"", "\\\""));
+}
+
+/// Of a choice, whose species or gas may have any name.
+std::string quoted_key(const std::string& key) {
+  const auto first = key.find('.');
+  const auto last = key.rfind('.');
+  if (first == last) return key;
+  return table_key(key.substr(0, first), key.substr(first + 1, last - first - 1)) + key.substr(last);
 }
 
 }  // namespace
@@ -52,8 +60,14 @@ Subject::Subject(std::filesystem::path deck, std::vector<std::string> overrides)
   const auto tracks_ids = [](const Species& one) { return one.track && !one.track->ids.empty(); };
   if (std::ranges::any_of(given.species, tracks_ids))
     overrides_.push_back("numerics.symmetry=" + symmetry_name(setup_.plan));
-  // "auto" would choose anew for each variant.
-  if (!given.frame_request.gamma) overrides_.push_back(fmt::format("frame.gamma={}", gamma()));
+  // The program would choose anew for each variant. What follows from the grid may do so.
+  for (const auto& [key, value, reason] : given.choices) {
+    const bool follows = key.starts_with("frame.") || key.starts_with("time.") ||
+                         key.starts_with("solver.") || key == "numerics.symmetry";
+    if (!follows || key == "frame.gamma") overrides_.push_back(quoted_key(key) + "=" + value);
+  }
+  if (const auto& boosted = setup_.plan.boosted)
+    overrides_.push_back(fmt::format("frame.steep_filter={}", boosted->steep_filter));
   if (setup_.plan.boosted) slower_frame_cost_ = std::min(2.0, frame_saving(given, setup_.plan));
   const double overshoot = end_ - given.time.end.value_or(end_);
   if (overshoot > (has_samples() ? kHarmlessOvershoot * end_ : 1e-6)) end_ = *given.time.end;
@@ -113,7 +127,7 @@ std::vector<Zone> Subject::zones(std::size_t index, const Variant& variant) cons
   const Species& species = deck().species[index];
   std::vector<Zone> all = species.plasma->zones;
   const bool fills =
-      variant.full_rings && needs_full_rings(species, setup_.plan.surveys[index], setup_.plan);
+      variant.full_rings && needs_full_rings(deck(), setup_.plan, index);
   for (Zone& zone : all) {
     if (fills) zone.count[2] = std::max(zone.count[2], 2 * variant.modes);
     if (variant.more_particles) zone.count[1] *= 2;

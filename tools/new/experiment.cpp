@@ -49,8 +49,6 @@ Deck read_on_any_grid(const Worksheet& sheet, Document& document) {
     laser->insert("center", 0);
     if (!laser->contains("file")) laser->insert("focus", 0);
   }
-  for (const std::string& name : names_with(sheet, "species", "density"))
-    root["species"][name].as_table()->insert("per_cell", toml::array{1, 1, 1});
   return read_deck(document);
 }
 

@@ -43,7 +43,6 @@ class Rules {
     choose_box();
     choose_cells();
     choose_rows();
-    choose_modes_and_particles();
     choose_time();
     choose_output();
   }
@@ -155,27 +154,6 @@ class Rules {
     }
     sheet_.choose({"grid", "nr"}, *rows,
                   "then growing to 0.55 skin depths, or a quarter of the waist");
-  }
-
-  void choose_modes_and_particles() {
-    // A circular pulse drives a round wake.
-    const bool is_round = pulse_.major_axis() < 0.75;
-    int modes = 2;
-    while (pulse_.share_beyond(modes) > 0.005 && modes < kMaxModes - 1) ++modes;
-    sheet_.choose({"grid", "modes"}, is_round ? modes : modes + 1,
-                  is_round ? "the wake's and the pulse's"
-                           : "the wake's, the pulse's, and one for the flat beam that it makes");
-    const toml::node* chosen = sheet_.find({"grid", "modes"});
-    const toml::array ring{
-        1, 1, 2 * std::clamp(chosen != nullptr ? chosen->value_or(3) : 3, 1, kMaxModes)};
-    const std::string rule = "along z, r and theta: 2 x modes in a ring";
-    for (const std::string& name : sheet_.names_in({"gas"}))
-      sheet_.choose({"gas", name, "per_cell"}, ring, rule);
-    for (const std::string& name : sheet_.names_in({"species"})) {
-      if (sheet_.has({"species", name, "density"}))
-        sheet_.choose({"species", name, "per_cell"}, ring, rule);
-    }
-    sheet_.choose({"numerics", "compensation"}, "both", "keeps the sheath sharp");
   }
 
   void choose_time() {

@@ -1,0 +1,33 @@
+#include "core/parse/open_keys.hpp"
+
+#include <fmt/format.h>
+
+#include <span>
+#include <utility>
+
+namespace dualwake {
+
+void leave_open(const std::vector<std::string>& path, Document& document, KeyReader read) {
+  document.open_keys[fmt::format("{}", fmt::join(path, "."))] = {path, std::move(read)};
+}
+
+void read_or_leave_open(Table& table, const std::vector<std::string>& path, Document& document,
+                        Deck& deck, const KeyReader& read) {
+  if (const auto value = table.find_or_older(path.back())) return read(*value, deck);
+  leave_open(path, document, read);
+}
+
+void fill_in(const Choice& choice, Document& document, Deck& deck) {
+  const auto [path, read] = document.open_keys.extract(choice.key).mapped();
+  toml::table* table = &document.root();
+  for (const auto& part : std::span(path).first(path.size() - 1))
+    table = table->emplace<toml::table>(part).first->second.as_table();
+  toml::array holder;
+  push_value(holder, choice.value);
+  holder[0].visit([&](auto& node) { table->insert(path.back(), std::move(node)); });
+  read(Value(document, table->get(path.back()), choice.key), deck);
+  document.throw_errors();
+  deck.choices.push_back(choice);
+}
+
+}  // namespace dualwake

@@ -1,0 +1,215 @@
+#include "modes/plan/choices.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "modes/plan/beam_shape.hpp"
+
+namespace dualwake {
+namespace {
+
+/// Of a pulse's energy.
+constexpr double kMostBeyondModes = 0.005;
+/// A position is rounded to this share of its radius, in single precision.
+constexpr double kSingleGrain = 6e-8;
+/// With fewer grains in a step's displacement, a wake has more than about 0.3% of noise.
+constexpr double kFewestGrains = 1000;
+/// After more steps, a step's kick is under ten grains of a trapped electron's momentum.
+constexpr double kMostSingleSteps = 5e5;
+/// A beam's figures are good to about a percent with so many ions where it is born.
+constexpr double kEnoughIons = 2e4;
+
+bool traps(const Deck& deck) {
+  return std::ranges::any_of(deck.species, &Species::gives_beam);
+}
+
+/// Whether a bunch is in a pulse, or catches up with it.
+bool meets_pulse(const Conditions& conditions, const Species& beam, std::size_t index) {
+  const Pulse& pulse = conditions.plan.pulses[index];
+  const Laser& laser = conditions.deck.lasers[index];
+  const double lag = conditions.path * (conditions.wake_density / 2 + 1 / square(pulse.waist)) /
+                     square(pulse.wavenumber);
+  const BeamShape shape = shape_at_start(beam);
+  return laser.direction < 0 || shape.z + 1.5 * shape.length + lag > laser.center - pulse.behind;
+}
+
+/// In Debye lengths; 0 for a plasma that is cold, or that the grid cannot heat.
+double cell_size_of(const Conditions& conditions, std::size_t index) {
+  const Species& species = conditions.deck.species[index];
+  if (!species.plasma || species.test || !species.mobile || species.mass > 1) return 0;
+  const double u = std::ranges::max(species.plasma->thermal_u);
+  if (u == 0) return 0;
+  const double cell =
+      std::max(1.0, conditions.plan.layout.radial().largest_height(species.plasma->r_max));
+  return cell * std::sqrt(conditions.plan.surveys[index].peak_density) / u;
+}
+
+/// How far the strongest driver moves the plasma in a step, in grains of single precision.
+double grains_per_step(const Conditions& conditions) {
+  const double skin_depth = conditions.skin_depth();
+  double most = 0;  // the velocity over the radius
+  for (const Pulse& pulse : conditions.plan.pulses) {
+    const double velocity = square(pulse.a0) * skin_depth / std::max(pulse.waist, skin_depth);
+    most = std::max(most, velocity / pulse.waist);
+  }
+  for (const Species& species : conditions.deck.species) {
+    if (species.test || !species.is_beam()) continue;
+    const BeamShape shape = shape_at_start(species);
+    const double radius = std::max(shape.wide, skin_depth);
+    const double kick = shape.weight / (2 * kPi * radius) * std::min(1.0, skin_depth / shape.length);
+    most = std::max(most, kick / radius);
+  }
+  return most * conditions.plan.dt / kSingleGrain;
+}
+
+/// Doubles the counts along r and z in turn, up to 4 each, until `is_enough`.
+template <class Test>
+void refine(std::array<int, 3>& count, const Test& is_enough) {
+  while (!is_enough(count[0] * count[1] * count[2]) && count[0] < 4)
+    count[count[1] <= count[0] ? 1 : 0] *= 2;
+}
+
+}  // namespace
+
+std::string why_third_mode(const Conditions& conditions) {
+  const Deck& deck = conditions.deck;
+  for (std::size_t i = 0; i < conditions.wakes.size(); ++i) {
+    const double a0 = conditions.wakes[i].a0;
+    // A circular pulse drives a round wake.
+    if (conditions.plan.pulses[i].major_axis() < 0.75 || a0 < 0.5) continue;
+    const auto shakes = [&](const Species& one) {
+      return one.is_beam() && meets_pulse(conditions, one, i);
+    };
+    const char* effect = traps(deck)                                  ? "traps a flat beam"
+                         : std::ranges::any_of(deck.species, shakes) ? "shakes a bunch"
+                         : a0 >= 1.5 ? "drives a wake that is not round"
+                                     : nullptr;
+    if (effect == nullptr) continue;
+    return fmt::format("laser '{}' is strong and linearly polarised, and {}", deck.lasers[i].name,
+                       effect);
+  }
+  return {};
+}
+
+Chosen<int> choose_modes(const Conditions& conditions) {
+  const Deck& deck = conditions.deck;
+  Chosen<int> chosen{2, deck.lasers.empty() ? "one for a round wake, and one for hosing"
+                                            : "one for a round wake, and one for the laser"};
+  const auto at_least = [&](int modes, const std::string& reason) {
+    if (modes > chosen.value) chosen = {std::min(modes, kMaxModes), reason};
+  };
+  for (std::size_t i = 0; i < deck.lasers.size(); ++i) {
+    const Pulse& pulse = conditions.plan.pulses[i];
+    int modes = 2;
+    while (pulse.share_beyond(modes) > pulse.left_out + kMostBeyondModes) ++modes;
+    at_least(modes, fmt::format("fewer cannot carry laser '{}'", deck.lasers[i].name));
+  }
+  if (const std::string reason = why_third_mode(conditions); !reason.empty())
+    at_least(chosen.value + 1, reason);
+  for (const Species& species : deck.species) {
+    if (!has_smooth_field(species)) continue;
+    at_least(modes_for_beam(species, conditions.plan),
+             fmt::format("bunch '{}' is off axis, or not round", species.name));
+  }
+  return chosen;
+}
+
+double grid_heating(const Conditions& conditions, std::size_t species, int shape, int per_cell) {
+  // A fit to periodic boxes with quadratic shapes and six particles in a cell, per 1 / omega_p.
+  const double rate = std::min(5e-3, 6e-5 * square(cell_size_of(conditions, species)));
+  constexpr std::array kByShape{10.0, 1.0, 0.08};
+  const double stay = conditions.stay * std::sqrt(conditions.plan.surveys[species].peak_density);
+  return rate * stay * kByShape.at(shape - 1) * 6 / per_cell;
+}
+
+Chosen<int> choose_shape(const Conditions& conditions) {
+  for (std::size_t s = 0; s < conditions.deck.species.size(); ++s) {
+    const double heating = grid_heating(conditions, s, 2, 6);
+    if (heating <= kMostHeating) continue;
+    return {3, fmt::format("a cell is {:.0f} Debye lengths of '{}', which quadratic shapes would heat "
+                           "by about {:.0f}%",
+                           cell_size_of(conditions, s), conditions.deck.species[s].name,
+                           100 * heating)};
+  }
+  return {2, "no plasma stays long enough in cells that would heat it"};
+}
+
+Chosen<Compensation> choose_compensation(const Conditions& conditions) {
+  const Deck& deck = conditions.deck;
+  for (std::size_t s = 0; s < deck.species.size(); ++s) {
+    if (grid_heating(conditions, s, deck.numerics.shape, 6) > kMostHeating / 3)
+      return {Compensation::kAlongZ, fmt::format("along r it would heat '{}'", deck.species[s].name)};
+  }
+  if (traps(deck) && deck.grid.window_speed > 0)
+    return {Compensation::kBoth, "a trapped charge depends on a sharp sheath"};
+  return {Compensation::kAlongZ, "no moving wake traps electrons, so no sheath must be sharp"};
+}
+
+Chosen<Precision> choose_precision(const Conditions& conditions) {
+  const Deck& deck = conditions.deck;
+  if (conditions.wake_density > 0) {
+    const double grains = grains_per_step(conditions);
+    if (grains > 0 && grains < kFewestGrains)
+      return {Precision::kDouble, "the wake is so weak that rounding would show in it"};
+    const double gamma = deck.frame_request.gamma.value_or(1);
+    if (gamma > highest_gamma_in_single(conditions))
+      return {Precision::kDouble, "in this frame, rounding would hide so weak a wake"};
+  }
+  const auto gains = [](const Species& one) {
+    return one.plasma && (one.role == Role::kSource || one.feels_external());
+  };
+  if (deck.frame_request.gamma == 1 && std::ranges::any_of(deck.species, gains) &&
+      static_cast<double>(conditions.plan.steps) > kMostSingleSteps)
+    return {Precision::kDouble, "a plasma's particles can gain energy for very many steps"};
+  return {Precision::kSingle, "rounding is far below the fields, and beams are pushed in double"};
+}
+
+double highest_gamma_in_single(const Conditions& conditions) {
+  // A plasma's velocity is resolved to 1e-6 gamma^2. A wake's is about a0^2 / 4, and needs a
+  // hundred of those.
+  const std::vector<Pulse>& pulses = conditions.plan.pulses;
+  if (pulses.empty() || conditions.wake_density == 0) return INFINITY;
+  return std::max(1.0, 50 * std::ranges::max(pulses, {}, &Pulse::a0).a0);
+}
+
+bool needs_full_rings(const Deck& deck, const Plan& plan, std::size_t species) {
+  const Species& own = deck.species[species];
+  return own.element == nullptr || own.mobile || !own.ionizes() ||
+         plan.surveys[species].peak_density * own.responding_electrons() >=
+             0.01 * plan.electron_density;
+}
+
+Chosen<std::array<int, 3>> choose_per_cell(const Conditions& conditions, const std::string& key) {
+  const Deck& deck = conditions.deck;
+  const int modes = deck.grid.modes;
+  Chosen<std::array<int, 3>> chosen{{1, 1, 2 * modes}, "a ring of 2 x modes holds every mode"};
+  if (modes == 1) chosen = {{1, 2, 1}, "one mode needs no ring, which leaves time for two radii"};
+  if (modes > 1 && deck.numerics.shape == 1)
+    chosen = {{1, 2, 2 * modes}, chosen.reason + ", and linear shapes need two rings in a row"};
+  auto& [count, reason] = chosen;
+  const auto usual = count;
+  for (std::size_t s = 0; s < deck.species.size() && key.starts_with("species."); ++s) {
+    const Species& species = deck.species[s];
+    if (!species.plasma || species.plasma->per_cell_key != key) continue;
+    refine(count, [&](int per_cell) {
+      return grid_heating(conditions, s, deck.numerics.shape, per_cell) <= kMostHeating;
+    });
+    if (count != usual) reason = "with fewer, the grid would heat this plasma";
+    if (species.role != Role::kDopant) continue;
+    if (!needs_full_rings(deck, conditions.plan, s)) count = {1, 1, 1};
+    const double radius = conditions.birth_radius(species);
+    const double cells =
+        conditions.plan.surveys[s].filled_length() *
+        conditions.plan.layout.radial().place(radius > 0 ? std::min(radius, species.plasma->r_max)
+                                                         : species.plasma->r_max);
+    const auto is_enough = [&](int per_cell) { return cells * per_cell >= kEnoughIons; };
+    refine(count, is_enough);
+    while (!is_enough(count[0] * count[1] * count[2]) && count[2] < 16) count[2] *= 2;
+    reason = fmt::format("that makes about {:.2g} ions where its beam is born",
+                         cells * count[0] * count[1] * count[2]);
+  }
+  return chosen;
+}
+
+}  // namespace dualwake
