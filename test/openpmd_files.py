@@ -60,6 +60,28 @@ def write_density(path, values, version=None):
     series.close()
 
 
+def write_envelope(path, values, r_um, xi_um, axis):
+    """A pulse at 800 nm in V/m, from values on [r, xi]. Its `axis` is z = xi, or t = -xi / c."""
+    if axis == "t":
+        values, along = values[:, ::-1], -1e-6 * xi_um[::-1] / c
+    else:
+        along = 1e-6 * xi_um
+    with h5py.File(path, "w") as file:
+        file.attrs.update(openPMD="1.1.0", basePath="/data/%T/", meshesPath="meshes/")
+        file.create_dataset("data/0/meshes/a", data=values[None]).attrs.update(
+            geometry="thetaMode",
+            dataOrder="C",
+            axisLabels=["r", axis],
+            gridSpacing=[1e-6 * (r_um[1] - r_um[0]), along[1] - along[0]],
+            gridGlobalOffset=[1e-6 * r_um[0], along[0]],
+            gridUnitSI=1.0,
+            unitSI=1.0,
+            envelopeField="electric_field",
+            angularFrequency=2 * np.pi * c / 0.8e-6,
+            polarization=[1.0, 0.0],
+        )
+
+
 def alter(path, place, changes):
     """Changes a file below `place`.
 

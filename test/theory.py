@@ -25,10 +25,21 @@ def cos2_envelope(xi_um, fwhm_fs):
     return np.where(abs(xi_um) < length / 2, np.cos(np.pi * xi_um / length) ** 2, 0)
 
 
-def gaussian_beam(r_um, z_um, waist_um):
+def gaussian_beam(r_um, z_um, waist_um, k=K0):
     """The complex amplitude of exp(i k z), z from the focus."""
-    q = 1 + 2j * z_um / (K0 * waist_um**2)
+    q = 1 + 2j * z_um / (k * waist_um**2)
     return np.exp(-(r_um**2) / (waist_um**2 * q)) / q
+
+
+def gaussian_pulse(r_um, z_um, xi_um, waist_um, tau_um):
+    """The complex field that is exp(i K0 xi - xi^2 / tau^2) in focus, with xi = z - c t. Each
+    of its colours is a Gaussian beam. The sum over them holds for |xi| < 8 tau."""
+    offsets = np.arange(-16, 17) / 2
+    weights = np.exp(-(offsets**2) / 4)
+    return sum(
+        weight * gaussian_beam(r_um, z_um, waist_um, k) * np.exp(1j * k * xi_um)
+        for weight, k in zip(weights / weights.sum(), K0 + offsets / tau_um, strict=True)
+    )
 
 
 def adk_rate(field, energy_ev, final_charge, orbital):

@@ -94,6 +94,7 @@ enum class BeamProfile { kGaussian, kLaguerreGauss, kFlattened };
 /// A pulse's complex envelope on a plane, from a file. The field is Re[envelope exp(-i k t)].
 struct SampledEnvelope {
   bool is_potential = false;
+  bool is_snapshot = false;  ///< taken at one instant instead, with t = -z
   double t_first = 0, dt = 1, r_first = 0, dr = 1;
   int nt = 0, nr = 0;
   /// Samples [r][t] of the part that varies as exp(i n theta), by n.
@@ -120,6 +121,8 @@ struct Laser {
   std::array<std::complex<double>, 2> jones{1.0, 0.0};  ///< x and y; unit length
   std::optional<double> plane;                          ///< where it is injected, if it is
   std::shared_ptr<const SampledEnvelope> samples;
+  /// As older runs had it: every slice starts with the centre's profile, and a file is in focus.
+  bool one_profile = false;
 };
 
 struct InitialParticle {

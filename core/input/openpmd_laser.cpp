@@ -82,6 +82,7 @@ std::vector<std::size_t> read_time_axis(const Object& mesh, const Axis& along,
   envelope.t_first = in_time ? along.first : -along.last() / si::kLightSpeed;
   envelope.dt = in_time ? along.spacing : along.spacing / si::kLightSpeed;
   envelope.nt = static_cast<int>(along.size);
+  envelope.is_snapshot = !in_time;
   std::vector<std::size_t> slices(along.size);
   for (std::size_t i = 0; i < along.size; ++i)
     slices[i] = (in_time ? i : along.size - 1 - i) * along.stride;

@@ -9,7 +9,7 @@ const OlderKeys& older_keys() {
       {"frame.gamma", "1"},           {"laser.*.direction", "+z"},
       {"numerics.birth_order", "1"},  {"numerics.compensation", "none"},
       {"numerics.symmetry", "none"},  {"solver.axis_inertia", "off"},
-      {"species.*.bunch.chirp", "0"},
+      {"species.*.bunch.chirp", "0"}, {"laser.*.one_profile", "true"},
   };
   return keys;
 }

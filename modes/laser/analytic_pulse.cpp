@@ -104,9 +104,11 @@ RawPulse analytic_pulse(const Laser& laser, double z) {
     spectrum.push_back(shape.spectrum(k - k0) * high_pass(k, k0) / pulse.period);
     raw.line.emplace_back(spectrum.back() * std::sqrt(area));
   }
-  pulse.amplitude = [beam, spectrum, distance, k = pulse.k](int /*n*/, int i, double r) {
-    return spectrum[i] * beam.field(r, distance, k[i]);
+  pulse.further = [beam, spectrum, distance, k = pulse.k](double more, int /*n*/, int i, double r) {
+    return spectrum[i] * beam.field(r, distance + more, k[i]);
   };
+  pulse.amplitude = std::bind_front(pulse.further, 0.0);
+  pulse.diffraction_length = k0 * square(beam.waist) / 2 / (beam.order() + 1);
   pulse.energy_shares[beam.twist] = 1;
   pulse.waist = laser.waist;
   pulse.radius = laser.profile == BeamProfile::kFlattened

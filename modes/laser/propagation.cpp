@@ -10,11 +10,12 @@ namespace dualwake {
 namespace {
 
 constexpr int kPropagatedRings = 800;
-constexpr int kPropagationSteps = 32;
+constexpr double kStepsPerDiffractionLength = 32;
+constexpr double kMostPropagationSteps = 4000;
 
 /// Crank and Nicolson's steps of df/dz = (i / 2k) Laplacian f, on rings of width dr.
-void propagate(std::vector<Complex>& f, int n, double k, double distance, double dr) {
-  const Complex half_step(0, distance / kPropagationSteps / (4 * k * square(dr)));
+void propagate(std::vector<Complex>& f, int n, double k, double distance, int steps, double dr) {
+  const Complex half_step(0, distance / steps / (4 * k * square(dr)));
   std::vector<Complex> below(kPropagatedRings);
   std::vector<Complex> above(kPropagatedRings);
   std::vector<Complex> own(kPropagatedRings);
@@ -28,7 +29,7 @@ void propagate(std::vector<Complex>& f, int n, double k, double distance, double
   }
   // With g = (1 - L)^-1 f, the step (1 - L)^-1 (1 + L) f is 2 g - f.
   std::vector<Complex> g(kPropagatedRings);
-  for (int stage = 0; stage < kPropagationSteps; ++stage) {
+  for (int stage = 0; stage < steps; ++stage) {
     for (int j = 0; j < kPropagatedRings; ++j)
       g[j] = (f[j] + (j > 0 ? below[j] * g[j - 1] : 0)) * pivot[j];
     for (int j = kPropagatedRings - 2; j >= 0; --j) g[j] += above[j] * pivot[j] * g[j + 1];
@@ -38,7 +39,10 @@ void propagate(std::vector<Complex>& f, int n, double k, double distance, double
 
 }  // namespace
 
-Pulse propagated(const Pulse& pulse, double distance, double r_max) {
+Pulse propagated(const Pulse& pulse, double distance, double r_max, int least_steps) {
+  const auto steps = static_cast<int>(std::clamp<double>(
+      std::ceil(kStepsPerDiffractionLength * std::abs(distance) / pulse.diffraction_length),
+      least_steps, kMostPropagationSteps));
   const double dr = r_max / kPropagatedRings;
   const auto rings = std::make_shared<std::map<int, std::vector<std::vector<Complex>>>>();
   for (const auto& [harmonic, share] : pulse.energy_shares) {
@@ -47,10 +51,12 @@ Pulse propagated(const Pulse& pulse, double distance, double r_max) {
     parallel_for(std::ssize(waves), [&, n = harmonic](int i) {
       for (int j = 0; j < kPropagatedRings; ++j)
         waves[i][j] = pulse.amplitude(n, i, (j + 0.5) * dr);
-      propagate(waves[i], n, pulse.k[i], distance, dr);
+      propagate(waves[i], n, pulse.k[i], distance, steps, dr);
     });
   }
   Pulse moved = pulse;
+  moved.further = {};
+  moved.reach = r_max;
   moved.amplitude = [rings, dr](int n, int i, double r) {
     return interpolate_cubic(r / dr - 0.5, kPropagatedRings - 1,
                              [&](int j) { return rings->at(n)[i][j]; });

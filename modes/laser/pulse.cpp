@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/support/errors.hpp"
+#include "modes/laser/focus.hpp"
 #include "modes/laser/spectra.hpp"
 
 namespace dualwake {
@@ -81,6 +82,12 @@ Pulse make_pulse(const Laser& laser, double z) {
   Pulse& pulse = raw.pulse;
   pulse.jones = laser.jones;
   pulse.wavenumber = laser.wavenumber;
+  pulse.focus = laser.samples ? z : laser.focus;
+  if (laser.one_profile) {
+    pulse.diffraction_length = INFINITY;
+  } else if (laser.samples) {
+    find_focus(raw, laser.direction);
+  }
   std::vector<Complex> factors;
   for (std::size_t i = 0; i < pulse.k.size(); ++i) {
     factors.push_back(
@@ -99,6 +106,12 @@ Pulse make_pulse(const Laser& laser, double z) {
   pulse.peak_power *= square(scale);
   pulse.amplitude = [unscaled = std::move(pulse.amplitude), factors, scale](
                         int n, int i, double r) { return scale * factors[i] * unscaled(n, i, r); };
+  if (pulse.further) {
+    pulse.further = [unscaled = std::move(pulse.further), factors, scale](double distance, int n,
+                                                                          int i, double r) {
+      return scale * factors[i] * unscaled(distance, n, i, r);
+    };
+  }
   return pulse;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <complex>
 #include <functional>
 #include <map>
@@ -21,12 +22,19 @@ struct Pulse {
   std::vector<double> k;
   double period = 0;
   std::function<Complex(int n, int i, double r)> amplitude;
+  /// The amplitudes on a plane further on, if they have a closed form.
+  std::function<Complex(double distance, int n, int i, double r)> further;
+  bool is_snapshot = false;  ///< the field is that along z at t = 0, not that on one plane
+  double reach = 0;          ///< the radius beyond which the amplitudes of a file are zero
+  /// Over which its profile changes: a Gaussian's Rayleigh length. Infinite for `one_profile`.
+  double diffraction_length = INFINITY;
   std::map<int, double> energy_shares;  ///< by n, of what the waves hold
   double left_out = 0;                  ///< the share of `energy` that they do not hold
 
   // What a physicist would quote, in normalised units.
-  double wavenumber = 0, energy = 0, peak_power = 0, a0 = 0;
-  double waist = 0;              ///< in focus
+  double wavenumber = 0, energy = 0, peak_power = 0;
+  double focus = 0;              ///< its z in vacuum
+  double a0 = 0, waist = 0;      ///< in focus
   double radius = 0;             ///< like the waist, but where the pulse starts
   double duration = 0;           ///< FWHM of the power, chirp included
   double ahead = 0, behind = 0;  ///< from the centre to where the field has fallen to 1%
@@ -45,8 +53,8 @@ struct Pulse {
 /// component. Its theta component is i spin times that.
 Complex spin_part(const std::array<Complex, 2>& jones, int spin);
 
-/// `z` is the plane whose transverse profile is wanted. Throws InputError if the pulse cannot be
-/// represented.
+/// `z` is the plane whose transverse profile is wanted, or where a file's lies. Throws InputError
+/// if the pulse cannot be represented.
 Pulse make_pulse(const Laser& laser, double z);
 
 }  // namespace dualwake

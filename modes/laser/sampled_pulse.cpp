@@ -109,6 +109,8 @@ RawPulse sampled_pulse(const Laser& laser) {
   const Eigen::VectorXd radii = Eigen::VectorXd::LinSpaced(
       envelope.nr, envelope.r_first, envelope.r_first + (envelope.nr - 1) * envelope.dr);
   pulse.waist = pulse.radius = std::sqrt(2 * by_ring.dot(radii.cwiseAbs2()) / by_ring.sum());
+  pulse.reach = radii(envelope.nr - 1);
+  pulse.is_snapshot = envelope.is_snapshot;
 
   pulse.amplitude = [spectra, first = envelope.r_first, dr = envelope.dr](int n, int i, double r) {
     const Eigen::MatrixXcd& spectrum = spectra->at(n);

@@ -11,7 +11,7 @@ struct RawPulse {
   Pulse pulse;
   /// Amplitudes of the power's envelope: the integral of |amplitude|^2 over the plane is |line|^2.
   std::vector<Complex> line;
-  double peak_field = 0;  ///< in focus, without added chirp
+  double peak_field = 0;  ///< without added chirp; in focus, or on a file's own plane
 };
 
 RawPulse analytic_pulse(const Laser& laser, double z);

@@ -2,20 +2,20 @@
 
 #include "core/parallel/threads.hpp"
 #include "modes/fields/field_energy.hpp"
+#include "modes/laser/instant.hpp"
 
 namespace dualwake {
 namespace {
 
 template <class Real>
-void add_lasers(const Deck& deck, const Plan& plan,
+void add_lasers(const Deck& deck, const Plan& plan, const std::map<std::size_t, Pulse>& placed,
                 const std::function<Potential::Response(const Pulse&)>& response, Slab<Real>& e) {
   const Layout& layout = plan.layout;
   Slab<double> u(layout.planes().transverse(), layout.stride(), e.cells());
   const Range faces = e.cells().widened(kHalo);
-  for (std::size_t index = 0; index < deck.lasers.size(); ++index) {
-    const Laser& laser = deck.lasers[index];
-    const Pulse& pulse = plan.pulses[index];
-    if (laser.plane) continue;
+  for (const auto& entry : placed) {
+    const Laser& laser = deck.lasers[entry.first];
+    const Pulse& pulse = entry.second;
     const Potential potential(pulse, layout, plan.stencils.on_b, response(pulse));
     // E = dU/dz, so the mirror image of a pulse has the opposite U.
     const double sign = laser.direction;
@@ -49,7 +49,11 @@ double energy_per_work(const Plan& plan, double k) {
 template <class Real>
 void place_lasers(const Deck& deck, const Plan& plan, Fields<Real>& fields,
                   Maxwell<Real>& maxwell) {
-  if (std::ranges::all_of(deck.lasers, [](const Laser& laser) { return !!laser.plane; })) return;
+  std::map<std::size_t, Pulse> placed;  // by laser
+  for (std::size_t i = 0; i < deck.lasers.size(); ++i) {
+    if (!deck.lasers[i].plane) placed[i] = at_one_instant(plan.pulses[i], plan.layout);
+  }
+  if (placed.empty()) return;
   // A forward wave has mean B = curl A with A = E cos(omega dt / 2) / (i [omega]), where
   // [omega]^2 is [k]_E [k]_B minus the transverse Laplacian; here to first order in that.
   const auto vector_potential = [&](const Pulse& pulse) -> Potential::Response {
@@ -61,12 +65,12 @@ void place_lasers(const Deck& deck, const Plan& plan, Fields<Real>& fields,
       return std::array{factor, factor / (2 * limited)};
     };
   };
-  add_lasers(deck, plan, vector_potential, fields.e);
+  add_lasers(deck, plan, placed, vector_potential, fields.e);
   maxwell.add_curl_of_potential();
   const auto plain = [](const Pulse&) -> Potential::Response {
     return [](double) { return std::array<Complex, 2>{1, 0}; };
   };
-  add_lasers(deck, plan, plain, fields.e);
+  add_lasers(deck, plan, placed, plain, fields.e);
 }
 
 template void place_lasers(const Deck&, const Plan&, Fields<float>&, Maxwell<float>&);
@@ -81,7 +85,7 @@ Antenna::Antenna(const Laser& laser, const Pulse& pulse, const Plan& plan)
       period_(pulse.period),
       energy_per_work_(energy_per_work(plan, pulse.wavenumber)),
       // A sheet of current K radiates E = -K / (2 d[omega]/dk) each way.
-      potential_(pulse, plan.layout, plan.stencils.on_b,
+      potential_(on_one_plane(pulse, plan.layout), plan.layout, plan.stencils.on_b,
                  [&](double k) {
                    const auto omega = [&](double at) {
                      return std::sqrt(plan.stencils.dispersion(at));

@@ -1,6 +1,7 @@
 #include "modes/sources/moving_antenna.hpp"
 
 #include "modes/fields/smooth_step.hpp"
+#include "modes/laser/instant.hpp"
 #include "modes/laser/propagation.hpp"
 #include "modes/plan/boost.hpp"
 #include "modes/sources/launch.hpp"
@@ -10,6 +11,8 @@ namespace {
 
 /// In cells. So thick a sheet leaves the grid's slow short waves alone, and the backward wave too.
 constexpr double kSheetWidth = kAntennaReach / 5.0;
+/// Of a file's propagation. Runs with `one_profile` take just so many, and their bits depend on it.
+constexpr int kLeastStepsToSheet = 32;
 
 /// Of unit area, and with a spectrum that is flat to fourth order.
 double sheet_shape(double z) {
@@ -45,7 +48,7 @@ Pulse pulse_at(const Deck& deck, const Plan& plan, std::size_t index, double lab
   if (laser.plane) return plan.pulses[index];
   if (!laser.samples) return make_pulse(laser, lab_z);
   return propagated(plan.pulses[index], lab_z - laser.center,
-                    1.5 * deck.grid.r_max() * deck.frame.doppler());
+                    1.5 * deck.grid.r_max() * deck.frame.doppler(), kLeastStepsToSheet);
 }
 
 }  // namespace
@@ -56,7 +59,7 @@ MovingAntenna::MovingAntenna(const Deck& deck, std::size_t laser, const Plan& pl
       laser_(deck.lasers[laser]),
       lab_z_(laser_.plane ? *laser_.plane + antenna_length(laser_) / 2
                           : -(kAntennaReach + 2) * deck.frame.contraction()),
-      pulse_(pulse_at(deck, plan, laser, lab_z_)),
+      pulse_(on_one_plane(pulse_at(deck, plan, laser, lab_z_), lab_rows(deck, plan))),
       potential_(pulse_, lab_rows(deck, plan), plan.stencils.on_b,
                  [&](double k) {
                    return std::array<Complex, 2>{
@@ -65,7 +68,7 @@ MovingAntenna::MovingAntenna(const Deck& deck, std::size_t laser, const Plan& pl
       sheet_(plan.layout.planes().transverse(), plan.layout.stride(), {0, 1}),
       source_(plan.layout.planes().transverse(), plan.layout.stride()),
       change_(plan.layout.planes().transverse(), plan.layout.stride()) {
-  if (laser_.plane) return;
+  if (laser_.plane || !laser_.one_profile) return;
   diffraction_.emplace(pulse_, lab_rows(deck, plan), plan.stencils.on_b, [&](double k) {
     const double paraxial = 1 / (2 * std::max(k, pulse_.wavenumber / 4));
     return std::array<Complex, 2>{
@@ -83,8 +86,8 @@ void MovingAntenna::add_polarisation(double time, double factor, double place_in
   const double xi = first_z - laser_.center;
   sheet_.clear({0, 1});
   potential_.add_slice(xi, factor, sheet_, 0);
-  // A pulse in the box starts with one profile along its length, so its front, which comes by
-  // earlier, has had less time to spread.
+  // With one profile along its length, a pulse's front has had less time to spread when it comes
+  // by.
   if (diffraction_) diffraction_->add_slice(xi, -xi * factor, sheet_, 0);
   for (std::int64_t cell = target.cells().begin; cell < target.cells().end; ++cell) {
     const double share = sheet_shape(static_cast<double>(cell) + place_in_cell - z);

@@ -26,7 +26,7 @@ class MovingAntenna {
   double lab_z_;
   Pulse pulse_;
   Potential potential_;
-  std::optional<Potential> diffraction_;  ///< its change with distance
+  std::optional<Potential> diffraction_;  ///< its change with distance, for `one_profile`
   Slab<double> sheet_, source_, change_;
 };
 

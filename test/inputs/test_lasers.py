@@ -13,7 +13,7 @@ from scipy.constants import c
 from scipy.special import eval_laguerre, j1
 
 from harness import WINDOW, box, call, distance, laser
-from theory import K0, carrier, field_energy, field_of
+from theory import K0, carrier, field_energy, field_of, gaussian_beam
 
 AT_START = {"time.steps": 0}
 
@@ -48,12 +48,15 @@ def test_chirp_stretches_the_pulse_and_puts_red_first(bench):
     assert checked(bench, deck)["duration_fs"] == pytest.approx(10 * stretch, rel=1e-5)
     middle = abs(fields.z_um) < 4
     curvature = 2 * np.polyfit(fields.z_um[middle], np.unwrap(np.angle(wave[middle])), 2)[0]
-    assert curvature == pytest.approx(-(1 - stretch**-2) / (100 * (1e-9 * c) ** 2), rel=1e-5)
+    chirp = -(1 - stretch**-2) / (100 * (1e-9 * c) ** 2)
+    # Gouy's phase, -2 z / (k w^2), follows the local k.
+    assert curvature == pytest.approx(chirp * (1 + 4 / (K0 * 10) ** 2), rel=1e-5)
 
 
 @pytest.mark.parametrize(("p", "twist"), [(2, 0), (0, 1), (1, -2)])
 def test_laguerre_gauss_beams_keep_their_shape(bench, p, twist):
-    deck = box(-5, 5, 22, 160, 103, modes=2 + abs(twist)) | WINDOW | {"time.end": "30 um"}
+    deck = box(-5, 5, 22, 160, 103, modes=2 + abs(twist)) | WINDOW
+    deck |= {"time": {"end": "30 um", "courant": 0.35}}
     fields = bench.run(
         deck
         | laser(1, 4, 10, 0, 30, profile="laguerre-gauss", radial_index=p, azimuthal_index=twist)
@@ -71,12 +74,12 @@ def test_laguerre_gauss_beams_keep_their_shape(bench, p, twist):
 def test_a_flattened_beam_is_flat_far_from_its_focus(bench):
     def profile(r_max, focus, name):
         deck = (
-            box(-25, 25, r_max, 600, 100)
+            box(-25.04, 24.96, r_max, 625, 100)  # a cell's centre is at 0
             | AT_START
             | laser(1, 5, 30, 0, focus, profile="flattened", order=6)
         )
         fields = bench.run(deck, name=name).fields()
-        return fields.r_um, np.sqrt((fields["E/t"][2] ** 2).sum(axis=1))
+        return fields.r_um, abs(carrier(fields["E/t"][2], fields.z_um)[:, 312])
 
     r, focused = profile(40, 0, "focus")
     s = 2 * r**2 / (7 * 25)
@@ -177,7 +180,9 @@ def test_a_lasy_pulse_with_a_twist(bench):
     )
     ours = carrier(e_x, fields.z_um)[:, middle]
     x, y = 1e-6 * fields.r_um * np.cos(theta), 1e-6 * fields.r_um * np.sin(theta)
-    theirs = transverse.evaluate(x, y)
+    z = fields.z_um[middle]
+    diffraction = gaussian_beam(fields.r_um, z, 6) / gaussian_beam(fields.r_um, 0, 6)
+    theirs = transverse.evaluate(x, y) * diffraction * gaussian_beam(0, z, 6)
     assert distance(ours / abs(ours).max(), theirs / abs(theirs).max()) < 5e-5
     assert field_energy(fields) == pytest.approx(0.05, rel=1.5e-3)
     assert (
