@@ -124,7 +124,32 @@ void read_times(ParticleRecords& records, Particles& particles) {
   }
 }
 
-void drift_to_one_instant(Particles& particles, Series& series) {
+/// Some trackers write a bunch at one instant, with a `time` that only repeats z: when each
+/// particle passed a plane, or will. The drift would then cancel the bunch's length, or double it.
+void refuse_time_that_repeats_z(const Particles& particles, double mean_time, const Object& group) {
+  const auto flight = [&](const TimedParticle& particle) {
+    return si::kLightSpeed * (particle.time - mean_time) * particle.momentum[2] / particle.gamma();
+  };
+  const auto length_with = [&](int sign) {
+    return spread_of(
+               particles,
+               [&](const auto& particle) { return particle.position[2] + sign * flight(particle); })
+        .rms;
+  };
+  const double stored = length_with(0);
+  const double drifted = length_with(-1);
+  if (stored < 1e-9 || std::min(drifted, length_with(1)) > stored / 2) return;
+  group.refuse(
+      fmt::format("its time repeats its z, so the bunch is either {:.4g} um long (rms) or {:.4g} "
+                  "um. For the first, "
+                  "if the positions are of one instant, set time = \"ignore\" beside `file`; for "
+                  "the second, if "
+                  "each particle is at its position at its own time, set time = \"drift\"",
+                  stored * 1e6, drifted * 1e6));
+}
+
+void drift_to_one_instant(Particles& particles, BunchTime use, const Object& group,
+                          Series& series) {
   const Spread time = spread_of(particles, [](const auto& particle) { return particle.time; });
   const Spread z = extent_of(particles, 2);
   if (time.low == time.high) {
@@ -135,8 +160,10 @@ void drift_to_one_instant(Particles& particles, Series& series) {
     }
     return;
   }
-  if (z.rms > 1e-9 && !series.follows("BeamPhysics")) {
-    series.warn("both z and time vary; time is taken to say when a particle is at its position");
+  if (use == BunchTime::kAuto) {
+    refuse_time_that_repeats_z(particles, time.mean, group);
+    if (z.rms > 1e-9 && !series.follows("BeamPhysics"))
+      series.warn("both z and time vary; time is taken to say when a particle is at its position");
   }
   for (auto& particle : particles) {
     const double path = si::kLightSpeed * (time.mean - particle.time) / particle.gamma();
@@ -224,7 +251,7 @@ void report_what_is_not_used(const ParticleRecords& records, Series& series) {
 }
 
 Particles read_species_group(Object group, const Species& species, double min_energy, bool rescaled,
-                             Series& series) {
+                             BunchTime time, Series& series) {
   if (!group.name().empty()) series.note("species", excerpt(group.name()));
   ParticleRecords records(std::move(group), species.charge * si::kElementaryCharge, series);
   check_identity(records, species, series);
@@ -232,7 +259,7 @@ Particles read_species_group(Object group, const Species& species, double min_en
   for (std::size_t i = 0; i < particles.size(); ++i) particles[i].weight = records.weights()[i];
   read_positions(records, particles);
   read_momenta(records, species.mass, particles);
-  read_times(records, particles);
+  if (time != BunchTime::kIgnore) read_times(records, particles);
 
   const auto slow = std::erase_if(
       particles, [&](const TimedParticle& particle) { return particle.gamma() - 1 < min_energy; });
@@ -240,7 +267,7 @@ Particles read_species_group(Object group, const Species& species, double min_en
   series.note("macroparticles",
               fmt::format("{}{}", particles.size(),
                           slow > 0 ? fmt::format(", without {} below min_energy", slow) : ""));
-  drift_to_one_instant(particles, series);
+  drift_to_one_instant(particles, time, records.species(), series);
   measure_bunch(particles, records.species(), species, rescaled, series);
   report_what_is_not_used(records, series);
   return particles;
@@ -252,11 +279,11 @@ Particles read_species_group(Object group, const Species& species, double min_en
 namespace dualwake {
 
 BunchFile read_particles(const SeriesSource& source, const Species& species, double min_energy,
-                         bool rescaled) {
+                         bool rescaled, BunchTime time) {
   BunchFile bunch;
   bunch.findings = openpmd::Series::read(source, [&](openpmd::Series& series) {
     const auto particles = openpmd::read_species_group(openpmd::choose_species(series, source.name),
-                                                       species, min_energy, rescaled, series);
+                                                       species, min_energy, rescaled, time, series);
     bunch.particles.assign(particles.begin(), particles.end());
   });
   return bunch;

@@ -34,6 +34,27 @@ double peak_of_planes(const std::vector<double>& values, const Axis& planes, std
   return peak;
 }
 
+/// A PIC code's filters and transforms leave a little of the wrong sign beside an edge.
+void clip_undershoot(const Object& mesh, std::vector<double>& values, Series& series) {
+  const auto [least, peak] = std::ranges::minmax(values);
+  if (least >= 0) return;
+  double above = 0, below = 0;
+  for (double& value : values) {
+    (value > 0 ? above : below) += std::abs(value);
+    value = std::max(value, 0.0);
+  }
+  const std::string finding =
+      fmt::format("values of the other sign reach {:.2g}% of the peak", -100 * least / peak);
+  if (-least > 0.2 * peak || below > 0.05 * above) {
+    mesh.refuse(
+        fmt::format("{}, and add up to {:.3g}% of the rest, as in a net charge; choose the "
+                    "`record` of one species",
+                    finding, 100 * below / above));
+  }
+  series.note("set to zero", finding);
+  if (-least > 0.01 * peak) series.warn(finding + ", and are set to zero");
+}
+
 ProfileMesh read_profile_mesh(const Object& mesh, Series& series) {
   const MeshLayout layout = read_layout(mesh, series);
   check_is_density(mesh);
@@ -61,12 +82,13 @@ ProfileMesh read_profile_mesh(const Object& mesh, Series& series) {
     }
   }
   const auto [least, most] = std::ranges::minmax(profile.values);
-  // The charge density of electrons serves too.
-  const bool negated = most <= 0 && least < 0;
-  if (negated) std::ranges::transform(profile.values, profile.values.begin(), std::negate<>());
+  const bool negated = -least > most;
   series.note("values",
               fmt::format("{:.6g} to {:.6g}, {}{}", least, most, unit_name(mesh.dimension()),
                           negated ? ", used without their sign" : ""));
+  // The charge density of electrons serves too.
+  if (negated) std::ranges::transform(profile.values, profile.values.begin(), std::negate<>());
+  clip_undershoot(mesh, profile.values, series);
   if (const auto type = mesh.text("speciesType")) series.note("speciesType", excerpt(*type));
   const double mean = peak_of_planes(values, layout.planes, 0, 1);
   const double rest = peak_of_planes(values, layout.planes, 1, layout.planes.size);

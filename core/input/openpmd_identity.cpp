@@ -94,7 +94,7 @@ class IdentityCheck {
 
   bool is_all(double charge) {
     if (records_.has("ionizationLevel") && species_.element != nullptr) charge = 1;
-    return std::ranges::all_of(records_.read("charge", "", kCoulomb), [&](double value) {
+    return std::ranges::all_of(records_.read_to_compare("charge", kCoulomb), [&](double value) {
       return std::abs(value / si::kElementaryCharge - charge) <= charge_tolerance();
     });
   }
@@ -102,17 +102,18 @@ class IdentityCheck {
   /// Scripts often write each macroparticle's charge, and no macroWeighted.
   bool is_of_macroparticles() {
     if (records_.species().open("charge").has_attribute("macroWeighted")) return false;
-    return std::ranges::equal(records_.read("charge", "", kCoulomb), records_.weights(),
+    return std::ranges::equal(records_.read_to_compare("charge", kCoulomb), records_.weights(),
                               [&](double value, double weight) {
                                 return std::abs(value / weight / si::kElementaryCharge -
                                                 species_.charge) <= charge_tolerance();
                               });
   }
 
+  /// The values decide, and not their unitDimension: FBPIC gives `mass` that of a length.
   void compare(const std::string& record, const Powers& dimension,
                std::pair<double, const char*> unit, double expected, double tolerance) {
     if (!records_.has(record)) return;
-    for (const double stored : records_.read(record, "", dimension)) {
+    for (const double stored : records_.read_to_compare(record, dimension)) {
       const double value = stored / unit.first;
       if (std::abs(value - expected) <= tolerance) continue;
       records_.species().open(record).refuse(

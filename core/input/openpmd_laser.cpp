@@ -47,7 +47,14 @@ void read_wave(const Object& mesh, Series& series, LaserFile& pulse) {
         excerpt(field)));
   }
   pulse.envelope.is_potential = field != "electric_field";
-  mesh.expect_dimension(pulse.envelope.is_potential ? kNoUnit : kVoltPerMetre);
+  // Wake-T gives its normalised potential the dimension that the potential itself has.
+  constexpr Powers kTeslaMetre{1, 1, -2, -1};
+  const Powers found = mesh.dimension();
+  if (found != kNoUnit && found != (pulse.envelope.is_potential ? kTeslaMetre : kVoltPerMetre)) {
+    mesh.refuse(fmt::format(
+        "unitDimension says {}, but envelopeField says {}; correct the one that is wrong",
+        unit_name(found), field));
+  }
   series.note("envelopeField", field);
 
   pulse.angular_frequency =

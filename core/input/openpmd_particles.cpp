@@ -161,6 +161,17 @@ std::vector<double> ParticleRecords::read(const std::string& record, const std::
   const Object part = whole.open(component);
   whole.expect_dimension(dimension);
   part.expect_dimension(dimension);
+  return read_kept(whole, part, dimension);
+}
+
+std::vector<double> ParticleRecords::read_to_compare(const std::string& record,
+                                                     const Powers& dimension) {
+  const Object whole = species_.open(record);
+  return read_kept(whole, whole, dimension);
+}
+
+std::vector<double> ParticleRecords::read_kept(const Object& whole, const Object& part,
+                                               const Powers& dimension) {
   const double power = weight_power(part.has_attribute("macroWeighted") ? part : whole, dimension);
   const auto stored = read_stored(whole, part, dimension != kNoUnit);
   std::vector<double> values(kept_.size());

@@ -22,6 +22,9 @@ class ParticleRecords {
 
   std::vector<double> read(const std::string& record, const std::string& component,
                            const Powers& dimension);
+  /// A scalar record, whatever its unitDimension says, for a caller that knows what its values must
+  /// be.
+  std::vector<double> read_to_compare(const std::string& record, const Powers& dimension);
   /// With the record's offset, such as positionOffset, added if there is one.
   std::vector<double> read_with_offset(const std::string& record, const std::string& component,
                                        const Powers& dimension);
@@ -31,6 +34,7 @@ class ParticleRecords {
  private:
   [[nodiscard]] std::size_t count_stored() const;
   std::vector<double> read_stored(const Object& record, const Object& component, bool needs_unit);
+  std::vector<double> read_kept(const Object& whole, const Object& part, const Powers& dimension);
   std::vector<double> read_weights(const std::vector<bool>& alive, double charge);
 
   Object species_;

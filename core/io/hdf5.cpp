@@ -8,6 +8,7 @@
 #include <cstring>
 #include <functional>
 #include <numeric>
+#include <optional>
 
 #include "core/support/errors.hpp"
 
@@ -23,9 +24,29 @@ void start_library() {
   errno = 0;
 }
 
+/// Whether the last call failed on a part of the file whose version this library does not know.
+/// HDF5 says so only in the text of an inner error.
+bool met_later_format() {
+  bool met = false;
+  const auto look = [](unsigned /*depth*/, const H5E_error2_t* error, void* found) -> herr_t {
+    if (error->desc != nullptr && std::strstr(error->desc, "bad version number") != nullptr)
+      *static_cast<bool*>(found) = true;
+    return 0;
+  };
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, look, &met);
+  return met;
+}
+
 void check(std::int64_t status, const std::string& action) {
   if (status >= 0) return;
   const int cause = errno;
+  if (met_later_format()) {
+    throw RunError(
+        fmt::format("cannot {}: unless it is damaged, it needs a newer HDF5 than this build's "
+                    "{}.{}.{}; build with one, or "
+                    "convert the file with h5py as in docs/inputs.md",
+                    action, H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE));
+  }
   const bool telling = cause == ENOSPC || cause == EDQUOT || cause == EACCES || cause == EFBIG ||
                        cause == EROFS || cause == EIO;
   throw RunError(fmt::format("cannot {}{}{}", action, telling ? ": " : "",
@@ -50,9 +71,20 @@ Id string_type(std::size_t size) {
 }
 
 /// HDF5 matches members by name, and would leave zeros for a pair with other names.
-bool is_complex_type(const Id& type) {
+bool is_pair_type(const Id& type) {
   return H5Tget_class(type.get()) == H5T_COMPOUND && H5Tget_member_index(type.get(), "r") >= 0 &&
          H5Tget_member_index(type.get(), "i") >= 0;
+}
+
+/// The memory type in which complex values of a stored type are read; none if they are not complex.
+std::optional<Id> complex_type_for(const Id& stored) {
+#if H5_VERS_MAJOR >= 2
+  // HDF5 would convert its own complex numbers to real ones, by dropping the imaginary part.
+  if (H5Tget_class(stored.get()) == H5T_COMPLEX)
+    return Id(H5Tcomplex_create(H5T_NATIVE_DOUBLE), "describe a type");
+#endif
+  if (is_pair_type(stored)) return type_of<std::complex<double>>();
+  return {};
 }
 
 Id file_access() {
@@ -132,7 +164,7 @@ Node Node::create_dataset(const std::string& name, const Shape& shape, const Id&
 }
 
 Node Node::open(const std::string& path) const {
-  return {Id(H5Oopen(id_.get(), path.c_str(), H5P_DEFAULT), "find " + path), shared_};
+  return {Id(H5Oopen(id_.get(), path.c_str(), H5P_DEFAULT), "open " + path), shared_};
 }
 
 bool Node::has(const std::string& name) const {
@@ -165,7 +197,16 @@ Shape Node::shape() const {
 }
 
 bool Node::is_complex() const {
-  return is_complex_type(Id(H5Dget_type(id_.get()), "read an array's type"));
+  return complex_type_for(Id(H5Dget_type(id_.get()), "read an array's type")).has_value();
+}
+
+template <>
+std::vector<std::complex<double>> Node::read(const Shape& offset, const Shape& count) const {
+  const auto type = complex_type_for(Id(H5Dget_type(id_.get()), "read an array's type"));
+  if (!type) throw RunError("cannot read an array as complex numbers");
+  std::vector<std::complex<double>> values(volume(count));
+  read(values.data(), offset, count, *type);
+  return values;
 }
 
 std::string Node::missing_filter() const {
@@ -235,7 +276,9 @@ void Node::set(const std::string& name, const std::vector<std::string>& texts) c
 }
 
 bool Node::has_attribute(const std::string& name) const {
-  return H5Aexists(id_.get(), name.c_str()) > 0;
+  const htri_t exists = H5Aexists(id_.get(), name.c_str());
+  check(exists, "read the attributes");
+  return exists > 0;
 }
 
 Id Node::open_attribute(const std::string& name) const {
@@ -252,10 +295,14 @@ void Node::read_attribute(const std::string& name, void* values, const Id& type)
 }
 
 std::vector<std::complex<double>> Node::complex_numbers(const std::string& name) const {
-  const Id type(H5Aget_type(open_attribute(name).get()), "read " + name);
-  if (is_complex_type(type)) return numbers<std::complex<double>>(name);
-  const auto real = numbers(name);
-  return {real.begin(), real.end()};
+  const auto type = complex_type_for(Id(H5Aget_type(open_attribute(name).get()), "read " + name));
+  if (!type) {
+    const auto real = numbers(name);
+    return {real.begin(), real.end()};
+  }
+  std::vector<std::complex<double>> values(attribute_size(name));
+  read_attribute(name, values.data(), *type);
+  return values;
 }
 
 bool Node::is_text(const std::string& name) const {

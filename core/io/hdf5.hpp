@@ -66,7 +66,7 @@ class Node {
   [[nodiscard]] std::vector<std::string> children() const;
   [[nodiscard]] bool is_dataset() const;
   [[nodiscard]] Shape shape() const;
-  /// Whether a dataset holds pairs "r" and "i".
+  /// Whether a dataset holds pairs "r" and "i", or HDF5 2's own complex numbers.
   [[nodiscard]] bool is_complex() const;
   /// The name of a filter, such as a compression, that a dataset needs and this HDF5 library
   /// lacks. Empty if there is none.
@@ -132,5 +132,8 @@ class Node {
   Id id_;
   bool shared_;
 };
+
+template <>
+std::vector<std::complex<double>> Node::read(const Shape& offset, const Shape& count) const;
 
 }  // namespace dualwake::h5

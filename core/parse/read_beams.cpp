@@ -135,11 +135,12 @@ void read_bunch_file(Table& table, const Deck& deck, Species& species) {
   const auto z = table.find("z");
   const auto charge = table.find("charge");
   const double min_energy = read_particle_energy(table.value_or("min_energy", 0)) / species.mass;
+  const BunchTime time{table.value_or("time", "auto").choice({"auto", "drift", "ignore"})};
   auto& particles = species.particles;
   const SeriesFile file(table);
   file.read([&](const auto& path) {
     BunchFile bunch = read_particles(file.source(path, name ? name->text() : ""), species,
-                                     min_energy, charge.has_value());
+                                     min_energy, charge.has_value(), time);
     if (charge) bunch.findings.facts.emplace_back("charge", "the key `charge` rescales it");
     file.report(bunch.findings);
     particles = std::move(bunch.particles);

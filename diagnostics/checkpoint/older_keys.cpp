@@ -6,10 +6,15 @@ namespace dualwake {
 
 const OlderKeys& older_keys() {
   static const OlderKeys keys{
-      {"frame.gamma", "1"},           {"laser.*.direction", "+z"},
-      {"numerics.birth_order", "1"},  {"numerics.compensation", "none"},
-      {"numerics.symmetry", "none"},  {"solver.axis_inertia", "off"},
-      {"species.*.bunch.chirp", "0"}, {"laser.*.one_profile", "true"},
+      {"frame.gamma", "1"},
+      {"laser.*.direction", "+z"},
+      {"numerics.birth_order", "1"},
+      {"numerics.compensation", "none"},
+      {"numerics.symmetry", "none"},
+      {"solver.axis_inertia", "off"},
+      {"species.*.bunch.chirp", "0"},
+      {"laser.*.one_profile", "true"},
+      {"species.*.bunch.time", "drift"},
   };
   return keys;
 }

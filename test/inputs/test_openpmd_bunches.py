@@ -78,6 +78,7 @@ SAME = {
     "weight_in_coulomb": {"weighting": -e * WEIGHT, "weighting@unitDimension": CHARGE},
     "weight_by_total": {"weighting": None, "weight": e * WEIGHT, "@totalCharge": e * WEIGHT.sum()},
     "rounded_constants": {"mass": np.float64(9.1e-31), "charge": -1.6e-19 * WEIGHT},
+    "fbpic_mass": {"mass@unitDimension": [1, 0, 0, 0, 0, 0, 0], "mass@shape": [1]},
     "padded_type": {"@speciesType": np.bytes_("electron   ")},
     "gzip": {"weighting": {"data": WEIGHT, "compression": "gzip", "shuffle": True}},
     "protons": {"kind": {"particle": "proton"}, "mass@value": m_p, "charge@value": e}
@@ -112,6 +113,8 @@ REFUSED = {
     "unit_twice": (each_axis("momentum/*@unitSI", [MC] * 3), "kg m/s"),
     "microns": (each_axis("position/*", 1e6 * POSITION), "rms size in x"),
     "femtoseconds": ({"time": 1e15 * ARRIVAL}, "unitSI of position and time"),
+    "clock": ({"time": -ARRIVAL}, "its time repeats its z"),
+    "arrival": ({"time": ARRIVAL}, 'time = "ignore"'),
     "velocity": ({"momentum@unitDimension": [1, 0, -1, 0, 0, 0, 0]}, "unitDimension says m s^-1"),
     "zero_unit": ({"position/x@unitSI": 0.0}, "position/x: unitSI is 0"),
     "text_unit": ({"position/x@unitSI": "um"}, "unitSI is text"),
@@ -173,6 +176,14 @@ def test_a_screen_gives_the_bunch_its_length(bench):
     screen = each_axis("position/*", ON_SCREEN) | {"time": ARRIVAL, "weighting": 1e5 * ONES}
     run = bench.run(altered_bunches(bench, {"b": screen}))
     assert run.summary["beams"]["b"]["rms_z_um"] == pytest.approx(3, rel=1e-6)
+
+
+def test_a_time_that_repeats_z_has_two_readings(bench):
+    deck = altered_bunches(bench, {name: {"time": -ARRIVAL} for name in ("ignore", "drift")})
+    run = bench.run(deck | {f"species.{name}.bunch.time": name for name in ("ignore", "drift")})
+    assert_is_the_bunch(run, "ignore")
+    instant = np.average(-ARRIVAL, weights=WEIGHT)
+    assert_is_the_bunch(run, "drift", POSITION + U / GAMMA * c * (instant + ARRIVAL))
 
 
 def test_files_of_openpmd_beamphysics(bench):

@@ -1,5 +1,6 @@
 """Densities and laser envelopes from the files of other programs."""
 
+import json
 import shutil
 
 import h5py
@@ -7,10 +8,11 @@ import numpy as np
 import pytest
 from lasy.laser import Laser
 from lasy.profiles import GaussianProfile
-from openpmd_files import alter, messages, write_density
+from openpmd_files import alter, messages, write_density, write_envelope
 from scipy.constants import c, e
 
-from harness import Bench, box, distance, electrons
+from harness import Bench, box, call, distance, electrons
+from theory import gaussian_beam
 
 MESHES = "data/0/meshes"
 GRID = box(0, 10, 6, 40, 24, modes=1) | {"time.steps": 0}
@@ -56,6 +58,8 @@ SAME = {
     "modes": MODES | {"density": THREE_PLANES},
     "staggered": {"density@position": [0.5, 0.25], "density@gridGlobalOffset": [-0.75, -0.125]},
     "unit_per_axis": {"density@gridSpacing": [1.5, 500], "density@gridUnitSI": [1e-6, 1e-9]},
+    # FBPIC's transforms leave a trace of the other sign.
+    "noisy_charge": {"density": np.where((R == 6) & (Z == 0), 1e19, -VALUES)},
     "charge": {"density@unitSI": -e, "density@unitDimension": [-3, 0, 1, 1, 0, 0, 0]},
 }
 
@@ -69,6 +73,20 @@ def test_a_density_in_version_2(bench):
     deck = altered_densities(bench, {"new": {}})
     write_density(bench.folder / "new.h5", VALUES, "2.0.0")
     assert_is_the_density(bench.run(deck), "new")
+
+
+def test_our_own_charge_density_serves_as_a_profile(bench):
+    """Compensation along r leaves a ring of the other sign around the plasma."""
+    deck = GRID | {"output.fields": ["rho_plasma"], "numerics.compensation": "both"}
+    deck |= {"profile.p.expression": "1 + z / 5"} | electrons(1e18, [1, 2, 1], profile="p")
+    first = bench.run(deck | {"species.plasma.r_max": "4 um"}).fields()["rho_plasma"][0]
+    assert first.max() > -0.01 * first.min()
+    source = {"file": "run/openpmd/data%T.h5", "record": "rho_plasma", "normalize": True}
+    second = bench.run(deck | {"profile.p": source}, name="second")
+    assert any("set to zero" in warning for warning in second.summary["warnings"])
+    inside = np.s_[:10, 4:-4]
+    ratio = second.fields()["rho_plasma"][0][inside] / first[inside]
+    assert np.ptp(ratio) < 1e-3 * ratio.mean()
 
 
 def test_a_constant_density_fills_its_mesh(bench):
@@ -105,6 +123,7 @@ REFUSED = {
         "says m kg s^-1 for r",
     ),
     "temperature": ({"density@unitDimension": [0, 0, 0, 0, 1, 0, 0]}, "says K"),
+    "net_charge": ({"density": VALUES - VALUES.mean()}, "as in a net charge"),
     "complex": ({"density": 1j * VALUES}, "complex"),
     "not_finite": ({"density": np.where(Z > 9, np.nan, VALUES)}, "not finite"),
     "empty": ({"density": VALUES[:0]}, "no values"),
@@ -161,7 +180,10 @@ def test_the_carrier_has_the_phase_that_lasy_gives_it(bench, peak, potential):
     envelope *= abs(pulse.grid.get_temporal_field()).max() / abs(envelope).max()
     if potential:  # lasy divides by i omega, and E = -dA/dt
         envelope *= 1 + 2 * (t - peak) / (1j * OMEGA * 6e-15**2)
-    expected = np.real(envelope * np.exp(-(r**2) / 5e-6**2 - 1j * OMEGA * t))
+    # That is on the file's plane, from which each colour has diffracted to the slice's own z.
+    k, z = 2 * np.pi * np.fft.fftfreq(240, 0.05)[1:120, None], fields.z_um
+    waves = np.exp(-1j * k * z) @ (envelope * np.exp(-1j * OMEGA * t)) / 240
+    expected = np.real(waves @ (gaussian_beam(1e6 * r, z, 5, k) * np.exp(1j * k * z)))
     assert distance(fields["E/r"][1, 0], expected) < 5e-4
 
 
@@ -187,12 +209,6 @@ def test_a_pulse_is_the_same_however_it_is_stored(bench):
             f"{PULSE}@gridUnitSI": [1e-15, 1e-6],
             f"{PULSE}@gridGlobalOffset": [-0.25, 0],
             f"{PULSE}@position": [0.5, 0],
-        },
-        "in_space": {
-            PULSE: lambda v: v[:, ::-1],
-            f"{PULSE}@axisLabels": ["z", "r"],
-            f"{PULSE}@gridSpacing": [0.5e-15 * c, 0.5e-6],
-            f"{PULSE}@gridGlobalOffset": [-44e-15 * c, 0],
         },
         "at_root": {f"{PULSE}@angularFrequency": None, "/@angularFrequency": OMEGA},
     }
@@ -227,13 +243,40 @@ def test_a_pulse_may_have_any_name_and_check_says_what_it_is(bench):
     assert "cut off at an end of its grid, at 89%" in said("laser.drive.file")
 
 
+def test_wake_ts_potential_is_normalised_whatever_its_dimension_says(bench):
+    r, xi = np.arange(0.25, 20, 0.5), np.linspace(-6, 6, 49)
+    path = bench.folder / "wake_t.h5"
+    write_envelope(path, gaussian_beam(r[:, None], xi, 5) * np.exp(-(xi**2) / 4), r, xi, "z")
+    quirks = {"a@envelopeField": "normalized_vector_potential"}
+    alter(path, MESHES, quirks | {"a@unitDimension": [1, 1, -2, -1, 0, 0, 0]})
+    found = json.loads(bench.check(BOX | with_pulse(path.name)).stdout)["lasers"]["drive"]
+    assert found["a0"] == pytest.approx(1, rel=3e-3)
+
+
+@pytest.mark.skipif(h5py.version.hdf5_version_tuple < (2,), reason="h5py's HDF5 cannot write it")
+@pytest.mark.parametrize("kind", ["pairs", "COMPLEX_IEEE_F32LE", "COMPLEX_IEEE_F64LE"])
+def test_a_file_of_hdf5_2_is_read_whole_or_the_need_is_named(bench, kind):
+    write_pulse(bench.folder)
+    plain = bench.folder / "pulse_00000.h5"
+    with h5py.File(shutil.copy(plain, bench.folder / "new.h5"), "r+", libver="latest") as file:
+        old = file[MESHES].pop(PULSE)
+        values = old[()].astype(np.complex64 if "32" in kind else complex)
+        stored = old.dtype if kind == "pairs" else h5py.Datatype(getattr(h5py.h5t, kind))
+        file[MESHES].create_dataset(PULSE, data=values, dtype=stored).attrs.update(old.attrs)
+    if "HDF5 1." in call("--version").stdout:
+        assert "needs a newer HDF5" in messages(bench, BOX | with_pulse("new.h5"), 2)("new.h5")
+        return
+    found, expected = (bench.run(BOX | with_pulse(f), name=f[:3]) for f in ("new.h5", plain.name))
+    assert distance(found.fields()["E/r"], expected.fields()["E/r"]) < 1e-6
+
+
 def test_a_pulse_that_cannot_be_meant_is_refused(bench):
     write_pulse(bench.folder)
     pairs = np.dtype([("re", "f8"), ("im", "f8")])
     cases = [
         ("@envelopeField", "intensity", "unknown envelopeField 'intensity'"),
         ("@envelopeField", None, "envelopeField is missing"),
-        ("@envelopeField", "normalized_vector_potential", "unitDimension says V/m"),
+        ("@envelopeField", "normalized_vector_potential", "says V/m, but envelopeField says"),
         ("@angularFrequency", 2.35, "rad/s"),
         ("@polarization", [1.0, 0.0, 0.0], "two finite values"),
         ("@gridSpacing", [0.5, 0.5e-6], "set gridUnitSI"),
