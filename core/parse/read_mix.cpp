@@ -15,6 +15,7 @@ struct Ingredient {
   std::string key, formula;
   double share = 1;
   bool is_rest = false;
+  bool is_bare = false;  ///< a number, which may be meant as a fraction or as a percentage
 };
 
 /// `value` is where a fault is reported.
@@ -42,6 +43,7 @@ std::string read_molecule(const std::string& name, const Value& value) {
 void read_share(const Value& value, Ingredient& ingredient) {
   if (value.is_number() || !value.is_text()) {
     ingredient.share = value.number({0, 100});
+    ingredient.is_bare = true;
     return;
   }
   const std::string text = value.text();
@@ -62,17 +64,23 @@ void settle_shares(std::vector<Ingredient>& all, const Value& value) {
   std::vector<std::string> terms;
   for (const Ingredient& one : all) {
     sum += one.share;
-    terms.push_back(one.is_rest ? one.key + " = \"rest\""
-                                : fmt::format("{} = {:g}", one.key, one.share));
+    const std::string share =
+        one.is_bare ? fmt::format("{:g}", one.share) : fmt::format("\"{:g}%\"", 100 * one.share);
+    terms.push_back(one.key + " = " + (one.is_rest ? "\"rest\"" : share));
   }
   const auto refuse = [&](const std::string& reason) {
     value.fault(fmt::format("{} {}", fmt::join(terms, " and "), reason));
   };
   const auto rests = std::ranges::count_if(all, &Ingredient::is_rest);
+  const auto bare = std::ranges::count_if(all, &Ingredient::is_bare);
   if (rests > 1) return refuse("have more than one rest");
   if (rests == 1) {
-    if (sum > 1) return refuse(R"(leave no rest; write a percentage as "2%")");
-    std::ranges::find_if(all, &Ingredient::is_rest)->share = 1 - sum;
+    // Bare numbers that leave just nothing, such as N2 = 1, are likelier percentages.
+    if (sum > (bare > 0 ? 1 - 1e-9 : 1 + 1e-9))
+      return refuse(R"(leave no rest; write a percentage as "2%")");
+    std::ranges::find_if(all, &Ingredient::is_rest)->share = std::max(1 - sum, 0.0);
+  } else if (bare > 0 && bare < std::ssize(all) && sum > 1 + kRounding) {
+    refuse(R"(add up to more than 1; write every percentage as "2%", or none)");
   } else if (std::abs(sum - 1) < kRounding || std::abs(sum / 100 - 1) < kRounding) {
     for (Ingredient& one : all) one.share /= sum;
   } else {

@@ -46,6 +46,7 @@ def test_power_and_spot_are_those_of_the_field_on_the_grid(bench):
         (JET, {"He": 1 / 2, "N": 0.04 / 2.16}),
         (JET | {"mix": {"helium": "rest", "Ar": "50 %"}}, {"He": 0.5 / 5, "Ar": 0.5 / 5}),
         (JET | {"mix": {"CH4": 25, "h2": 75}}, {"C": 0.25 / 3.5, "H": 2.5 / 3.5}),
+        (JET | {"mix": {"H2": "rest", "N2": "100%"}}, {"N": 1 / 5}),
         (JET | {"mix": "nitrogen"}, {"N": 1 / 5}),
     ],
 )
@@ -146,6 +147,9 @@ def test_an_override_displaces_its_rivals(bench):
         ({"gas.jet.length": None}, ["gas.jet.ramp", "gas.jet.length"]),
         ({"gas.jet.mix.N2": 0.2}, ["gas.jet.mix.He", "gas.jet.mix.N2", "add up to 1.18"]),
         ({"gas.jet.mix": {"He": "rest", "N2": 2}}, ["gas.jet.mix.He", "gas.jet.mix.N2", "2%"]),
+        ({"gas.jet.mix": {"He": "rest", "N2": 1}}, ["gas.jet.mix.N2 = 1 leave no rest"]),
+        ({"gas.jet.mix": {"He": "rest", "N2": 0.3, "Ar": 0.7}}, ["leave no rest"]),
+        ({"gas.jet.mix": {"He": 99.9, "N2": "0.1%"}}, ['N2 = "0.1%"', "every percentage"]),
         ({"gas.jet.mix.nitrogen": 0}, ["gas.jet.mix.nitrogen", "gas.jet.mix.N2"]),
         ({"gas.jet.mix": "He+N2"}, ["gas.jet.mix", "no formula"]),
         ({"gas.jet.mix": "N2", "gas.jet.strip_dopants": True}, ["strip_dopants", "gas.jet.mix"]),

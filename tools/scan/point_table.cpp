@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
+#include <regex>
 #include <span>
 
 #include "core/deck/quantity.hpp"
@@ -66,6 +68,41 @@ std::string range_of(const ScanPoints& points, std::size_t key) {
       trim(fmt::format("{:g} to {:g} {}", low.value(), high.value(), excerpt(high.unit))));
 }
 
+/// A spreadsheet's row of totals or means has a number for each key, just as a point has.
+void refuse_summary(const TableRow& row, const std::vector<std::size_t>& label_positions) {
+  static const std::regex name(
+      "(grand |sub ?)?(totals?|sum|mean|average|avg|median|std|stdev|stddev|summe|gesamt|"
+      "(gesamt)?ergebnis|mittelwert|somme|moyenne|suma|totale|totaal) ?[:.]?",
+      std::regex::icase);
+  for (const std::size_t position : label_positions) {
+    const std::string& label = row.cell(position);
+    if (!std::regex_match(label, name)) continue;
+    row.refuse(fmt::format(
+        "'{}' marks a summary of the rows above, not a point; delete the row, or rename it",
+        label));
+  }
+}
+
+/// Whether the last point is the sum of three or more others, in two or more keys and in all that
+/// are numbers. Less could be chance, as in 1, 2, 3.
+bool ends_with_sums(const ScanPoints& points) {
+  int summed_keys = 0;
+  for (std::size_t key = 0; key < points.keys.size(); ++key) {
+    const auto last = split_number(points.values.back()[key]);
+    if (!last) continue;
+    double sum = 0;
+    int terms = 0;
+    for (const auto& point : std::span(points.values).first(points.values.size() - 1)) {
+      const auto number = split_number(point[key]);
+      sum += number ? number->value() : 0;
+      terms += number && number->value() != 0 ? 1 : 0;
+    }
+    if (std::abs(sum - last->value()) > 1e-3 * std::abs(sum)) return false;
+    summed_keys += terms >= 3 ? 1 : 0;
+  }
+  return summed_keys >= 2;
+}
+
 [[noreturn]] void refuse_header(const TextTable& table, const std::vector<std::string>& deck_keys) {
   std::string hint;
   for (const TableRow& row :
@@ -121,6 +158,7 @@ ScanPoints parse_point_table(const std::string& text, const std::vector<std::str
   if (!rows.empty() && take_units(rows.front(), columns)) rows = rows.subspan(1);
 
   DecimalMarks marks;
+  const TableRow* last_row = header;
   const bool starts_with_label = !label_positions.empty() && label_positions.front() == 0;
   for (const TableRow& row : rows) {
     if (row.is_comment && starts_with_label && row.cells.size() == cells.size() &&
@@ -135,6 +173,8 @@ ScanPoints parse_point_table(const std::string& text, const std::vector<std::str
           "need a decimal point and text with commas needs quotes",
           cells.size(), row.cells.size()));
     }
+    if (points.values.size() >= 2) refuse_summary(row, label_positions);
+    last_row = &row;
     auto& point = points.values.emplace_back();
     for (const KeyColumn& column : columns) {
       point.push_back(value_in(row, column));
@@ -146,6 +186,10 @@ ScanPoints parse_point_table(const std::string& text, const std::vector<std::str
   }
   if (points.values.empty()) header->refuse("the table has a header but no points");
   marks.settle(table, findings);
+  if (ends_with_sums(points)) {
+    last_row->refuse(
+        "this row holds the sums of the rows above; delete it, or move it up if it is a point");
+  }
   for (std::size_t i = 0; i < columns.size(); ++i)
     findings.facts.emplace_back(columns[i].key, range_of(points, i));
   if (!points.labels.empty())

@@ -44,6 +44,13 @@ TEST_CASE("labels stay with their points") {
   CHECK(points.label_values.at(2) == std::vector<std::string>{"1", "b", ""});
 }
 
+TEST_CASE("points that resemble a summary by chance stay points") {
+  CHECK(points_for_a_laser("laser.drive.a0,laser.drive.focus\n0,0\n1,10\n2,20\n3,30\n")
+            .values.size() == 4);
+  CHECK(points_for_a_laser("case,laser.drive.a0\nlow,1\nmean,2\nsum frequency,3\n").values.size() ==
+        3);
+}
+
 TEST_CASE("a table of points that is ambiguous or broken names the cause") {
   const std::vector<std::pair<const char*, const char*>> cases{
       {"laser.drive.a0;laser.drive.focus (um)\n2,5;0,5\n1,25;1.200\n",
@@ -59,6 +66,10 @@ TEST_CASE("a table of points that is ambiguous or broken names the cause") {
       {"Laser.Drive.A0,laser.drive.focus\n2,0\n", "did you mean 'laser.drive.a0'"},
       {"laser.drive.a0,laser drive focus (um)\n2,0\n", "did you mean 'laser.drive.focus'"},
       {"laser.drive.a0,laser.drive.focus furlongs\n2,0\n", "unknown unit"},
+      {"shot,laser.drive.a0\na,1\nb,2\nTotal,3\n", "line 4: 'Total' marks a summary"},
+      {"laser.drive.a0;shot\n1;a\n2;b\n1,5;MEAN:\n3;c\n", "line 4: 'MEAN:'"},
+      {"laser.drive.a0,laser.drive.focus (um)\n1,5\n2,5\n2.5,20\n5.5,30\n",
+       "line 5: this row holds the sums"},
       {"shot,a0\n1,2\n", "did you mean 'laser.drive.a0'"}};
   for (const auto& [text, cause] : cases) {
     INFO(text);
