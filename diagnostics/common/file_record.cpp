@@ -25,20 +25,17 @@ constexpr std::string_view kListMark = "dualwake files ";
 constexpr int kListFormat = 1;
 
 /// CRC-32 of the first `size` bytes. An HDF5 file gets Adler-32, since all checkpoints of one size
-/// have the same CRC, holding CRCs of their own. Above 16 MiB, 256 blocks stand for such a file.
+/// have the same CRC, holding CRCs of their own.
+///
+/// Older records sum only a sample of an HDF5 file above 16 MiB. That cannot show that the file is
+/// unchanged, and does not match this sum, so such a file is set aside and never deleted.
 std::uint32_t file_checksum(const fs::path& path, const std::string& name, std::uint64_t size) {
-  constexpr std::uint64_t kBlock = 1U << 16U;
-  constexpr std::uint64_t kMostBlocks = 256;
-  const std::uint64_t blocks = (size + kBlock - 1) / kBlock;
-  const bool hdf5 = name.ends_with(".h5");
-  const auto add_block = hdf5 ? adler32_z : crc32_z;
-  const bool sampled = hdf5 && blocks > kMostBlocks;
+  constexpr std::uint64_t kBlock = 1U << 18U;
+  const auto add_block = name.ends_with(".h5") ? adler32_z : crc32_z;
   std::ifstream file(path, std::ios::binary);
   std::string block(kBlock, 0);
   uLong checksum = add_block(0, nullptr, 0);
-  for (std::uint64_t i = 0; i < (sampled ? kMostBlocks : blocks); ++i) {
-    const std::uint64_t start = kBlock * (sampled ? i * (blocks - 1) / (kMostBlocks - 1) : i);
-    file.seekg(static_cast<std::streamoff>(start));
+  for (std::uint64_t start = 0; start < size && file; start += kBlock) {
     file.read(block.data(), static_cast<std::streamsize>(std::min(kBlock, size - start)));
     checksum = add_block(checksum, reinterpret_cast<const Bytef*>(block.data()),
                          static_cast<std::size_t>(file.gcount()));

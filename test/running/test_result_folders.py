@@ -102,6 +102,26 @@ def test_force_deletes_the_figures_that_plot_recorded(bench):
     assert contents(folder / "figures") == {"beam.png": b"retouched"}
 
 
+@pytest.mark.parametrize("sampled", [False, True])
+def test_an_edit_anywhere_in_a_large_snapshot_saves_it(bench, sampled):
+    """Older records sum 256 even blocks of 64 KiB, and the edit lies between the first two."""
+    deck = TINY | box(0, 400, 200, 1600, 400) | {"time.steps": 0, "output.fields": ["E"]}
+    name = "openpmd/data00000000.h5"
+    path = bench.run(deck).folder / name
+    data = bytearray(path.read_bytes())
+    if sampled:
+        last = (len(data) - 1) >> 16
+        sample = b"".join(memoryview(data)[i * last // 255 << 16 :][: 1 << 16] for i in range(256))
+        record = f"{zlib.adler32(sample):08x} {len(data)} {name}\n"
+        with (bench.folder / "run/.dualwake/files").open("a") as file:
+            file.write(record)
+    assert len(data) > 2 * 256 << 16
+    data[100_000] ^= 1
+    path.write_bytes(data)
+    assert name in bench.attempt(TINY, "--force").stderr
+    assert (bench.folder / "run/set_aside/1" / name).read_bytes() == data
+
+
 @pytest.mark.parametrize("name", ["summary.json", "openpmd/data00000004.h5"])
 def test_a_users_file_with_one_of_our_names_is_in_the_way(bench, age, name):
     plant(bench.folder / "run", name)

@@ -49,7 +49,7 @@ TEST_CASE("a folder's record tells what dualwake wrote") {
     folder.write(".dualwake/figures", "dualwake files 2\n");
     CHECK(mentions(refusal_of([&] { is_own("works.csv"); }), "format 2"));
   }
-  SECTION("the sample of a large file reaches its end") {
+  SECTION("the sum of a large file reaches its end") {
     std::string large;
     large.assign(17'000'000, 'x');
     folder.write("tracks.h5", large);
