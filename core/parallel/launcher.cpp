@@ -49,13 +49,12 @@ void forget_launcher() {
 }
 
 TaskCount launched_tasks() {
-  TaskCount most;
-  if (told_to_run_alone()) return most;
-  for (const char* name : {"SLURM_STEP_NUM_TASKS", "PMI_SIZE", "OMPI_COMM_WORLD_SIZE"}) {
-    if (const int tasks = variable_number(name).value_or(0); tasks > most.tasks)
-      most = {tasks, name};
+  if (told_to_run_alone()) return {};
+  // From the inside outward: mpirun may be a task of a job step, whose variables it passes on.
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+    if (const auto tasks = variable_number(name)) return {*tasks, name};
   }
-  return most;
+  return {};
 }
 
 std::optional<int> expected_ranks() {
@@ -79,13 +78,13 @@ int expected_rank() {
 
 void refuse_separate_copies(int ranks) {
   const auto [tasks, variable] = launched_tasks();
-  if (tasks <= ranks) return;
+  if (tasks <= 1 || ranks > 1) return;
   throw InputError(fmt::format(
-      "{} tasks were started ({}={}), but MPI joins {} of them, so they would be separate copies "
+      "{} tasks were started ({}={}), but MPI does not join them, so they would be separate copies "
       "of the run. Use the mpirun of the MPI that `dualwake --version` names, or srun --mpi=pmix "
       "(`srun --mpi=list` shows the choices). If each task is meant to be a run of its own, set "
       "DUALWAKE_MPI=0",
-      tasks, variable, tasks, ranks));
+      tasks, variable, tasks));
 }
 
 }  // namespace dualwake

@@ -12,7 +12,7 @@ struct TaskCount {
   std::string variable;  ///< that says so
 };
 
-/// The most tasks that any launcher says it has started, be it one of MPI or not.
+/// The tasks that the innermost launcher says it has started, be it one of MPI or not.
 TaskCount launched_tasks();
 
 /// The size that MPI would find, and this process's rank, without starting it. The size is empty
@@ -20,8 +20,8 @@ TaskCount launched_tasks();
 std::optional<int> expected_ranks();
 int expected_rank();
 
-/// Throws InputError if more tasks were started than the `ranks` that MPI has joined: each would
-/// run a copy of its own.
+/// Throws InputError if several tasks were started, but the `ranks` that MPI has joined are one:
+/// each would run a copy of its own.
 void refuse_separate_copies(int ranks);
 
 }  // namespace dualwake

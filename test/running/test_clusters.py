@@ -4,11 +4,13 @@ import os
 import resource
 import shlex
 import subprocess
+import time
+from pathlib import Path
 
 import pytest
 
 import dualwake
-from harness import ENVIRONMENT, PROGRAM, ROOT, box, call, electrons, probes
+from harness import ENVIRONMENT, PROGRAM, ROOT, box, call, command_line, electrons, probes
 
 TINY = box(0, 8, 2, 64, 4, modes=1) | probes((0, 0, 1, 0, 0, 0)) | {"time.steps": 4}
 TINY |= {"solver.type": "yee"}  # the quickest to set up
@@ -22,6 +24,40 @@ def test_tasks_that_mpi_does_not_join_are_refused(bench, variable):
     assert "one process" in call(*scan, env={variable: "16"}, status=2).stderr
     assert not (bench.folder / "run").exists()
     assert bench.run(TINY, env={variable: "16", "DUALWAKE_MPI": "0"}).summary["ranks"] == 1
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_mpirun_inside_a_job_step_has_its_own_size(bench, ranks):
+    command = [
+        "mpirun",
+        "-n",
+        str(ranks),
+        PROGRAM,
+        "run",
+        bench.write(TINY),
+        "-o",
+        bench.folder / "run",
+    ]
+    subprocess.run(command, env=ENVIRONMENT | {"SLURM_STEP_NUM_TASKS": "4"}, check=True)
+    assert dualwake.Run(bench.folder / "run").summary["ranks"] == ranks
+
+
+@pytest.mark.parametrize("binding", [{"OMP_PROC_BIND": "true"}, {"OMP_PLACES": "threads"}])
+def test_the_points_of_a_bound_scan_may_use_all_its_cores(bench, binding):
+    cores = os.sched_getaffinity(0)
+    if len(cores) < 2:
+        pytest.skip("needs two cores")
+    deck = bench.write(TINY | {"time.steps": 10**8})
+    command = command_line("scan", deck, "--vary", "numerics.seed=1", "-o", bench.folder / "scan")
+    log = bench.folder / "scan/point0000/log.txt"
+    with subprocess.Popen(command, env=ENVIRONMENT | binding, stdout=subprocess.DEVNULL) as scan:
+        try:
+            while scan.poll() is None and not (log.exists() and "thread(s)" in log.read_text()):
+                time.sleep(0.02)
+            (point,) = Path(f"/proc/{scan.pid}/task/{scan.pid}/children").read_text().split()
+            assert os.sched_getaffinity(int(point)) == cores
+        finally:
+            scan.terminate()
 
 
 @pytest.mark.parametrize(("ranks", "runs"), [(1, ["a", "b"]), (2, ["at_04:44"])])

@@ -1,5 +1,6 @@
 #include <omp.h>
 
+#include "core/parallel/cores.hpp"
 #include "tools/cli/commands.hpp"
 #include "tools/model/results.hpp"
 
@@ -9,7 +10,7 @@ int model_command(const Arguments& arguments, const Communicator& /*world*/) {
   DeckCommandLine line(
       "dualwake model DECK [-o DIR] [--set KEY=VALUE]...",
       "  dualwake model model.toml -o runs/staggered --set model.stagger_dt=0.01875\n");
-  int threads = omp_get_max_threads();
+  int threads = default_threads();
   line.add_output_options();
   line.add()("threads", boost::program_options::value(&threads)->value_name("N"),
              "threads [the free cores]");

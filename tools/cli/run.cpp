@@ -1,5 +1,6 @@
 #include "tools/run/run.hpp"
 
+#include "core/parallel/cores.hpp"
 #include "core/support/errors.hpp"
 #include "tools/cli/commands.hpp"
 

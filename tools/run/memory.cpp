@@ -9,61 +9,20 @@
 #include <fstream>
 #include <new>
 #include <utility>
-#include <vector>
 
+#include "core/parallel/control_group.hpp"
 #include "core/support/text.hpp"
 #include "diagnostics/common/files.hpp"
 
 namespace dualwake {
-namespace {
 
-namespace fs = std::filesystem;
-
-bool has_memory_controller(const std::string& list) {
-  return std::ranges::count(split(list, ','), "memory") > 0;
-}
-
-/// The lowest limit from a group up to the top of its mount. "max" is no number, and so no limit.
-double limit_along(const fs::path& mount, const fs::path& group, const char* file) {
+double control_group_limit(const std::filesystem::path& process) {
   double lowest = INFINITY;
-  for (fs::path part = group;; part = part.parent_path()) {
-    if (double limit = 0; std::ifstream(mount / part / file) >> limit)
-      lowest = std::min(lowest, limit);
-    if (part.empty()) return lowest;
-  }
-}
-
-/// The limit of one group, wherever its hierarchy is mounted.
-double limit_of_group(const fs::path& process, const fs::path& group, bool version2) {
-  double lowest = INFINITY;
-  std::ifstream mounts(process / "mountinfo");
-  for (std::string line; std::getline(mounts, line);) {
-    // ID PARENT DEVICE ROOT MOUNT-POINT ... - TYPE SOURCE OPTIONS
-    const auto words = split(line, ' ');
-    if (words.size() < 10) continue;
-    const std::string& type = words[words.size() - 3];
-    if (version2 ? type != "cgroup2" : type != "cgroup" || !has_memory_controller(words.back()))
-      continue;
-    // A container sees its own group as the top of the mount.
-    fs::path below = group.lexically_relative(words[3]);
-    if (!below.empty() && *below.begin() == "..") below.clear();
-    lowest = std::min(lowest, limit_along(replace_all(words[4], "\\040", " "), below,
-                                          version2 ? "memory.max" : "memory.limit_in_bytes"));
-  }
-  return lowest;
-}
-
-}  // namespace
-
-double control_group_limit(const fs::path& process) {
-  double lowest = INFINITY;
-  std::ifstream groups(process / "cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    // ID:CONTROLLERS:PATH, where v2 has no controllers
-    const auto parts = split(line, ':');
-    if (parts.size() < 3 || !(parts[1].empty() || has_memory_controller(parts[1]))) continue;
-    const std::string group = line.substr(parts[0].size() + parts[1].size() + 2);
-    lowest = std::min(lowest, limit_of_group(process, group, parts[1].empty()));
+  for (const auto& group : control_groups("memory", process)) {
+    // Of version 2 and 1. "max" is no number, and so no limit.
+    for (const char* file : {"memory.max", "memory.limit_in_bytes"}) {
+      if (double limit = 0; std::ifstream(group / file) >> limit) lowest = std::min(lowest, limit);
+    }
   }
   return lowest;
 }

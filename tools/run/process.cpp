@@ -11,6 +11,7 @@
 #include <csignal>
 #include <cstring>
 
+#include "core/parallel/cores.hpp"
 #include "core/support/errors.hpp"
 
 namespace dualwake {
@@ -25,6 +26,7 @@ void replace_process(const std::vector<std::string>& command) {
   pointers.reserve(words.size() + 1);
   for (std::string& word : words) pointers.push_back(word.data());
   pointers.push_back(nullptr);
+  release_core_binding();
   execvp(pointers[0], pointers.data());
 }
 

@@ -3,10 +3,7 @@
 #include <fmt/format.h>
 #include <omp.h>
 
-#include <algorithm>
-#include <cstdlib>
 #include <optional>
-#include <thread>
 #include <utility>
 
 #include "core/support/errors.hpp"
@@ -79,13 +76,6 @@ FolderChange plan_change(const RunRequest& request, const Setup& setup, const In
 }
 
 }  // namespace
-
-int default_threads(const Communicator& world) {
-  if (std::getenv("OMP_NUM_THREADS") != nullptr) return omp_get_max_threads();
-  const int share =
-      static_cast<int>(std::thread::hardware_concurrency()) / world.ranks_on_this_node();
-  return std::clamp(share, 1, omp_get_num_procs());
-}
 
 ExitStatus run_deck(const RunRequest& request, const Communicator& world) {
   const double start_time = wall_seconds();

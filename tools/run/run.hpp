@@ -20,9 +20,6 @@ struct RunRequest {
   std::string expected_inputs;  ///< an Inputs::fingerprint; empty to take any
 };
 
-/// The cores that this rank may use, shared with the node's other ranks if none is bound.
-int default_threads(const Communicator& world);
-
 /// All of `dualwake run`. Collective. Returns kDone or kStopped; throws InputError before anything
 /// is written, and RunError after.
 ExitStatus run_deck(const RunRequest& request, const Communicator& world);

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include <omp.h>
 #include <sys/wait.h>
 
 #include <algorithm>
@@ -13,6 +12,7 @@
 #include <utility>
 
 #include "core/parallel/communicator.hpp"
+#include "core/parallel/cores.hpp"
 #include "core/support/timers.hpp"
 #include "tools/run/memory.hpp"
 #include "tools/run/process.hpp"
@@ -187,7 +187,7 @@ ExitStatus run_batch(const Batch& batch) {
   forget_launcher();
   catch_stop_signals();
   folders.clear(*lock);
-  const int cores = omp_get_max_threads();
+  const int cores = default_threads();
   const auto fitting = static_cast<int>(
       std::clamp(shared_memory_limit().bytes / folders.largest_memory(), 1.0, 1.0 * cores));
   return PointJobs(batch, folders, *lock).run(batch.jobs.value_or(fitting), cores);
