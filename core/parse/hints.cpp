@@ -59,7 +59,7 @@ constexpr auto kForeignKeys = std::to_array<ForeignKey>({
     {"profile_focal_distance", "laser", "focus", "It is a laboratory z, not a distance from the antenna."},
     {"theta_pol pol polarization_phi polarization_angle", "laser", "polarization", "An angle needs its unit, and counts from x towards y."},
     {"ellipticity pol_type", "laser", "polarization", "Circular light is \"left\" or \"right\"."},
-    {"cep cep_phase phi0", "laser", "phase"},
+    {"cep cep_phase phi0", "laser", "phase", "The field goes as cos(k (z - center) + phase), as lasy's does. FBPIC's cep_phase and WarpX's phi0 have the opposite sign."},
     {"phi2 phi2_chirp", "laser", "gdd"},
     {"z0_antenna position", "laser", "plane"},
     {"dens_func density_function math_func_expr formula function", "profile", "expression", "It is a factor on the density, with z and r in um."},

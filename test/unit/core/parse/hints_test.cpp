@@ -9,6 +9,7 @@ TEST_CASE("the names of other codes lead to our keys") {
   CHECK(mentions(foreign_key_hint("laser.drive", "w0"), "'waist'?"));
   CHECK(mentions(foreign_key_hint("laser.drive", "tau"),
                  "'duration'? It is the FWHM of the intensity, 1.177"));
+  CHECK(mentions(foreign_key_hint("laser.drive", "phi0"), "opposite sign"));
   CHECK(mentions(foreign_key_hint("grid", "Nm"), "'modes'?"));
   CHECK(mentions(foreign_key_hint("grid", "cfl"), "'courant' in [time]?"));
   CHECK(mentions(foreign_key_hint("species.a", "uz_th"), "'thermal_u'?"));
