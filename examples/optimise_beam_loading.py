@@ -2,6 +2,8 @@
 small. It needs: pip install ./tools/python "optimas[all]" "torch<2.14"
 """
 
+import sys
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from optimas.generators import AxSingleFidelityGenerator
 import dualwake
 
 DECK = Path(__file__).resolve().parents[1] / "decks" / "beam_driven.toml"
+RUNS = 16
 
 # Round, coarse and short, so that a run takes seconds. Confirm the best point with `converge`.
 QUICK = {
@@ -39,6 +42,9 @@ def evaluate(point: dict[str, Any], result: Any) -> None:
 
 
 if __name__ == "__main__":
+    # optimas cannot start in a folder that it has used.
+    folders = (Path("runs/beam_loading", str(number)) for number in count(1))
+    folder = next(folder for folder in folders if not folder.exists())
     problem = VOCS(
         variables={"charge_pC": [5.0, 120.0], "z_um": [-36.0, -28.0]},
         objectives={"spread_over_gain": "MINIMIZE"},
@@ -47,10 +53,14 @@ if __name__ == "__main__":
     exploration = Exploration(
         AxSingleFidelityGenerator(problem, n_init=6),
         FunctionEvaluator(evaluate, create_evaluation_dirs=True),
-        max_evals=16,
+        max_evals=RUNS,
         sim_workers=1,  # runs at a time
-        exploration_dir_path="runs/beam_loading",
+        exploration_dir_path=str(folder),
     )
     exploration.run()
     table = exploration.history[["charge_pC", "z_um", "gain_MeV", "spread_over_gain"]]
+    # optimas only logs a failure.
+    if table["spread_over_gain"].count() < RUNS:
+        sys.exit(f"not all {RUNS} runs have a result; see the logs in {folder}")
     print(table.sort_values("spread_over_gain").to_string())
+    print(f"The runs are in {folder}")
