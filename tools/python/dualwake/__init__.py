@@ -24,7 +24,7 @@ from dualwake.scan import Scan
 from dualwake.status import UnfinishedWarning
 from dualwake.tracks import Correction, Tracks
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Beam",
