@@ -47,7 +47,14 @@ void read_wave(const Object& mesh, Series& series, LaserFile& pulse) {
         excerpt(field)));
   }
   pulse.envelope.is_potential = field != "electric_field";
-  mesh.expect_dimension(pulse.envelope.is_potential ? kNoUnit : kVoltPerMetre);
+  // Wake-T gives its normalised potential the dimension that the potential itself has.
+  constexpr Powers kTeslaMetre{1, 1, -2, -1};
+  const Powers found = mesh.dimension();
+  if (found != kNoUnit && found != (pulse.envelope.is_potential ? kTeslaMetre : kVoltPerMetre)) {
+    mesh.refuse(fmt::format(
+        "unitDimension says {}, but envelopeField says {}; correct the one that is wrong",
+        unit_name(found), field));
+  }
   series.note("envelopeField", field);
 
   pulse.angular_frequency =
@@ -82,6 +89,7 @@ std::vector<std::size_t> read_time_axis(const Object& mesh, const Axis& along,
   envelope.t_first = in_time ? along.first : -along.last() / si::kLightSpeed;
   envelope.dt = in_time ? along.spacing : along.spacing / si::kLightSpeed;
   envelope.nt = static_cast<int>(along.size);
+  envelope.is_snapshot = !in_time;
   std::vector<std::size_t> slices(along.size);
   for (std::size_t i = 0; i < along.size; ++i)
     slices[i] = (in_time ? i : along.size - 1 - i) * along.stride;

@@ -58,7 +58,7 @@ Reach ionized_reach(const Deck& deck, const Plan& plan, const Frame& frame, doub
         (centre - pulse.ahead > start || plan.layout.window_shift(time / plan.dt) > start))
       continue;
     const double rayleigh = pulse.wavenumber * square(pulse.waist) / 2;
-    const double widening = std::hypot(1, (centre - laser.focus) / rayleigh);
+    const double widening = std::hypot(1, (centre - pulse.focus) / rayleigh);
     // The crests make up an eighth of a pulse's time.
     const double field = level.field_for(8 / pulse.duration);
     // Above the critical power, a plasma holds part of a pulse at about a0 = 2 (P / Pc)^(1/3), and

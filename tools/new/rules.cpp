@@ -16,6 +16,7 @@ namespace {
 constexpr double kCellsPerWavelength = 20;
 constexpr double kRowsPerWaist = 20;
 constexpr double kBoxesForABoost = 10;
+constexpr double kHighestCut = 10;  // MeV
 
 void choose_ramps(Worksheet& sheet) {
   for (const std::string& name : sheet.names_in({"gas"})) {
@@ -200,22 +201,12 @@ class Rules {
 
   void choose_energy_cut() {
     if (std::ranges::any_of(experiment_.deck.species, &Species::is_beam)) return;
-    const auto in_mev = [](double gamma) { return gamma * si::kElectronRestEnergy / si::kMeV; };
-    // Slower electrons cannot keep up with the wake, and the pulse shakes any to about a0^2 / 2.
+    // Only what is too slow to keep up with the wake is cut, so that no beam can be hidden. A strong
+    // pulse in a dense plasma makes a beam of any energy above that.
     const double wake_gamma = pulse_.wavenumber * wake_.skin_depth;
-    double cut = std::max(wake_gamma, square(wake_.driving_a0));
-    std::string rule = "what counts as beam: gamma above the wake's, and above a0^2";
-    // Electrons that a bubble loses fly off sideways, so their share would depend on r_max.
-    const double dephasing = 2 * square(wake_gamma) * wake_.bubble_radius / 3;
-    const double gain = std::sqrt(wake_.driving_a0) / (2 * wake_.skin_depth) *
-                        std::min({experiment_.end - experiment_.start, distance_, dephasing});
-    if (wake_.blows_out() && gain / 3 > cut) {
-      cut = gain / 3;
-      rule = fmt::format("what counts as beam: a third of the {:g} MeV that the bubble may give",
-                         rounded_down(in_mev(gain), 2));
-    }
-    sheet_.choose({"output", "min_energy"}, fmt::format("{:g} MeV", rounded_down(in_mev(cut), 2)),
-                  rule);
+    const double cut = std::min(wake_gamma * si::kElectronRestEnergy / si::kMeV, kHighestCut);
+    sheet_.choose({"output", "min_energy"}, fmt::format("{:g} MeV", rounded_down(cut, 2)),
+                  "what counts as beam: electrons that keep up with the wake");
   }
 
   Worksheet& sheet_;
