@@ -169,7 +169,7 @@ struct Plasma {
   std::shared_ptr<const Profile> profile;
   double r_max = 0;
   std::vector<Zone> zones;         ///< from the axis outward; the last has no end
-  std::string per_cell_key;        ///< which gives the zones: its own, or its gas's
+  std::string per_cell_key{};      ///< which gives the zones: its own, or its gas's
   bool is_trace = false;           ///< of a gas, whose per_cell then gives it one in a ring
   Vector3 thermal_u{}, drift_u{};  ///< in the laboratory
   /// In a boosted frame, a dopant's zones have so many times the layers along z that its outer

@@ -15,7 +15,7 @@
 namespace dualwake {
 namespace {
 
-using Role = DensityColumn::Role;
+using ColumnRole = DensityColumn::Role;
 
 constexpr std::string_view kZWords = "z zpos z0 zlab longitudinal axial";
 constexpr std::string_view kRWords = "r rpos radius radii radial transverse";
@@ -73,15 +73,16 @@ bool are_headings(const std::vector<std::string>& texts, bool is_trusted) {
   bool has_heading = false;
   for (const std::string& text : texts) {
     const Heading heading = parse_heading(text);
-    const Role role = role_of(heading);
+    const ColumnRole role = role_of(heading);
     const bool is_link =
         heading.words.size() == 1 && heading.has_word("vs versus against along of for the and");
     if (is_link || text.starts_with("in ") || heading.has_word("is are")) return false;
-    const bool is_coordinate = role == Role::kZ || role == Role::kR || heading.is_length();
+    const bool is_coordinate =
+        role == ColumnRole::kZ || role == ColumnRole::kR || heading.is_length();
     const bool is_plain = heading.has_only(kPlainWords) && !heading.words.empty();
     const bool is_likely = is_coordinate || is_plain ||
                            (heading.is_density() && &text != &texts.front()) ||
-                           (role == Role::kUnknown && !heading.unit.empty());
+                           (role == ColumnRole::kUnknown && !heading.unit.empty());
     has_heading = has_heading || (is_coordinate && is_plain) ||
                   (is_trusted && is_likely && (heading.words.size() <= 3 || heading.is_length()));
   }
@@ -91,7 +92,7 @@ bool are_headings(const std::vector<std::string>& texts, bool is_trusted) {
 /// A unit in a remark such as "z in mm, n in cm^-3" or "units: mm".
 std::optional<DensityColumn> unit_in_words(std::span<const TableRow> above,
                                            const DensityColumn& column) {
-  const Role role = column.role;
+  const ColumnRole role = column.role;
   std::optional<DensityColumn> found;
   for (const TableRow& row : above) {
     if (&row == column.heading_row) continue;
@@ -104,9 +105,9 @@ std::optional<DensityColumn> unit_in_words(std::span<const TableRow> above,
     for (const std::string& phrase : phrases) {
       const Heading heading = parse_heading(phrase);
       const bool names_both = heading.has_word(kZWords) && heading.has_word(kRWords);
-      const bool names_it = heading.has_word(role == Role::kZ ? kZWords : kRWords) &&
+      const bool names_it = heading.has_word(role == ColumnRole::kZ ? kZWords : kRWords) &&
                             (!names_both || heading.has_word("and"));
-      const bool names_all = role == Role::kZ && !heading.has_word(kRWords) &&
+      const bool names_all = role == ColumnRole::kZ && !heading.has_word(kRWords) &&
                              heading.has_word("unit units lengths positions distances coordinates");
       const bool is_unit =
           heading.is_length() || (names_it && heading.words.size() == 1 && !heading.unit.empty() &&
@@ -159,16 +160,16 @@ double metres_of(const DensityColumn& column, const LengthUnits& units) {
 }  // namespace
 
 DensityColumn::Role role_of(const Heading& heading) {
-  if (heading.is_density()) return Role::kValue;
+  if (heading.is_density()) return ColumnRole::kValue;
   const std::string first = heading.words.empty() ? "" : heading.words.front();
   const bool is_coordinate =
       heading.is_length() ||
       (heading.has_only(kPlainWords) && !heading.has_only("radial transverse axial longitudinal"));
-  if (!is_coordinate && heading.has_word(kRemarkWords)) return Role::kRemark;
-  if (!is_coordinate && heading.has_word(kValueWords)) return Role::kValue;
-  if (first == "z" || first == "r") return first == "z" ? Role::kZ : Role::kR;
-  if (is_coordinate && heading.has_word(kZWords)) return Role::kZ;
-  return is_coordinate && heading.has_word(kRWords) ? Role::kR : Role::kUnknown;
+  if (!is_coordinate && heading.has_word(kRemarkWords)) return ColumnRole::kRemark;
+  if (!is_coordinate && heading.has_word(kValueWords)) return ColumnRole::kValue;
+  if (first == "z" || first == "r") return first == "z" ? ColumnRole::kZ : ColumnRole::kR;
+  if (is_coordinate && heading.has_word(kZWords)) return ColumnRole::kZ;
+  return is_coordinate && heading.has_word(kRWords) ? ColumnRole::kR : ColumnRole::kUnknown;
 }
 
 void read_headings(std::span<const TableRow> above, char delimiter,
@@ -190,7 +191,7 @@ void read_headings(std::span<const TableRow> above, char delimiter,
       return heading.words.empty() && !heading.unit.empty();
     });
     const bool has_header = std::ranges::any_of(
-        columns, [](const auto& column) { return role_of(column.heading) == Role::kZ; });
+        columns, [](const auto& column) { return role_of(column.heading) == ColumnRole::kZ; });
     if (!is_row_of_units &&
         !are_headings(*texts, &row == &above.back() && !(has_header && row.is_comment)))
       return false;
@@ -203,12 +204,12 @@ void read_headings(std::span<const TableRow> above, char delimiter,
     if (const auto numbered = numbered_heading(row); numbered && numbered->first < all.size()) {
       add_heading(*all[numbered->first], row, numbered->second, false);
     } else if (!give(row, all) && !give(row, numeric) && !row.is_comment &&
-               all.front()->role == Role::kRemark) {
+               all.front()->role == ColumnRole::kRemark) {
       give(row, {all.begin() + 1, all.end()});
     }
   }
   for (DensityColumn& column : columns) {
-    if (column.heading_row != nullptr || column.role != Role::kRemark) {
+    if (column.heading_row != nullptr || column.role != ColumnRole::kRemark) {
       column.role = role_of(column.heading);
     }
   }
@@ -225,7 +226,8 @@ ColumnUnit length_unit_of(const DensityColumn& column, std::span<const TableRow>
   const Heading& heading = source.heading;
   if (heading.is_length()) {
     const double metres = metres_of(source, units);
-    if (column.role == Role::kZ && units.of_deck && std::abs(*units.of_deck / metres - 1) > 1e-9) {
+    if (column.role == ColumnRole::kZ && units.of_deck &&
+        std::abs(*units.of_deck / metres - 1) > 1e-9) {
       source.heading_row->refuse(
           fmt::format("length_unit contradicts the unit in '{}'", heading.text));
     }

@@ -142,8 +142,8 @@ RadiationRequest read_radiation(Table& table) {
   return request;
 }
 
-Species read_one(const std::string& name, Table& table, const Profiles& profiles,
-                 const Deck& deck, Document& document) {
+Species read_one(const std::string& name, Table& table, const Profiles& profiles, const Deck& deck,
+                 Document& document) {
   Species species;
   species.name = name;
   read_kind(table, document, species);
@@ -262,7 +262,8 @@ void read_species(Table& root, const Profiles& profiles, Deck& deck, Document& d
   for_each_named(root, "species", [&](const std::string& name, Table& table) {
     if (const auto ions = ions_named(name); ions != gas_ions.end())
       return refine_gas_ions(table, deck, document, *ions);
-    add(read_one(name, table, profiles, deck, document), [&](const std::string& text) { table.fault(text); });
+    add(read_one(name, table, profiles, deck, document),
+        [&](const std::string& text) { table.fault(text); });
     table.has("electrons");
     tables.emplace(name, table);
   });

@@ -4,8 +4,8 @@
 #include <limits>
 
 #include "modes/particles/charge_deposit.hpp"
-#include "modes/particles/rings.hpp"
 #include "modes/particles/particle.hpp"
+#include "modes/particles/rings.hpp"
 
 namespace dualwake {
 namespace {
@@ -84,7 +84,8 @@ double Ionization<Real>::electron_weight(const ParticleArray<Real>& ions, int io
                                          int receiver) const {
   const double weight = ions.column(ParticleSchema::kWeight)[ion];
   const auto& plasma = deck_.species[species_].plasma;
-  if (!plasma || plasma->finer_layers == 1 || deck_.species[receiver].role == Role::kBeam) return weight;
+  if (!plasma || plasma->finer_layers == 1 || deck_.species[receiver].role == Role::kBeam)
+    return weight;
   const int set = plasma->finer_layers;
   return ring_of_serial(deck_.grid, *plasma, serial_of(ions.ids()[ion])).layer % set == set / 2
              ? set * weight

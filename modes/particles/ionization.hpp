@@ -38,8 +38,8 @@ class Ionization {
   [[nodiscard]] double electron_weight(const ParticleArray<Real>& ions, int ion,
                                        int receiver) const;
   /// `age` is the time from the birth to this step, in the ion's own.
-  void release_electron(int ion, int charge_state, const Vector3& field, double age, std::int64_t step,
-                        Tile<Real>& tile, Workspace<Real>& work) const;
+  void release_electron(int ion, int charge_state, const Vector3& field, double age,
+                        std::int64_t step, Tile<Real>& tile, Workspace<Real>& work) const;
 
   const Deck& deck_;
   int species_;

@@ -5,10 +5,10 @@
 
 #include "core/parallel/threads.hpp"
 #include "modes/particles/charge_deposit.hpp"
-#include "modes/particles/rings.hpp"
 #include "modes/particles/ionization.hpp"
 #include "modes/particles/lattice.hpp"
 #include "modes/particles/restraint.hpp"
+#include "modes/particles/rings.hpp"
 
 namespace dualwake {
 
@@ -166,7 +166,8 @@ void Loader<Real>::load_tile(int species, Range lattice, std::int64_t step,
       place_quiet_ring(ring.radius, per_ring, halved, index, lattice_draw, points);
     } else {
       place_plain_ring(deck_, ring.radius, zone, halved ? planes.mirror_if_any() : std::nullopt,
-                       index, random_.uniform(make_id(serial, species), Draw::kRingAngle)[0], points);
+                       index, random_.uniform(make_id(serial, species), Draw::kRingAngle)[0],
+                       points);
     }
     for (std::size_t k = 0; k < points.size(); ++k) {
       const auto& [point, share] = points[k];

@@ -71,8 +71,9 @@ void place_quiet_ring(double radius, int count, bool halved, RingIndex index, do
   for (RingPoint& point : points) point.particles = 1.0 * count / loaded;
 }
 
-void place_plain_ring(const Deck& deck, double radius, const Zone& zone, std::optional<Mirror> halved,
-                      RingIndex index, double draw, std::vector<RingPoint>& points) {
+void place_plain_ring(const Deck& deck, double radius, const Zone& zone,
+                      std::optional<Mirror> halved, RingIndex index, double draw,
+                      std::vector<RingPoint>& points) {
   if (!halved) return place_evenly(radius, zone.count[2], draw, points);
   const bool astride = !spokes_take_turns(deck, zone) || (index.layer + index.radial) % 2 == 0;
   place_in_spokes(radius, zone.count[2], astride, *halved, draw, points);

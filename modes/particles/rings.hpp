@@ -42,8 +42,9 @@ void place_quiet_ring(double radius, int count, bool halved, RingIndex index, do
 
 /// numerics.loading = "plain": whole rings at random angles, and half rings in spokes. `draw` is
 /// the ring's own.
-void place_plain_ring(const Deck& deck, double radius, const Zone& zone, std::optional<Mirror> halved,
-                      RingIndex index, double draw, std::vector<RingPoint>& points);
+void place_plain_ring(const Deck& deck, double radius, const Zone& zone,
+                      std::optional<Mirror> halved, RingIndex index, double draw,
+                      std::vector<RingPoint>& points);
 
 /// The first serial number of a cell's whole rings.
 inline std::uint64_t first_serial(const Grid& grid, const Plasma& plasma, std::int64_t cell,

@@ -23,7 +23,9 @@ BeamShape shape_of_bunch(const Bunch& bunch, double z) {
           std::ranges::max(size),
           size[0] < size[1] ? kPi / 2 : 0,
           bunch.sigma[2],
- bunch.weight, bunch.gamma, std::ranges::min(bunch.emittance)};
+          bunch.weight,
+          bunch.gamma,
+          std::ranges::min(bunch.emittance)};
 }
 
 BeamShape shape_of_particles(const std::vector<InitialParticle>& particles) {

@@ -169,7 +169,8 @@ void choose_filter(const Conditions& conditions, Boosted& boosted) {
   if (steep_filter_harms(conditions)) {
     set_filter(own, boosted);
     if (boosted.cherenkov_exponent <= kSafeExponent)
-      boosted.usual_filter = {false, "it would smooth the bubble's back, where electrons are trapped"};
+      boosted.usual_filter = {false,
+                              "it would smooth the bubble's back, where electrons are trapped"};
   }
   boosted.steep_filter =
       boosted.deck.frame_request.steep_filter.value_or(boosted.usual_filter.value);

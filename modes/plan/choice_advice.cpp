@@ -20,9 +20,10 @@ void check_ions(Adviser& adviser) {
   }
   // The deck does not say which ions the background stands for, so nothing can be chosen.
   const double change = ion_response(adviser.conditions) * si::kElectronMass / si::kProtonMass;
-  if (-positive < adviser.conditions.wake_density / 2 || change < 10 * kMostIonResponse) return;
+  if (-positive < adviser.conditions.wake_density / 2 || change < 5 * kMostIonResponse) return;
   for (const Species& species : deck.species) {
-    if (!species.plasma || species.test || species.charge > 0 || species.element != nullptr) continue;
+    if (!species.plasma || species.test || species.charge > 0 || species.element != nullptr)
+      continue;
     adviser.warn("species." + species.name,
                  "has a fixed background for ions, but the driver would move light ones; add them "
                  "as a species with an element and a charge_state, or use a gas");

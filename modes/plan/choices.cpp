@@ -57,7 +57,8 @@ double grains_per_step(const Conditions& conditions) {
     if (species.test || !species.is_beam()) continue;
     const BeamShape shape = shape_at_start(species);
     const double radius = std::max(shape.wide, skin_depth);
-    const double kick = shape.weight / (2 * kPi * radius) * std::min(1.0, skin_depth / shape.length);
+    const double kick =
+        shape.weight / (2 * kPi * radius) * std::min(1.0, skin_depth / shape.length);
     most = std::max(most, kick / radius);
   }
   return most * conditions.plan.dt / kSingleGrain;
@@ -81,7 +82,7 @@ std::string why_third_mode(const Conditions& conditions) {
     const auto shakes = [&](const Species& one) {
       return one.is_beam() && meets_pulse(conditions, one, i);
     };
-    const char* effect = traps(deck)                                  ? "traps a flat beam"
+    const char* effect = traps(deck)                                 ? "traps a flat beam"
                          : std::ranges::any_of(deck.species, shakes) ? "shakes a bunch"
                          : a0 >= 1.5 ? "drives a wake that is not round"
                                      : nullptr;
@@ -127,10 +128,10 @@ Chosen<int> choose_shape(const Conditions& conditions) {
   for (std::size_t s = 0; s < conditions.deck.species.size(); ++s) {
     const double heating = grid_heating(conditions, s, 2, 6);
     if (heating <= kMostHeating) continue;
-    return {3, fmt::format("a cell is {:.0f} Debye lengths of '{}', which quadratic shapes would heat "
-                           "by about {:.0f}%",
-                           cell_size_of(conditions, s), conditions.deck.species[s].name,
-                           100 * heating)};
+    return {3, fmt::format(
+                   "a cell is {:.0f} Debye lengths of '{}', which quadratic shapes would heat "
+                   "by about {:.0f}%",
+                   cell_size_of(conditions, s), conditions.deck.species[s].name, 100 * heating)};
   }
   return {2, "no plasma stays long enough in cells that would heat it"};
 }
@@ -139,7 +140,8 @@ Chosen<Compensation> choose_compensation(const Conditions& conditions) {
   const Deck& deck = conditions.deck;
   for (std::size_t s = 0; s < deck.species.size(); ++s) {
     if (grid_heating(conditions, s, deck.numerics.shape, 6) > kMostHeating / 3)
-      return {Compensation::kAlongZ, fmt::format("along r it would heat '{}'", deck.species[s].name)};
+      return {Compensation::kAlongZ,
+              fmt::format("along r it would heat '{}'", deck.species[s].name)};
   }
   if (traps(deck) && deck.grid.window_speed > 0)
     return {Compensation::kBoth, "a trapped charge depends on a sharp sheath"};

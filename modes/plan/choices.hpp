@@ -1,7 +1,7 @@
 #pragma once
 
-// The numerics that an experiment needs. Each may rest on the species' roles, and on those above it.
-// docs/choices.md has the measurements behind them.
+// The numerics that an experiment needs. Each may rest on the species' roles, and on those above
+// it. docs/choices.md has the measurements behind them.
 
 #include <array>
 
@@ -31,7 +31,7 @@ bool needs_full_rings(const Deck& deck, const Plan& plan, std::size_t species);
 
 /// By how much the density of ions changes where it matters, per charge over mass.
 double ion_response(const Conditions& conditions);
-inline constexpr double kMostIonResponse = 0.025;
+inline constexpr double kMostIonResponse = 0.05;
 
 /// The share by which the grid heats a warm plasma while it is in the box.
 double grid_heating(const Conditions& conditions, std::size_t species, int shape, int per_cell);

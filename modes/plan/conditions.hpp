@@ -23,10 +23,10 @@ struct Conditions {
 
   const Deck& deck;
   const Plan& plan;
-  double path;                    ///< the run's c t
-  double stay;                    ///< of a particle at rest, in the box
-  double wake_density = 0;        ///< of the outer shells, at its peak; on the axis, if any is there
-  std::vector<WakeScales> wakes;  ///< by laser; none without a plasma
+  double path;              ///< the run's c t
+  double stay;              ///< of a particle at rest, in the box
+  double wake_density = 0;  ///< of the outer shells, at its peak; on the axis, if any is there
+  std::vector<WakeScales> wakes;   ///< by laser; none without a plasma
   double bunch_bubble_radius = 0;  ///< 0 if no bunch blows out
   double wake_radius = 0;          ///< of the widest bubble, or of a weaker wake's core
   bool has_bubble = false;

@@ -46,13 +46,14 @@ class ExternalForce {
       const auto at = std::polar(radius * (point + 0.5) / 32, 2.4 * point);
       const auto here = force(at.real(), at.imag());
       const double step = radius / 64;
-      const double gradient = std::max(std::abs(force(at.real() + step, at.imag())[0] - here[0]) +
-                                           std::abs(force(at.real(), at.imag() + step)[0] - here[0]),
-                                       std::abs(force(at.real() + step, at.imag())[1] - here[1]) +
-                                           std::abs(force(at.real(), at.imag() + step)[1] - here[1]));
+      const double gradient =
+          std::max(std::abs(force(at.real() + step, at.imag())[0] - here[0]) +
+                       std::abs(force(at.real(), at.imag() + step)[0] - here[0]),
+                   std::abs(force(at.real() + step, at.imag())[1] - here[1]) +
+                       std::abs(force(at.real(), at.imag() + step)[1] - here[1]));
       const double push = std::hypot(here[0], here[1], here[2]) / kKickPerPhase;
-      for (const double one : {std::sqrt(gradient / step / inertia), push / inertia,
-                               std::abs(here[3]) / inertia})
+      for (const double one :
+           {std::sqrt(gradient / step / inertia), push / inertia, std::abs(here[3]) / inertia})
         fastest = std::isfinite(one) ? std::max(fastest, one) : fastest;
     }
     return fastest;
@@ -94,10 +95,12 @@ class FaultFinder {
       if (species.mobile) check_orbits(species);
     }
     if (boosted_.usual_layers.are_too_few && !deck_.frame_request.plasma_layers)
-      faults_.push_back("too many layers would be needed, since " + boosted_.usual_layers.plasma.reason);
+      faults_.push_back("too many layers would be needed, since " +
+                        boosted_.usual_layers.plasma.reason);
     if (external_.varies_along_z()) {
       faults_.emplace_back(
-          "a step grows as 4 gamma^2, and nothing checks that it resolves the external fields along z");
+          "a step grows as 4 gamma^2, and nothing checks that it resolves the external fields "
+          "along z");
     }
     return faults_;
   }
@@ -143,8 +146,9 @@ class FaultFinder {
       shortest = std::min(shortest, fall * kLayersPerRamp / kCellsPerTrappingFall);
     const double length = survey.filled_length();
     if (shortest < kLayersPerRamp * spacing) {
-      faults_.push_back(fmt::format("a ramp of '{}' falls between its layers, which lie {:.3g} um apart",
-                                    species.name, conditions_.microns(spacing)));
+      faults_.push_back(
+          fmt::format("a ramp of '{}' falls between its layers, which lie {:.3g} um apart",
+                      species.name, conditions_.microns(spacing)));
     } else if (length > 0 && length < kLayersPerRamp * spacing) {
       faults_.push_back(fmt::format("the {:.3g} um of '{}' fall between its layers of particles",
                                     conditions_.microns(length), species.name));
@@ -168,9 +172,10 @@ class FaultFinder {
     const double in_wake = species.is_beam() ? std::sqrt(plan_.axis_density / (2 * inertia)) : 0;
     const double in_external = species.feels_external() ? external_.rate(inertia, radius) : 0;
     if (step * std::max(in_wake, in_external) <= kBeamPhasePerStep) return;
-    faults_.push_back(fmt::format("a step of {:.3g} um is too long for the orbits of '{}' in the {}",
-                                  conditions_.microns(step), species.name,
-                                  in_wake > in_external ? "wake" : "external fields"));
+    faults_.push_back(
+        fmt::format("a step of {:.3g} um is too long for the orbits of '{}' in the {}",
+                    conditions_.microns(step), species.name,
+                    in_wake > in_external ? "wake" : "external fields"));
   }
 
   const Conditions& conditions_;

@@ -72,10 +72,11 @@ Chosen<bool> choose_mobility(const Conditions& conditions, int species) {
     return {false, "they hold under a tenth of the plasma's positive charge"};
   const double change = ion_response(conditions) * charge / ions.mass;
   if (change > 1) return {true, "the driver clears them away, or draws them in"};
-  return {change > kMostIonResponse,
-          fmt::format("the driver changes their density by about {:.2g}%, and above {:g}% they must "
-                      "move",
-                      100 * change, 100 * kMostIonResponse)};
+  return {
+      change > kMostIonResponse,
+      fmt::format("the driver changes their density by about {:.2g}%, and above {:g}% they must "
+                  "move",
+                  100 * change, 100 * kMostIonResponse)};
 }
 
 }  // namespace dualwake

@@ -59,16 +59,17 @@ Layers choose_layers(const Conditions& conditions, const Frame& frame) {
       const Pulse& pulse = conditions.plan.pulses[i];
       if (species.test || !starts_inside(deck.lasers[i], pulse, survey)) continue;
       const double spacing = 2 * kPi / pulse.wavenumber / kLayersPerWavelength;
-      at_least(std::ceil(frame.contraction() / per_cell / spacing), 2.5 * pulse.radius,
-               fmt::format("laser '{}' starts inside '{}', whose layers must resolve its wavelength",
-                           deck.lasers[i].name, species.name));
+      at_least(
+          std::ceil(frame.contraction() / per_cell / spacing), 2.5 * pulse.radius,
+          fmt::format("laser '{}' starts inside '{}', whose layers must resolve its wavelength",
+                      deck.lasers[i].name, species.name));
     }
   }
   layers.are_too_few = layers.plasma.value > kMostPlasmaLayers;
   layers.plasma.value = std::min(layers.plasma.value, kMostPlasmaLayers);
   // As it is printed, so that a deck can repeat it.
-  layers.r_max = std::stod(fmt::format("{:.3g}", conditions.microns(layers.r_max))) /
-                 conditions.microns(1);
+  layers.r_max =
+      std::stod(fmt::format("{:.3g}", conditions.microns(layers.r_max))) / conditions.microns(1);
   return layers;
 }
 

@@ -119,14 +119,15 @@ class Planner {
       const std::string text = backward_plane_fault(deck_, laser, *laser.plane);
       if (!text.empty()) fault(key + ".plane", text);
     } else if (laser.plane && !holds_antenna(laser, *laser.plane)) {
-      fault(key + ".plane", "needs open z boundaries, and to lie " + box_range() +
-                                "; the box must hold the next two wavelengths when the pulse passes");
+      fault(key + ".plane",
+            "needs open z boundaries, and to lie " + box_range() +
+                "; the box must hold the next two wavelengths when the pulse passes");
     }
     try {
       const double middle = laser.direction * antenna_length(laser) / 2;
-      plan_.pulses.push_back(known != nullptr
-                                 ? std::move(*known)
-                                 : make_pulse(laser, laser.plane ? *laser.plane + middle : laser.center));
+      plan_.pulses.push_back(
+          known != nullptr ? std::move(*known)
+                           : make_pulse(laser, laser.plane ? *laser.plane + middle : laser.center));
       return true;
     } catch (const InputError& error) {
       fault(key, error.what());

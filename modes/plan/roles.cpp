@@ -33,8 +33,8 @@ std::string why_beam_receiver(const Conditions& conditions, int index) {
   bool takes_outer = false;
   for (int s = 0; s < std::ssize(all); ++s) {
     received += electrons_for(conditions, s, [&](int receiver) { return receiver == index; });
-    for (int level = all[s].charge_state(); all[s].ionizes() && level < std::ssize(all[s].electrons);
-         ++level) {
+    for (int level = all[s].charge_state();
+         all[s].ionizes() && level < std::ssize(all[s].electrons); ++level) {
       takes_outer = takes_outer ||
                     (all[s].electrons[level] == index && level < all[s].element->outer_electrons());
     }
@@ -79,7 +79,8 @@ std::string why_wake_breaks(const Conditions& conditions) {
     // a pulse that focuses itself overshoots.
     const double wake_gamma = pulse.wavenumber * wake.skin_depth / std::numbers::sqrt3;
     if (wake.driving_a0 > 0.75 * 2.75 * std::hypot(1, wake_gamma / 22))
-      return fmt::format("laser '{}' reaches about a0 = {:.2g}, and its wake breaks", name, wake.a0);
+      return fmt::format("laser '{}' reaches about a0 = {:.2g}, and its wake breaks", name,
+                         wake.a0);
     if (wake.power_over_critical > 0.5 && pulse.duration > 2 * kPi * wake.skin_depth)
       return fmt::format("laser '{}' is long and strong enough to modulate itself", name);
   }
@@ -100,8 +101,9 @@ Chosen<Role> role_of_plasma(const Conditions& conditions, int index) {
       conditions.has_bubble ||
       std::ranges::any_of(conditions.wakes, [](const WakeScales& wake) { return wake.a0 > 1.2; });
   if (is_steep && conditions.shortest_fall < 100 * 2 * kPi * conditions.skin_depth()) {
-    return {Role::kSource, fmt::format("the wake can trap it where the density falls, over {:.3g} um",
-                                       conditions.microns(conditions.shortest_fall))};
+    return {Role::kSource,
+            fmt::format("the wake can trap it where the density falls, over {:.3g} um",
+                        conditions.microns(conditions.shortest_fall))};
   }
   if (is_steep && std::ranges::count(conditions.deck.lasers, -1, &Laser::direction) > 0)
     return {Role::kSource, "colliding pulses can put its electrons into the wake"};

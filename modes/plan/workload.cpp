@@ -147,7 +147,8 @@ Workload workload_at(const Deck& deck, const Plan& plan, std::int64_t step) {
       const double count = loaded_between(survey, back, front) / thinning;
       const bool is_beam = holder != s && deck.species[holder].role == Role::kBeam;
       const double trapped = is_beam ? kTrapped * loaded_between(survey, 0, back) / thinning : 0;
-      add_pushed(holder, of_particles * (count + trapped) * (is_beam || !shares_outer ? layers : 1));
+      add_pushed(holder,
+                 of_particles * (count + trapped) * (is_beam || !shares_outer ? layers : 1));
       load.filled_cells =
           std::max(load.filled_cells, (end - back) / thinning * deck.grid.nr * of_rows * count /
                                           std::max(survey.most_particles, 1.0));

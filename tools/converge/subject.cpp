@@ -35,7 +35,8 @@ std::string quoted_key(const std::string& key) {
   const auto first = key.find('.');
   const auto last = key.rfind('.');
   if (first == last) return key;
-  return table_key(key.substr(0, first), key.substr(first + 1, last - first - 1)) + key.substr(last);
+  return table_key(key.substr(0, first), key.substr(first + 1, last - first - 1)) +
+         key.substr(last);
 }
 
 }  // namespace
@@ -126,8 +127,7 @@ double Subject::slack_in_r() const {
 std::vector<Zone> Subject::zones(std::size_t index, const Variant& variant) const {
   const Species& species = deck().species[index];
   std::vector<Zone> all = species.plasma->zones;
-  const bool fills =
-      variant.full_rings && needs_full_rings(deck(), setup_.plan, index);
+  const bool fills = variant.full_rings && needs_full_rings(deck(), setup_.plan, index);
   for (Zone& zone : all) {
     if (fills) zone.count[2] = std::max(zone.count[2], 2 * variant.modes);
     if (variant.more_particles) zone.count[1] *= 2;

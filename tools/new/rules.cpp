@@ -201,12 +201,18 @@ class Rules {
 
   void choose_energy_cut() {
     if (std::ranges::any_of(experiment_.deck.species, &Species::is_beam)) return;
-    // Only what is too slow to keep up with the wake is cut, so that no beam can be hidden. A strong
-    // pulse in a dense plasma makes a beam of any energy above that.
+    // Slower electrons cannot keep up with the wake. No estimate of a beam's energy is safe enough
+    // to raise the cut, but a short plasma lowers it.
     const double wake_gamma = pulse_.wavenumber * wake_.skin_depth;
-    const double cut = std::min(wake_gamma * si::kElectronRestEnergy / si::kMeV, kHighestCut);
-    sheet_.choose({"output", "min_energy"}, fmt::format("{:g} MeV", rounded_down(cut, 2)),
-                  "what counts as beam: electrons that keep up with the wake");
+    const double a0 = wake_.driving_a0;
+    const double gain = std::min(square(a0), std::sqrt(a0)) / (2 * wake_.skin_depth) *
+                        std::min(experiment_.end - experiment_.start, distance_);
+    const double cut = std::min(
+        std::min(wake_gamma, std::max(gain / 10, 1.0)) * si::kElectronRestEnergy / si::kMeV,
+        kHighestCut);
+    sheet_.choose(
+        {"output", "min_energy"}, fmt::format("{:g} MeV", rounded_down(cut, 2)),
+        "what counts as beam: what keeps up with the wake, or a tenth of its gain, or 10 MeV");
   }
 
   Worksheet& sheet_;

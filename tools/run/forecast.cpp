@@ -40,7 +40,7 @@ struct Trial {
     plan.stencils = setup.plan.stencils;
     plan.layout = Layout(deck.grid, plan.dt, planes.mirror_if_any(),
                          setup.plan.layout.radial().has_inertia());
-    plan.surveys = {survey_plasma(deck, deck.species[0], planes.mirrored(), 0)};
+    plan.surveys = survey_plasmas(deck, planes.mirrored(), 0, 1).species;
   }
 
   Deck deck;

@@ -74,7 +74,8 @@ class Resolver {
                          stored_.at(key + "[2]"));
     }
     const auto value = kept(key);
-    const bool is_word = value && std::isalpha(value->front()) != 0 && value != "true" && value != "false";
+    const bool is_word =
+        value && std::isalpha(value->front()) != 0 && value != "true" && value != "false";
     return is_word ? in_quotes(*value) : value;
   }
 
@@ -131,7 +132,8 @@ class Resolver {
     keep("frame.axis_inertia", frame.axis_inertia, [](const auto& text) { return text == "on"; });
     keep("frame.layers_r_max", frame.layers_r_max,
          [&](const std::string& text) { return number(text) / deck_.units.length; });
-    frame.plasma_layers = frame.plasma_layers.value_or(count(kept("frame.plasma_layers").value_or("1")));
+    frame.plasma_layers =
+        frame.plasma_layers.value_or(count(kept("frame.plasma_layers").value_or("1")));
     frame.steep_filter = frame.steep_filter.value_or(kept("frame.steep_filter") != "false");
     if (frame.gamma == 1 && deck_.numerics.axis_inertia == AxisInertia::kAuto) {
       deck_.numerics.axis_inertia =
@@ -187,8 +189,10 @@ class Resolver {
     };
     const Layers& usual = boosted.usual_layers;
     note("courant", false, boosted.plan.dt,
-         {boosted.plan.dt, "plasma runs against the laser there, and sees twice its phase in a step"});
-    note("steep_filter", asked.steep_filter.has_value(), boosted.steep_filter, boosted.usual_filter);
+         {boosted.plan.dt,
+          "plasma runs against the laser there, and sees twice its phase in a step"});
+    note("steep_filter", asked.steep_filter.has_value(), boosted.steep_filter,
+         boosted.usual_filter);
     note("dopant_layers", asked.dopant_layers.has_value(), boosted.dopant_layers, usual.dopant);
     note("plasma_layers", asked.plasma_layers.has_value(), boosted.plasma_layers, usual.plasma);
     if (boosted.plasma_layers == 1) return;
