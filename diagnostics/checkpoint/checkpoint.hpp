@@ -35,6 +35,7 @@ class Checkpoint {
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] std::int64_t step() const { return header_.step; }
+  [[nodiscard]] std::int64_t first_column() const { return header_.first_column; }
   /// Empty on all ranks but the root.
   [[nodiscard]] const Sections& records() const { return records_; }
   void restore(Simulation& simulation) const;

@@ -22,8 +22,10 @@ double length_of(const Vector3& v) {
 /// A boosted frame's macroparticles are so heavy that the random drifts which they get at birth
 /// scatter the laser into a ripple. So the electrons of its wake are born alike in every layer.
 bool is_born_quietly(const Deck& deck, const Species& ions, int charge_state) {
-  return deck.frame.moves() && deck.numerics.loading == Loading::kQuiet && ions.plasma &&
-         charge_state < ions.element->outer_electrons() &&
+  // In a slower frame they are light enough, and more of them sample the drifts better.
+  constexpr double kLeastGamma = 2.5;
+  return deck.frame.gamma() > kLeastGamma && deck.numerics.loading == Loading::kQuiet &&
+         ions.plasma && charge_state < ions.element->outer_electrons() &&
          deck.species[ions.electrons[charge_state]].role != Role::kBeam;
 }
 

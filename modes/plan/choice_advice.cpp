@@ -48,7 +48,7 @@ void advise_on_choices(Adviser& adviser) {
     adviser.warn("numerics.precision", "is \"single\", but " + reason + "; leave it out");
   if (deck.numerics.compensation == Compensation::kBoth) {
     for (std::size_t s = 0; s < deck.species.size(); ++s) {
-      if (grid_heating(conditions, s, deck.numerics.shape, 6) <= kMostHeating) continue;
+      if (grid_heating(conditions, s, deck.numerics.shape, 6) <= harmless_heating(deck)) continue;
       adviser.warn("numerics.compensation",
                    fmt::format("along r doubles the grid's heating of '{}'; leave it out",
                                deck.species[s].name));

@@ -118,16 +118,20 @@ Chosen<int> choose_modes(const Conditions& conditions) {
 
 double grid_heating(const Conditions& conditions, std::size_t species, int shape, int per_cell) {
   // A fit to periodic boxes with quadratic shapes and six particles in a cell, per 1 / omega_p.
-  const double rate = std::min(5e-3, 6e-5 * square(cell_size_of(conditions, species)));
-  constexpr std::array kByShape{10.0, 1.0, 0.08};
+  const double rate = std::min(0.011, 6e-5 * square(cell_size_of(conditions, species)));
+  constexpr std::array kByShape{5.0, 1.0, 0.4};
   const double stay = conditions.stay * std::sqrt(conditions.plan.surveys[species].peak_density);
-  return rate * stay * kByShape.at(shape - 1) * 6 / per_cell;
+  return rate * stay * kByShape.at(shape - 1) * std::pow(6.0 / per_cell, 0.8);
+}
+
+double harmless_heating(const Deck& deck) {
+  return deck.lasers.empty() && std::ranges::none_of(deck.species, has_smooth_field) ? 0.03 : 0.3;
 }
 
 Chosen<int> choose_shape(const Conditions& conditions) {
   for (std::size_t s = 0; s < conditions.deck.species.size(); ++s) {
     const double heating = grid_heating(conditions, s, 2, 6);
-    if (heating <= kMostHeating) continue;
+    if (heating <= harmless_heating(conditions.deck)) continue;
     return {3, fmt::format(
                    "a cell is {:.0f} Debye lengths of '{}', which quadratic shapes would heat "
                    "by about {:.0f}%",
@@ -139,7 +143,7 @@ Chosen<int> choose_shape(const Conditions& conditions) {
 Chosen<Compensation> choose_compensation(const Conditions& conditions) {
   const Deck& deck = conditions.deck;
   for (std::size_t s = 0; s < deck.species.size(); ++s) {
-    if (grid_heating(conditions, s, deck.numerics.shape, 6) > kMostHeating / 3)
+    if (grid_heating(conditions, s, deck.numerics.shape, 6) > harmless_heating(deck) / 2)
       return {Compensation::kAlongZ,
               fmt::format("along r it would heat '{}'", deck.species[s].name)};
   }
@@ -195,7 +199,7 @@ Chosen<std::array<int, 3>> choose_per_cell(const Conditions& conditions, const s
     const Species& species = deck.species[s];
     if (!species.plasma || species.plasma->per_cell_key != key) continue;
     refine(count, [&](int per_cell) {
-      return grid_heating(conditions, s, deck.numerics.shape, per_cell) <= kMostHeating;
+      return grid_heating(conditions, s, deck.numerics.shape, per_cell) <= harmless_heating(deck);
     });
     if (count != usual) reason = "with fewer, the grid would heat this plasma";
     if (species.role != Role::kDopant) continue;

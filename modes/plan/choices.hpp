@@ -35,6 +35,7 @@ inline constexpr double kMostIonResponse = 0.05;
 
 /// The share by which the grid heats a warm plasma while it is in the box.
 double grid_heating(const Conditions& conditions, std::size_t species, int shape, int per_cell);
-inline constexpr double kMostHeating = 0.03;
+/// More is harmless where a driver gives the plasma far more energy than its heat.
+double harmless_heating(const Deck& deck);
 
 }  // namespace dualwake

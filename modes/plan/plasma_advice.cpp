@@ -15,15 +15,17 @@ void check_lattice(Adviser& adviser, std::size_t index, const Plasma& plasma) {
   const std::string key = "species." + species.name;
   const auto around = [](const Zone& zone) { return zone.count[2]; };
   const int per_ring = around(std::ranges::min(plasma.zones, {}, around));
-  if (modes > 1 && per_ring < 2 * modes && needs_full_rings(adviser.deck, adviser.plan, index)) {
-    adviser.warn(key + ".per_cell",
-                 fmt::format("{} particles per ring are fewer than 2 x modes, so the "
-                             "modes alias into each other; use at least {}",
-                             per_ring, 2 * modes));
+  const int fewest = adviser.deck.numerics.loading == Loading::kQuiet ? modes : 2 * modes;
+  if (modes > 1 && per_ring < fewest && needs_full_rings(adviser.deck, adviser.plan, index)) {
+    adviser.warn(
+        plasma.per_cell_key,
+        fmt::format("{} particles per ring are too few for {} modes, which alias into each "
+                    "other; use {}, or leave it out",
+                    per_ring, modes, 2 * modes));
   }
   if (adviser.deck.numerics.shape == 1 && plasma.zone_of(adviser.deck.grid, 0).count[1] == 1 &&
       modes > 1) {
-    adviser.warn(key + ".per_cell",
+    adviser.warn(plasma.per_cell_key,
                  "with linear shapes, one ring per cell gives wrong currents next to the axis; use "
                  "two, or shape = 2");
   }
@@ -38,7 +40,7 @@ void check_heating(Adviser& adviser, std::size_t index, const Plasma& plasma) {
   const Deck& deck = adviser.deck;
   const double heating =
       grid_heating(adviser.conditions, index, deck.numerics.shape, plasma.most_per_cell());
-  if (heating <= 2 * kMostHeating) return;
+  if (heating <= 2 * harmless_heating(deck)) return;
   const double debye =
       std::ranges::max(plasma.thermal_u) / std::sqrt(adviser.plan.surveys[index].peak_density);
   const std::string key = "species." + deck.species[index].name;

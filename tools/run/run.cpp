@@ -41,6 +41,14 @@ Checkpoint find_restart(const Setup& setup, const fs::path& directory, const Com
                                         fmt::format("is step {}, before the checkpoint at step {}",
                                                     setup.plan.steps, checkpoint.step())));
   }
+  // Version 0.1 did not store a frame's step, but where its window was tells.
+  if (checkpoint.first_column() !=
+      computed_plan(setup.plan).layout.columns(checkpoint.step()).begin) {
+    throw InputError(setup.deck.message(
+        "solver.axis_inertia",
+        "gives the frame another step than the checkpoint was written with; set it as it was when "
+        "the run began, or leave it out if it was"));
+  }
   return checkpoint;
 }
 
