@@ -29,7 +29,7 @@ class Experiment:
     def __init__(self, seed):
         dice = self.dice = Dice(seed, "physics")
         self.deck, self.mobile, self.ions = {}, [], []
-        self.gamma = dice.pick(None, None, None, None, 1.2, 1.5, 2, 2, 3, "auto", "auto")
+        self.gamma = dice.pick(*5 * [None], dice.pick(1.2, 1.5), 2, 2, 3, 3, 4, *3 * ["auto"])
         # "auto" must also cope with what no frame can run.
         self.is_long = self.gamma == "auto" and dice.chance(0.8)
         self.boosts = self.is_long or self.gamma not in (None, "auto")
@@ -58,13 +58,15 @@ class Experiment:
         nr = dice.randint(8, 12 if self.boosts else 16)
         self.add("grid", z_min=um(self.back), z_max=um(self.front), r_max=um(self.radius))
         self.add("grid", modes=self.modes, **dice.pick({"nz": self.nz}, {"dz": um(DZ)}))
-        self.row = self.radius / nr
-        if dice.chance(0.35):
-            axis = round(self.row * dice.between(0.88, 0.99), 3)
-            self.add("grid", nr=nr + 3, dr_axis=um(axis * nr / (nr + 3)))
-            self.add("grid", r_fine=dice.maybe(0.5, um(3 * axis)))
+        if dice.chance(0.75 if self.boosts else 0.35):
+            # Rows that limit a frame's step, and hardly the laboratory's.
+            axis = dice.between(*{2: (0.15, 0.2), 3: (0.19, 0.3)}.get(self.gamma, (0.24, 0.38)))
+            even, growth = dice.pick(4, 6), dice.between(0.08, 0.11)
+            growing = (math.sqrt(1 + 2 * growth * (self.radius / axis - even)) - 1) / growth
+            self.add("grid", nr=even + math.ceil(growing), dr_axis=um(axis))
+            self.add("grid", r_fine=um(even * axis) if even > 4 else None)
         else:
-            self.add("grid", **dice.pick({"nr": nr}, {"dr": um(self.row * 1.001)}))
+            self.add("grid", **dice.pick({"nr": nr}, {"dr": um(1.001 * self.radius / nr)}))
         courant = dice.maybe(0.25, 0.4, 0.5)
         self.steps = round(self.path / DZ / (courant or 0.6))
         end = dice.pick({"end": um(self.path)}, {"end": um(self.path)}, {"steps": self.steps})
@@ -75,7 +77,7 @@ class Experiment:
         kind = "moving" if self.boosts else dice.pick("moving", "moving", "standing", "periodic")
         self.periodic, self.speed, self.start = kind == "periodic", 0, 0
         if kind == "moving":
-            self.speed = dice.maybe(0.25, 0.99, 0.97 if self.boosts else 0.6) or 1
+            self.speed = dice.maybe(0.25, 0.99, 0.98 if self.boosts else 0.6) or 1
             self.start = dice.maybe(0.25, dice.between(0.5, 4)) or 0
             self.add("window", speed=self.speed, start=um(self.start) if self.start else None)
         self.add("boundaries", z="periodic" if self.periodic else None)
@@ -276,7 +278,7 @@ class Experiment:
         dice = self.dice
         particle, test = dice.pick(*4 * ["electron"], "positron", "proton"), dice.maybe(0.2, True)
         # A frame holds a bunch with a field only if that nearly keeps up with the window.
-        gamma = dice.decades(15 if self.boosts and not test else 1.5, 2000)
+        gamma = dice.decades(50 if self.boosts and not test else 1.5, 2000)
         energy = (gamma - 1) * (938.3 if particle == "proton" else 0.511)
         z, sigma_z = self.inside(0.3, 0.55), self.length * dice.between(0.04, 0.08)
         size, emittance = dice.between(0.7, 1.4), dice.decades(0.05, 1)
@@ -310,7 +312,7 @@ class Experiment:
     def listed(self):
         dice = self.dice
         test = dice.maybe(0.65, True)
-        slowest = 15 if self.boosts and not test else 0.1
+        slowest = 50 if self.boosts and not test else 0.1
         particles = [
             {
                 "x": um(dice.between(-2, 2)),

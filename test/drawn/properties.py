@@ -15,8 +15,8 @@ from scipy import constants
 
 from harness import box, datasets
 
-# Single precision's rounding, after some hundred steps of a driven plasma.
-GROWN_ROUNDING = 1e-3
+# After some hundred steps of a driven plasma.
+GROWN_ROUNDING = {"single": 1e-3, "double": 1e-9}
 
 
 def repeat(trial, seed):
@@ -65,10 +65,10 @@ def extend(trial, seed):
 
 
 def pushes_alike(report, drawn):
-    """Work and radiation make the push double, which for a beam it is anyway."""
+    """Work and radiation give a species the push of a beam, which rounds otherwise."""
     asking = [key.split(".")[1] for key in drawn.requests if key.endswith((".work", ".radiation"))]
     roles = {setting(report, drawn.deck, f"species.{name}.role") for name in asking}
-    return roles <= {"beam"} or setting(report, drawn.deck, "numerics.precision") == "double"
+    return roles <= {"beam"}
 
 
 def last_state(folder, steps):
@@ -97,17 +97,17 @@ def require_same_state(ours, theirs):
             require(not found, f"with the outputs, {species}/{name} {found}")
 
 
-def require_same_fields(ours, theirs):
+def require_same_fields(ours, theirs, tolerance):
     def as_electric(fields):
         return np.array([v * (constants.c if "/B/" in n else 1) for n, v in sorted(fields.items())])
 
-    found = difference(as_electric(ours[0]), as_electric(theirs[0]), GROWN_ROUNDING)
+    found = difference(as_electric(ours[0]), as_electric(theirs[0]), tolerance)
     require(not found, f"with the outputs, the field {found}")
     energies = [
         [value for name, value in sorted(state[1].items()) if name.endswith("kinetic_energy_J")]
         for state in (ours, theirs)
     ]
-    found = difference(*energies, GROWN_ROUNDING)
+    found = difference(*energies, tolerance)
     require(not found, f"with the outputs, the kinetic energy {found}")
 
 
@@ -124,7 +124,11 @@ def outputs(trial, seed):
         require(before == after, f"the outputs change the choice of {key} from {before} to {after}")
     ours = last_state(trial.finish(asked, "asked"), report["steps"])
     theirs = last_state(trial.finish(plain, "plain"), report["steps"])
-    (require_same_state if pushes_alike(report, drawn) else require_same_fields)(ours, theirs)
+    if pushes_alike(report, drawn):
+        require_same_state(ours, theirs)
+    else:
+        precision = setting(report, plain, "numerics.precision")
+        require_same_fields(ours, theirs, GROWN_ROUNDING[precision])
 
 
 def forecasts_are_bounds(trial):

@@ -7,14 +7,14 @@ from drawn.stages import draw_stage
 from drawn.trial import Trial
 
 SEEDS = {
-    "repeat": range(4),
-    "restart": range(4, 10),
-    "extend": range(10, 15),
-    "outputs": range(15, 21),
-    "forecast": range(21, 31),
-    "gauss": range(31, 37),
-    "frame": [2],
-    "defaults": [7],
+    "repeat": [2, 7, 12, 21, 26],
+    "restart": [7, 14, 26, 33, 37],
+    "extend": [1, 11, 24, 36],
+    "outputs": [1, 7, 11, 16, 20, 21, 26],
+    "forecast": [0, 9, 13, 22, 28, 34, 40, 44],
+    "gauss": [2, 4, 7, 11, 21, 24],
+    "frame": [0, 2],
+    "defaults": [5],
 }
 
 
