@@ -142,7 +142,6 @@ void Loader<Real>::load_tile(int species, Range lattice, std::int64_t step,
               loaded_per_cell(deck_, kind, plasma.zone_of(grid, ring.row), planes.mirrored());
   }
   std::vector<RingPoint> points;
-  const double lattice_draw = random_.uniform(make_id(0, species), Draw::kRingAngle)[0];
 
   const auto load_ring = [&](const Ring& ring, const Zone& zone, bool halved, std::int64_t cell,
                              int layer) {
@@ -162,13 +161,8 @@ void Loader<Real>::load_tile(int species, Range lattice, std::int64_t step,
                                  first_serial(grid, plasma, cell, ring.row) +
                                  std::uint64_t{1} * (layer * per_row + ring.index) * per_ring;
     const RingIndex index{cell * per_z + layer, ring.row * per_row + ring.index};
-    if (deck_.numerics.loading == Loading::kQuiet) {
-      place_quiet_ring(ring.radius, per_ring, halved, index, lattice_draw, points);
-    } else {
-      place_plain_ring(deck_, ring.radius, zone, halved ? planes.mirror_if_any() : std::nullopt,
-                       index, random_.uniform(make_id(serial, species), Draw::kRingAngle)[0],
-                       points);
-    }
+    place_ring(deck_, {ring.radius, index, make_id(serial, species)}, zone,
+               halved ? planes.mirror_if_any() : std::nullopt, points);
     for (std::size_t k = 0; k < points.size(); ++k) {
       const auto& [point, share] = points[k];
       Birth birth{.id = make_id(serial + k, species), .weight = share * weight};

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/particles/particle_array.hpp"
+#include "core/support/random.hpp"
+
 namespace dualwake {
 namespace {
 
@@ -34,7 +37,19 @@ void place_in_spokes(double radius, int count, bool astride, Mirror mirror, doub
 /// Spokes of four would alias a strong laser's third harmonic in theta into mode 1, so such rings
 /// lie astride the mirror and in it by turns.
 bool spokes_take_turns(const Deck& deck, const Zone& zone) {
-  return deck.numerics.loading == Loading::kPlain && zone.count[2] == 4 && deck.grid.modes > 1;
+  return zone.count[2] == 4 && deck.grid.modes > 1;
+}
+
+void place_on_spiral(double radius, int count, int loaded, RingIndex index, double draw,
+                     std::vector<RingPoint>& points) {
+  // Turns by the golden section of the particles' spacing put what a ring lacks of being round at
+  // short waves along z, which the filter removes. A pair lacks so much that only the shortest do.
+  constexpr double kGoldenSection = 2 - std::numbers::phi;
+  const double per_layer = loaded == 2 ? 0.5 : kGoldenSection;
+  const double spacings = per_layer * static_cast<double>(index.layer) +
+                          (std::numbers::sqrt2 - 1) * index.radial + draw;
+  place_evenly(radius, loaded, (spacings - std::floor(spacings)) / loaded, points);
+  for (RingPoint& point : points) point.particles = 1.0 * count / loaded;
 }
 
 }  // namespace
@@ -58,25 +73,22 @@ double loaded_per_cell(const Deck& deck, const Species& species, const Zone& zon
   return per_z * per_row * (half + (spokes_take_turns(deck, zone) ? 0.5 : 0));
 }
 
-void place_quiet_ring(double radius, int count, bool halved, RingIndex index, double draw,
-                      std::vector<RingPoint>& points) {
-  const int loaded = halved ? (count + 1) / 2 : count;
-  // Turns by the golden section of the particles' spacing put what a ring lacks of being round at
-  // short waves along z, which the filter removes. A pair lacks so much that only the shortest do.
-  constexpr double kGoldenSection = 2 - std::numbers::phi;
-  const double per_layer = loaded == 2 ? 0.5 : kGoldenSection;
-  const double spacings = per_layer * static_cast<double>(index.layer) +
-                          (std::numbers::sqrt2 - 1) * index.radial + draw;
-  place_evenly(radius, loaded, (spacings - std::floor(spacings)) / loaded, points);
-  for (RingPoint& point : points) point.particles = 1.0 * count / loaded;
-}
-
-void place_plain_ring(const Deck& deck, double radius, const Zone& zone,
-                      std::optional<Mirror> halved, RingIndex index, double draw,
-                      std::vector<RingPoint>& points) {
-  if (!halved) return place_evenly(radius, zone.count[2], draw, points);
-  const bool astride = !spokes_take_turns(deck, zone) || (index.layer + index.radial) % 2 == 0;
-  place_in_spokes(radius, zone.count[2], astride, *halved, draw, points);
+void place_ring(const Deck& deck, const RingSite& site, const Zone& zone,
+                std::optional<Mirror> halved, std::vector<RingPoint>& points) {
+  const int count = zone.count[2];
+  const Random random(deck.numerics.seed);
+  const bool takes_turns = halved && spokes_take_turns(deck, zone);
+  // Half of a ring of four is too few for a spiral.
+  if (deck.numerics.loading == Loading::kQuiet && !takes_turns) {
+    const double draw =
+        random.uniform(make_id(0, loading_species(site.first_id)), Draw::kRingAngle)[0];
+    return place_on_spiral(site.radius, count, halved ? (count + 1) / 2 : count, site.index, draw,
+                           points);
+  }
+  const double draw = random.uniform(site.first_id, Draw::kRingAngle)[0];
+  if (!halved) return place_evenly(site.radius, count, draw, points);
+  const bool astride = !takes_turns || (site.index.layer + site.index.radial) % 2 == 0;
+  place_in_spokes(site.radius, count, astride, *halved, draw, points);
 }
 
 }  // namespace dualwake

@@ -34,17 +34,18 @@ struct RingPoint {
   double particles = 1;  ///< of the whole ring that it stands for
 };
 
-/// Spaces a ring's particles evenly, turned against the rings next to it so that together they fill
-/// all angles. Spokes would alias into the modes, and trap a beam from a few azimuths only. `draw`
-/// turns the whole lattice.
-void place_quiet_ring(double radius, int count, bool halved, RingIndex index, double draw,
-                      std::vector<RingPoint>& points);
+struct RingSite {
+  double radius = 0;
+  RingIndex index;
+  std::uint64_t first_id = 0;
+};
 
-/// numerics.loading = "plain": whole rings at random angles, and half rings in spokes. `draw` is
-/// the ring's own.
-void place_plain_ring(const Deck& deck, double radius, const Zone& zone,
-                      std::optional<Mirror> halved, RingIndex index, double draw,
-                      std::vector<RingPoint>& points);
+/// Spaces a ring's particles evenly. It is turned against the rings next to it, so that together
+/// they fill all angles: spokes would alias into the modes, and trap a beam from a few azimuths
+/// only. With numerics.loading = "plain", whole rings lie at random angles, and half rings in
+/// spokes.
+void place_ring(const Deck& deck, const RingSite& site, const Zone& zone,
+                std::optional<Mirror> halved, std::vector<RingPoint>& points);
 
 /// The first serial number of a cell's whole rings.
 inline std::uint64_t first_serial(const Grid& grid, const Plasma& plasma, std::int64_t cell,

@@ -141,14 +141,15 @@ class FaultFinder {
     // A layer at a sharp edge to vacuum gets just its share of charge.
     for (const Ramp& ramp : ramps_of(survey.along_axis, survey.slice))
       shortest = ramp.is_edge ? shortest : std::min(shortest, ramp.length);
-    const double fall = conditions_.shortest_fall;
-    if (species.role == Role::kSource && fall < kCellsPerTrappingFall * frame_.contraction())
-      shortest = std::min(shortest, fall * kLayersPerRamp / kCellsPerTrappingFall);
     const double length = survey.filled_length();
     if (shortest < kLayersPerRamp * spacing) {
       faults_.push_back(
-          fmt::format("a ramp of '{}' falls between its layers, which lie {:.3g} um apart",
-                      species.name, conditions_.microns(spacing)));
+          fmt::format("the {:.3g} um ramp of '{}' falls between its layers of particles",
+                      conditions_.microns(shortest), species.name));
+    } else if (species.role == Role::kSource &&
+               conditions_.shortest_fall < kCellsPerTrappingFall * spacing) {
+      faults_.push_back(fmt::format("too few cells lie in the {:.3g} um fall that traps '{}'",
+                                    conditions_.microns(conditions_.shortest_fall), species.name));
     } else if (length > 0 && length < kLayersPerRamp * spacing) {
       faults_.push_back(fmt::format("the {:.3g} um of '{}' fall between its layers of particles",
                                     conditions_.microns(length), species.name));

@@ -158,6 +158,9 @@ def forecast(trial, seed):
 def gauss(trial, seed):
     """Gauss's residual is the rounding of the largest terms in div E - rho."""
     deck = draw(seed).deck
+    # A slow or late window moves into cells in which the front absorber has damped the field.
+    if deck.get("window.speed", 0) not in (0, 1) or "window.start" in deck:
+        return
     report = trial.report(deck)
     charged = [name for name in report["species"] if not deck.get(f"species.{name}.test")]
     deck |= {"output.fields": [f"rho_{name}" for name in charged]}

@@ -20,7 +20,7 @@ def only_warning(bench, deck):
 def with_bunch(**shape):
     bunch = {"charge": "100 pC", "energy": "2 GeV", "sigma_r": "2 um", "sigma_z": "3 um", "z": 0}
     beam = {"particle": "electron", "bunch": bunch | shape}
-    return box(-20, 20, 30, 160, 120) | WINDOW | {"time.end": "1 mm", "species.b": beam}
+    return box(-20, 20, 30, 160, 120, modes=2) | WINDOW | {"time.end": "1 mm", "species.b": beam}
 
 
 @pytest.mark.parametrize(
@@ -42,6 +42,8 @@ def test_a_bunch_that_the_grid_cannot_hold_is_told_what_it_needs(bench, shape, k
     assert check(bench, with_bunch(**shape) | {f"grid.{key}": needed})["warnings"] == []
     if key == "modes":
         assert only_warning(bench, with_bunch(**shape) | {"grid.modes": needed - 1})
+        left_alone = check(bench, with_bunch(**shape) | {"grid.modes": None})
+        assert (left_alone["modes"], left_alone["warnings"]) == (needed, [])
 
 
 def test_a_bunch_from_a_file_gets_the_same_advice(bench):
@@ -71,9 +73,9 @@ def test_the_radius_that_a_warning_asks_for_is_enough(bench, waist):
 def test_a_short_debye_length_matters_only_to_a_plasma_that_stays(bench):
     deck = box(0, 32, 16, 32, 16) | {"time.end": "1 mm"}
     deck |= electrons(4e18, [1, 1, 4], thermal_u=0.014)
-    cell = float(re.search(r"use cells under (\S+) um", only_warning(bench, deck))[1])
-    assert check(bench, deck | box(0, 32 * cell, 16 * cell, 32, 16))["warnings"] == []
-    assert check(bench, deck | WINDOW)["warnings"] == []
+    assert "the Debye length is 0.037 um" in only_warning(bench, deck)
+    assert check(bench, deck | box(0, 0.64, 0.32, 32, 16))["warnings"] == []
+    assert check(bench, deck | WINDOW | {"species.plasma.per_cell": None})["warnings"] == []
 
 
 def test_a_twisted_laser_does_not_split_the_work(bench):
@@ -89,13 +91,14 @@ def test_a_twisted_laser_does_not_split_the_work(bench):
     [
         ({}, True),
         ({"grid.modes": 3}, False),
+        ({"grid.modes": None}, False),
         ({"laser.drive.a0": 0.5}, False),
         ({"laser.drive.polarization": "left"}, False),
-        ({"species.plasma.work": False}, False),
+        ({"species.plasma.work": False}, True),
     ],
 )
 def test_w_dla_in_a_strong_linear_pulse_needs_three_modes(bench, change, warned):
-    deck = box(-20, 0, 18, 500, 45) | {"time.steps": 1} | laser(2, 6, 10, -10)
+    deck = box(-20, 0, 18, 500, 45, modes=2) | {"time.steps": 1} | laser(2, 6, 10, -10)
     warnings = check(bench, deck | electrons(1e18, [1, 1, 6], work=True) | change)["warnings"]
     assert ["Set modes = 3" in text for text in warnings] == [True] * warned
 
@@ -112,7 +115,7 @@ def test_rows_too_coarse_for_the_sheath_of_a_trapped_beam(bench):
     warning = only_warning(bench, deck)
     assert "sheath" in warning and "3.7 rows per skin depth" in warning
     assert check(bench, deck | proposed_rows(warning))["warnings"] == []
-    assert check(bench, deck | {"species.plasma.work": False})["warnings"] == []
+    assert check(bench, deck | {"laser.drive.a0": 1})["warnings"] == []
 
 
 def test_rows_too_coarse_for_the_birthplace_of_a_beam(bench):
@@ -125,6 +128,7 @@ def test_rows_too_coarse_for_the_birthplace_of_a_beam(bench):
 
 def test_rows_too_coarse_for_a_bunch_that_its_bubble_focuses(bench):
     deck = with_bunch(charge="500 pC", emittance="0.05 um") | electrons(5e17, [1, 1, 4])
+    deck["species.ions"] = {"element": "H", "charge_state": 1, "density": "5e17 cm^-3"}
     warning = only_warning(bench, deck)
     # The matched size is sqrt(emittance / k_beta gamma), with k_beta = k_p / sqrt(2 gamma).
     matched = (0.05 * 7.515 * (2 / 3915) ** 0.5) ** 0.5

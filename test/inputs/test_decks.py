@@ -132,7 +132,7 @@ def test_check_works_out_the_figures_of_the_paper():
         pulse["power_TW"] / (0.0174 * 10.83**2), rel=3e-4
     )
     [warning] = checked["warnings"]
-    assert "2 are too few for W_DLA" in warning
+    assert "W_DLA can be a third too high" in warning
 
 
 @pytest.mark.parametrize(
@@ -141,7 +141,7 @@ def test_check_works_out_the_figures_of_the_paper():
         ("laser.drive.center=-1um", "clipped"),
         ("grid.r_max=8um", "under 3 waists"),
         ("grid.nz=120", "10 cells per wavelength"),
-        ("species.gas.per_cell=[1,1,3]", "fewer than 2 x modes"),
+        ("species.gas.per_cell=[1,1,1]", "alias into each other"),
         ("profile.cell.z=[5um,9um]", "never reaches"),
         ("species.gas.density=1e21/cc", "skin depth"),
     ],

@@ -105,7 +105,7 @@ def test_the_resolved_deck_a_restart_and_a_scan_give_the_same_bits(bench):
     assert bits(bench.run(LAB, "--restart")) == bits(whole)
 
     # A table for the ions, as `converge` adds one, must not renumber the species.
-    other = bench.write(LAB | {"gas.jet.mix.He": "rest", "species.jet_N.per_cell": [1, 1, 4]})
+    other = bench.write(LAB | {"gas.jet.mix.He": "rest", "species.jet_N.per_cell": [1, 1, 6]})
     call("scan", other, "--vary", "gas.jet.mix.N2=0,0.02", "--jobs", 1, "-o", bench.folder / "scan")
     pure, doped = (dualwake.Run(bench.folder / f"scan/point000{i}") for i in range(2))
     assert pure.summary["beams"]["beam"]["charge_pC"] == 0

@@ -102,6 +102,8 @@ def test_the_share_beyond_the_modes_is_reported(bench):
         | AT_START
         | laser(1, 4, 10, 0, profile="laguerre-gauss", azimuthal_index=1)
     )
+    assert checked(bench, deck)["energy_share_beyond_modes"] == pytest.approx(0, abs=1e-12)
+    deck["grid.modes"] = 2
     assert "cannot carry 50% of the energy" in bench.attempt(deck, status=2).stderr
     elliptic = deck | {"laser.drive.polarization": "right"}
     assert checked(bench, elliptic)["energy_share_beyond_modes"] == pytest.approx(0, abs=1e-12)

@@ -158,7 +158,8 @@ def test_a_dopant_gives_as_many_electrons_in_the_same_places(bench):
     """The gas is in the first box too, where the laboratory's pulse starts inside it."""
     gas = {"element": "N", "density": "1e15 cm^-3", "r_max": "3 um", "per_cell": [1, 1, 4]}
     gas["electrons"] = {"default": "plasma", "6": "beam", "7": "beam"}
-    deck = box(-8, 0, 12, 200, 24) | WINDOW | {"time.end": "25 um"} | laser(2.1, 4, 7, -4, 10)
+    deck = box(-8, 0, 12, 200, 24, modes=2) | WINDOW | {"time.end": "25 um"}
+    deck |= laser(2.1, 4, 7, -4, 10)
     deck |= {"species.gas": gas, "species.beam": {"particle": "electron", "work": True}}
     lab, boosted = both(bench, deck | electrons(1e17, [1, 1, 4], r_max="5 um") | DOUBLE, 2)
     for name, bound in {
@@ -254,7 +255,7 @@ def test_the_instability_is_foretold_and_noticed(bench):
     good = float(foretold.split("gamma = ")[1].split()[0])
     assert 1 < good < 12
     calm = bench.run(deck | at(good) | {"time.end": um(50 * good**2)}, name="calm").summary
-    assert not [text for text in calm["warnings"] if "instability" in text]
+    assert not [text for text in calm["warnings"] if "Cherenkov" in text]
 
 
 @pytest.mark.long

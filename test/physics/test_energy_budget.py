@@ -53,7 +53,7 @@ def warned_step(run, cause):
 def test_grid_heating_is_foretold_and_reported_with_its_step(bench):
     deck = box(0, 32, 16, 32, 16, modes=1) | CLOSED | ROWS | {"time.end": "400 um"}
     run = bench.run(deck | electrons(4e18, [1, 1, 2], thermal_u=0.014))
-    assert "the Debye length is 0.037 um, 1/27 of a cell" in run.summary["warnings"][0]
+    assert "the Debye length is 0.037 um, so the grid will heat" in run.summary["warnings"][0]
     history = run.history
     # In a closed box the residual is the rise of the total.
     rise = history["total_energy_J"] / history["total_energy_J"][0] - 1

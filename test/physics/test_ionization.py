@@ -23,12 +23,12 @@ def gas(symbol, per_cell, r_max, **more):
 def test_hydrogen_in_a_constant_field(bench, report, courant, steps):
     """A circular wave has a constant |E|. This one is so long that the grid does not smooth it."""
     a0 = np.sqrt(2) * 25.71e9 / field_of(1, 1000)
-    deck = box(-400, 400, 4000, 160, 8) | WALL | slab(-5, 5) | gas("H", [4, 16, 512], "1000 um")
+    deck = box(-400, 400, 4000, 160, 8) | WALL | slab(-10, 10) | gas("H", [4, 32, 512], "1000 um")
     deck |= laser(a0, 1e6, 60000, 0, wavelength="1 mm", envelope="gaussian", polarization="left")
     run = bench.run(deck | {"time": {"steps": steps, "courant": courant}, "output.fields": []})
     freed = particles(run, "freed")
     quarter = np.floor(np.arctan2(freed["y_birth"], freed["x_birth"]) / (np.pi / 2)).astype(int) % 4
-    share = np.bincount(quarter) / (2 * 2 * 4 * 16 * 512 / 4)
+    share = np.bincount(quarter) / (4 * 2 * 4 * 32 * 512 / 4)
     rates = -np.log(1 - share) / run.time_s()
     # Each quarter is a sample of its own, so their mean is twice as exact.
     assert report("hydrogen.rate", rates.mean()) == pytest.approx(5.41e12, rel=0.008)

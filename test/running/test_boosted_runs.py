@@ -117,7 +117,7 @@ SLOW = {"charge": "1 pC", "energy": "0.3 MeV", "sigma_r": "1 um", "sigma_z": "1 
     [
         ({"window": None}, "window.speed must be above 0.866"),
         ({"window": None, "boundaries.z": "periodic"}, "periodic"),
-        ({"species.slow": {"particle": "electron", "bunch": SLOW}}, "'slow' does not keep up"),
+        ({"species.slow": {"particle": "electron", "bunch": SLOW}}, "'slow' is too much slower"),
         ({"frame.gamma": 0.5}, "frame.gamma"),
         ({"frame.gamma": "fast"}, "auto"),
     ],

@@ -44,7 +44,7 @@ def test_a_disk_that_is_too_small_is_warned_of(bench):
 
 def test_plasma_and_fields_rest_until_a_pulse_arrives(bench):
     """A listed particle's field may be as weak as it likes, so with one, all is advanced."""
-    deck = box(0, 32, 6, 384, 12) | slab(4, 32) | laser(1, 2, 5, -3, 4, plane="1 um")
+    deck = box(0, 32, 6, 384, 12, modes=2) | slab(4, 32) | laser(1, 2, 5, -3, 4, plane="1 um")
     deck |= electrons(1e19, [1, 1, 4], profile="slab") | {"time.end": "18 um"}
     deck |= {"output.species": ["plasma"]}
     spared = bench.run(deck)

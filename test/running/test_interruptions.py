@@ -124,7 +124,7 @@ def the_message(done):
     return message
 
 
-GROWING = SMALL | {"output.every": 50}
+GROWING = SMALL | {"output.every": 50, "grid.modes": 2}
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

@@ -113,15 +113,20 @@ def test_half_rings_give_the_wake_of_whole_ones(bench, report, modes, per_ring, 
     deck |= {"species.plasma.per_cell": [1, 1, per_ring], "output.species": ["plasma"]}
     deck |= {"grid.modes": modes}
     mirrored, whole = bench.run(deck), bench.run(deck | NONE, name="whole")
-    other_seed = bench.run(deck | NONE | {"numerics.seed": 1}, name="seed")
+    sparse, dense = (
+        bench.run(deck | NONE | {"species.plasma.per_cell": [1, 1, count]}, name=f"ring{count}")
+        for count in (int(loaded), 48)
+    )
     assert mirrored.summary["particle_steps"] / whole.summary["particle_steps"] == pytest.approx(
         loaded / per_ring, rel=1e-3
     )
     assert mirrored.summary["gauss_residual"] < 1e-12
-    noise, change = (
-        distance(run.fields()["E/z"][0], whole.fields()["E/z"][0]) for run in (other_seed, mirrored)
+    # A half ring is as good as a whole one of as many particles, or better.
+    half, as_many = (
+        distance(run.fields()["E/z"][0], dense.fields()["E/z"][0]) for run in (mirrored, sparse)
     )
-    assert report("mirror.wake", change / noise) < 1.5
+    assert report("mirror.wake", half / as_many) < 1.1
+    assert half < 0.04
     # The particles lie on both sides of the plane, and at both of its ends.
     found = particles(mirrored, "plasma", 0)
     azimuth = np.angle(found["position/x"] + 1j * found["position/y"]) - np.radians(20)

@@ -81,7 +81,7 @@ def test_what_the_user_gives_is_kept_and_built_on():
     assert done.stderr == ""
     assert (deck["grid"]["r_max"], deck["output"]["every"]) == ("0.04mm", 500)
     assert deck["laser"][name]["polarization"] == "left"
-    assert (deck["grid"]["modes"], deck["gas"]["jet"]["per_cell"]) == (2, [1, 1, 4])
+    assert "modes" not in deck["grid"] and "numerics" not in deck
     assert deck["grid"]["z_max"] == "50 um"
     assert microns(deck["time"]["end"]) + microns(deck["grid"]["z_min"]) == pytest.approx(
         400, abs=1

@@ -16,7 +16,7 @@ from theory import cos2_length_um
 
 pytestmark = pytest.mark.filterwarnings("ignore::dualwake.ProgramWarning")
 
-SHORT = SMALL | {"time.steps": 20}
+SHORT = SMALL | {"time.steps": 20, "grid.modes": 2}
 
 
 @pytest.fixture(autouse=True)
