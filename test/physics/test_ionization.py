@@ -23,7 +23,7 @@ def gas(symbol, per_cell, r_max, **more):
 def test_hydrogen_in_a_constant_field(bench, report, courant, steps):
     """A circular wave has a constant |E|. This one is so long that the grid does not smooth it."""
     a0 = np.sqrt(2) * 25.71e9 / field_of(1, 1000)
-    deck = box(-400, 400, 4000, 160, 8) | WALL | slab(-10, 10) | gas("H", [4, 32, 512], "1000 um")
+    deck = box(-400, 400, 4000, 160, 8) | WALL | slab(-9.9, 9.9) | gas("H", [4, 32, 512], "1000 um")
     deck |= laser(a0, 1e6, 60000, 0, wavelength="1 mm", envelope="gaussian", polarization="left")
     run = bench.run(deck | {"time": {"steps": steps, "courant": courant}, "output.fields": []})
     freed = particles(run, "freed")

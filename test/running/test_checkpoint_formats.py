@@ -1,5 +1,6 @@
 """Checkpoints of earlier releases go on, and those of later ones are refused."""
 
+import json
 import shutil
 import struct
 import zlib
@@ -118,3 +119,18 @@ def test_a_section_of_a_later_release_is_refused(bench, array, name):
     assert f"section '{name}'" in message and "step00000006.h5" in message
     assert "damaged" not in message
     assert dualwake.Run(run.folder).summary["status"] == "done"
+
+
+def test_a_boosted_checkpoint_of_version_0_1_goes_on_with_its_own_step(bench):
+    """It was written while the antenna shone, and holds the laboratory's axis_inertia, which is not
+    the frame's. The archive also has the figures of that version's unbroken run."""
+    folder = bench.folder / "old"
+    shutil.unpack_archive(DATA / "boosted2.tar.xz", folder)
+    deck, unbroken = (folder / "users.toml").read_text(), (folder / "unbroken.json").read_text()
+    refused = bench.attempt(deck, "--restart", "--set=solver.axis_inertia=on", name="old", status=2)
+    assert "solver.axis_inertia" in refused.stderr
+    summary, expected = bench.run(deck, "--restart", name="old").summary, json.loads(unbroken)
+    for key in ("steps", "courant"):
+        assert summary["frame"][key] == expected["frame"][key]
+    for key in ("charge_pC", "mean_energy_MeV", "work_dla_MeV"):
+        assert summary["beams"]["beam"][key] == pytest.approx(expected["beams"]["beam"][key], 2e-3)

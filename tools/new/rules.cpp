@@ -16,7 +16,7 @@ namespace {
 constexpr double kCellsPerWavelength = 20;
 constexpr double kRowsPerWaist = 20;
 constexpr double kBoxesForABoost = 10;
-constexpr double kHighestCut = 10;  // MeV
+constexpr double kLowestCut = 0.5, kHighestCut = 10;  // MeV
 
 void choose_ramps(Worksheet& sheet) {
   for (const std::string& name : sheet.names_in({"gas"})) {
@@ -201,18 +201,16 @@ class Rules {
 
   void choose_energy_cut() {
     if (std::ranges::any_of(experiment_.deck.species, &Species::is_beam)) return;
-    // Slower electrons cannot keep up with the wake. No estimate of a beam's energy is safe enough
-    // to raise the cut, but a short plasma lowers it.
-    const double wake_gamma = pulse_.wavenumber * wake_.skin_depth;
+    // Electrons that a bubble loses fly off sideways, so their share would depend on r_max. But no
+    // estimate of a beam's energy is safe enough for a high cut.
     const double a0 = wake_.driving_a0;
+    const double dephasing = 2 * square(pulse_.wavenumber * wake_.skin_depth) * wake_.bubble_radius / 3;
     const double gain = std::min(square(a0), std::sqrt(a0)) / (2 * wake_.skin_depth) *
-                        std::min(experiment_.end - experiment_.start, distance_);
-    const double cut = std::min(
-        std::min(wake_gamma, std::max(gain / 10, 1.0)) * si::kElectronRestEnergy / si::kMeV,
-        kHighestCut);
-    sheet_.choose(
-        {"output", "min_energy"}, fmt::format("{:g} MeV", rounded_down(cut, 2)),
-        "what counts as beam: what keeps up with the wake, or a tenth of its gain, or 10 MeV");
+                        std::min({experiment_.end - experiment_.start, distance_, dephasing}) *
+                        si::kElectronRestEnergy / si::kMeV;
+    const double cut = std::clamp(gain / 3, kLowestCut, kHighestCut);
+    sheet_.choose({"output", "min_energy"}, fmt::format("{:g} MeV", rounded_down(cut, 2)),
+                  fmt::format("what counts as beam: a third of the wake's gain, up to {:g} MeV", kHighestCut));
   }
 
   Worksheet& sheet_;

@@ -67,6 +67,16 @@ def measure_study(study: Study) -> Measures:
     return figures | study.measure_levels()
 
 
+def moved_limits(figures: Measures) -> Measures:
+    """The study's limits, moved by what the default loading with many particles does to the deck."""
+    names = {key.split(".")[1] for key in figures if key.startswith("limit.")}
+    return {
+        f"moved.{name}": figures[f"limit.{name}"] + figures[f"dense.{name}"] - figures[f"boosted.{name}"]
+        for name in names
+        if f"dense.{name}" in figures and f"boosted.{name}" in figures
+    }
+
+
 def before_ramp(run: Run, label: str) -> Source:
     return Source(run, replace(PAPER_LASER, step=step_near(run, 520)), label)
 
@@ -101,13 +111,11 @@ def update(folder: Path, docs: Path = DOCS) -> None:
     tables = {name: table_of(run) for name, run in runs.items() if name.startswith("like_")}
     tables |= {name: read_reference(name) for name in REFERENCES}
     figures = measure_runs(runs) | (measure_study(study) if study else {})
-    if study and "half12" in runs:
-        figures |= prefixed("limit12", study.limits_with(runs["half12"]))
     for name, table in tables.items():
         for row in table:
             figures |= prefixed(f"{name}.{row['ct_um']:.0f}", row)
     page = Page("paper", docs)
-    page.update(figures)
+    page.update(figures | moved_limits(page.figures | figures))
     with matplotlib.rc_context(SETTINGS):
         draw(runs, study, tables, docs)
         save(draw_convergence(page.figures), "paper_convergence.png", docs)

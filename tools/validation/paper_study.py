@@ -39,15 +39,6 @@ class Study:
             figures |= {name: found.limit, f"{name}.error": found.error}
         return figures
 
-    def limits_with(self, changed: Run) -> Measures:
-        """The limits, moved by what a change that the study does not vary does to the deck."""
-        alike = [run.summary["beams"]["beam"] for run in (self.levels[0], *self.seeds)]
-        own = changed.summary["beams"]["beam"]
-        return {
-            name: found.limit + own[name] - np.mean([figures[name] for figures in alike])
-            for name, found in self.convergence.beams["beam"].items()
-        }
-
     def estimate(self, measure: Measure) -> Measures:
         """For what `converge` does not extrapolate: the finest run's figures. An error adds the
         last refinement's change, each probe's and the seeds' scatter in quadrature."""
