@@ -1,6 +1,5 @@
 // Where the energy of a run is, and where it has gone.
 
-#include "core/parallel/threads.hpp"
 #include "modes/fields/field_energy.hpp"
 #include "modes/state.hpp"
 
@@ -9,18 +8,6 @@ namespace {
 
 /// The absorbers' power is summed over z, and so changes slowly enough to be sampled.
 constexpr int kFlowSpacing = 4;
-
-/// Adds up what `count` finds in each of this rank's share of some columns.
-template <class Real, class Count>
-EnergyAccount sum_over(State<Real>& state, Range columns, const Count& count) {
-  columns = columns.overlap(state.domain.columns());
-  if (columns.size() == 0) return {};
-  std::vector<EnergyAccount> parts(columns.size());
-  parallel_for(columns.size(), [&](int i) { count(columns.begin + i, parts[i]); });
-  EnergyAccount total;
-  for (const EnergyAccount& part : parts) total += part;
-  return total;
-}
 
 template <class Real>
 double kinetic_energy(State<Real>& state, std::int64_t column, bool of_beams) {
@@ -63,10 +50,25 @@ void add_absorbed(const State<Real>& state, std::int64_t column, double steps, E
   ends += steps * state.plan.dt * energy.power_damped(cells, static_cast<double>(state.step));
 }
 
-void add_ledger(const Species& species, const Ledger& ledger, EnergyAccount& account) {
-  if (species.test) return;
-  account[kInIonization] += ledger.ionization_energy;
-  account[species.is_beam() ? kLostBeams : kLostPlasma] += ledger.lost_energy;
+template <class Real>
+EnergyAccount measure_box(State<Real>& state) {
+  const Layout& layout = state.plan.layout;
+  const std::vector<Species>& species = state.deck.species;
+  // By the trapezoidal rule, the last sample counted half a spacing too far.
+  const double recent = static_cast<double>(state.step % kFlowSpacing) - kFlowSpacing / 2.0;
+  EnergyAccount own =
+      sum_over(state, state.domain.columns(), [&](std::int64_t column, EnergyAccount& account) {
+        add_absorbed(state, column, recent, account[kRecentlyThroughSide],
+                     account[kRecentlyDamped]);
+        if (layout.columns(state.step + 1).contains(column))
+          add_stored(state, column, account[kInFields], account[kInPlasma], account[kInBeams]);
+        for (const auto& tile : state.domain.column(column)) {
+          for (std::size_t s = 0; s < species.size(); ++s)
+            account.add_ledger(species[s], tile.ledgers[s]);
+        }
+      });
+  own[kFromExternalFields] += state.particles.external_work();
+  return own;
 }
 
 }  // namespace
@@ -85,7 +87,7 @@ void count_new_plasma(State<Real>& state, Range columns, double sign) {
 
 template <class Real>
 void count_outflow(State<Real>& state) {
-  if (state.deck.frame.moves()) return;
+  if (state.deck.frame.moves()) return count_boosted_flows(state);
   const Layout& layout = state.plan.layout;
   const Range columns = layout.columns(state.step);
   if (state.step % kFlowSpacing == 0) {
@@ -102,27 +104,13 @@ void count_outflow(State<Real>& state) {
 
 template <class Real>
 EnergyAccount measure_energy(State<Real>& state) {
-  const Layout& layout = state.plan.layout;
   const std::vector<Species>& species = state.deck.species;
-  // By the trapezoidal rule, the last sample counted half a spacing too far.
-  const double recent = static_cast<double>(state.step % kFlowSpacing) - kFlowSpacing / 2.0;
-  EnergyAccount own =
-      sum_over(state, state.domain.columns(), [&](std::int64_t column, EnergyAccount& account) {
-        add_absorbed(state, column, recent, account[kRecentlyThroughSide],
-                     account[kRecentlyDamped]);
-        if (layout.columns(state.step + 1).contains(column))
-          add_stored(state, column, account[kInFields], account[kInPlasma], account[kInBeams]);
-        for (const auto& tile : state.domain.column(column)) {
-          for (std::size_t s = 0; s < species.size(); ++s)
-            add_ledger(species[s], tile.ledgers[s], account);
-        }
-      });
+  EnergyAccount own = state.deck.frame.moves() ? measure_boosted_box(state) : measure_box(state);
   own += state.energy;
-  own[kFromExternalFields] += state.particles.external_work();
 
   EnergyAccount total;
   for (const auto& part : state.domain.communicator().all_gather(std::vector{own})) total += part;
-  for (std::size_t s = 0; s < species.size(); ++s) add_ledger(species[s], state.retired[s], total);
+  for (std::size_t s = 0; s < species.size(); ++s) total.add_ledger(species[s], state.retired[s]);
   return total;
 }
 

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/parallel/threads.hpp"
 #include "modes/energy_account.hpp"
 #include "modes/particles/charge_density.hpp"
 #include "modes/particles/loader.hpp"
@@ -63,6 +64,18 @@ struct State {
   std::vector<MovingAntenna> moving_antennas;  ///< of all lasers, in a boosted frame
 };
 
+/// Adds up what `count` finds in each of this rank's share of some columns.
+template <class Real, class Count>
+EnergyAccount sum_over(State<Real>& state, Range columns, const Count& count) {
+  columns = columns.overlap(state.domain.columns());
+  if (columns.size() == 0) return {};
+  std::vector<EnergyAccount> parts(columns.size());
+  parallel_for(columns.size(), [&](int i) { count(columns.begin + i, parts[i]); });
+  EnergyAccount total;
+  for (const EnergyAccount& part : parts) total += part;
+  return total;
+}
+
 // start.cpp
 template <class Real>
 void set_initial_state(State<Real>& state);
@@ -95,6 +108,13 @@ void count_outflow(State<Real>& state);
 /// Of all ranks, with the flows since this process began. Collective.
 template <class Real>
 EnergyAccount measure_energy(State<Real>& state);
+
+// boosted_account.cpp; the parts of those two in a boosted frame
+template <class Real>
+void count_boosted_flows(State<Real>& state);
+/// What this rank holds, as far as kBoostedAuditEvery needs it at this step.
+template <class Real>
+EnergyAccount measure_boosted_box(State<Real>& state);
 
 // lab_fields.cpp; see Simulation
 template <class Real>

@@ -67,10 +67,25 @@ class FieldEnergy {
     return sum;
   }
 
- private:
   /// Of cos(m theta) or sin(m theta).
   [[nodiscard]] double mean_square(int plane) const { return planes_.mode(plane) == 0 ? 1 : 0.5; }
 
+  /// Integrates the product of two values in one plane of a vector across z, from its nr + 1 rows.
+  [[nodiscard]] double over_rows(const std::vector<double>& by_row, Stagger (*stagger_of)(int),
+                                 int index) const {
+    const int component = planes_.component_at(index);
+    const bool on_faces = stagger_of(component).r_face;
+    double sum = 0;
+    // On the axis only B_z has a volume of its own.
+    const int mode = component == kZ ? planes_.mode(planes_.plane_at(index)) : 0;
+    for (int j = on_faces && component != kZ ? 1 : 0; j < std::ssize(by_row); ++j) {
+      const double s = on_faces ? j : j + 0.5;
+      sum += layout_.radial().area_in_box(s) * layout_.radial().inertia(mode, s) * by_row[j];
+    }
+    return mean_square(planes_.plane_at(index)) * sum;
+  }
+
+ private:
   /// Of one plane of two vectors, with an optional factor for each cell.
   template <class T>
   double product(const Slab<Real>& a, const Slab<T>& b, Stagger (*stagger_of)(int), int index,
@@ -83,16 +98,7 @@ class FieldEnergy {
       const T* right = b.rows(index, cells.begin + i);
       for (int j = 0; j < rows; ++j) by_row[j] += factor * left[j] * right[j];
     }
-    const int component = planes_.component_at(index);
-    const bool on_faces = stagger_of(component).r_face;
-    double sum = 0;
-    // On the axis only B_z has a volume of its own.
-    const int mode = component == kZ ? planes_.mode(planes_.plane_at(index)) : 0;
-    for (int j = on_faces && component != kZ ? 1 : 0; j < rows; ++j) {
-      const double s = on_faces ? j : j + 0.5;
-      sum += layout_.radial().area_in_box(s) * layout_.radial().inertia(mode, s) * by_row[j];
-    }
-    return mean_square(planes_.plane_at(index)) * sum;
+    return over_rows(by_row, stagger_of, index);
   }
 
   const Fields<Real>& fields_;

@@ -1,0 +1,115 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "modes/fields/boosted_energy.hpp"
+#include "modes/plan/boost.hpp"
+#include "modes/state.hpp"
+
+namespace dualwake {
+
+/// Measures the laboratory's energy that a moving antenna gives in one step: what it adds to E,
+/// times the laboratory's E in the middle of that step. Only the transverse part counts, since the
+/// sheet has no current along z in the laboratory. It is made before the fields advance.
+template <class Real>
+class AntennaMeter {
+ public:
+  AntennaMeter(const State<Real>& state, std::size_t laser)
+      : state_(state),
+        laser_(laser),
+        cells_(sheet_cells()),
+        e_(copy_of(state.fields.e, cells_)),
+        b_(copy_of(state.fields.b_mean, cells_.widened(kCentredReach))) {}
+
+  /// Calls what drives the antenna, and returns its result.
+  template <class Drive>
+  Range around(const Drive& drive) {
+    undriven_ = copy_of(state_.fields.e, cells_);
+    const Range changed = drive();
+    driven_ = copy_of(state_.fields.e, cells_);
+    return changed;
+  }
+
+  /// Follows the advance of B. Column by column, so that it does not matter where ranks meet.
+  void add_work(ExactSum& given) const {
+    const Layout& layout = state_.plan.layout;
+    // The mean over two steps sees cos^2 of half a step's phase of a wave's work.
+    const double wavenumber = state_.plan.pulses[laser_].wavenumber;
+    const double cosine_squared =
+        1 - state_.plan.stencils.dispersion(wavenumber) * square(state_.plan.dt / 2);
+    for (std::int64_t z = cells_.begin; z < cells_.end;) {
+      const Range cells = layout.cells(layout.column_at(z)).overlap(cells_);
+      given += state_.deck.frame.gamma() * work_in(cells) / cosine_squared;
+      z = cells.end;
+    }
+  }
+
+ private:
+  /// This rank's part of the cells in which the sheet is felt.
+  [[nodiscard]] Range sheet_cells() const {
+    const Frame& frame = state_.deck.frame;
+    const Laser& laser = state_.deck.lasers[laser_];
+    const double lab_z = laser.plane ? *laser.plane + antenna_length(laser) / 2
+                                     : -(kAntennaReach + 2) * frame.contraction();
+    const auto middle = static_cast<std::int64_t>(
+        std::floor(frame.z_at_lab_place(lab_z, state_.plan.time(state_.step))));
+    return Range{middle, middle + 1}.widened(kAntennaReach).overlap(state_.domain.cells());
+  }
+
+  /// [transverse plane][cell][row]
+  [[nodiscard]] std::vector<Real> copy_of(const Slab<Real>& slab, Range cells) const {
+    std::vector<Real> values;
+    if (cells_.size() == 0) return values;
+    const int planes = state_.fields.planes.transverse();
+    values.reserve(std::size_t{1} * planes * cells.size() * slab.stride());
+    for (int index = 0; index < planes; ++index)
+      values.insert(values.end(), slab.slice(index, cells.begin), slab.slice(index, cells.end));
+    return values;
+  }
+
+  [[nodiscard]] double work_in(Range cells) const {
+    const Fields<Real>& fields = state_.fields;
+    const Layout& layout = state_.plan.layout;
+    const AuditedBox box(layout, static_cast<double>(state_.step) + 0.5);
+    const std::ptrdiff_t stride = layout.stride();
+    const auto rows_in = [&](const std::vector<Real>& copy, Range all, int index, std::int64_t z) {
+      return copy.data() + (std::ptrdiff_t{index} * all.size() + z - all.begin) * stride +
+             kGhostRows;
+    };
+    const int rows = layout.grid().nr + 1;
+    std::vector<double> by_row(rows);
+    double sum = 0;
+    for (int index = 0; index < fields.planes.transverse(); ++index) {
+      std::ranges::fill(by_row, 0);
+      for (std::int64_t z = cells.begin; z < cells.end; ++z) {
+        const Real* undriven = rows_in(undriven_, cells_, index, z);
+        const Real* driven = rows_in(driven_, cells_, index, z);
+        if (std::equal(driven, driven + rows, undriven)) continue;
+        const double half = box.weight(static_cast<double>(z) + 0.5) / 2;
+        const Real* e_before = rows_in(e_, cells_, index, z);
+        const Real* e = fields.e.rows(index, z);
+        const auto [partner, sign] = BoostedEnergy<Real>::crossed(fields.planes, index);
+        const double of_b = sign * state_.deck.frame.beta();
+        const Real* b_before = rows_in(b_, cells_.widened(kCentredReach), partner, z);
+        const Real* b = fields.b_mean.rows(partner, z);
+        for (int j = 0; j < rows; ++j) {
+          const double both_b = BoostedEnergy<Real>::midway(
+              [&](int k) { return b_before[k * stride + j] + b[k * stride + j]; });
+          by_row[j] += half * (driven[j] - undriven[j]) * (e_before[j] + e[j] + of_b * both_b);
+        }
+      }
+      if (std::ranges::count(by_row, 0.0) < rows)
+        sum += FieldEnergy<Real>(fields, layout).over_rows(by_row, electric_stagger, index);
+    }
+    return sum;
+  }
+
+  const State<Real>& state_;
+  std::size_t laser_;
+  Range cells_;
+  std::vector<Real> e_, b_;  ///< at the start of the step
+  std::vector<Real> undriven_, driven_;
+};
+
+}  // namespace dualwake
