@@ -4,11 +4,20 @@
 
 namespace dualwake {
 
-/// `beams` in summary.json: the figures of the output species and the radiating ones.
+/// A sample of fewer macroparticles is too small to judge.
+inline constexpr double kFewestMacroparticles = 100;
+
+/// `beams` in summary.json: the figures of the output species and the radiating ones; and what a
+/// reader must know of them, in `below_cut` and `remarks`.
 class BeamSummary final : public Diagnostic {
  public:
   [[nodiscard]] std::string name() const override { return "beams"; }
   void summarise(const RunView& run, Json& summary) override;
 };
+
+/// What a summary says of a beam that rests on too few macroparticles; empty if nothing. `part` is
+/// "top_" for its most energetic tenth.
+std::string remark_on_sample(const Json& summary, const std::string& beam,
+                             const std::string& part = {});
 
 }  // namespace dualwake

@@ -15,6 +15,22 @@ constexpr int kAuditEvery = 50;
 /// A bunch drives with what it has lost, but with no less than this share of its energy.
 constexpr double kLeastBeamShare = 1e-3;
 
+/// In a boosted run, the one that the back of the box has reached.
+std::int64_t audited_step(const RunView& run) {
+  return std::max<std::int64_t>(run.lab_step(), 0);
+}
+
+std::string time_text(const RunView& run) {
+  const auto microns_at = [&](std::int64_t z) {
+    const Event event = run.deck.frame.to_lab({run.plan.time(run.step()), static_cast<double>(z)});
+    return std::max(event.t, 0.0) * run.lab_deck.units.length / si::kMicron;
+  };
+  const std::string back = fmt::format("c t = {:.5g} um", microns_at(run.window().begin));
+  if (!run.deck.frame.moves()) return back;
+  return fmt::format("{} at the back of the boosted box, {:.5g} um at its front", back,
+                     microns_at(run.window().end));
+}
+
 }  // namespace
 
 bool EnergyBudget::is_due(const RunView& run) const {
@@ -25,9 +41,20 @@ void EnergyBudget::measure(const RunView& run) {
   if (std::exchange(measured_step_, run.step()) == run.step()) return;
   now_ = run.simulation.measure_energy();
   now_ += earlier_;
+  begin_once(run);
+}
+
+void EnergyBudget::begin_once(const RunView& run) {
   if (first_step_ >= 0) return;
-  first_step_ = worst_step_ = run.step();
+  first_step_ = worst_step_ = audited_step(run);
   first_ = now_;
+}
+
+double EnergyBudget::energy_to_come(const RunView& run) const {
+  double to_come = -gained(kFromAntennas);
+  for (std::size_t i = 0; i < run.deck.lasers.size(); ++i)
+    to_come += run.deck.lasers[i].plane ? run.plan.pulses[i].energy : 0;
+  return to_come;
 }
 
 double EnergyBudget::through_side() const {
@@ -37,7 +64,7 @@ double EnergyBudget::through_side() const {
 EnergyBudget::Balance EnergyBudget::balance() const {
   Balance result;
   // An absorber has no energy to give, so what comes back out of it is an error.
-  const double absorbed = std::max(most_through_side_, through_side());
+  const double absorbed = std::max(most_through_side_ - energy_beyond_wall(), through_side());
   result.returned = absorbed - through_side();
   result.held = now_(kInFields) + now_(kInPlasma) + now_(kInBeams) + now_(kInIonization);
   result.entered = gained(kFromAntennas) + gained(kFromExternalFields) + gained(kFromNewPlasma);
@@ -56,22 +83,23 @@ EnergyBudget::Balance EnergyBudget::balance() const {
 
 EnergyBudget::Balance EnergyBudget::audit(const RunView& run, Warnings& warnings) {
   measure(run);
+  if (first_step_ < 0) return {};
   Balance result = balance();
   // A pulse that has yet to pass its plane counts in full.
-  double to_come = -gained(kFromAntennas);
-  for (std::size_t i = 0; i < run.deck.lasers.size(); ++i)
-    to_come += run.deck.lasers[i].plane ? run.plan.pulses[i].energy : 0;
-  result.driver += std::max(to_come, 0.0);
+  result.driver += std::max(energy_to_come(run), 0.0);
 
   if (std::abs(result.share()) > std::abs(worst_share_)) {
     worst_share_ = result.share();
-    worst_step_ = run.step();
+    worst_step_ = audited_step(run);
   }
   if (std::abs(result.share()) <= kTolerance) return result;
-  const char* cause = "Cells, the step or particles are too coarse; refine them and compare";
+  const char* cause = run.deck.frame.moves()
+                          ? "frame.gamma is too high, or cells, the step or particles are too "
+                            "coarse; lower it or refine them, and compare"
+                          : "Cells, the step or particles are too coarse; refine them and compare";
   if (result.returned > std::abs(result.residual) / 2) {
     cause = "It came in through the open wall; raise grid.r_max";
-  } else if (result.residual > 0 &&
+  } else if (result.residual > 0 && !run.deck.frame.moves() &&
              first_(kInPlasma) + gained(kFromNewPlasma) > result.driver / 2) {
     cause = "The grid may be heating the plasma; use finer cells, more particles or shape = 3";
   } else if (std::ranges::any_of(run.deck.species,
@@ -82,10 +110,9 @@ EnergyBudget::Balance EnergyBudget::audit(const RunView& run, Warnings& warnings
   }
   warnings.raise(
       "energy is not conserved",
-      fmt::format(": at step {} (c t = {:.5g} um) the run has {} {:.3g} J, or {:.3g}% of the "
+      fmt::format(": at step {} ({}) the run has {} {:.3g} J, or {:.3g}% of the "
                   "driver's energy, and the limit is {:g}%. {}",
-                  run.step(), run.seconds() * si::kLightSpeed / si::kMicron,
-                  result.residual > 0 ? "gained" : "lost",
+                  audited_step(run), time_text(run), result.residual > 0 ? "gained" : "lost",
                   std::abs(result.residual) * run.deck.units.energy(),
                   100 * std::abs(result.share()), 100 * kTolerance, cause));
   return result;
@@ -98,19 +125,20 @@ void EnergyBudget::sample(const RunView& run, Warnings& warnings) {
 
 Figures EnergyBudget::history_columns(const RunView& run, Warnings& warnings) {
   const Balance result = audit(run, warnings);
-  const double joules = run.deck.units.energy();
+  const double joules = first_step_ < 0 ? NAN : run.deck.units.energy();
   return {{"energy_held_J", result.held * joules},
           {"energy_entered_J", result.entered * joules},
           {"energy_left_J", result.left * joules},
           {"energy_residual_J", result.residual * joules},
-          {"energy_residual", result.share()}};
+          {"energy_residual", first_step_ < 0 ? NAN : result.share()}};
 }
 
 void EnergyBudget::summarise(const RunView& run, Json& summary) {
   Warnings unheard([](const std::string&) {});
   const Balance result = audit(run, unheard);
   const double joules = run.deck.units.energy();
-  summary["energy_residual"] = worst_share_;
+  summary["energy_residual"] = first_step_ < 0 ? Json() : Json(worst_share_);
+  if (first_step_ < 0) return;
   Json budget{{"first_step", first_step_}, {"worst_step", worst_step_}, {"tolerance", kTolerance}};
   budget.update(to_json({{"driver_J", result.driver * joules},
                          {"fields_J", now_(kInFields) * joules},
@@ -126,6 +154,10 @@ void EnergyBudget::summarise(const RunView& run, Json& summary) {
 Bytes EnergyBudget::save(const RunView& run) {
   // A restart has no J until its first step, so it could not measure this one.
   measure(run);
+  return pack();
+}
+
+Bytes EnergyBudget::pack() const {
   Bytes bytes;
   append(bytes, std::array{first_step_, measured_step_, worst_step_});
   append(bytes, std::array{most_through_side_, worst_share_});
@@ -139,10 +171,14 @@ void EnergyBudget::restore(const RunView& run, const std::optional<Section>& sav
     return;
   }
   ByteReader reader(saved->bytes);
+  unpack(reader);
+  std::copy_n(now_.terms.begin(), kEnergyFlows, earlier_.terms.begin());
+}
+
+void EnergyBudget::unpack(ByteReader& reader) {
   for (std::int64_t* step : {&first_step_, &measured_step_, &worst_step_}) reader.read(step, 1);
   for (double* value : {&most_through_side_, &worst_share_}) reader.read(value, 1);
   for (EnergyAccount* account : {&first_, &now_}) reader.read(account, 1);
-  std::copy_n(now_.terms.begin(), kEnergyFlows, earlier_.terms.begin());
 }
 
 }  // namespace dualwake

@@ -145,6 +145,28 @@ void Tracks::store(const RunView& run, int species, const Bytes& records) {
   while (count > 0 && tracks.size() > most) tracks.erase(std::prev(tracks.end()));
 }
 
+void Tracks::widen_steps(const Deck& deck, int species, std::vector<std::int64_t> steps) {
+  OfSpecies& own = species_[species];
+  const std::size_t width = quantities_of(deck, species).size();
+  const auto index_of = [&](std::size_t sample) {
+    return static_cast<std::size_t>(std::ranges::lower_bound(steps, own.steps[sample]) -
+                                    steps.begin());
+  };
+  for (auto& [rank, track] : own.by_rank) {
+    if (track.values.empty()) continue;
+    const std::size_t first = index_of(track.first);
+    std::vector<double> values;
+    for (std::size_t i = 0; i < track.values.size() / width; ++i) {
+      values.resize((index_of(track.first + i) - first) * width, kAbsent);
+      const auto sample = std::span(track.values).subspan(i * width, width);
+      values.insert(values.end(), sample.begin(), sample.end());
+    }
+    track.first = first;
+    track.values = std::move(values);
+  }
+  own.steps = std::move(steps);
+}
+
 void Tracks::write(const RunView& run, bool closing) {
   // The file is written whole, so it gets a twentieth of the time at most.
   const double start = wall_seconds();

@@ -61,6 +61,8 @@ class Tracks : public Diagnostic {
                             const Units& units, const std::vector<Attribute>& attributes);
   /// Takes in all ranks' records. Collective.
   void store(const RunView& run, int species, const Bytes& records);
+  /// Puts further steps among those of a species. No track has a sample at them yet.
+  void widen_steps(const Deck& deck, int species, std::vector<std::int64_t> steps);
 
   std::vector<OfSpecies> species_;
 

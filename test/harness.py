@@ -3,8 +3,10 @@
 import hashlib
 import json
 import os
+import struct
 import subprocess
 import tomllib
+import zlib
 from pathlib import Path
 
 import h5py
@@ -212,6 +214,25 @@ def bits(run):
     if (run.folder / "tracks.h5").exists():
         arrays |= datasets(run.folder / "tracks.h5")
     return {name: hashlib.sha256(values.tobytes()).hexdigest() for name, values in arrays.items()}
+
+
+def edit_sections(folder, array, edit):
+    """Has `edit` change {name: (version, bytes)} in one array of a run's only checkpoint."""
+    (path,) = folder.glob("checkpoints/*.h5")
+    with h5py.File(path, "r+") as file:
+        rest, sections = file[array][()].tobytes()[:-8], {}
+        while rest:
+            (length,) = struct.unpack_from("<Q", rest)
+            name, version, size = struct.unpack_from(f"<{length}sIQ", rest, 8)
+            rest = rest[20 + length :]
+            sections[name.decode()], rest = (version, rest[:size]), rest[size:]
+        edit(sections)
+        packed = b"".join(
+            struct.pack(f"<Q{len(name)}sIQ", len(name), name.encode(), version, len(body)) + body
+            for name, (version, body) in sections.items()
+        )
+        del file[array]
+        file[array] = np.frombuffer(packed + struct.pack("<Q", zlib.crc32(packed)), np.uint8)
 
 
 def distance(values, reference, radii=1.0):

@@ -93,7 +93,6 @@ void InstabilityWatch::sample(const RunView& run, Warnings& warnings) {
 
 void InstabilityWatch::summarise(const RunView& /*run*/, Json& summary) {
   summary["frame"]["instability"] = worst_share_;
-  summary["energy_residual"] = nullptr;
 }
 
 Bytes InstabilityWatch::save(const RunView& /*run*/) {

@@ -1,5 +1,7 @@
 #include "diagnostics/boosted/lab_history.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "core/parallel/threads.hpp"
@@ -9,8 +11,16 @@ namespace {
 
 constexpr int kHistoryStride = kLongestStride / 2;
 
-bool is_output(const Deck& deck, int species) {
-  return std::ranges::count(deck.output.species, species) > 0;
+bool is_watched(const Deck& deck, int species) {
+  return deck.species[species].is_beam() || std::ranges::count(deck.output.species, species) > 0;
+}
+
+bool is_row(const RunView& run, std::int64_t step) {
+  return step % run.lab_deck.output.history_every == 0 || step == run.lab_plan.steps;
+}
+
+void make_undefined(Figures& figures) {
+  for (auto& figure : figures) figure.second = NAN;
 }
 
 /// The mean of max(0, 1 - |x|) over a width around x. A single value would beat with the cells.
@@ -34,19 +44,41 @@ void LabHistory::Tally::add(std::span<const double> terms, std::optional<std::si
   if (peak_at) peak = std::max(peak, terms[*peak_at]);
 }
 
+auto LabHistory::Tally::operator+=(const Tally& other) -> Tally& {
+  sums.resize(std::max(sums.size(), other.sums.size()));
+  for (std::size_t i = 0; i < other.sums.size(); ++i) sums[i] += other.sums[i];
+  peak = std::max(peak, other.peak);
+  lowest_counted = std::min(lowest_counted, other.lowest_counted);
+  highest_left_out = std::max(highest_left_out, other.highest_left_out);
+  lacks_squares = lacks_squares || other.lacks_squares;
+  return *this;
+}
+
+void LabHistory::Tally::pack(Bytes& bytes) const {
+  append(bytes, peak);
+  append_sequence(bytes, sums);
+  append(bytes, std::array{lowest_counted, highest_left_out});
+  append(bytes, lacks_squares);
+}
+
+void LabHistory::Tally::unpack(ByteReader& reader, std::uint32_t version) {
+  peak = reader.read<double>();
+  reader.read_sequence(sums);
+  if (version == 1) return;
+  for (double* value : {&lowest_counted, &highest_left_out}) reader.read(value, 1);
+  reader.read(&lacks_squares, 1);
+}
+
 void LabHistory::Tally::collect(const Communicator& communicator) {
   if (communicator.size() == 1) return;
   Bytes own;
-  append(own, peak);
-  append_sequence(own, sums);
+  pack(own);
   const Bytes all = communicator.gather(own);
   *this = {};
   for (ByteReader reader(all); !reader.done();) {
-    peak = std::max(peak, reader.read<double>());
-    std::vector<ExactSum> terms;
-    reader.read_sequence(terms);
-    sums.resize(std::max(sums.size(), terms.size()));
-    for (std::size_t i = 0; i < terms.size(); ++i) sums[i] += terms[i];
+    Tally part;
+    part.unpack(reader, kVersion);
+    *this += part;
   }
 }
 
@@ -61,16 +93,27 @@ std::vector<double> LabHistory::Tally::values(std::size_t size,
 void LabHistory::attach(const RunView& run) {
   const Deck& deck = run.lab_deck;
   ledgers_.resize(deck.species.size());
-  next_ = {std::vector<Tally>(1 + kParts * deck.species.size()), deck.output.min_energy,
-           deck.output.species};
+  next_.tallies.resize(1 + kParts * deck.species.size());
   for (int s = 0; s < std::ssize(deck.species); ++s) {
     const Species& species = deck.species[s];
-    if (!species.is_beam() && !is_output(deck, s)) continue;
+    if (!is_watched(deck, s)) continue;
     run.simulation.add_watch(
         {.species = s,
          .times = [this](double since, double until) { return rows_.times_between(since, until); },
          .see = [this, &run, s](std::span<const Passage> passages) { see(run, s, passages); },
-         .min_kinetic = species.is_beam() ? 0 : run.above(s, deck.output.min_energy).min_kinetic});
+         .min_kinetic = species.is_beam() ? 0 : run.above(s, deck.output.min_energy).min_kinetic,
+         .overlook = [this, &run, s](
+                         double kinetic,
+                         std::span<const double> times) { overlook(run, s, kinetic, times); }});
+  }
+}
+
+void LabHistory::overlook(const RunView& run, int species, double kinetic,
+                          std::span<const double> times) {
+  const std::scoped_lock lock(mutex_);
+  for (auto& [step, row] : rows_.between(times.front() - run.lab_plan.dt / 2, times.back())) {
+    double& highest = row.tallies[tally_of(species, kBeam)].highest_left_out;
+    highest = std::max(highest, kinetic);
   }
 }
 
@@ -83,6 +126,7 @@ void LabHistory::see(const RunView& run, int s, std::span<const Passage> passage
   struct Terms {
     std::array<double, 2> totals{};
     std::vector<double> beam;
+    Tally range;
   };
   std::map<Row*, Terms> by_row;
   std::vector<double> wide;
@@ -95,13 +139,19 @@ void LabHistory::see(const RunView& run, int s, std::span<const Passage> passage
       const double kinetic = kinetic_of(p.momentum);
       terms.totals[0] += p.weight * p.charge;
       terms.totals[1] += p.weight * species.mass * kinetic;
-      if (kinetic >= min_kinetic) beam.add(p, window_back(run, step), terms.beam);
+      if (kinetic >= min_kinetic) {
+        beam.add(p, window_back(run, step), terms.beam);
+        terms.range.lowest_counted = std::min(terms.range.lowest_counted, kinetic);
+      } else {
+        terms.range.highest_left_out = std::max(terms.range.highest_left_out, kinetic);
+      }
     }
   }
   const std::scoped_lock lock(mutex_);
   for (const auto& [row, terms] : by_row) {
     if (species.is_beam()) row->tallies[tally_of(s, kTotals)].add(terms.totals);
     row->tallies[tally_of(s, kBeam)].add(terms.beam, BeamSums::kPeak);
+    row->tallies[tally_of(s, kBeam)] += terms.range;
   }
 }
 
@@ -187,8 +237,8 @@ void LabHistory::sample(const RunView& run, Warnings& warnings) {
   rows_.finish_until(run.lab_step(),
                      [&](std::int64_t step, Row& row) { finish(run, step, row, warnings); });
   rows_.begin_new(run, [&](std::int64_t step) {
-    if (step % run.lab_deck.output.history_every != 0 && step != run.lab_plan.steps) return;
-    rows_.steps[step] = next_;
+    if (!is_row(run, step)) return;
+    mark_unwatched(run.lab_deck, rows_.steps[step] = next_);
     std::ranges::fill(next_.tallies, Tally{});
   });
 }
@@ -211,17 +261,95 @@ void LabHistory::finish(const RunView& run, std::int64_t step, Row& row, Warning
       ledgers_[s].*kLedgerEntries[i].value += change[i];
   }
   measures.ledgers = ledgers_;
+  bool whole = !row.beams_only;
+  if (row.beams_only) {
+    make_undefined(measures.fields.figures);
+    measures.fields.energy = measures.fields.laser_energy = NAN;
+    std::ranges::fill(measures.totals, SpeciesTotals{NAN, NAN, NAN});
+    std::ranges::fill(measures.ledgers, Ledger{NAN, NAN, NAN});
+  }
   for (const int s : deck.output.species) {
     const BeamSums beam(deck, s);
-    BeamFigures figures =
-        beam.figures(row.tallies[tally_of(s, kBeam)].values(beam.size(), BeamSums::kPeak), back);
-    // A restart has changed what counts as the beam, with this row half done.
-    if (row.min_energy != deck.output.min_energy || std::ranges::count(row.beams, s) == 0) {
-      for (auto& figure : figures.figures) figure.second = NAN;
+    const Tally& tally = row.tallies[tally_of(s, kBeam)];
+    std::vector<double> sums = tally.values(beam.size(), BeamSums::kPeak);
+    if (tally.lacks_squares) sums.back() = NAN;
+    const double cut = run.above(s, deck.output.min_energy).min_kinetic;
+    if (tally.highest_left_out >= cut || tally.lowest_counted < cut) {
+      std::ranges::fill(sums, NAN);
+      whole = false;
     }
-    measures.beams.push_back(std::move(figures));
+    measures.beams.push_back(beam.figures(sums, back));
+  }
+  if (!whole) {
+    warnings.raise("some figures of the history are nan",
+                   fmt::format(", first at step {}: the boosted box had partly passed their times "
+                               "when a restart asked for them",
+                               step));
   }
   record(run, measures, warnings);
+}
+
+void LabHistory::mark_unwatched(const Deck& deck, Row& row) {
+  for (int s = 0; s < std::ssize(deck.species); ++s) {
+    if (!is_watched(deck, s)) row.tallies[tally_of(s, kBeam)].highest_left_out = INFINITY;
+  }
+}
+
+std::int64_t LabHistory::first_whole_step(const RunView& run, int species, double energy) const {
+  const double cut = run.above(species, energy).min_kinetic;
+  const std::int64_t beyond = rows_.begun() + 1;
+  const Species& kind = run.deck.species[species];
+  // The rows know of particles that have since slowed down or left, and which may have come as far
+  // as the next row. All of a bunch that has not been lost is found below.
+  std::int64_t first = 0;
+  for (auto row = rows_.steps.begin(); row != rows_.steps.end();) {
+    const std::vector<Tally>& tallies = row->second.tallies;
+    if (kind.is_beam() && !tallies[tally_of(species, kLedger)].sums.empty()) first = row->first;
+    ++row;
+    if (!kind.is_beam() && tallies[tally_of(species, kBeam)].highest() >= cut)
+      first = row == rows_.steps.end() ? beyond : row->first;
+  }
+  if (kind.is_beam() && !next_.tallies[tally_of(species, kLedger)].sums.empty()) first = beyond;
+  const Frame& frame = run.deck.frame;
+  double latest = static_cast<double>(first);
+  run.simulation.visit_particles(
+      species, run.simulation.columns(), {.in_window = false}, [&](const ParticleView& p) {
+        if (!kind.is_beam() && kinetic_of(frame.momentum_to_lab(p.momentum)) < cut / 2) return;
+        const double time = frame.to_lab({run.plan.time(run.step()), p.position[2]}).t;
+        latest = std::max(latest, std::floor(time / run.lab_plan.dt) + 1);
+      });
+  return std::min(static_cast<std::int64_t>(run.communicator.max(latest)), beyond);
+}
+
+void LabHistory::reschedule(const RunView& run) {
+  const Deck& deck = run.lab_deck;
+  std::vector<std::int64_t> missing;
+  for (std::int64_t step = run.lab_step() + 1; step <= rows_.begun(); ++step) {
+    if (is_row(run, step) && !rows_.steps.contains(step)) missing.push_back(step);
+  }
+  // Otherwise the older rows stay, since they alone have the fields.
+  for (auto row = rows_.steps.begin(); missing.empty() && row != rows_.steps.end();) {
+    const auto own = row++;
+    if (is_row(run, own->first)) continue;
+    Row& heir = row == rows_.steps.end() ? next_ : row->second;
+    for (int s = 0; s < std::ssize(deck.species); ++s)
+      heir.tallies[tally_of(s, kLedger)] += own->second.tallies[tally_of(s, kLedger)];
+    rows_.steps.erase(own);
+  }
+  if (missing.empty()) return;
+
+  std::vector<std::int64_t> firsts(deck.species.size(), rows_.begun() + 1);
+  for (const int s : deck.output.species)
+    firsts[s] = first_whole_step(run, s, deck.output.min_energy);
+  for (const std::int64_t step : missing) {
+    if (std::ranges::none_of(firsts, [&](std::int64_t first) { return first <= step; })) continue;
+    Row& row = rows_.steps[step] = {std::vector<Tally>(next_.tallies.size()), true};
+    for (int s = 0; s < std::ssize(deck.species); ++s) {
+      const double cut = run.above(s, deck.output.min_energy).min_kinetic;
+      row.tallies[tally_of(s, kBeam)].highest_left_out =
+          step < firsts[s] ? HUGE_VAL : std::nextafter(cut, -1.0);
+    }
+  }
 }
 
 Bytes LabHistory::save(const RunView& run) {
@@ -229,12 +357,10 @@ Bytes LabHistory::save(const RunView& run) {
   append_sequence(bytes, History::save(run));
   pack_ledgers(ledgers_, bytes);
   const auto pack = [&](Row& row) {
-    append(bytes, row.min_energy);
-    append_sequence(bytes, row.beams);
+    append(bytes, row.beams_only);
     for (Tally& tally : row.tallies) {
       tally.collect(run.communicator);
-      append(bytes, tally.peak);
-      append_sequence(bytes, tally.sums);
+      tally.pack(bytes);
     }
   };
   rows_.save(bytes, pack);
@@ -242,28 +368,60 @@ Bytes LabHistory::save(const RunView& run) {
   return bytes;
 }
 
+auto LabHistory::read_row(const Deck& deck, ByteReader& reader, std::uint32_t version) -> Row {
+  Row row{std::vector<Tally>(1 + kParts * deck.species.size())};
+  // Version 1 has the cut and the output species with which the row began.
+  double min_energy = 0;
+  std::vector<int> beams;
+  if (version == 1) {
+    min_energy = reader.read<double>();
+    reader.read_sequence(beams);
+  } else {
+    reader.read(&row.beams_only, 1);
+  }
+  for (Tally& tally : row.tallies) tally.unpack(reader, version);
+  for (int s = 0; s < std::ssize(deck.species) && version == 1; ++s) {
+    Tally& tally = row.tallies[tally_of(s, kBeam)];
+    const double cut = min_energy / deck.species[s].mass;
+    tally.lacks_squares = !tally.sums.empty() && tally.sums.front().value() > 0;
+    if (tally.lacks_squares) tally.lowest_counted = cut;
+    if (deck.species[s].is_beam()) {
+      if (!tally.sums.empty()) tally.highest_left_out = std::nextafter(cut, -1.0);
+    } else {
+      tally.highest_left_out =
+          std::ranges::count(beams, s) > 0 ? std::nextafter(cut, -1.0) : HUGE_VAL;
+    }
+  }
+  return row;
+}
+
 void LabHistory::restore(const RunView& run, const std::optional<Section>& saved) {
-  Bytes bytes = saved.value_or(Section{}).bytes;
-  run.communicator.broadcast(bytes);
-  ByteReader reader(bytes);
+  const Deck& deck = run.lab_deck;
+  Section section = saved.value_or(Section{});
+  run.communicator.broadcast(section.bytes);
+  ByteReader reader(section.bytes);
   Section written;
   reader.read_sequence(written.bytes);
   History::restore(run, written);
   unpack_ledgers(ledgers_, reader);
   const auto unpack = [&](Row& row) {
-    row.min_energy = reader.read<double>();
-    reader.read_sequence(row.beams);
-    row.tallies.resize(next_.tallies.size());
-    for (Tally& tally : row.tallies) {
-      tally.peak = reader.read<double>();
-      reader.read_sequence(tally.sums);
-      if (!run.communicator.is_root()) tally = {};
-    }
+    row = read_row(deck, reader, section.version);
+    if (!run.communicator.is_root()) std::ranges::fill(row.tallies, Tally{});
   };
   rows_.restore(run.lab_plan, reader, unpack);
-  Row next;
-  unpack(next);
-  next_.tallies = next.tallies;
+  unpack(next_);
+  for (int s = 0; s < std::ssize(deck.species); ++s) {
+    next_.tallies[tally_of(s, kBeam)] = {};
+    for (auto& [step, row] : rows_.steps) {
+      // Below a cut that has risen, what was counted no longer belongs to the beam.
+      Tally& tally = row.tallies[tally_of(s, kBeam)];
+      const double cut = run.above(s, deck.output.min_energy).min_kinetic;
+      if (tally.lowest_counted < cut && tally.peak < cut)
+        tally = {.sums = {}, .highest_left_out = tally.highest()};
+    }
+  }
+  reschedule(run);
+  for (auto& [step, row] : rows_.steps) mark_unwatched(deck, row);
 }
 
 }  // namespace dualwake

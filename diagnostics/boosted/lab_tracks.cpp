@@ -1,8 +1,18 @@
 #include "diagnostics/boosted/lab_tracks.hpp"
 
+#include <fmt/format.h>
+
 #include "core/support/random.hpp"
 
 namespace dualwake {
+namespace {
+
+bool is_track_step(const RunView& run, int species, std::int64_t step) {
+  const auto& settings = run.deck.species[species].track;
+  return settings && (step % settings->every == 0 || step == run.lab_plan.steps);
+}
+
+}  // namespace
 
 void LabTracks::attach(const RunView& run) {
   for (int s = 0; s < std::ssize(sampling_); ++s) {
@@ -42,13 +52,36 @@ void LabTracks::sample(const RunView& run, Warnings& /*warnings*/) {
     Sampling& own = sampling_[s];
     own.samples.finish_until(run.lab_step(), [](std::int64_t, std::uint64_t) {});
     own.samples.begin_new(run, [&](std::int64_t step) {
-      if (!settings || (step % settings->every != 0 && step != run.lab_plan.steps)) return;
+      if (!is_track_step(run, s, step)) return;
       own.samples.steps[step] = species_[s].steps.size();
       species_[s].steps.push_back(step);
     });
     if (!settings) continue;
     store(run, s, std::exchange(own.records, {}));
     own.choice = choose(run, s);
+  }
+}
+
+void LabTracks::reschedule(const RunView& run, int species) {
+  UnderWay<std::uint64_t>& samples = sampling_[species].samples;
+  std::vector<std::int64_t> steps = species_[species].steps;
+  for (std::int64_t step = run.lab_step() + 1; step <= samples.begun(); ++step) {
+    if (is_track_step(run, species, step) && !samples.steps.contains(step)) steps.push_back(step);
+  }
+  if (steps.size() == species_[species].steps.size()) return;
+  std::ranges::sort(steps);
+  for (std::size_t i = 0; i < steps.size(); ++i) {
+    if (steps[i] > run.lab_step()) samples.steps[steps[i]] = i;
+  }
+  widen_steps(run.deck, species, std::move(steps));
+}
+
+void LabTracks::review(const RunView& run, Warnings& warnings) const {
+  Tracks::review(run, warnings);
+  for (std::size_t s = 0; s < species_.size(); ++s) {
+    if (!run.deck.species[s].track || !species_[s].steps.empty()) continue;
+    warnings.raise(fmt::format("'{}' has no tracks", run.deck.species[s].name),
+                   ": the boosted box had passed time.end when a restart asked for them");
   }
 }
 
@@ -73,6 +106,7 @@ void LabTracks::restore(const RunView& run, const std::optional<Section>& saved)
     Sampling& own = sampling_[s];
     own.samples.restore(run.lab_plan, reader,
                         [&](std::uint64_t& sample) { reader.read(&sample, 1); });
+    reschedule(run, s);
     own.choice = choose(run, s);
   }
 }

@@ -16,6 +16,7 @@ class LabTracks final : public Tracks {
   [[nodiscard]] bool is_due(const RunView& /*run*/) const override { return true; }
   void sample(const RunView& run, Warnings& warnings) override;
   void sample_end(const RunView& /*run*/, Warnings& /*warnings*/) override {}
+  void review(const RunView& run, Warnings& warnings) const override;
   Bytes save(const RunView& run) override;
   void restore(const RunView& run, const std::optional<Section>& saved) override;
 
@@ -27,6 +28,9 @@ class LabTracks final : public Tracks {
   };
 
   void see(const RunView& run, int species, std::span<const Passage> passages);
+  /// Adds the samples under way that a restart newly asks for. Each particle still gets those that
+  /// it has yet to pass.
+  void reschedule(const RunView& run, int species);
 
   std::vector<Sampling> sampling_;  ///< by species
   std::mutex mutex_;

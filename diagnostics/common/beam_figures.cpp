@@ -27,6 +27,10 @@ enum Quantity {
 };
 /// The sums that precede them.
 enum Total { kCount, kWeight, kCharge, kMaxEnergy, kTotals };
+/// The sums of the squares of the weights come last. Those span more than an ExactSum can hold, so
+/// particles that stand for more real ones than this count in a sum of their own, with a larger
+/// unit.
+constexpr double kHeavyWeight = 1e4;
 
 /// The gamma - 1 above which a tenth of a beam's weight lies, from ever narrower histograms of
 /// 1 / gamma.
@@ -77,7 +81,7 @@ BeamSums::BeamSums(const Deck& deck, int species)
 }
 
 std::size_t BeamSums::size() const {
-  return kTotals + 2 * (kFirstWork + works_.size());
+  return kTotals + 2 * (kFirstWork + works_.size()) + 2;
 }
 
 void BeamSums::add(const ParticleView& p, double back, std::span<double> sums) const {
@@ -91,6 +95,9 @@ void BeamSums::add(const ParticleView& p, double back, std::span<double> sums) c
   sums[kWeight] += p.weight;
   sums[kCharge] += p.weight * p.charge;
   sums[kMaxEnergy] = std::max(sums[kMaxEnergy], kinetic);
+  const double real = p.weight * deck_.units.weight();
+  const bool heavy = real > kHeavyWeight;
+  sums[size() - (heavy ? 1 : 2)] += square(heavy ? real / square(kHeavyWeight) : real);
   add(kEnergy, kinetic);
   add(kPlaceZ, p.position[2] - back);
   for (int c = 0; c < 2; ++c) {
@@ -124,8 +131,11 @@ BeamFigures BeamSums::figures(std::span<const double> sums, double back) const {
   };
   const double mev = mass_ * si::kElectronRestEnergy / si::kMeV;
   const double um = deck.units.length / si::kMicron;
+  const double squares = sums[size() - 2] + sums[size() - 1] * square(square(kHeavyWeight));
+  const double effective = squares == 0 ? 0 : square(sums[kWeight] * deck.units.weight()) / squares;
   Figures figures{{"charge_pC", std::abs(sums[kCharge]) * deck.units.charge() * 1e12},
                   {"macroparticles", sums[kCount]},
+                  {"effective_macroparticles", effective},
                   {"mean_energy_MeV", mean(kEnergy) * mev},
                   {"max_energy_MeV", max_energy * mev},
                   {"rms_energy_MeV", std::sqrt(variance(kEnergy)) * mev},
@@ -151,8 +161,9 @@ BeamFigures measure_beam(const RunView& run, int species) {
 }
 
 Figures measure_top_tenth(const RunView& run, int species) {
-  constexpr std::array kNames{"mean_energy_MeV", "work_lwfa_MeV", "work_dla_MeV",
-                              "rms_theta_x_mrad", "rms_theta_y_mrad"};
+  constexpr std::array kNames{"mean_energy_MeV",         "work_lwfa_MeV",    "work_dla_MeV",
+                              "rms_theta_x_mrad",        "rms_theta_y_mrad", "macroparticles",
+                              "effective_macroparticles"};
   ParticleFilter filter = run.above(species, run.deck.output.min_energy);
   filter.min_kinetic = std::max(filter.min_kinetic, top_tenth_cut(run, species));
   Figures top;

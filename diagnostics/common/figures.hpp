@@ -39,7 +39,7 @@ class BeamSums {
 
 /// Of the particles in the window above output.min_energy. Collective.
 BeamFigures measure_beam(const RunView& run, int species);
-/// The energy, works and angles of that beam's most energetic tenth, as top_*. Collective.
+/// The counts, energy, works and angles of that beam's most energetic tenth, as top_*. Collective.
 Figures measure_top_tenth(const RunView& run, int species);
 
 struct FieldFigures {

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "diagnostics/common/spectrum.hpp"
 #include "modes/plan/boost.hpp"
 #include "modes/simulation.hpp"
 
@@ -24,11 +25,14 @@ struct RunView {
   const Deck& lab_deck = deck;
   const Plan& lab_plan = plan;
   StateView& state = simulation;
+  /// Those of a snapshot, which has only the particles above a cut.
+  const Spectra* spectra = nullptr;
 
-  /// Of a laboratory state that this rank holds alone.
-  [[nodiscard]] RunView of_snapshot(StateView& snapshot) const {
+  /// Of a laboratory state that this rank holds alone, with a deck that asks for what it has.
+  [[nodiscard]] RunView of_snapshot(StateView& snapshot, const Deck& asking,
+                                    const Spectra& gathered) const {
     static const Communicator alone;
-    return {lab_deck, lab_plan, simulation, alone, directory, lab_deck, lab_plan, snapshot};
+    return {asking, lab_plan, simulation, alone, directory, asking, lab_plan, snapshot, &gathered};
   }
 
   [[nodiscard]] std::int64_t step() const { return state.step(); }

@@ -1,5 +1,6 @@
 #include "diagnostics/beam_summary.hpp"
 #include "diagnostics/boosted/instability_watch.hpp"
+#include "diagnostics/boosted/lab_energy_budget.hpp"
 #include "diagnostics/boosted/lab_history.hpp"
 #include "diagnostics/boosted/lab_radiation.hpp"
 #include "diagnostics/boosted/lab_snapshots.hpp"
@@ -16,8 +17,11 @@ namespace dualwake {
 
 void list_diagnostics(const Deck& deck, Diagnostics& list) {
   if (deck.frame.moves()) {
-    list.push_back(std::make_unique<LabHistory>(list));
-    list.push_back(std::make_unique<LabSnapshots>());
+    list.push_back(std::make_unique<LabEnergyBudget>());
+    auto history = std::make_unique<LabHistory>(list);
+    auto snapshots = std::make_unique<LabSnapshots>(*history);
+    list.push_back(std::move(history));
+    list.push_back(std::move(snapshots));
     list.push_back(std::make_unique<LabTracks>(deck));
     list.push_back(std::make_unique<LabRadiation>(deck));
     list.push_back(std::make_unique<InstabilityWatch>());

@@ -43,6 +43,7 @@ class SpeciesWriter {
     const RecordKind length = record_kind(Measure::kLength);
     const RecordKind number = record_kind(Measure::kNumber);
 
+    write_spectrum();
     const h5::Node position = record("position", length);
     const h5::Node offset = record("positionOffset", length);
     const h5::Node momentum = record("momentum", {unit_dimension(1, 1, -1, 0), 1, true});
@@ -79,6 +80,22 @@ class SpeciesWriter {
   }
 
  private:
+  /// As attributes, since openPMD takes any dataset here for a record of the particles.
+  void write_spectrum() const {
+    group_.set("minEnergy", run_.deck.output.min_energy * si::kElectronRestEnergy);
+    const auto spectrum = measure_spectrum(run_, species_);
+    if (!spectrum) return;
+    std::vector<double> edges{0};
+    std::vector<double> charges;
+    for (int bin = 0; bin < std::max(spectrum->bins(), 1); ++bin) {
+      edges.push_back(Spectrum::edge(bin + 1) * si::kElectronRestEnergy);
+      charges.push_back(bin < spectrum->bins() ? spectrum->charge(bin) * run_.deck.units.charge()
+                                               : 0);
+    }
+    group_.set("spectrumEdges", edges);
+    group_.set("spectrumCharge", charges);
+  }
+
   [[nodiscard]] double in_metres(int axis, double value) const {
     return axis == 2 ? run_.deck.units.z_to_si(value) : value * run_.deck.units.length;
   }

@@ -69,13 +69,19 @@ void Lookout<Real>::end(const ParticleSchema& schema, const Tile<Real>& tile) {
   for (const auto& [watch, times] : watching_) {
     passages_.clear();
     const double least_gamma = 0.999 + watch->min_kinetic;
+    double overlooked = 0;
     for (int i = 0; i < before_.size(); ++i) {
-      if (std::max(ends_[0].gamma[i], ends_[1].gamma[i]) < least_gamma) continue;
+      if (const double gamma = std::max(ends_[0].gamma[i], ends_[1].gamma[i]);
+          gamma < least_gamma) {
+        overlooked = std::max(overlooked, gamma);
+        continue;
+      }
       if (watch->wants_id && !watch->wants_id(before_.ids()[i])) continue;
       const auto next = std::ranges::upper_bound(times, ends_[0].time[i]);
       if (next != times.end() && *next <= ends_[1].time[i]) add_passage(species, schema, tile, i);
     }
     if (!passages_.empty()) watch->see(passages_);
+    if (overlooked > 0 && watch->overlook) watch->overlook(std::max(overlooked - 1, 0.0), times);
   }
 }
 

@@ -21,6 +21,9 @@ struct Watch {
   std::function<void(std::span<const Passage>)> see;
   double min_kinetic = 0;  ///< gamma - 1, in the laboratory
   std::function<bool(std::uint64_t)> wants_id{};
+  /// If set, it is told the largest gamma - 1 among a tile's particles below `min_kinetic`, and the
+  /// times that those may have passed.
+  std::function<void(double, std::span<const double>)> overlook{};
 };
 
 /// Shows one tile's particles to the watches. Each thread needs its own.

@@ -235,6 +235,7 @@ def test_a_drifting_plasma_stays_quiet(bench, report, gamma):
     run = bench.run(drifting(gamma, 1.25))
     assert report(f"boost.quiet.{gamma}", share_of_a_linear_wake(run, 1.25)) < 1e-6
     assert run.history["plasma.box_charge_pC"][-1] == pytest.approx(-906.0, rel=1e-3)
+    assert run.summary["energy_residual"] == 0
 
 
 def test_a_warm_plasma_is_stable_at_the_absorber(bench):
@@ -248,7 +249,9 @@ def test_a_warm_plasma_is_stable_at_the_absorber(bench):
 def test_the_instability_is_foretold_and_noticed(bench):
     deck = drifting(12, 0.25, thermal_u=5e-4) | box(-12, 0, 2, 300, 12, modes=1)
     deck |= {"time.end": "3 mm", "species.plasma.density": "4e18 cm^-3", "numerics.shape": 1}
-    foretold, noticed = bench.run(deck).summary["warnings"][-2:]
+    warnings = bench.run(deck).summary["warnings"]
+    assert any("energy is not conserved" in text for text in warnings)
+    foretold, noticed = [text for text in warnings if "instability" in text]
     assert "instability can grow" in foretold
     assert "instability has grown" in noticed
     good = float(foretold.split("gamma = ")[1].split()[0])

@@ -1,11 +1,12 @@
 """A run's audit of its own energy: it closes for each way in and out, and it sees what is wrong."""
 
+import json
 import re
 
 import numpy as np
 import pytest
 
-from harness import CLOSED, SMALL, WINDOW, box, electrons, laser, um
+from harness import CLOSED, SMALL, WALL, WINDOW, box, electrons, laser, um
 
 ROWS = {"output": {"history_every": 7, "fields": []}}
 PULSE = box(0, 16, 6, 240, 24) | {"time.end": "34 um"}
@@ -44,6 +45,48 @@ def test_the_budget_closes(bench, report, case):
     )
 
 
+# By case, as above. The bunch's ends lie in those of the audited box.
+BOOSTED = {
+    "side": (PULSE | WINDOW | laser(1, 2, 6, 11), 2, "left_through_side_J", 0.3, 3e-3),
+    "slow window": (
+        PULSE | {"window.speed": 0.9, "time.end": "90 um"} | laser(1, 2, 6, 8),
+        1.6,
+        "left_J",
+        0.99,
+        3e-3,
+    ),
+    "plane": (PULSE | WINDOW | laser(1, 2, 6, 8, 20, plane="13 um"), 2, "entered_J", 0.99, 2e-3),
+    "wake": (WAKE, 2, "left_J", 0.5, 5e-3),
+    "ionization": (SMALL, 2, "ionization_J", 1e-5, 6e-3),
+    "warm plasma": (WARM | WINDOW, 2, "entered_J", 0.5, 0.01),
+    "external field": (
+        WAKE | {"external": {"Ez": "-1e10", "species": ["driver"]}},
+        2,
+        "entered_J",
+        0.9,
+        3e-3,
+    ),
+}
+
+
+@pytest.mark.parametrize("case", BOOSTED)
+def test_the_budget_closes_in_a_boosted_frame(bench, case):
+    deck, gamma, term, share, bound = BOOSTED[case]
+    deck = ROWS | deck | {"frame.gamma": gamma}
+    run = bench.run(deck)
+    budget, history = run.summary["energy_budget"], run.history
+    assert budget[term] > share * budget["driver_J"]
+    assert abs(history["energy_residual"]).max() <= abs(run.summary["energy_residual"]) + 1e-12
+    assert abs(run.summary["energy_residual"]) < bound
+    assert history["energy_residual_J"][-1] == pytest.approx(budget["residual_J"])
+    # The joules are the laboratory's.
+    if case == "side":
+        pulse = json.loads(bench.check(deck).stdout)["lasers"]["drive"]
+        assert budget["entered_J"] == pytest.approx(pulse["energy_J"], rel=0.04)
+    if case == "wake":
+        assert budget["particles_J"] == pytest.approx(20e-12 * 200e6, rel=0.01)
+
+
 def warned_step(run, cause):
     [warning] = [text for text in run.summary["warnings"] if "not conserved" in text]
     assert cause in warning
@@ -61,6 +104,17 @@ def test_grid_heating_is_foretold_and_reported_with_its_step(bench):
     assert history["energy_residual"] == pytest.approx(rise, abs=0.02)
     first = history["step"][np.argmax(history["energy_residual"] > 0.03)]
     assert first - 7 < warned_step(run, "heating") <= first
+
+
+def test_an_unstable_boosted_frame_is_reported(bench):
+    """The same pulse in the same plasma, at a gamma that is too high and at one that is not."""
+    deck = box(-12, 0, 6, 150, 24) | WINDOW | {"output.fields": [], "numerics.shape": 1}
+    deck |= laser(0.5, 2, 7, -3) | WALL | electrons(4e18, [1, 1, 4], thermal_u=5e-4)
+    unstable = bench.run(deck | {"frame.gamma": 14, "time.end": "2 mm"})
+    assert unstable.summary["energy_residual"] > 0.1
+    assert warned_step(unstable, "frame.gamma is too high") >= 0
+    calm = bench.run(deck | {"frame.gamma": 2, "time.end": "50 um"}, name="calm")
+    assert abs(calm.summary["energy_residual"]) < 0.005
 
 
 def test_energy_out_of_the_open_wall_is_reported(bench):

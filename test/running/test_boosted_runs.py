@@ -40,6 +40,9 @@ def everything(run):
         for name, values in datasets(path).items()
     }
     found |= {name: v.tobytes() for name, v in datasets(run.folder / "tracks.h5").items()}
+    for step in run.steps:
+        found["spectrum", step] = run.spectrum("plasma", step).charge_pC.tobytes()
+    found["budget"] = run.summary["energy_budget"]
     return found | {"history": (run.folder / "history.csv").read_text()}
 
 
@@ -57,9 +60,8 @@ def test_the_outputs_are_those_of_the_laboratory_run(reference, small_run):
     assert reference.summary["steps"] == 400 != reference.summary["frame"]["steps"]
     assert reference.summary["time_s"] == small_run.summary["time_s"]
     assert (reference.history["time_s"] == small_run.history["time_s"]).all()
-    assert {n for n in small_run.history if n not in reference.history} == {
-        f"energy_{name}" for name in ("held_J", "entered_J", "left_J", "residual_J", "residual")
-    }
+    assert list(reference.history) == list(small_run.history)
+    assert list(reference.summary["energy_budget"]) == list(small_run.summary["energy_budget"])
     ours, theirs = (datasets(r.folder / "openpmd/data00000400.h5") for r in (reference, small_run))
     assert all(ours[name].shape == theirs[name].shape for name in theirs if "meshes" in name)
     assert set(theirs) <= set(ours)

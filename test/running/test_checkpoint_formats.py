@@ -1,15 +1,12 @@
 """Checkpoints of earlier releases go on, and those of later ones are refused."""
 
 import shutil
-import struct
-import zlib
 
-import h5py
 import numpy as np
 import pytest
 
 import dualwake
-from harness import DATA, WINDOW, bits, box, datasets, laser, probes
+from harness import DATA, WINDOW, bits, box, datasets, edit_sections, laser, probes
 
 STORED_STEP = 40
 TINY = (
@@ -65,25 +62,6 @@ def test_a_stored_run_goes_on_like_one_from_the_start(bench, name):
         fresh.history["total_energy_J"], rel=1e-5, abs=0
     )
     assert resumed.tracks().uz == pytest.approx(fresh.tracks().uz, abs=1e-5, nan_ok=True)
-
-
-def edit_sections(folder, array, edit):
-    """Has `edit` change {name: (version, bytes)} in one array of a run's only checkpoint."""
-    (path,) = folder.glob("checkpoints/*.h5")
-    with h5py.File(path, "r+") as file:
-        rest, sections = file[array][()].tobytes()[:-8], {}
-        while rest:
-            (length,) = struct.unpack_from("<Q", rest)
-            name, version, size = struct.unpack_from(f"<{length}sIQ", rest, 8)
-            rest = rest[20 + length :]
-            sections[name.decode()], rest = (version, rest[:size]), rest[size:]
-        edit(sections)
-        packed = b"".join(
-            struct.pack(f"<Q{len(name)}sIQ", len(name), name.encode(), version, len(body)) + body
-            for name, (version, body) in sections.items()
-        )
-        del file[array]
-        file[array] = np.frombuffer(packed + struct.pack("<Q", zlib.crc32(packed)), np.uint8)
 
 
 def test_a_diagnostic_without_a_section_starts_afresh(bench):

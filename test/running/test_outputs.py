@@ -169,5 +169,5 @@ def test_the_summary_has_the_top_tenth_of_the_stored_beam(small_run):
     summary = small_run.summary["beams"]["beam"]
     top = {name: value for name, value in summary.items() if name.startswith("top_")}
     expected = small_run.beam("beam").figures()
-    assert len(top) == 5 and top["top_mean_energy_MeV"] > 2 * summary["mean_energy_MeV"]
+    assert len(top) == 7 and top["top_mean_energy_MeV"] > 2 * summary["mean_energy_MeV"]
     assert top == pytest.approx({name: expected[name] for name in top}, rel=1e-9)

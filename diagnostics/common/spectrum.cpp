@@ -1,0 +1,89 @@
+#include "diagnostics/common/spectrum.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+
+#include "core/parallel/threads.hpp"
+#include "diagnostics/common/run_view.hpp"
+
+namespace dualwake {
+namespace {
+
+constexpr double kFirstEdge = 1e-3 * si::kMeV / si::kElectronRestEnergy;
+constexpr int kBinsPerDecade = 50;
+/// The last one also takes what a run that blows up has beyond 1000 TeV.
+constexpr int kMostSpectrumBins = 1 + 12 * kBinsPerDecade;
+
+}  // namespace
+
+double Spectrum::edge(int bin) {
+  return bin == 0 ? 0 : kFirstEdge * std::pow(10.0, (bin - 1.0) / kBinsPerDecade);
+}
+
+void Spectrum::widen(int bins) {
+  if (bins <= this->bins()) return;
+  charges_.resize(bins);
+  largest_.resize(bins, -1);
+}
+
+void Spectrum::add(const ParticleView& particle, double mass) {
+  const double energy = mass * kinetic_of(particle.momentum);
+  const double place =
+      energy < kFirstEdge ? 0 : 1 + kBinsPerDecade * std::log10(energy / kFirstEdge);
+  const auto bin = static_cast<int>(std::fmin(place, kMostSpectrumBins - 1));
+  widen(bin + 1);
+  charges_[bin] += particle.weight * std::abs(particle.charge);
+  largest_[bin] = std::max(largest_[bin], energy);
+}
+
+Spectrum& Spectrum::operator+=(const Spectrum& other) {
+  widen(other.bins());
+  for (int bin = 0; bin < other.bins(); ++bin) {
+    charges_[bin] += other.charges_[bin];
+    largest_[bin] = std::max(largest_[bin], other.largest_[bin]);
+  }
+  return *this;
+}
+
+Spectrum Spectrum::of_all_ranks(const Communicator& communicator) const {
+  Bytes own;
+  pack(own);
+  const Bytes all = communicator.all_gather(own);
+  Spectrum total;
+  for (ByteReader reader(all); !reader.done();) total += unpack(reader);
+  return total;
+}
+
+void Spectrum::pack(Bytes& bytes) const {
+  append_sequence(bytes, charges_);
+  append_sequence(bytes, largest_);
+}
+
+Spectrum Spectrum::unpack(ByteReader& reader) {
+  Spectrum spectrum;
+  reader.read_sequence(spectrum.charges_);
+  reader.read_sequence(spectrum.largest_);
+  return spectrum;
+}
+
+std::optional<Spectrum> measure_spectrum(const RunView& run, int species) {
+  if (run.spectra != nullptr) {
+    const auto found = run.spectra->find(species);
+    return found == run.spectra->end() ? std::nullopt : std::optional(found->second);
+  }
+  const Range columns = run.state.columns();
+  const double mass = run.deck.species[species].mass;
+  Spectrum own;
+  std::mutex mutex;
+  parallel_for(columns.size(), [&](int i) {
+    Spectrum part;
+    run.state.visit_particles(species, {columns.begin + i, columns.begin + i + 1}, {},
+                              [&](const ParticleView& particle) { part.add(particle, mass); });
+    const std::scoped_lock lock(mutex);
+    own += part;
+  });
+  return own.of_all_ranks(run.communicator);
+}
+
+}  // namespace dualwake
