@@ -1,63 +1,305 @@
 #include "modes/plan/needs.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
+#include <set>
 
-#include "core/particles/particle_array.hpp"
+#include "core/grid/tile.hpp"
+#include "core/parallel/threads.hpp"
+#include "core/particles/passage.hpp"
 #include "modes/plan/boost.hpp"
+#include "modes/plan/census.hpp"
 
 namespace dualwake {
+namespace {
+
+/// Tiles keep growing and trimming their arrays, which leaves holes in the heap. These are the
+/// bytes that are taken for each one in use, as measured.
+constexpr double kHeapOfLoaded = 1.7, kHeapOfFreed = 2.5;
+/// A vector that grows holds its old values and twice their room for a moment.
+constexpr double kGrowing = 3;
+/// A checkpoint's records are packed, joined and sealed, each in a copy that grows.
+constexpr double kRecordCopies = 5;
+/// Arrays of one size that are made and freed in turn can take the room of so many.
+constexpr double kUnreused = 10;
+/// Of the spectrum of one species, at most.
+constexpr double kSpectrumBytes = 1.2e4;
+
+double real_bytes(const Deck& deck) {
+  return deck.numerics.precision == Precision::kSingle ? 4 : 8;
+}
+
+/// Adds up the causes of a run's memory.
+class MemoryTally {
+ public:
+  MemoryTally(const Deck& deck, const Plan& plan)
+      : deck_(deck),
+        plan_(plan),
+        layout_(computed_plan(plan).layout),
+        census_(deck, plan),
+        planes_(layout_.planes().count()),
+        all_planes_(Planes(deck.grid.modes).count()),
+        columns_(layout_.columns(0).size()),
+        cells_(layout_.cells(layout_.columns(0)).size()),
+        tiles_(columns_ * layout_.tiles_per_column()),
+        threads_(thread_count()) {}
+
+  Needs needs() {
+    add_particles();
+    add_fields();
+    add_sources();
+    add_records();
+    add_snapshots();
+    needs_.rank_bytes += threads_ * (2e5 + 2.5e4 * planes_ * real_bytes(deck_));
+    // Each further thread has a heap of its own, with holes of its own.
+    needs_.rank_bytes += (threads_ - 1) * 3e6;
+    if (threads_ > 1) needs_.particle_bytes *= 1.2;
+    return needs_;
+  }
+
+ private:
+  /// The largest of something over a run, given the step.
+  template <class OfStep>
+  static double largest(std::int64_t steps, const OfStep& of_step) {
+    constexpr int kSamples = 128;
+    double most = 0;
+    for (int i = 0; i <= kSamples; ++i) most = std::max(most, of_step(steps * i / kSamples));
+    return most;
+  }
+
+  /// A bunch may fill a single tile. That is copied when it grows, when a boosted frame watches it,
+  /// and into a checkpoint; and each tile that it has crossed keeps the room of its outboxes.
+  [[nodiscard]] double crowding(const Species& species) const {
+    const double length = species.bunch ? std::max(species.bunch->sigma[2], 0.5) : 2;
+    const double in_tile = std::min(1.0, kColumnWidth / (2.5 * length));
+    double copies = 1 + 3.5 * in_tile + columns_ * std::min(1.0, 0.4 / length);
+    if (deck_.checkpoint.is_set()) copies += kGrowing * in_tile;
+    if (!plan_.boosted) return copies;
+    return copies + in_tile * (2 + kGrowing * sizeof(Passage) / stored_bytes(deck_, species));
+  }
+
+  void add_particles() {
+    std::vector<double> sizes;
+    for (const Species& species : deck_.species) sizes.push_back(stored_bytes(deck_, species));
+    const std::int64_t steps = computed_plan(plan_).steps;
+    needs_.particles = largest(steps, [&](std::int64_t step) {
+      const Headcounts counts = census_.in_box(step);
+      double pushed = 0;
+      for (std::size_t s = 0; s < sizes.size(); ++s)
+        pushed += deck_.species[s].mobile ? counts[s].all() : 0;
+      return pushed;
+    });
+    needs_.particle_bytes = largest(steps, [&](std::int64_t step) {
+      const Headcounts counts = census_.in_box(step);
+      double bytes = 0;
+      for (std::size_t s = 0; s < sizes.size(); ++s) {
+        const Species& species = deck_.species[s];
+        const auto [loaded, freed, trapped] = counts[s];
+        bytes +=
+            sizes[s] * (loaded * (kHeapOfLoaded + (species.is_beam() ? crowding(species) : 0)) +
+                        (freed + trapped) * kHeapOfFreed);
+      }
+      return bytes;
+    });
+    for (std::size_t s = 0; s < sizes.size(); ++s) {
+      // An array holds whole vectors; a file's particles are read, and stay in both decks.
+      needs_.particle_bytes += tiles_ * (sizeof(Tile<double>) + 2 * kMaxLanes * sizes[s]);
+      needs_.rank_bytes +=
+          5.0 * sizeof(InitialParticle) * static_cast<double>(deck_.species[s].particles.size());
+    }
+  }
+
+  void add_fields() {
+    const double slice = planes_ * layout_.stride();
+    // E, B, mean B and J, of which a moving window copies one at a time.
+    const bool moves = deck_.grid.window_speed > 0;
+    const double fields = real_bytes(deck_) * slice * (moves ? 18 : 12) +
+                          real_bytes(deck_) * planes_ * 8 * kAbsorberRows * (moves ? 2 : 1);
+    const double slack = moves ? 3 * kColumnWidth : 0;
+    // A charge density, its tiles' buffers, and the same in all planes for a file.
+    const double densities =
+        deck_.species.empty() && !deck_.output.charge
+            ? 0
+            : 8 * (slice * (plan_.boosted ? 5.5 : 3.5) + all_planes_ * layout_.stride());
+    needs_.field_bytes = (fields * (moves ? 1.125 : 1) + densities) * cells_ +
+                         (plan_.boosted ? 1.5 : 1.2) * fixed_charge_bytes(deck_, plan_);
+    needs_.rank_bytes += fields * (2 * kHalo + slack) + densities * 2 * kHalo;
+    if (deck_.species.empty()) return;
+    // The current of the columns that are being summed, and of each column's margins.
+    const double column = 3 * real_bytes(deck_) * slice * kColumnWidth;
+    needs_.field_bytes += columns_ * column / 4;
+    needs_.rank_bytes += (threads_ + 1) * 4 * column;
+  }
+
+  void add_sources() {
+    const double rows = layout_.rows() + 1;
+    double start = 0;
+    for (std::size_t i = 0; i < deck_.lasers.size(); ++i) {
+      const Laser& laser = deck_.lasers[i];
+      const auto waves = static_cast<double>(plan_.pulses[i].k.size());
+      needs_.rank_bytes += 16 * waves * rows * 2 * planes_ * (plan_.boosted ? 2 : 1);
+      if (!laser.plane && !plan_.boosted)
+        start = 8 * 2 * planes_ * layout_.stride() * (cells_ + 2 * kHalo);
+      if (!laser.samples) continue;
+      const double radii = laser.samples->nr + (plan_.boosted ? 800 : 0);
+      needs_.rank_bytes += 16 * static_cast<double>(laser.samples->harmonics.size() + 3) *
+                           (2.0 * laser.samples->nt * laser.samples->nr + waves * radii);
+    }
+    // Every rank finds a bunch's field for the whole box, from some twenty arrays of waves.
+    const auto has_field = [](const Species& one) { return one.is_beam() && !one.test; };
+    if (std::ranges::any_of(deck_.species, has_field)) {
+      constexpr double kLongWaves = 200;
+      const double waves =
+          std::bit_ceil(static_cast<std::uint64_t>(1.75 * cells_) + 64) / 2.0 + kLongWaves;
+      start =
+          std::max(start, rows * (16 * 18 * waves + 8 * 10 * cells_) + 16 * kLongWaves * cells_);
+    }
+    // The heap has that room for the particles and the densities afterwards.
+    needs_.rank_bytes += std::max(start - 0.3 * needs_.particle_bytes, 0.3 * start);
+  }
+
+  /// What the diagnostics keep from step to step.
+  void add_records() {
+    const auto steps = static_cast<double>(plan_.steps);
+    const double outputs = outputs_under_way(plan_, deck_.output.every);
+    const Headcounts ever = census_.between(0, INFINITY);
+    double others = 0;
+    for (std::size_t s = 0; s < ever.size(); ++s) {
+      const Species& species = deck_.species[s];
+      if (species.radiation) {
+        const double sums = 8 * (700 + square(1.0 * species.radiation->angle_bins));
+        others += sums * (plan_.boosted ? outputs + 3 : 1);
+        needs_.output_bytes += 2 * sums;
+      }
+      if (!species.track) continue;
+      auto tracks =
+          static_cast<double>(std::max(species.track->count, std::ssize(species.track->ids)));
+      if (species.track->ids.empty()) tracks = std::min(tracks, ever[s].all());
+      const double values =
+          6 +
+          static_cast<double>(attributes_of(species, deck_.grid.modes, Shown::kOverTime).size());
+      const double samples = steps / static_cast<double>(species.track->every) + 2;
+      needs_.track_bytes += 8 * (samples + tracks * (values * samples + 4));
+      needs_.output_bytes += 150 * tracks;
+    }
+    const Interval rows{.steps = deck_.output.history_every};
+    const double columns = history_columns(deck_);
+    others += 8 * (columns + 4) * (steps / static_cast<double>(rows.steps) + 2);
+    // On each rank: the exact sums of the rows, and the spectra, that are under way.
+    const double under_way =
+        outputs_under_way(plan_, rows) * 40 * columns +
+        outputs * kSpectrumBytes * static_cast<double>(deck_.output.species.size());
+    needs_.rank_bytes += 1.5 * under_way;
+    needs_.record_bytes = needs_.track_bytes + others + under_way;
+    needs_.output_bytes += (kGrowing + 0.5) * needs_.track_bytes + 1.5 * others +
+                           (deck_.checkpoint.is_set() ? kRecordCopies * needs_.record_bytes : 0);
+  }
+
+  /// Outputs hold one mesh, one histogram's worth or one species at a time.
+  void add_snapshots() {
+    const Output& output = deck_.output;
+    double mesh = 0;
+    if (output.electric || output.magnetic || output.current || output.charge ||
+        !output.species_charge.empty()) {
+      mesh = 8 * all_planes_ * output.r_max / (output.stride[1] * deck_.grid.dr) * deck_.grid.nz /
+             output.stride[0];
+      // A boosted snapshot's is summed from two samples of each cell, which checkpoints copy.
+      // The heap may fail to reuse the room of the few before it.
+      if (plan_.boosted) {
+        mesh += all_planes_ * (deck_.grid.nz + 2 * kHalo) * layout_.stride() *
+                (8 * kUnreused +
+                 2 * real_bytes(deck_) * (deck_.checkpoint.is_set() ? 1 + kGrowing : 1));
+      }
+    }
+    double bins = 0;
+    std::vector<double> cuts(deck_.species.size(), INFINITY);
+    for (const int s : output.species) cuts[s] = output.min_energy;
+    for (const Histogram& histogram : deck_.histograms) {
+      double own = 1;
+      for (const HistogramAxis& axis : histogram.axes) own *= axis.bins;
+      bins += own;
+      cuts[histogram.species] = std::min(cuts[histogram.species], histogram.min_energy);
+    }
+    double particles = 0;
+    for (int s = 0; s < std::ssize(cuts); ++s) {
+      if (deck_.species[s].radiation) cuts[s] = std::min(cuts[s], output.min_energy);
+      if (std::isinf(cuts[s])) continue;
+      const double count = largest(plan_.steps, [&](std::int64_t step) {
+        return census_.above(census_.in_window(step), s, cuts[s]);
+      });
+      const double size = plan_.boosted ? 3 * (stored_bytes(deck_, deck_.species[s]) + 50) : 0;
+      particles = std::max(particles, count * (8 * kGrowing + size));
+    }
+    needs_.rank_bytes += 2 * 8 * bins;
+    (plan_.boosted ? needs_.output_bytes : needs_.field_bytes) += std::max(mesh, particles);
+  }
+
+  const Deck& deck_;
+  const Plan& plan_;
+  const Layout& layout_;
+  Census census_;
+  double planes_, all_planes_, columns_, cells_, tiles_, threads_;
+  Needs needs_;
+};
+
+}  // namespace
 
 double stored_bytes(const Deck& deck, const Species& species) {
   const ParticleSchema schema(species, deck.grid.modes);
-  const double real = deck.numerics.precision == Precision::kSingle ? 4 : 8;
-  return real * schema.columns + 8.0 * (schema.wide_columns + 1);
+  return real_bytes(deck) * schema.columns + 8.0 * (schema.wide_columns + 1);
+}
+
+double fixed_charge_bytes(const Deck& deck, const Plan& plan) {
+  const Layout& layout = computed_plan(plan).layout;
+  const auto tiles_within = [&](double radius) {
+    return std::min<double>(std::floor(plan.layout.radial().place(radius) / kTileRows) + 1,
+                            layout.tiles_per_column());
+  };
+  double background = 0;
+  double tiles = 0;
+  std::set<double> sheets;
+  for (const Species& species : computed_deck(deck, plan).species) {
+    if (!species.plasma) {
+      tiles += species.mobile ? 0 : layout.tiles_per_column();
+      continue;
+    }
+    const double own =
+        tiles_within(species.plasma->r_max * computed_deck(deck, plan).frame.doppler());
+    if (!species.mobile) tiles += own;
+    if (species.charge != 0 && !species.test) background = std::max(background, own);
+    for (const Zone& zone : species.plasma->zones) {
+      const int layers = zone.count[0] / species.plasma->finer_layers;
+      for (int layer = 0; layer < layers; ++layer) sheets.insert((layer + 0.5) / layers);
+    }
+  }
+  // A boosted frame's wall keeps the charge of what it has caught.
+  if (plan.boosted && !deck.species.empty()) background += 1;
+  const double values = plan.boosted ? kSheetPlane * std::max<double>(sheets.size(), 1)
+                                     : layout.tile_box(0, 0).deposit_size() + kDepositRows;
+  const double columns = layout.cells(layout.columns(0)).size() / (1.0 * layout.cells(0).size());
+  return 8 * values * layout.planes().count() * (tiles + background) * columns;
+}
+
+double history_columns(const Deck& deck) {
+  const double of_beam = 20 + deck.grid.modes;
+  return 13 + deck.grid.modes + 5 * static_cast<double>(deck.species.size()) +
+         of_beam * static_cast<double>(deck.output.species.size());
+}
+
+double outputs_under_way(const Plan& plan, const Interval& every) {
+  if (!plan.boosted) return 0;
+  if (!every.is_set()) return 2;
+  const Boosted& boosted = *plan.boosted;
+  // Once the run is long enough, the box spans as many steps at any time.
+  const double span = static_cast<double>(boosted.begun_by(boosted.plan.steps) -
+                                          boosted.finished_by(boosted.plan.steps));
+  return 2 + std::min(span, static_cast<double>(plan.steps)) * plan.dt /
+                 std::max(every.span(plan.dt), plan.dt);
 }
 
 Needs estimate_needs(const Deck& deck, const Plan& plan) {
-  const double real = deck.numerics.precision == Precision::kSingle ? 4 : 8;
-  const auto bytes_of = [&](const Species& species) { return 1.15 * stored_bytes(deck, species); };
-  Needs needs;
-  double fixed_buffers = 0;
-  for (std::size_t i = 0; i < deck.species.size(); ++i) {
-    const Species& species = deck.species[i];
-    double loaded = plan.surveys[i].most_particles;
-    double finer_layers = 1;
-    if (plan.boosted && species.plasma) {
-      const double in_all = plan.surveys[i].loaded_before.back();
-      loaded = std::min(loaded, in_all / plan.boosted->deck.frame.contraction());
-      finer_layers = is_dopant(deck, plan, i) ? plan.boosted->dopant_layers : 1;
-    }
-    const double kept = species.mobile ? loaded : 0;
-    double freed = 0;
-    double freed_bytes = 0;
-    for (int state = species.charge_state();
-         species.ionizes() && state < std::ssize(species.electrons); ++state) {
-      const Species& receiver = deck.species[species.electrons[state]];
-      const double electrons = loaded * (receiver.work ? finer_layers : 1);
-      freed += electrons;
-      freed_bytes += electrons * bytes_of(receiver);
-    }
-    needs.particles += kept + freed;
-    needs.particle_bytes += kept * bytes_of(species) + freed_bytes;
-    needs.loaded_bytes +=
-        (species.mobile || species.ionizes() ? loaded * finer_layers : 0) * bytes_of(species);
-    if (species.plasma) fixed_buffers += 1;
-    if (species.track) {
-      const auto tracks =
-          static_cast<double>(std::max(species.track->count, std::ssize(species.track->ids)));
-      needs.track_bytes +=
-          88 * tracks *
-          (static_cast<double>(plan.steps) / static_cast<double>(species.track->every) + 2);
-    }
-  }
-  // Per plane: E, B, mean B and J; the tiles' buffers, twice the size of their cells; two
-  // densities.
-  const double per_cell =
-      plan.layout.planes().count() *
-      (real * (12 + (deck.species.empty() ? 0 : 6)) + 8 * (2 * fixed_buffers + 4));
-  const double cells = plan.layout.cells(plan.layout.columns(0)).size() + 2.0 * kHalo;
-  needs.field_bytes = per_cell * cells * plan.layout.stride();
-  return needs;
+  return MemoryTally(deck, plan).needs();
 }
 
 }  // namespace dualwake

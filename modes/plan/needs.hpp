@@ -4,19 +4,39 @@
 
 namespace dualwake {
 
-/// Upper estimates, with every element fully ionized.
+/// Upper bounds on what a run has in memory at its peak.
 struct Needs {
-  double particles = 0;
-  double particle_bytes = 0, field_bytes = 0;  ///< over all ranks
-  double loaded_bytes = 0;                     ///< of the particles before any ionization
-  double track_bytes = 0;                      ///< on the first rank
+  double particles = 0;  ///< to push
+  // Over all ranks.
+  double particle_bytes = 0, field_bytes = 0;
+  /// What the first rank keeps or gathers for the outputs.
+  double output_bytes = 0;
+  /// Of each rank: its threads and halos, and what it works out for the whole box.
+  double rank_bytes = 0;
 
-  [[nodiscard]] double bytes() const { return particle_bytes + field_bytes + track_bytes; }
+  /// What a checkpoint holds of the diagnostics, and the part of that which is tracks.
+  double record_bytes = 0, track_bytes = 0;
+
+  /// The program itself, in one process without MPI, and what MPI adds.
+  static constexpr double kProgramBytes = 26e6, kMpiBytes = 18e6;
+
+  /// Summed over the ranks.
+  [[nodiscard]] double bytes(int ranks = 1) const {
+    return particle_bytes + field_bytes + output_bytes +
+           ranks * (rank_bytes + kProgramBytes + (ranks > 1 ? kMpiBytes : 0));
+  }
 };
 
 /// Of one particle, in a tile or a checkpoint.
 double stored_bytes(const Deck& deck, const Species& species);
+/// Of the charge that does not move, in all tiles.
+double fixed_charge_bytes(const Deck& deck, const Plan& plan);
+/// The columns of history.csv, at most.
+double history_columns(const Deck& deck);
+/// How many outputs with a period a boosted run has under way at a time; 0 in the laboratory.
+double outputs_under_way(const Plan& plan, const Interval& every);
 
+/// For as many threads as this process has.
 Needs estimate_needs(const Deck& deck, const Plan& plan);
 
 }  // namespace dualwake

@@ -2,14 +2,19 @@
 
 import json
 import re
+import resource
+import subprocess
 
 import pytest
 
 from harness import (
     DOUBLE,
+    ENVIRONMENT,
+    PROGRAM,
     SMALL,
     bits,
     box,
+    command_line,
     distance,
     electrons,
     laser,
@@ -18,23 +23,74 @@ from harness import (
     slab,
 )
 
+SANITIZED = b"__asan_init" in PROGRAM.read_bytes()
+BUNCH = {"charge": "20 pC", "energy": "300 MeV", "sigma_r": "1 um", "sigma_z": "0.3 um"}
+BUNCH |= {"z": "-5 um", "count": 30000}
+TRACKS = {"species.plasma.track": {"count": 1000, "every": 1}}
+# By what takes the most memory or disk.
+CHANGES = {
+    "the program": {"output.every": 40},
+    "checkpoints": {
+        "output": {"every": "3 um", "stride": [2, 2], "r_max": "3 um"},
+        "checkpoint.every": 50,
+    },
+    "tracks": TRACKS | {"output": {"fields": []}, "checkpoint.every": 200},
+    "ionization": {"species.gas.per_cell": [4, 4, 4], "time.steps": 130},
+    "a bunch": {"species.bunch": {"particle": "electron", "work": True, "bunch": BUNCH}},
+    "snapshots under way": {
+        "frame.gamma": 2,
+        "output.every": 25,
+        "checkpoint": {"every": 60, "keep": 20},
+    },
+}
 
-@pytest.mark.parametrize(
-    "change",
-    [
-        {"output.every": 40},
-        {"output": {"every": "3 um", "stride": [2, 2], "r_max": "3 um"}, "checkpoint.every": 50},
-        {"species.beam.track": {"count": 500, "every": 1}, "output": {"fields": []}},
-    ],
-)
-def test_the_disk_that_a_run_takes_is_foretold(bench, change):
-    deck = SMALL | {"time.steps": 200} | change
-    written = sum(path.stat().st_size for path in bench.run(deck).folder.rglob("*.*"))
-    assert 1 / 1.5 < json.loads(bench.check(deck).stdout)["disk_bytes"] / written < 1.5
+
+@pytest.mark.parametrize("cause", CHANGES)
+def test_memory_and_disk_are_foretold_and_not_exceeded(bench, cause):
+    deck = SMALL | {"time.steps": 200} | CHANGES[cause]
+    run = bench.run(deck)
+    report = json.loads(bench.check(deck, env={"OMP_NUM_THREADS": "1"}).stdout)
+    written = sum(path.stat().st_size for path in run.folder.rglob("*") if path.is_file())
+    assert 1 <= report["disk_bytes"] / written < 3
+    if not SANITIZED:
+        assert 1 <= report["memory_bytes"] / run.summary["peak_memory_bytes"] < 3
+
+
+@pytest.mark.skipif(SANITIZED, reason="AddressSanitizer needs terabytes of address space")
+@pytest.mark.parametrize("threads", [1, 4])
+def test_a_run_that_is_just_accepted_fits(bench, threads):
+    def limited(megabytes):
+        return lambda: resource.setrlimit(resource.RLIMIT_AS, (int(megabytes * 1e6),) * 2)
+
+    deck = SMALL | CHANGES["ionization"] | {"frame.gamma": 2, "species.gas.per_cell": [2, 2, 4]}
+    command = ["run", bench.write(deck), "-o", bench.folder / "run", "--threads", threads]
+    for megabytes in range(60, 1000, 10):
+        done = subprocess.run(
+            command_line(*command),
+            capture_output=True,
+            text=True,
+            env=ENVIRONMENT,
+            preexec_fn=limited(megabytes),
+            check=False,
+        )
+        if (bench.folder / "run").exists():
+            break
+    assert megabytes > 60 and done.returncode == 0, done.stderr
+
+
+def test_the_time_of_checkpoints_and_outputs_is_foretold(bench):
+    """Two thousand files of a megabyte, each synced, take seconds on any disk."""
+    deck = SMALL | {"time.steps": 2000, "species.beam.track": None}
+    changes = ({}, {"checkpoint.every": 1}, {"output.every": 1})
+    plain, *writing = (
+        json.loads(bench.check(deck | one).stdout)["core_seconds"] for one in changes
+    )
+    assert all(seconds > plain + 3 for seconds in writing)
 
 
 def test_a_disk_that_is_too_small_is_warned_of(bench):
     deck = SMALL | {"species.beam.track": None, "output.every": 1, "time.steps": 10**9}
+    deck |= {"output.history_every": 10**6}
     report = json.loads(bench.check(deck).stdout)
     assert report["core_seconds"] > 1e4 and report["disk_bytes"] > 1e14
     assert any(

@@ -6,11 +6,12 @@
 #include <algorithm>
 #include <cmath>
 #include <ctime>
+#include <numeric>
 
 #include "diagnostics/common/files.hpp"
-#include "diagnostics/openpmd/records.hpp"
 #include "modes/plan/survey.hpp"
 #include "modes/simulation.hpp"
+#include "tools/run/writings.hpp"
 
 namespace dualwake {
 namespace {
@@ -47,39 +48,7 @@ struct Trial {
   Plan plan;
 };
 
-/// How often something with this period is written. The first and the last step always are.
-double writes(const Interval& every, const Plan& plan) {
-  const auto steps = static_cast<double>(plan.steps);
-  const double period = every.steps > 0 ? static_cast<double>(every.steps) : every.time / plan.dt;
-  return 1 +
-         (every.is_set() ? std::min(steps, std::ceil((steps - 1) / period)) : std::min(steps, 1.0));
-}
-
-/// The share of a species that passes an energy cut: all of a bunch, some of the electrons that
-/// ionization frees for a beam, and next to nothing of a plasma.
-double share_above(const Species& species, double min_energy) {
-  if (min_energy == 0 || species.is_beam()) return 1;
-  return species.plasma || !species.work ? 0.005 : 0.35;
-}
-
-double checkpoint_bytes(const Deck& deck, const Plan& plan, std::int64_t step) {
-  const double real = deck.numerics.precision == Precision::kSingle ? 4 : 8;
-  const Workload load = workload_at(deck, plan, step);
-  // E, B and mean B, with their ghost rows; and buffers of fixed charge, twice the size of their
-  // cells.
-  const double planes = plan.layout.planes().count();
-  double bytes =
-      planes * real * 10 * plan.layout.cells(plan.layout.columns(0)).size() * plan.layout.stride();
-  for (std::size_t s = 0; s < deck.species.size(); ++s) {
-    bytes += (load.held[s] + load.species[s].ions) * stored_bytes(deck, deck.species[s]);
-    if (deck.species[s].plasma) bytes += planes * 16 * load.filled_cells;
-  }
-  return bytes;
-}
-
-}  // namespace
-
-Rates measure_rates(const Setup& setup) {
+Rates rates_of_steps(const Setup& setup) {
   Rates rates(setup.deck.numerics, setup.plan.layout.planes());
   const double budget = std::min(0.7, CostCurve(setup.deck, setup.plan, rates).total() / 50);
   if (budget < 1e-3) return rates;
@@ -110,41 +79,42 @@ Rates measure_rates(const Setup& setup) {
   return rates;
 }
 
-double disk_bytes(const Setup& setup) {
-  // What HDF5 needs for a file's structure, and for a species in it.
-  constexpr double kFile = 4e3;
-  constexpr double kSpecies = 2.5e4;
-  const auto& [deck, plan, needs, physics, resolved, warnings] = setup;
-  const Workload load = mean_workload(deck, plan);
-  double snapshot = kFile + mesh_bytes(deck);
-  for (const int s : deck.output.species)
-    snapshot += kSpecies + particle_bytes(deck, s) * load.held[s] *
-                               share_above(deck.species[s], deck.output.min_energy);
-  double bytes = snapshot * writes(deck.output.every, plan) + needs.track_bytes + kFile;
+/// On a local disk, with the rates of a typical core.
+double writing_seconds(const Setup& setup) {
+  constexpr double kLikelyShare = 0.25;
+  const Writings writings = estimate_writings(setup, kLikelyShare);
+  const Deck& deck = setup.deck;
+  const Workload load = mean_workload(deck, setup.plan);
+  const double particles = std::reduce(load.held.begin(), load.held.end());
+  double of_output = 0;
+  for (const int s : deck.output.species) of_output += load.held[s];
+  const double cells = 1.0 * Planes(deck.grid.modes).count() * deck.grid.nz * deck.grid.nr;
+  const double densities =
+      static_cast<double>(deck.output.species_charge.size()) + (deck.output.charge ? 1 : 0);
+  // A boosted run samples its rows at fixed intervals, which its cells' cost includes.
+  const double rows = setup.plan.boosted ? 0 : writings.history_rows;
+  const double nanoseconds =
+      3e6 * writings.files + 4 * writings.checkpoint_bytes + 6 * writings.particle_bytes +
+      (setup.plan.boosted ? 15 : 4) * writings.mesh_bytes +
+      writings.snapshots * (100 * of_output + 50 * densities * particles) +
+      5e4 * writings.history_rows + rows * (15 * cells + 5 * particles + 20 * of_output);
+  return 1e-9 * nanoseconds;
+}
 
-  const auto columns =
-      static_cast<double>(15 + 6 * deck.species.size() + 20 * deck.output.species.size());
-  bytes += 16 * columns * (1 + writes({.steps = deck.output.history_every}, plan));
-  for (const Histogram& histogram : deck.histograms) {
-    double bins = 1;
-    for (const HistogramAxis& axis : histogram.axes) bins *= axis.bins;
-    bytes += (kFile + 8 * bins) * writes(histogram.every, plan);
-  }
-  for (const Species& species : deck.species)
-    bytes += species.radiation ? kFile + 8.0 * square(species.radiation->angle_bins) : 0;
-  if (deck.checkpoint.is_set()) {
-    const double written = std::max(writes(deck.checkpoint.every, plan) - 1, 1.0);
-    const double kept = std::min<double>(written, deck.checkpoint.keep);
-    const auto middle = std::llround(static_cast<double>(computed_plan(plan).steps) *
-                                     (1 - (kept - 1) / 2 / written));
-    bytes += kept * (checkpoint_bytes(deck, plan, middle) + needs.track_bytes);
-    if (plan.boosted && deck.output.every.is_set()) {
-      // The snapshots that are under way are half done, on average.
-      const double span = plan.boosted->deck.frame.contraction() * deck.grid.nz;
-      bytes += kept * snapshot * span / deck.output.every.span(plan.dt) / 2;
-    }
-  }
-  return bytes;
+}  // namespace
+
+Rates measure_rates(const Setup& setup) {
+  Rates rates = rates_of_steps(setup);
+  const double steps = CostCurve(setup.deck, setup.plan, rates).total();
+  const double factor = steps > 0 ? 1 + writing_seconds(setup) / steps : 1;
+  for (double* rate :
+       {&rates.cell, &rates.filled_cell, &rates.push, &rates.precise_push, &rates.ion})
+    *rate *= factor;
+  return rates;
+}
+
+double disk_bytes(const Setup& setup) {
+  return estimate_writings(setup).kept_bytes;
 }
 
 std::string disk_shortage(const Setup& setup, const std::filesystem::path& directory) {
@@ -153,7 +123,8 @@ std::string disk_shortage(const Setup& setup, const std::filesystem::path& direc
   while (existing.has_relative_path() && !std::filesystem::exists(existing, error))
     existing = existing.parent_path();
   const auto free = static_cast<double>(std::filesystem::space(existing, error).available);
-  const double needed = disk_bytes(setup);
+  const Writings writings = estimate_writings(setup);
+  const double needed = writings.kept_bytes + writings.passing_bytes;
   if (error || needed < free) return {};
   return setup.deck.message(
       "output",

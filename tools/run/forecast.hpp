@@ -11,10 +11,11 @@
 namespace dualwake {
 
 /// The rates of one core of this machine, from a plasma with the deck's numerics. That takes up to
-/// a second, and less for a deck that is itself short.
+/// a second, and less for a deck that is itself short. Each is raised by its share of the time that
+/// the run's outputs and checkpoints take.
 Rates measure_rates(const Setup& setup);
 
-/// Of all that the run writes and keeps.
+/// Of all that the run writes and keeps, at most.
 double disk_bytes(const Setup& setup);
 
 /// Says so if a folder, which need not exist yet, has no room for that; otherwise empty.

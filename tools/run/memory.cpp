@@ -1,6 +1,8 @@
 #include "tools/run/memory.hpp"
 
 #include <fmt/format.h>
+#include <malloc.h>
+#include <pthread.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -53,6 +55,15 @@ double limit_of_group(const fs::path& process, const fs::path& group, bool versi
   return lowest;
 }
 
+/// A figure of /proc/self/status; 0 if it is not there.
+double status_figure(const std::string& key) {
+  std::ifstream status("/proc/self/status");
+  for (std::string line; std::getline(status, line);) {
+    if (line.starts_with(key + ":")) return std::stod(line.substr(key.size() + 1));
+  }
+  return 0;
+}
+
 }  // namespace
 
 double control_group_limit(const fs::path& process) {
@@ -86,6 +97,36 @@ MemoryLimit process_memory_limit() {
       lowest = {bytes, source};
   }
   return lowest;
+}
+
+double peak_resident_bytes() {
+  // getrusage also counts the process that started this one, up to its exec.
+  if (const double kibibytes = status_figure("VmHWM"); kibibytes > 0) return 1024 * kibibytes;
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return 1024.0 * static_cast<double>(usage.ru_maxrss);
+}
+
+double reserved_bytes(int threads) {
+  std::size_t stack = 0;
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_getstacksize(&attributes, &stack);
+  pthread_attr_destroy(&attributes);
+  // For HDF5, and to align the large arrays to huge pages.
+  constexpr double kLater = 24e6;
+  return 1024 * status_figure("VmSize") + kLater +
+         std::max(threads - status_figure("Threads"), 0.0) * static_cast<double>(stack);
+}
+
+void spare_address_space([[maybe_unused]] double needed, [[maybe_unused]] int threads) {
+#ifdef __GLIBC__
+  constexpr double kArena = 128e6;  // which each thread would reserve
+  if (process_memory_limit().bytes > reserved_bytes(threads) + 2 * needed + threads * kArena)
+    return;
+  mallopt(M_ARENA_MAX, 1);
+  mallopt(M_MMAP_THRESHOLD, 128 * 1024);
+#endif
 }
 
 bool is_out_of_memory(const std::string& message) {

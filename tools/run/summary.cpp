@@ -1,11 +1,12 @@
 #include "tools/run/summary.hpp"
 
 #include <fmt/format.h>
-#include <sys/resource.h>
 
 #include "core/parallel/threads.hpp"
+#include "diagnostics/beam_summary.hpp"
 #include "modes/kernels/targets.hpp"
 #include "tools/run/build_info.hpp"
+#include "tools/run/memory.hpp"
 
 namespace dualwake {
 namespace {
@@ -31,6 +32,25 @@ std::string beam_text(const std::string& name, const Json& beam) {
   return text + "\n";
 }
 
+/// What keeps a beam's figures from meaning what they seem to.
+std::string doubts_text(const std::string& name, const Json& summary) {
+  const std::string remark = remark_on_sample(summary, name);
+  std::string text = remark.empty() ? "" : "  " + remark + "\n";
+  const Json below = summary.value("below_cut", Json::object()).value(name, Json());
+  if (below.is_null()) return text;
+  const auto of = [&](const char* key) { return below[key].get<double>(); };
+  const double charge = summary["beams"][name]["charge_pC"];
+  if (remark.empty() && charge > 0.01 * of("fast_charge_pC")) return text;
+  text += fmt::format(
+      "  Below its cut of {:.4g} MeV (output.min_energy) lie {:.4g} pC, up to {:.4g} MeV",
+      of("cut_MeV"), of("charge_pC"), of("max_energy_MeV"));
+  if (of("fast_charge_pC") < 0.99 * of("charge_pC")) {
+    text += fmt::format("; {:.4g} pC of that are above {:.3g} MeV", of("fast_charge_pC"),
+                        of("fast_from_MeV"));
+  }
+  return text + "\n";
+}
+
 }  // namespace
 
 Json basic_summary(const std::string& status, std::int64_t steps, const Communicator& world) {
@@ -41,8 +61,6 @@ Json basic_summary(const std::string& status, std::int64_t steps, const Communic
 
 void add_results(const RunView& run, Recorder& recorder, const Timers& timers, Json& summary) {
   const Communicator& world = run.communicator;
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
   summary["time_s"] = run.lab_plan.time(summary["steps"]) * run.lab_deck.units.time();
   summary["courant"] = run.lab_plan.dt;
   summary["frame"] = {
@@ -55,11 +73,12 @@ void add_results(const RunView& run, Recorder& recorder, const Timers& timers, J
     summary["phase_seconds"][std::string(kPhaseNames[phase])] =
         world.sum(timers.seconds(static_cast<Phase>(phase))) / world.size();
   }
-  summary["peak_memory_bytes"] = world.sum(1024.0 * static_cast<double>(usage.ru_maxrss));
+  summary["peak_memory_bytes"] = nullptr;
   summary["load_imbalance"] = run.simulation.load_imbalance();
   const auto residual = run.simulation.gauss_residual();
   summary["gauss_residual"] = residual ? Json(*residual) : Json(nullptr);
   recorder.summarise(summary);
+  summary["peak_memory_bytes"] = world.sum(peak_resident_bytes());
 }
 
 std::string summary_text(const Json& summary) {
@@ -77,7 +96,8 @@ std::string summary_text(const Json& summary) {
                         1e9 * cores * summary["loop_seconds"].get<double>() / pushes);
   }
   text += "\n";
-  for (const auto& [name, beam] : summary["beams"].items()) text += beam_text(name, beam);
+  for (const auto& [name, beam] : summary["beams"].items())
+    text += beam_text(name, beam) + doubts_text(name, summary);
   return text;
 }
 
