@@ -7,16 +7,13 @@
 #include <vector>
 
 #include "core/deck/deck.hpp"
-#include "diagnostics/common/diagnostic.hpp"
+#include "diagnostics/beam_summary.hpp"
 
 namespace dualwake {
 
 /// Those that settle the modes, and that the cheapest deck must get right.
 inline constexpr std::array kMainFigures{"charge_pC",    "mean_energy_MeV",  "work_lwfa_MeV",
                                          "work_dla_MeV", "rms_theta_x_mrad", "rms_theta_y_mrad"};
-
-/// A sample of fewer macroparticles is too small to judge.
-inline constexpr double kFewestMacroparticles = 100;
 
 /// NaN unless the run is done and the figure defined.
 double figure_of(const Json& summary, const std::string& beam, const std::string& figure);

@@ -79,7 +79,8 @@ class Reporter {
     const double scale = std::max(scale_of(summaries_[design_.finest], beam, figure),
                                   1e-3 * scale_of(summaries_[0], beam, figure));
     Estimate found;
-    if (figure != "macroparticles")
+    const bool is_count = figure.ends_with("macroparticles");
+    if (!is_count)
       found = estimate_limit(design_, values, scale, can_be_negative(figure) ? -HUGE_VAL : 0);
     const bool small = std::ranges::any_of(
         std::array<std::size_t, 3>{0, design_.base, design_.finest},
@@ -89,7 +90,7 @@ class Reporter {
     };
 
     std::string verdict = "converging";
-    if (figure == "macroparticles") {
+    if (is_count) {
       verdict = "not physical";
     } else if (std::ranges::all_of(counts, [](double count) { return count == 0; })) {
       verdict = "empty";
@@ -134,7 +135,21 @@ class Reporter {
     }
     result["error_by"]["interaction"] = known ? Json(found.interaction_error) : Json();
     for (const double value : values) result["by_run"].push_back(number_or_null(value));
+    add_sample_size(beam, figure.starts_with("top_") ? "top_" : "", result);
     return result;
+  }
+
+  /// That of the smallest sample among the runs on which a limit mainly rests.
+  void add_sample_size(const std::string& beam, const std::string& part, Json& entry) const {
+    const auto counts = figure_by_run(summaries_, beam, part + "effective_macroparticles");
+    std::size_t smallest = 0;
+    for (const std::size_t run : {design_.base, design_.finest}) {
+      if (counts[run] > 0 && !(counts[smallest] > 0 && counts[smallest] <= counts[run]))
+        smallest = run;
+    }
+    const std::string remark = remark_on_sample(summaries_[smallest], beam, part);
+    entry["effective_macroparticles"] = number_or_null(counts[smallest]);
+    entry["remark"] = remark.empty() ? Json() : Json(remark + ", in " + point_name(smallest));
   }
 
   /// How far a run's worst main figure is from its limit, over its scale; NaN if nothing can be

@@ -81,10 +81,18 @@ std::string beam_rows(const std::string& name, const Json& beam) {
         text += row_text(figure, beam[figure]);
     }
   };
+  const auto add_remark = [&](const char* figure) {
+    const Json remark = beam.value(figure, Json::object()).value("remark", Json());
+    if (remark.is_string()) text += "  " + remark.get<std::string>() + "\n";
+  };
   add_rows(kMainFigures);
   add_rows(kFurtherRows);
+  if (verdict != "too small to judge") add_remark("charge_pC");
   const Json& count = beam["macroparticles"]["value"];
-  if (count.is_number() && count >= 10 * kFewestMacroparticles) add_rows(kTopRows);
+  if (count.is_number() && count >= 10 * kFewestMacroparticles) {
+    add_rows(kTopRows);
+    add_remark("top_mean_energy_MeV");
+  }
   return text;
 }
 

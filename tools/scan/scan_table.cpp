@@ -2,12 +2,15 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <fstream>
 
 #include "core/deck/quantity.hpp"
 #include "core/io/spreadsheet.hpp"
 #include "core/support/text.hpp"
+#include "diagnostics/beam_summary.hpp"
 #include "diagnostics/common/files.hpp"
+#include "tools/run/progress.hpp"
 
 namespace dualwake {
 namespace {
@@ -17,6 +20,18 @@ std::string value_field(const std::string& value) {
   const auto number = split_number(value);
   const bool plain = number && (number->unit.empty() || dimension_of_unit(number->unit));
   return plain && value.find_first_of(",\"") == std::string::npos ? value : csv_text(value);
+}
+
+/// On the beams of a point that rest on too few macroparticles, or whose top tenths do.
+std::string sample_remarks(const Json& summary, bool with_top_tenths) {
+  std::string text;
+  if (summary["status"] != "done") return text;
+  for (const auto& [beam, unused] : summary["beams"].items()) {
+    std::string remark = remark_on_sample(summary, beam);
+    if (remark.empty() && with_top_tenths) remark = remark_on_sample(summary, beam, "top_");
+    if (!remark.empty()) text += (text.empty() ? "" : ". ") + remark;
+  }
+  return text;
 }
 
 }  // namespace
@@ -50,6 +65,9 @@ void write_scan_table(const std::filesystem::path& directory, const ScanPoints& 
   for (const auto& key : points.keys) fields.push_back(csv_text(key));
   fields.emplace_back("status");
   for (const auto& [name, unused] : columns.items()) fields.push_back(csv_text(name));
+  const bool remarked = std::ranges::any_of(
+      summaries, [](const Json& summary) { return !sample_remarks(summary, true).empty(); });
+  if (remarked) fields.emplace_back("beam_remarks");
   fields.emplace_back("folder");
   std::string text = csv_line(fields);
   for (std::size_t i = 0; i < summaries.size(); ++i) {
@@ -62,10 +80,20 @@ void write_scan_table(const std::filesystem::path& directory, const ScanPoints& 
       const Json value = figures[i].value(name, Json());
       fields.push_back(value.is_number() ? fmt::format("{}", value.get<double>()) : "");
     }
+    if (remarked) fields.push_back(csv_text(sample_remarks(summaries[i], true)));
     fields.push_back(point_name(i));
     text += csv_line(fields);
   }
   write_text(directory / "scan.csv", text);
+
+  const auto has_ended = [](const Json& summary) {
+    return summary["status"] == "done" || summary["status"] == "failed";
+  };
+  if (!std::ranges::all_of(summaries, has_ended)) return;
+  for (std::size_t i = 0; i < summaries.size(); ++i) {
+    if (const std::string remarks = sample_remarks(summaries[i], false); !remarks.empty())
+      say(fmt::format("{}: {}\n", point_name(i), remarks));
+  }
 }
 
 }  // namespace dualwake

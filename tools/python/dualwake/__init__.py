@@ -21,6 +21,7 @@ from dualwake.model import ModelRun
 from dualwake.program import InputError, ProgramWarning, RunError
 from dualwake.run import Run, steps_in
 from dualwake.scan import Scan
+from dualwake.spectrum import Spectrum
 from dualwake.status import UnfinishedWarning
 from dualwake.tracks import Correction, Tracks
 
@@ -39,6 +40,7 @@ __all__ = [
     "Run",
     "RunError",
     "Scan",
+    "Spectrum",
     "Tracks",
     "UnfinishedWarning",
     "check",

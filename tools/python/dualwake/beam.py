@@ -14,6 +14,15 @@ PARTICLES = {
     "proton": (PROTON_MASS, 1),
 }
 
+# A sample of fewer macroparticles is too small to judge.
+FEWEST_MACROPARTICLES = 100
+
+
+def is_too_few(effective_macroparticles: Array | float) -> Array:
+    """False for an empty beam, which has no figures."""
+    count = np.round(effective_macroparticles)
+    return np.asarray((count > 0) & (count < FEWEST_MACROPARTICLES))
+
 
 def unrecorded() -> Array:
     return np.empty(0)
@@ -44,6 +53,7 @@ class Beam:
     species: str = ""
     min_energy_MeV: float = 0.0  # the cut: slower particles were not written
     particle: str = "electron"  # or "positron", "proton", "ion"
+    is_sample: bool = True  # unlike particles that a deck gives one by one
     ct_um: float = 0.0
     ct_birth_um: Array = field(default_factory=unrecorded)
     x_birth_um: Array = field(default_factory=unrecorded)
@@ -62,6 +72,29 @@ class Beam:
 
     def __len__(self) -> int:
         return len(self.id)
+
+    def __repr__(self) -> str:
+        figures = f"{len(self)} macroparticles"
+        if self.charge_pC.any():
+            figures += f", {self.charge_pC.sum():.4g} pC" if self.species else ""
+            figures += f", mean energy {self.mean(self.energy_MeV):.4g} MeV"
+        name = f" '{self.species}'" if self.species else ""
+        return f"<Beam{name}: {figures}{self.remark and '; ' + self.remark}>"
+
+    @property
+    def effective_macroparticles(self) -> float:
+        """As many of equal charge would give its means the same noise."""
+        squares = float(self.charge_pC @ self.charge_pC)
+        return float(self.charge_pC.sum()) ** 2 / squares if squares else 0.0
+
+    @property
+    def remark(self) -> str:
+        """Says so if it is too small a sample; otherwise empty."""
+        if not (self.is_sample and is_too_few(self.effective_macroparticles)):
+            return ""
+        count = round(self.effective_macroparticles)
+        uneven = f" ({len(self)} of uneven weights)" if count < len(self) else ""
+        return f"its figures rest on only {count} macroparticle{'s' * (count > 1)}{uneven}"
 
     @property
     def z_um(self) -> Array:
@@ -134,6 +167,8 @@ class Beam:
         """The beam's figures, and those of its most energetic tenth as top_*."""
         figures = {"charge_pC": float(self.charge_pC.sum())}
         for prefix, part in (("", self), ("top_", self.top())):
+            figures[prefix + "macroparticles"] = len(part)
+            figures[prefix + "effective_macroparticles"] = part.effective_macroparticles
             figures[prefix + "mean_energy_MeV"] = part.mean(part.energy_MeV)
             figures[prefix + "rms_theta_x_mrad"] = part.rms(part.theta_x_mrad)
             figures[prefix + "rms_theta_y_mrad"] = part.rms(part.theta_y_mrad)
@@ -183,7 +218,9 @@ def particle_of(species: Any) -> str:
     return next(alike, "ion")
 
 
-def read_beam(species: Any, time_s: float, min_energy_MeV: float = 0.0) -> Beam:
+def read_beam(
+    species: Any, time_s: float, min_energy_MeV: float = 0.0, is_sample: bool = True
+) -> Beam:
     """From a species' group in an openPMD file of dualwake."""
     count = len(species["id"])
 
@@ -212,6 +249,7 @@ def read_beam(species: Any, time_s: float, min_energy_MeV: float = 0.0) -> Beam:
         # A file from before a restart may hold slower particles than the deck now asks for.
         min_energy_MeV=float(np.nanmin(energy, initial=min_energy_MeV)),
         particle=particle_of(species),
+        is_sample=is_sample,
         ct_um=1e6 * LIGHT_SPEED * time_s,
         ct_birth_um=1e6 * LIGHT_SPEED * record("t_birth"),
         x_birth_um=1e6 * record("x_birth"),

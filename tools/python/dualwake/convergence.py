@@ -22,7 +22,8 @@ def number(value: float | None) -> float:
 @dataclass(frozen=True)
 class Limit:
     """One figure of one beam, in its own unit, with NaN for what is undefined. The entries of `by`
-    add up to `value - limit`, and `by_run` has the figure in each of the study's runs."""
+    add up to `value - limit`, and `by_run` has the figure in each of the study's runs. `remark`
+    says so if it rests on too few macroparticles."""
 
     value: float
     limit: float
@@ -33,6 +34,7 @@ class Limit:
     not_converging_in: list[str]
     scale: float
     by_run: Array
+    remark: str = ""
 
     @classmethod
     def from_entry(cls, entry: dict[str, Any]) -> "Limit":
@@ -46,6 +48,7 @@ class Limit:
             not_converging_in=entry["not_converging_in"],
             scale=number(entry["scale"]),
             by_run=np.array([number(value) for value in entry["by_run"]]),
+            remark=entry.get("remark") or "",
         )
 
 

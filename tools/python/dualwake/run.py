@@ -13,6 +13,7 @@ from dualwake.beam import Beam, read_beam
 from dualwake.energy_cut import cut_of
 from dualwake.fields import Fields, read_fields
 from dualwake.files import Array, ResultError, read_columns, read_deck, read_summary, stored_name
+from dualwake.spectrum import Spectrum, read_spectrum
 from dualwake.status import Caveat, caveat_of, status_of, warn
 from dualwake.tracks import Correction, Tracks, measure_laser, read_tracks
 
@@ -66,6 +67,11 @@ class Run:
         self.caveat = self.caveat or self._mismatch()
         warn(self.folder, self.caveat)
 
+    def __repr__(self) -> str:
+        remarks = self.summary.get("remarks", {})
+        few = [text for key, text in remarks.items() if key.endswith(".macroparticles")]
+        return f"<Run {self.folder}: {'. '.join([self.status, *few])}>"
+
     def _steps_of(self, subfolder: str) -> list[int]:
         """Files beyond the run's end are from a longer run that it was restarted from."""
         end = self.summary.get("steps", np.inf)
@@ -116,13 +122,25 @@ class Run:
         with self._iteration(step) as iteration:
             return list(iteration.get("particles", ()))
 
-    def beam(self, species: str | None = None, step: int | None = None) -> Beam:
+    @contextmanager
+    def _species(self, species: str | None, step: int | None) -> Iterator[tuple[Any, float]]:
+        """Its group, and its cut in MeV."""
         with self._iteration(step) as iteration:
             if not iteration.get("particles"):
                 raise ResultError("the output has no particles; set output.species")
             group = pick(iteration["particles"], species, "particles", "add to output.species")
-            cut = cut_of(group, self.deck.get("output", {}))
-            return read_beam(group, float(iteration.attrs["time"]), cut)
+            yield group, cut_of(group, self.deck.get("output", {}))
+
+    def beam(self, species: str | None = None, step: int | None = None) -> Beam:
+        with self._species(species, step) as (group, cut):
+            table = table_of(self.deck.get("species", {}), group.name.rpartition("/")[2])
+            time_s = float(group.parent.parent.attrs["time"])
+            return read_beam(group, time_s, cut, is_sample="particles" not in table)
+
+    def spectrum(self, species: str | None = None, step: int | None = None) -> Spectrum:
+        """Of all of a species in the window, also below `output.min_energy`."""
+        with self._species(species, step) as (group, cut):
+            return read_spectrum(group, cut)
 
     def tracks(self, species: str | None = None) -> Tracks:
         if not (self.folder / "tracks.h5").is_file():

@@ -16,7 +16,8 @@ DECK_KEY = re.compile(r"[a-z]+\.[^ ]")
 
 class Scan:
     """By point: `varied` has each key's values as typed, `labels` the other columns of the file of
-    points, and `figures` each beam figure. Unless all points are done, `caveat` says so."""
+    points, and `figures` each beam figure. `remarks` names the beams that rest on too few
+    macroparticles. Unless all points are done, `caveat` says so."""
 
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)
@@ -27,6 +28,7 @@ class Scan:
         keys = [name for name in given if DECK_KEY.match(name)] or given
         self.varied = {key: columns.pop(key) for key in keys}
         self.status = columns.pop("status")
+        self.remarks = columns.pop("beam_remarks", [""] * len(self.status))
         self.folders = [self.folder / name for name in columns.pop("folder")]
         self.figures = numeric_columns({n: cells for n, cells in columns.items() if n not in given})
         self.labels = {name: cells for name, cells in columns.items() if name not in self.figures}

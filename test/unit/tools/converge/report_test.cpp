@@ -72,6 +72,21 @@ TEST_CASE("Empty and small beams are called so, and get no false precision") {
   CHECK(mentions(report_text(late), "0 to 500 macroparticles"));
 }
 
+TEST_CASE("A beam of many macroparticles, of which few have the weight, gets a remark") {
+  SyntheticStudy synthetic;
+  const Json report = synthetic.run([](const Spacings& at) {
+    Json summary = beam_summary_of(1);
+    const bool few = at.dr == 1;
+    summary["beams"]["beam"]["effective_macroparticles"] = few ? 30 : 300;
+    if (few) summary["remarks"]["beam.macroparticles"] = "It rests on only 30";
+    return summary;
+  });
+  const Json& beam = report["beams"]["beam"];
+  CHECK(beam["mean_energy_MeV"]["effective_macroparticles"] == 30);
+  CHECK(beam["effective_macroparticles"]["verdict"] == "not physical");
+  CHECK(mentions(report_text(report), "It rests on only 30, in point0000"));
+}
+
 TEST_CASE("A failed run is named, and no limit that needs it is given") {
   SyntheticStudy synthetic;
   for (const bool needed : {true, false}) {

@@ -10,7 +10,7 @@ import matplotlib
 
 from dualwake import Convergence, ModelRun, ResultError, Run, Scan
 from dualwake.figures.comparison import comparison, fork_comparison
-from dualwake.figures.convergence_page import convergence_figure
+from dualwake.figures.convergence_page import convergence_figure, sample_remarks
 from dualwake.figures.movie import save_movie
 from dualwake.figures.pages import PAGES
 from dualwake.figures.preview_page import preview_figure
@@ -23,9 +23,13 @@ from dualwake.preview import Preview
 
 OVERLAYS = {"comparison": comparison, "fork_comparison": fork_comparison}
 
+# The others show the beam, and say so if it is too small a sample.
+WITHOUT_BEAM = {"wake", "laser", "tracks", "radiation", "histograms"}
 
-def marks_of(sources: list[Source]) -> list[str]:
-    return [f"{s.name}: {s.result.caveat.mark}" for s in sources if s.result.caveat]
+
+def marks_of(sources: list[Source], of_beams: bool = False) -> list[str]:
+    marks = [f"{s.name}: {s.result.caveat.mark}" for s in sources if s.result.caveat]
+    return marks + [f"{s.name}, {s.sample_remark}" for s in sources if of_beams and s.sample_remark]
 
 
 def draw(
@@ -41,7 +45,7 @@ def draw(
         except ResultError as error:
             print(f"(no {name} figure: {error})")
             continue
-        add_marks(figure, marks_of(sources))
+        add_marks(figure, marks_of(sources, name not in WITHOUT_BEAM))
         print(save(figure, folder, name))
 
 
@@ -84,12 +88,13 @@ def draw_all(
     with matplotlib.rc_context(SETTINGS):
         for scan in (result for result in results if isinstance(result, Scan)):
             folder = FigureFolder(scan.folder)
-            for name, figure in scan_figures(scan, choices.species):
-                add_marks(figure, [scan.caveat.mark] if scan.caveat else [])
+            for name, figure, marks in scan_figures(scan, choices.species):
+                add_marks(figure, [scan.caveat.mark, *marks] if scan.caveat else marks)
                 print(save(figure, folder, name))
         for study in (result for result in results if isinstance(result, Convergence)):
             figure = convergence_figure(study, choices.species)
-            add_marks(figure, [study.caveat.mark] if study.caveat else [])
+            marks = sample_remarks(study, choices.species)
+            add_marks(figure, [study.caveat.mark, *marks] if study.caveat else marks)
             print(save(figure, FigureFolder(study.folder), "convergence"))
         for source in sources:
             draw([source], {n: partial(p, source) for n, p in PAGES.items()}, only)

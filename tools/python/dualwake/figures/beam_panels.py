@@ -10,6 +10,7 @@ from dualwake import Beam, ResultError
 from dualwake.energy_cut import edges_above
 from dualwake.figures.source import Source
 from dualwake.figures.style import (
+    ALERT,
     ENERGY,
     LASER,
     NEUTRAL,
@@ -20,6 +21,7 @@ from dualwake.figures.style import (
     WAKE,
     add_colorbar,
     note_outside,
+    plain,
 )
 from dualwake.files import LIGHT_SPEED, Array
 
@@ -166,6 +168,27 @@ def draw_spectrum(axes: Any, source: Source, colour: str = NEUTRAL) -> None:
         axes.axvline(edges[0], color=colour, ls=":", lw=0.8)
     axes.stairs(density, edges, color=colour, fill=True, alpha=0.12)
     axes.set(xlabel=ENERGY, ylabel=f"{source.charge} / MeV")
+
+
+def draw_whole_spectrum(axes: Any, source: Source) -> None:
+    """On logarithmic axes, since the plasma at rest may outweigh a beam by many decades."""
+    spectrum = source.run.spectrum(source.choices.species, source.choices.step)
+    cut = spectrum.min_energy_MeV
+    if cut == 0:
+        raise ResultError("there is no cut")
+    edges, density = spectrum.edges_MeV[1:], spectrum.pC_per_MeV[1:]
+    if not density.any():
+        raise ResultError("no particle has 1 keV")
+    high = max(cut, edges[-1])
+    low = max(edges[0], min(cut / 10, edges[-1] / 1000))
+    shown = density[(edges[1:] > low) & (density > 0)]
+    axes.stairs(density, edges, color=NEUTRAL, lw=1.2, fill=True, alpha=0.12)
+    axes.stairs(density, edges, color=NEUTRAL, lw=1.2)
+    axes.axvline(cut, color=ALERT, ls="--", lw=1, label=f"the cut, {cut:.4g} MeV")
+    axes.set(xscale="log", yscale="log", xlabel=ENERGY, ylabel="pC / MeV")
+    axes.set(xlim=(min(low, cut / 1.5), 1.5 * high), ylim=(shown.min() / 3, 10 * shown.max()))
+    axes.set_title(f"all of {plain(spectrum.species)} in the window")
+    axes.legend(loc="upper right", frameon=True, edgecolor="none")
 
 
 def binned(beam: Beam, count: int = 12) -> list[Array]:

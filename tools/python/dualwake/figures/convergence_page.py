@@ -103,6 +103,11 @@ def shown_of(beam: dict[str, Limit]) -> list[str]:
     ]
 
 
+def sample_remarks(study: Convergence, species: str | None) -> list[str]:
+    shown = (beam for name, beam in study.beams.items() if species in (None, name))
+    return [beam["charge_pC"].remark for beam in shown if beam["charge_pC"].remark]
+
+
 def convergence_figure(study: Convergence, species: str | None) -> Any:
     if not study.beams:
         raise ResultError(f"{study.folder} has no limits to draw, since the study has not ended")

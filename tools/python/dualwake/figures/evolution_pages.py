@@ -9,9 +9,11 @@ import numpy as np
 from matplotlib.colors import PowerNorm
 
 from dualwake import Beam, ResultError
+from dualwake.beam import FEWEST_MACROPARTICLES, is_too_few
 from dualwake.energy_cut import counts_above
 from dualwake.figures.source import Source
 from dualwake.figures.style import (
+    ALERT,
     DISTANCE,
     ENERGY,
     LASER,
@@ -31,6 +33,7 @@ from dualwake.files import ELEMENTARY_CHARGE, LIGHT_SPEED, MEV, Array, stored_na
 # The history's columns, as a snapshot gives them.
 MEASURES: dict[str, Callable[[Beam], float]] = {
     "charge_pC": lambda beam: float(beam.charge_pC.sum()),
+    "effective_macroparticles": lambda beam: beam.effective_macroparticles,
     "mean_energy_MeV": lambda beam: beam.mean(beam.energy_MeV),
     "max_energy_MeV": lambda beam: float(beam.energy_MeV.max()) if len(beam) else np.nan,
     "rms_energy_MeV": lambda beam: beam.rms(beam.energy_MeV),
@@ -61,6 +64,7 @@ class BeamHistory:
         # Unlike the source's beam, this one may be empty: it may have been lost, or be yet to come.
         beam = self.run.beam(source.choices.species, source.choices.step)
         self.cut_MeV, self.particle = beam.min_energy_MeV, beam.particle
+        self.is_sample = beam.is_sample
         names = (name for name in self.run.deck["species"] if stored_name(name) == beam.species)
         self.species = next(names, beam.species)
 
@@ -93,6 +97,18 @@ def draw_curve(axes: Any, ct: Array, values: Array, **style: Any) -> None:
     axes.plot(ct, values, marker="o", ms=3, markevery=dots.tolist(), **style)
 
 
+def shade_small_samples(grid: Any, history: BeamHistory) -> None:
+    ct, counts = history.curve("effective_macroparticles")
+    few = is_too_few(counts) & history.is_sample
+    if not few.any():
+        return
+    edges = np.concatenate([ct[:1], (ct[1:] + ct[:-1]) / 2, ct[-1:]])
+    for axes in grid.flat:
+        for start, end in np.flatnonzero(np.diff(few, prepend=False, append=False)).reshape(-1, 2):
+            axes.axvspan(edges[start], edges[end], color=ALERT, alpha=0.1, lw=0)
+    grid[0, 0].set_title(f"shaded: under {FEWEST_MACROPARTICLES} macroparticles", color=ALERT)
+
+
 def evolution(source: Source) -> Any:
     history = BeamHistory(source)
     if not (history.curve("charge_pC")[1] > 0).any():
@@ -110,6 +126,7 @@ def evolution(source: Source) -> Any:
         axes.set_ylim(min(0, 1.1 * np.nanmin(values)), max(0, 1.1 * np.nanmax(values)) or 1)
         if len(curves) > 1:
             axes.legend()
+    shade_small_samples(grid, history)
     for axes in grid[-1]:
         axes.set(xlabel=DISTANCE, xlim=(0, None))
     figure.suptitle(f"{source.label}: {plain(history.species)} {above(history.cut_MeV)}")

@@ -65,6 +65,8 @@ def overview(source: Source) -> Figure:
         [beam_panels.draw_spectrum, on_map("fork")],
         [beam_panels.draw_modal_works, on_map("space", "dla")],
     ]
+    if source.may_hide_beam:
+        rows.append([beam_panels.draw_whole_spectrum])
     figure = compose(source, rows, 8.3, 2.5)
     with suppress(ResultError):
         beam = source.beam.figures()
@@ -74,6 +76,14 @@ def overview(source: Source) -> Figure:
             line += f", {W_LWFA} = {beam['work_lwfa_MeV']:.3g} MeV"
             line += f", {W_DLA} = {beam['work_dla_MeV']:.3g} MeV"
         figure.suptitle(f"{source.title}\n{line}")
+    return figure
+
+
+def spectrum(source: Source) -> Figure:
+    rows: list[list[Panel]] = [[beam_panels.draw_spectrum], [beam_panels.draw_whole_spectrum]]
+    figure = compose(source, rows, 4.2, 2.8)
+    with suppress(ResultError):
+        figure.suptitle(source.beam_title, wrap=True)
     return figure
 
 
@@ -144,13 +154,13 @@ def radiation(source: Source) -> Any:
         raise ResultError("nothing has radiated")
     figure, grid = new_figure(len(by_species), 2, (7.6, 3.2 * len(by_species)))
     for (left, right), (name, light) in zip(grid, by_species.items(), strict=True):
-        keV, spectrum = light["photon_energy"] / 1e3, light["spectrum"] * 1e3
-        left.loglog(keV, spectrum, color=NEUTRAL)
+        keV, per_keV = light["photon_energy"] / 1e3, light["spectrum"] * 1e3
+        left.loglog(keV, per_keV, color=NEUTRAL)
         cut = cut_in_deck(table_of(source.run.deck["species"], name).get("radiation", {}))
         left.set(xlabel="photon energy (keV)", ylabel="d$W$/d$E$ (J/keV)")
         left.set_title(f"{plain(name)} {above(cut)}")
-        left.set_ylim(1e-4 * spectrum.max(), 2 * spectrum.max())
-        left.set_xlim(keV[0], keV[spectrum > 1e-5 * spectrum.max()][-1])
+        left.set_ylim(1e-4 * per_keV.max(), 2 * per_keV.max())
+        left.set_xlim(keV[0], keV[per_keV > 1e-5 * per_keV.max()][-1])
         mrad = 1e3 * light["theta"]
         image = right.pcolormesh(mrad, mrad, light["angular"].T, cmap="magma_r", rasterized=True)
         right.set(xlabel=THETA_X, ylabel=THETA_Y, aspect="equal")
@@ -205,7 +215,7 @@ PAGES: dict[str, Callable[[Source], Any]] = {
         2.4,
     ),
     "laser": page([[field_panels.draw_laser]], 4.6, 2.8),
-    "spectrum": beam_page([[beam_panels.draw_spectrum]], 4.2, 2.8),
+    "spectrum": spectrum,
     "beam": beam_page([[on_map("fork"), on_map("space")]], 8.0, 3.0),
     "beam_work": beam_page(
         [[on_map("fork", w), on_map("space", w)] for w in ("dla", "lwfa")], 8.0, 2.8

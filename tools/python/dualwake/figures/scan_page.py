@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from dualwake import ResultError, Scan
+from dualwake.beam import FEWEST_MACROPARTICLES
 from dualwake.energy_cut import cut_in_deck
 from dualwake.figures.style import SERIES, W_DLA, W_LWFA, above, add_colorbar, new_figure, plain
 from dualwake.files import Array, read_deck
@@ -71,7 +72,17 @@ def selection(scan: Scan) -> str:
         return "above output.min_energy"
 
 
-def scan_figures(scan: Scan, species: str | None) -> Iterator[tuple[str, Any]]:
+def sample_marks(scan: Scan, beam: str) -> list[str]:
+    """Names the points whose beam is too small a sample."""
+    few = [i for i, text in enumerate(scan.remarks) if f"figures of '{beam}' rest" in text]
+    if not few:
+        return []
+    which = ", ".join(map(str, few)) if len(few) <= 12 else f"{len(few)} of {len(scan)}"
+    return [f"{beam} rests on under {FEWEST_MACROPARTICLES} macroparticles at points: {which}"]
+
+
+def scan_figures(scan: Scan, species: str | None) -> Iterator[tuple[str, Any, list[str]]]:
+    """For each beam: the figure's name, the figure, and what its banner must say."""
     beams = [
         name.removesuffix(".charge_pC") for name in scan.figures if name.endswith(".charge_pC")
     ]
@@ -95,4 +106,4 @@ def scan_figures(scan: Scan, species: str | None) -> Iterator[tuple[str, Any]]:
             grid[0, 0].legend(title=plain(", ".join(keys[1:])), title_fontsize=7, fontsize=7)
         points = f"{scan.status.count('done')} of {len(scan)} points"
         figure.suptitle(plain(f"{scan.folder.resolve().name}: {beam} {selection(scan)}, {points}"))
-        yield "scan" if number == 0 else f"scan_{number + 1}", figure
+        yield "scan" if number == 0 else f"scan_{number + 1}", figure, sample_marks(scan, beam)

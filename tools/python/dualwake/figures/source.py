@@ -77,6 +77,22 @@ class Source:
         return beam
 
     @property
+    def sample_remark(self) -> str:
+        """Says so if the beam is too small a sample; otherwise empty."""
+        with suppress(ResultError):
+            if self.beam.remark:
+                return f"{self.beam.species or 'the beam'}: {self.beam.remark}"
+        return ""
+
+    @property
+    def may_hide_beam(self) -> bool:
+        """Whether the cut has left too little to judge."""
+        try:
+            return bool(self.beam.remark)
+        except ResultError:
+            return True
+
+    @property
     def working_beam(self) -> Beam:
         if not self.beam.has_work:
             raise ResultError("the beam records no work; set species.NAME.work")
