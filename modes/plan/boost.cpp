@@ -250,18 +250,6 @@ std::int64_t Boosted::finished_by(std::int64_t step) const {
   return static_cast<std::int64_t>(std::max(std::floor(passed / lab_dt), -1.0));
 }
 
-double layer_factor(const Deck& deck, const Plan& plan, std::size_t species) {
-  if (!plan.boosted || !deck.species[species].plasma) return 1;
-  const auto in_a_slice = [&](const Deck& of) {
-    const Plasma& plasma = *of.species[species].plasma;
-    double sum = 0;
-    for (int row = 0; row < RadialGrid(of.grid).place(plasma.r_max); ++row)
-      sum += plasma.zone_of(of.grid, row).per_cell();
-    return sum;
-  };
-  return in_a_slice(plan.boosted->deck) / in_a_slice(deck);
-}
-
 bool steep_filter_harms(const Conditions& conditions) {
   // At this k_p dz it costs about 2% of a trapped charge, and that grows as the square.
   constexpr double kHarmlessPhase = 0.025;

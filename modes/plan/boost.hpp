@@ -10,6 +10,11 @@ namespace dualwake {
 
 /// The cells on each side of a moving antenna that it covers.
 inline constexpr int kAntennaReach = 10;
+/// The laboratory's z of a laser's antenna, in the middle.
+inline double antenna_place(const Laser& laser, const Frame& frame) {
+  return laser.plane ? *laser.plane + antenna_length(laser) / 2
+                     : -(kAntennaReach + 2) * frame.contraction();
+}
 /// Diagnostics sample the frame's grid at least once in so many steps.
 inline constexpr int kLongestStride = 8;
 
@@ -46,9 +51,6 @@ struct CannotBoost : std::runtime_error {
 
 /// Throws CannotBoost.
 std::shared_ptr<const Boosted> boost_run(const Conditions& conditions, double gamma);
-
-/// The mean factor on a plasma's particles that its added layers make.
-double layer_factor(const Deck& deck, const Plan& plan, std::size_t species);
 
 /// Whether the steep filter would smooth the back of a bubble, where the plasma is trapped.
 bool steep_filter_harms(const Conditions& conditions);

@@ -89,6 +89,8 @@ class FaultFinder {
 
   std::vector<std::string> find() {
     if (plan_.electron_density > 0) check_wake();
+    for (std::size_t i = 0; i < deck_.lasers.size(); ++i)
+      check_antenna(deck_.lasers[i], plan_.pulses[i]);
     for (std::size_t s = 0; s < deck_.species.size(); ++s) {
       const Species& species = deck_.species[s];
       if (species.plasma && plan_.surveys[s].peak_density > 0) check_plasma(s);
@@ -129,6 +131,18 @@ class FaultFinder {
           "the instability needs the steep filter, which smooths the bubble's back where electrons "
           "are trapped");
     }
+  }
+
+  /// The antenna lies far behind the first box, where a pulse that is focused is wider.
+  void check_antenna(const Laser& laser, const Pulse& pulse) {
+    const double rayleigh = pulse.wavenumber * square(pulse.waist) / 2;
+    const auto widening = [&](double z) { return std::hypot(1, (z - pulse.focus) / rayleigh); };
+    const double radius =
+        pulse.radius * widening(antenna_place(laser, frame_)) / widening(laser.center);
+    if (laser.plane || radius <= std::max(deck_.grid.r_max() / 2, 1.01 * pulse.radius)) return;
+    faults_.push_back(
+        fmt::format("laser '{}' is {:.3g} um wide at its antenna, and grid.r_max cuts it off",
+                    laser.name, conditions_.microns(radius)));
   }
 
   void check_plasma(std::size_t index) {

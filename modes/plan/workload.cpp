@@ -80,23 +80,6 @@ Reach ionized_reach(const Deck& deck, const Plan& plan, const Frame& frame, doub
   return reach;
 }
 
-/// Of a plasma's particles, and of the box's rows, those inside a radius.
-std::array<double, 2> shares_inside(const Deck& deck, const Plan& plan, const Species& species,
-                                    double radius) {
-  const RadialGrid& radial = plan.layout.radial();
-  const double edge = radial.place(species.plasma->r_max);
-  const double inner = std::min(edge, radial.place(radius));
-  double inside = 0;
-  double all = 0;
-  for (int row = 0; row < edge; ++row) {
-    const double count = loaded_per_cell(deck, species, species.plasma->zone_of(deck.grid, row),
-                                         plan.layout.planes().mirrored());
-    all += count;
-    inside += row < inner ? count : 0;
-  }
-  return {inside / all, std::min(1.0, (inner + kTileRows) / deck.grid.nr)};
-}
-
 /// Without a current there is none to sum and filter, and only the pulses' own modes are advanced.
 double share_of_field_work(const Deck& deck, const Plan& plan) {
   if (std::ranges::any_of(deck.species, [](const Species& one) { return one.mobile && !one.test; }))
@@ -113,6 +96,30 @@ double share_of_field_work(const Deck& deck, const Plan& plan) {
 }
 
 }  // namespace
+
+double plasma_share(const Deck& deck, const Plan& plan, std::size_t species, double radius) {
+  const RadialGrid& radial = plan.layout.radial();
+  const auto loaded = [&](const Deck& in, int row) {
+    const Species& own = in.species[species];
+    return loaded_per_cell(in, own, own.plasma->zone_of(in.grid, row),
+                           plan.layout.planes().mirrored());
+  };
+  double inside = 0;
+  double all = 0;
+  for (int row = 0; row < radial.place(deck.species[species].plasma->r_max); ++row) {
+    all += loaded(deck, row);
+    inside += radial.radius(row) <= radius ? loaded(computed_deck(deck, plan), row) : 0;
+  }
+  return all > 0 ? inside / all : 0;
+}
+
+double freed_share(const Deck& deck, const Plan& plan, std::size_t species, std::size_t holder,
+                   double radius) {
+  const int sharing = deck.species[holder].role == Role::kBeam
+                          ? 1
+                          : computed_deck(deck, plan).species[species].plasma->finer_layers;
+  return plasma_share(deck, plan, species, radius) / sharing;
+}
 
 Workload workload_at(const Deck& deck, const Plan& plan, std::int64_t step) {
   const Layout& layout = computed_plan(plan).layout;
@@ -140,21 +147,22 @@ Workload workload_at(const Deck& deck, const Plan& plan, std::int64_t step) {
       add_pushed(s, survey.most_particles);
       continue;
     }
-    const double layers = layer_factor(deck, plan, s);
-    const bool shares_outer = species.role == Role::kDopant && !species.mobile;
     const auto add_plasma = [&](std::size_t holder, double front, double radius) {
-      const auto [of_particles, of_rows] = shares_inside(deck, plan, species, radius);
+      const double of_particles = freed_share(deck, plan, s, holder, radius);
+      const double rows = plan.layout.radial().place(std::min(radius, species.plasma->r_max));
+      const double of_rows = std::min(1.0, (rows + kTileRows) / deck.grid.nr);
       const double count = loaded_between(survey, back, front) / thinning;
       const bool is_beam = holder != s && deck.species[holder].role == Role::kBeam;
       const double trapped = is_beam ? kTrapped * loaded_between(survey, 0, back) / thinning : 0;
-      add_pushed(holder,
-                 of_particles * (count + trapped) * (is_beam || !shares_outer ? layers : 1));
+      add_pushed(holder, of_particles * (count + trapped));
       load.filled_cells =
           std::max(load.filled_cells, (end - back) / thinning * deck.grid.nr * of_rows * count /
                                           std::max(survey.most_particles, 1.0));
     };
     if (species.mobile) add_plasma(s, end, species.plasma->r_max);
-    if (species.ionizes()) own.ions = loaded_between(survey, back, end) / thinning * layers;
+    if (species.ionizes())
+      own.ions =
+          loaded_between(survey, back, end) / thinning * plasma_share(deck, plan, s, INFINITY);
     for (int state = species.charge_state();
          species.ionizes() && state < species.element->atomic_number(); ++state) {
       const Reach reach =

@@ -28,6 +28,13 @@ struct Workload {
 Workload workload_at(const Deck& deck, const Plan& plan, std::int64_t step);
 Workload mean_workload(const Deck& deck, const Plan& plan);
 
+/// The particles that a plasma has inside a radius, with the layers that a frame adds, over all
+/// that the laboratory would load. The row on the axis always counts.
+double plasma_share(const Deck& deck, const Plan& plan, std::size_t species, double radius);
+/// The same of the electrons that one of its charge states gives to `holder`.
+double freed_share(const Deck& deck, const Plan& plan, std::size_t species, std::size_t holder,
+                   double radius);
+
 /// Core-seconds for each item of a workload.
 struct Rates {
   /// On a typical core of today, so that they are the same on any machine.

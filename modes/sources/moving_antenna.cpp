@@ -57,8 +57,7 @@ MovingAntenna::MovingAntenna(const Deck& deck, std::size_t laser, const Plan& pl
     : deck_(deck),
       plan_(plan),
       laser_(deck.lasers[laser]),
-      lab_z_(laser_.plane ? *laser_.plane + antenna_length(laser_) / 2
-                          : -(kAntennaReach + 2) * deck.frame.contraction()),
+      lab_z_(antenna_place(laser_, deck.frame)),
       pulse_(on_one_plane(pulse_at(deck, plan, laser, lab_z_), lab_rows(deck, plan))),
       potential_(pulse_, lab_rows(deck, plan), plan.stencils.on_b,
                  [&](double k) {

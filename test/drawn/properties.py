@@ -13,7 +13,7 @@ from drawn.stages import draw_stage
 from drawn.trial import require, resolved_deck, setting, summary_of
 from scipy import constants
 
-from harness import box, datasets
+from harness import datasets
 
 # After some hundred steps of a driven plasma.
 GROWN_ROUNDING = {"single": 1e-3, "double": 1e-9}
@@ -131,12 +131,6 @@ def outputs(trial, seed):
         require_same_fields(ours, theirs, GROWN_ROUNDING[precision])
 
 
-def forecasts_are_bounds(trial):
-    """They are if they count what the program takes before it has a grid."""
-    empty = box(0, 1, 1, 8, 4) | {"time.steps": 1}
-    return trial.report(empty, "empty")["memory_bytes"] > 1e7
-
-
 def forecast(trial, seed):
     """A deck that `check` accepts runs to its end, within the memory and disk that it foretells."""
     deck = draw(seed).deck
@@ -148,8 +142,6 @@ def forecast(trial, seed):
         require(
             not name.startswith("openpmd") or np.isfinite(values).all(), f"{name} is not finite"
         )
-    if not forecasts_are_bounds(trial):
-        return
     written = sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
     for key, used in (("memory_bytes", summary["peak_memory_bytes"]), ("disk_bytes", written)):
         require(used <= report[key], f"{key} is {report[key]:.4g}, but it takes {used:.4g}")

@@ -76,7 +76,7 @@ void print_frame(const Json& frame) {
   }
 }
 
-Json describe(const Setup& setup) {
+Json describe(const Setup& setup, int ranks) {
   const Deck& deck = setup.deck;
   const Plan& plan = setup.plan;
   const Needs& needs = setup.needs;
@@ -105,7 +105,7 @@ Json describe(const Setup& setup) {
                {"cells_per_plasma_wavelength_z", plasma_wavelength},
                {"cells_per_plasma_wavelength_r", plan.layout.radial().place(plasma_wavelength)},
                {"particles", std::round(needs.particles)},
-               {"memory_bytes", std::round(needs.bytes())},
+               {"memory_bytes", std::round(needs.bytes(ranks))},
                {"disk_bytes", std::round(disk_bytes(setup))},
                {"core_seconds", CostCurve(deck, plan, measure_rates(setup)).total()}}));
   report["axis_inertia"] = plan.layout.radial().has_inertia();
@@ -252,7 +252,7 @@ int check_command(const Arguments& arguments, const Communicator& world) {
     setup.deck.readings.push_back(points.readings.front());
     setup.warnings.insert(setup.warnings.end(), points.warnings.begin(), points.warnings.end());
   }
-  const Json report = describe(setup);
+  const Json report = describe(setup, ranks);
   if (json) {
     fmt::print("{}", json_text(report));
   } else {

@@ -204,13 +204,15 @@ class Rules {
     // Electrons that a bubble loses fly off sideways, so their share would depend on r_max. But no
     // estimate of a beam's energy is safe enough for a high cut.
     const double a0 = wake_.driving_a0;
-    const double dephasing = 2 * square(pulse_.wavenumber * wake_.skin_depth) * wake_.bubble_radius / 3;
+    const double dephasing =
+        2 * square(pulse_.wavenumber * wake_.skin_depth) * wake_.bubble_radius / 3;
     const double gain = std::min(square(a0), std::sqrt(a0)) / (2 * wake_.skin_depth) *
                         std::min({experiment_.end - experiment_.start, distance_, dephasing}) *
                         si::kElectronRestEnergy / si::kMeV;
     const double cut = std::clamp(gain / 3, kLowestCut, kHighestCut);
     sheet_.choose({"output", "min_energy"}, fmt::format("{:g} MeV", rounded_down(cut, 2)),
-                  fmt::format("what counts as beam: a third of the wake's gain, up to {:g} MeV", kHighestCut));
+                  fmt::format("what counts as beam: a third of the wake's gain, up to {:g} MeV",
+                              kHighestCut));
   }
 
   Worksheet& sheet_;

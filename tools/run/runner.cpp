@@ -15,6 +15,7 @@
 #include "modes/kernels/targets.hpp"
 #include "tools/run/memory.hpp"
 #include "tools/run/progress.hpp"
+#include "tools/run/resolve.hpp"
 #include "tools/run/result_folder.hpp"
 #include "tools/run/stop_request.hpp"
 #include "tools/run/summary.hpp"
@@ -156,6 +157,7 @@ class Runner {
     }
     Json summary = basic_summary(complete ? "done" : "stopped", lab_steps(view_.step()), world_);
     summary["first_step"] = lab_steps(first_step_);
+    summary["choices"] = to_json(setup_.deck.choices);
     add_results(view_, recorder_, timers_, summary);
     world_.together<CollectiveError>([&] {
       if (!world_.is_root()) return;
@@ -215,6 +217,7 @@ class Runner {
 ExitStatus run_steps(const Setup& setup, const std::filesystem::path& directory,
                      std::optional<Checkpoint> checkpoint, const Communicator& world,
                      double start_time) {
+  spare_address_space(setup.needs.bytes(), thread_count());
   ExitStatus status{};
   with_crew(
       [&] { status = Runner(setup, directory, std::move(checkpoint), world, start_time).run(); });

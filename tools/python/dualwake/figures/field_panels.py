@@ -27,7 +27,10 @@ def electron_records(fields: Fields) -> list[str]:
 
 def electron_density(fields: Fields, records: list[str]) -> Array:
     """In cm^-3 on the x-z plane. Without rho_NAME of electrons, only their excess is known."""
-    charge = sum(fields.cut(name) for name in records or ["rho"])
+    stored = np.sum([fields.cut(name) for name in records or ["rho"]], axis=0)
+    # The grain of the rings lies at the shortest waves along z, which the fields do not see either.
+    padded = np.pad(stored, ((0, 0), (1, 1)), mode="edge")
+    charge = (padded[:, :-2] + 2 * stored + padded[:, 2:]) / 4
     return np.asarray(-1e-6 * charge / ELEMENTARY_CHARGE)
 
 
