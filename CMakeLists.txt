@@ -83,7 +83,7 @@ endif()
 
 install(DIRECTORY decks examples DESTINATION ${CMAKE_INSTALL_DATADIR}/dualwake)
 install(DIRECTORY docs TYPE DOC)
-install(FILES README.md LICENSE CITATION.cff TYPE DOC)
+install(FILES README.md CHANGELOG.md LICENSE CITATION.cff TYPE DOC)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The dualwake developers")

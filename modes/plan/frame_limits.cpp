@@ -16,7 +16,7 @@ namespace {
 /// The plasma's phase in a cell of the frame. At 20 cells per wavelength, it is reached at half the
 /// wake's own gamma. Trapping needs less, since it depends on the back of the wake.
 constexpr double kPlasmaPhasePerCell = 0.33;
-constexpr double kPhasePerCellForTrapping = 0.21;
+constexpr double kPhasePerCellForTrapping = 0.19;
 constexpr double kLayersPerRamp = 4;
 constexpr double kCellsPerTrappingFall = 10;
 constexpr double kLayersPerRayleighLength = 20;

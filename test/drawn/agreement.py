@@ -9,6 +9,7 @@ from drawn.trial import require, summary_of
 
 ON_ENERGY = 0.03  # and on charge, works, the wake and a0
 ON_ANGLES = 0.10  # and on emittances
+BLOWOUT_A0 = 2
 SEEDS = 3
 STANDARD_ERRORS = 2
 FEWEST_PARTICLES = 50
@@ -38,10 +39,11 @@ def beam_figures(beam):
     return figures
 
 
-def figures_of(folder, has_laser):
+def figures_of(folder, a0):
     """And the names of the beams that have enough macroparticles to be compared."""
     history, figures = history_of(folder), {}
-    for name in ("field_energy_m0_J", *["laser_a0"] * has_laser):
+    # A bubble's energy has a spike where it closes, which no grid resolves.
+    for name in ["field_energy_m0_J"] * (a0 < BLOWOUT_A0) + ["laser_a0"] * (a0 > 0):
         # A crest slips through the envelope and past the cells, so one row would not do.
         value = history[name][-len(history[name]) // 4 :].mean()
         figures[name] = Figure(value, ON_ENERGY * value)
@@ -78,12 +80,12 @@ def misses(usual, careful):
 
 def require_agreement(trial, deck, change):
     """More seeds are run only to tell a miss from noise."""
-    has_laser = "laser.drive.a0" in deck
+    a0 = deck.get("laser.drive.a0", 0)
     usual, careful = [], []
     for seed in range(SEEDS):
         seeded = deck | {"numerics.seed": seed}
-        usual.append(figures_of(trial.finish(seeded, f"usual{seed}"), has_laser))
-        careful.append(figures_of(trial.finish(seeded | change, f"careful{seed}"), has_laser))
+        usual.append(figures_of(trial.finish(seeded, f"usual{seed}"), a0))
+        careful.append(figures_of(trial.finish(seeded | change, f"careful{seed}"), a0))
         if seed == 0 and not misses(usual, careful):
             return
     found = misses(usual, careful)

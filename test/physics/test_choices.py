@@ -102,14 +102,18 @@ def test_work_changes_no_choice(bench):
 
 def test_a_restart_chooses_nothing(bench):
     """The longer run gets to a fall of the density, for which a new run would choose otherwise."""
-    deck = box(-8, 0, 8, 128, 16) | WINDOW | laser(1.3, 2.5, 6, -3, 0) | plasma(1e19, profile="cell")
+    deck = (
+        box(-8, 0, 8, 128, 16) | WINDOW | laser(1.3, 2.5, 6, -3, 0) | plasma(1e19, profile="cell")
+    )
     deck |= ramp((0, 0), (2, 1), (12, 1), (15, 0.6), (900, 0.6)) | {"checkpoint.every": 10**6}
     short, long = (deck | {"time.end": um(end)} for end in (3, 14))
     assert [choices(bench, one)["grid.modes"] for one in (short, long)] == [2, 3]
     bench.run(short)
     resumed = bench.run(long, "--restart")
     assert resumed.summary["choices"]["grid.modes"]["value"] == 2
-    assert bits(resumed) == bits(bench.run((resumed.folder / "deck.toml").read_text(), name="whole"))
+    assert bits(resumed) == bits(
+        bench.run((resumed.folder / "deck.toml").read_text(), name="whole")
+    )
 
 
 def test_a_fast_plasma_gains_the_work_of_a_weak_field(bench):
@@ -122,7 +126,9 @@ def test_a_fast_plasma_gains_the_work_of_a_weak_field(bench):
 
 def test_a_weak_wake_is_not_lost_in_rounding(bench):
     """A linear wake goes as a0 squared."""
-    deck = box(-16, 0, 15, 256, 20) | WINDOW | {"time.end": "16 um"} | ramp((0, 0), (3, 1), (900, 1))
+    deck = (
+        box(-16, 0, 15, 256, 20) | WINDOW | {"time.end": "16 um"} | ramp((0, 0), (3, 1), (900, 1))
+    )
     deck |= plasma(1e19, profile="cell", r_max="12 um")
     weak, reference = (
         bench.run(deck | laser(a0, 5, 12, -5.5, 10) | more, name=str(a0)).fields()
@@ -154,7 +160,9 @@ def test_ions_move_where_a_dense_bunch_draws_them_in(bench):
     behind = 40
     at = np.argmin(abs(fields.zeta_um + behind))
     per_area = 1e-9 / constants.e / (2 * np.pi * 2e-6**2)
-    focusing = constants.e**2 * per_area / (2 * constants.epsilon_0 * constants.m_p * constants.c**2)
+    focusing = (
+        constants.e**2 * per_area / (2 * constants.epsilon_0 * constants.m_p * constants.c**2)
+    )
     expected = (1 - focusing * behind * 1e-6) ** -2
     assert expected > 1.2
     density = fields["rho_H"][0][:2, at].mean() / (constants.e * 1e20)
@@ -173,7 +181,9 @@ def test_plasmas_that_peak_at_different_places_do_not_add_up(bench):
 def test_the_automatic_frame_resolves_an_orbit_in_external_fields(bench):
     """Larmor's energy for a betatron orbit of 95 periods."""
     gradient, amplitude, uz, length = 9.05e16, 2e-6, 200, 20e-3
-    deck = box(-100, 0, 40, 100, 10, modes=1) | WINDOW | {"time.end": "20 mm", "frame.gamma": "auto"}
+    deck = (
+        box(-100, 0, 40, 100, 10, modes=1) | WINDOW | {"time.end": "20 mm", "frame.gamma": "auto"}
+    )
     deck |= {"external": {"Ex": "9.05e10 * x", "Ey": "9.05e10 * y"}, "output.fields": []}
     deck |= probes((2, 0, -10, 0, 0, uz), radiation={"photon_max": "100 keV"})
     run = bench.run(deck | {"species.probe.track": None})
@@ -221,5 +231,7 @@ def ripple(run):
 def test_a_boosted_gas_scatters_no_ripple(report):
     deck = example("hundred_tw") | {"time.end": "1 mm", "frame.gamma": 6}
     deck["output"] = {"fields": ["E"], "r_max": "5 um"}
-    quiet, plain = (ripple(long_run(deck | {"numerics.loading": one})) for one in ("quiet", "plain"))
+    quiet, plain = (
+        ripple(long_run(deck | {"numerics.loading": one})) for one in ("quiet", "plain")
+    )
     assert report("choices.ripple", quiet) < 0.5 * report("choices.ripple.plain", plain)

@@ -71,7 +71,9 @@ def moved_limits(figures: Measures) -> Measures:
     """The study's limits, moved by what the default loading with many particles does to the deck."""
     names = {key.split(".")[1] for key in figures if key.startswith("limit.")}
     return {
-        f"moved.{name}": figures[f"limit.{name}"] + figures[f"dense.{name}"] - figures[f"boosted.{name}"]
+        f"moved.{name}": figures[f"limit.{name}"]
+        + figures[f"dense.{name}"]
+        - figures[f"boosted.{name}"]
         for name in names
         if f"dense.{name}" in figures and f"boosted.{name}" in figures
     }
