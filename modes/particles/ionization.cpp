@@ -19,14 +19,18 @@ double length_of(const Vector3& v) {
   return std::sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
 }
 
-/// A boosted frame's macroparticles are so heavy that the random drifts which they get at birth
-/// scatter the laser into a ripple. So the electrons of its wake are born alike in every layer.
+/// An electron is born with a drift that depends on the laser's phase. Drawn at random, those
+/// drifts would make the wake's electrons grainy, which lowers a trapped charge.
 bool is_born_quietly(const Deck& deck, const Species& ions, int charge_state) {
-  // In a slower frame they are light enough, and more of them sample the drifts better.
-  constexpr double kLeastGamma = 2.5;
-  return deck.frame.gamma() > kLeastGamma && deck.numerics.loading == Loading::kQuiet &&
-         ions.plasma && charge_state < ions.element->outer_electrons() &&
+  return deck.numerics.loading == Loading::kQuiet && ions.plasma &&
+         charge_state < ions.element->outer_electrons() &&
          deck.species[ions.electrons[charge_state]].role != Role::kBeam;
+}
+
+/// In a fast frame the macroparticles are so heavy that any change from layer to layer scatters the
+/// laser into a ripple.
+bool has_equal_layers(const Frame& frame) {
+  return frame.gamma() > 2.5;
 }
 
 }  // namespace
@@ -36,11 +40,12 @@ double draw_depth(const Deck& deck, const Random& random, std::uint64_t ion, int
   const Species& ions = deck.species[species];
   if (!is_born_quietly(deck, ions, charge_state))
     return -std::log(random.uniform(ion, Draw::kIonization, charge_state)[0]);
-  // Neighbouring radii sample the law evenly.
-  const double share =
-      random.uniform(make_id(0, species), Draw::kIonization, charge_state)[0] +
-      (std::numbers::phi - 1) * ring_of_serial(deck.grid, *ions.plasma, serial_of(ion)).radial;
-  return -std::log(1 - (share - std::floor(share)));
+  // By the golden section, a few neighbouring rings sample the law evenly.
+  const RingIndex ring = ring_of_serial(deck.grid, *ions.plasma, serial_of(ion));
+  const std::int64_t steps = ring.radial - (has_equal_layers(deck.frame) ? 0 : ring.layer);
+  const double share = random.uniform(make_id(0, species), Draw::kIonization, charge_state)[0] +
+                       (std::numbers::phi - 1) * static_cast<double>(steps);
+  return -std::log(std::max(1 - (share - std::floor(share)), 1e-12));
 }
 
 template <class Real>
@@ -109,7 +114,7 @@ void Ionization<Real>::release_electron(int ion, int charge_state, const Vector3
                                          : frame.momentum_from_lab({}),
               .weight = electron_weight(ions, ion, receiver)};
   if (birth.weight == 0) return;
-  if (is_born_quietly(deck_, species, charge_state)) {
+  if (has_equal_layers(frame) && is_born_quietly(deck_, species, charge_state)) {
     // Rounding the birth to a step would differ from layer to layer.
     Vector3 u = frame.momentum_to_lab(birth.momentum);
     for (int c = 0; c < 2; ++c) u[c] -= age * field[c];

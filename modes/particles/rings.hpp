@@ -55,13 +55,14 @@ inline std::uint64_t first_serial(const Grid& grid, const Plasma& plasma, std::i
 inline int row_of_serial(const Grid& grid, const Plasma& plasma, std::uint64_t serial) {
   return static_cast<int>(serial % kFirstHalfRingSerial / plasma.most_per_cell() % grid.nr);
 }
-/// With the layer counted within its cell.
 inline RingIndex ring_of_serial(const Grid& grid, const Plasma& plasma, std::uint64_t serial) {
   const int row = row_of_serial(grid, plasma, serial);
   const auto [per_z, per_row, per_ring] = plasma.zone_of(grid, row).count;
   const int ring =
       static_cast<int>(serial % kFirstHalfRingSerial % plasma.most_per_cell()) / per_ring;
-  return {ring / per_row, row * per_row + ring % per_row};
+  const auto cell =
+      static_cast<std::int64_t>(serial % kFirstHalfRingSerial / plasma.most_per_cell() / grid.nr);
+  return {cell * per_z + ring / per_row, row * per_row + ring % per_row};
 }
 
 }  // namespace dualwake

@@ -17,8 +17,9 @@ struct Needs {
   /// What a checkpoint holds of the diagnostics, and the part of that which is tracks.
   double record_bytes = 0, track_bytes = 0;
 
-  /// The program itself, in one process without MPI, and what MPI adds.
-  static constexpr double kProgramBytes = 26e6, kMpiBytes = 18e6;
+  /// The program itself, in one process without MPI, and what MPI adds. The first varies by 8 MB
+  /// with the pages of its libraries that are at hand.
+  static constexpr double kProgramBytes = 34e6, kMpiBytes = 18e6;
 
   /// Summed over the ranks.
   [[nodiscard]] double bytes(int ranks = 1) const {

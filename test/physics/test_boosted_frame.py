@@ -252,7 +252,7 @@ def test_the_instability_is_foretold_and_noticed(bench):
     deck |= {"time.end": "3 mm", "species.plasma.density": "4e18 cm^-3", "numerics.shape": 1}
     warnings = bench.run(deck).summary["warnings"]
     assert any("energy is not conserved" in text for text in warnings)
-    foretold, noticed = [text for text in warnings if "instability" in text]
+    foretold, noticed = [text for text in warnings if "Cherenkov" in text]
     assert "instability can grow" in foretold
     assert "instability has grown" in noticed
     good = float(foretold.split("gamma = ")[1].split()[0])

@@ -208,7 +208,7 @@ def test_the_automatic_frame_keeps_the_layers_that_a_beam_needs(bench):
 
 
 def test_a_bunch_that_outruns_the_window_and_a_plane_at_the_front(bench):
-    bunch = {"charge": "20 pC", "energy": "200 MeV", "sigma_r": "2 um", "sigma_z": "0.5 um"}
+    bunch = {"charge": "1 pC", "energy": "200 MeV", "sigma_r": "2 um", "sigma_z": "0.5 um"}
     deck = box(-12, 0, 14, 192, 20) | {"window.speed": 0.99, "time.end": "40 um"}
     deck |= laser(0.5, 4, 8, -4, 10, plane="0 um") | ramp((2, 0), (8, 1), (900, 1))
     deck |= plasma(6e18, profile="cell")

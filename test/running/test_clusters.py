@@ -54,7 +54,7 @@ def test_the_points_of_a_bound_scan_may_use_all_its_cores(bench, binding):
         try:
             while scan.poll() is None and not (log.exists() and "thread(s)" in log.read_text()):
                 time.sleep(0.02)
-            (point,) = Path(f"/proc/{scan.pid}/task/{scan.pid}/children").read_text().split()
+            point = subprocess.check_output(["pgrep", "-P", str(scan.pid)])
             assert os.sched_getaffinity(int(point)) == cores
         finally:
             scan.terminate()

@@ -35,7 +35,7 @@ CHANGES = {
         "checkpoint.every": 50,
     },
     "tracks": TRACKS | {"output": {"fields": []}, "checkpoint.every": 200},
-    "ionization": {"species.gas.per_cell": [4, 4, 4], "time.steps": 130},
+    "ionization": {"species.gas.per_cell": [4, 4, 4], "time.steps": 130, "grid.modes": 2},
     "a bunch": {"species.bunch": {"particle": "electron", "work": True, "bunch": BUNCH}},
     "snapshots under way": {
         "frame.gamma": 2,

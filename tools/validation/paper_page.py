@@ -68,7 +68,7 @@ def measure_study(study: Study) -> Measures:
 
 
 def moved_limits(figures: Measures) -> Measures:
-    """The study's limits, moved by what the default loading with many particles does to the deck."""
+    """The study's limits, moved by what the defaults with many particles do to the deck."""
     names = {key.split(".")[1] for key in figures if key.startswith("limit.")}
     return {
         f"moved.{name}": figures[f"limit.{name}"]
