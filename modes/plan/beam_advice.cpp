@@ -4,6 +4,7 @@
 
 #include "modes/plan/adviser.hpp"
 #include "modes/plan/beam_shape.hpp"
+#include "modes/plan/choices.hpp"
 
 namespace dualwake {
 namespace {
@@ -16,7 +17,7 @@ void check_own_field(Adviser& adviser, const Species& species) {
   const std::string& name = species.name;
   const BeamShape waist = shape_at_waist(species, adviser.plan);
   const double row = row_height_at(waist, adviser.plan);
-  const int modes = modes_for_beam(species, adviser.plan);
+  const int modes = modes_for_field(adviser.conditions, species);
   if (modes > grid.modes) {
     adviser.warn("grid.modes",
                  fmt::format("{} are too few for the field of bunch '{}', which is {}; it needs {}",

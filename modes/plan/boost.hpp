@@ -18,8 +18,9 @@ inline double antenna_place(const Laser& laser, const Frame& frame) {
 /// Diagnostics sample the frame's grid at least once in so many steps.
 inline constexpr int kLongestStride = 8;
 
-/// Of Boosted::cherenkov_exponent.
-inline constexpr double kSafeExponent = 4;
+/// Of Boosted::cherenkov_exponent. Some e-foldings beyond the safe ones still leave the noise
+/// small.
+inline constexpr double kSafeExponent = 4, kHarmfulExponent = 6;
 
 /// The frame's own deck and plan. Its box covers the laboratory's window. It starts before the
 /// laser and the plasma, and ends when its back has reached the laboratory's last step.

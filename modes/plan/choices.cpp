@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "modes/plan/beam_shape.hpp"
+#include "modes/plan/boost.hpp"
 
 namespace dualwake {
 namespace {
@@ -64,6 +65,16 @@ double grains_per_step(const Conditions& conditions) {
   return most * conditions.plan.dt / kSingleGrain;
 }
 
+/// Of the frame that the deck asks for by its gamma.
+bool is_unstable(const Conditions& conditions) {
+  const double gamma = conditions.deck.frame_request.gamma.value_or(1);
+  try {
+    return gamma > 1 && boost_run(conditions, gamma)->cherenkov_exponent > kHarmfulExponent;
+  } catch (const CannotBoost&) {
+    return false;  // the plan refuses it
+  }
+}
+
 /// Doubles the counts along r and z in turn, up to 4 each, until `is_enough`.
 template <class Test>
 void refine(std::array<int, 3>& count, const Test& is_enough) {
@@ -93,6 +104,22 @@ std::string why_third_mode(const Conditions& conditions) {
   return {};
 }
 
+int modes_for_field(const Conditions& conditions, const Species& beam) {
+  constexpr double kNegligible = 0.01;
+  // Wakes, over the field at which they break.
+  const auto wake_of = [&](const Species& one) {
+    return has_smooth_field(one) ? shape_at_start(one).weight / (2 * kPi * conditions.skin_depth())
+                                 : 0;
+  };
+  double strongest = 0;
+  for (const WakeScales& wake : conditions.wakes)
+    strongest = std::max(strongest, square(wake.a0) / 2);
+  for (const Species& other : conditions.deck.species)
+    strongest = std::max(strongest, wake_of(other));
+  if (wake_of(beam) < kNegligible * std::min(strongest, 1.0)) return 1;
+  return modes_for_beam(beam, conditions.plan);
+}
+
 Chosen<int> choose_modes(const Conditions& conditions) {
   const Deck& deck = conditions.deck;
   Chosen<int> chosen{2, deck.lasers.empty() ? "one for a round wake, and one for hosing"
@@ -110,7 +137,7 @@ Chosen<int> choose_modes(const Conditions& conditions) {
     at_least(chosen.value + 1, reason);
   for (const Species& species : deck.species) {
     if (!has_smooth_field(species)) continue;
-    at_least(modes_for_beam(species, conditions.plan),
+    at_least(modes_for_field(conditions, species),
              fmt::format("bunch '{}' is off axis, or not round", species.name));
   }
   return chosen;
@@ -137,6 +164,8 @@ Chosen<int> choose_shape(const Conditions& conditions) {
                    "by about {:.0f}%",
                    cell_size_of(conditions, s), conditions.deck.species[s].name, 100 * heating)};
   }
+  if (is_unstable(conditions))
+    return {3, "that slows the numerical Cherenkov instability of this frame"};
   return {2, "no plasma stays long enough in cells that would heat it"};
 }
 

@@ -22,6 +22,10 @@ Chosen<std::array<int, 3>> choose_per_cell(const Conditions& conditions, const s
 /// empty if it does not.
 std::string why_third_mode(const Conditions& conditions);
 
+/// The fewest that hold a bunch's field; 1 if that is lost in a far stronger wake. Above kMaxModes
+/// if none do.
+int modes_for_field(const Conditions& conditions, const Species& beam);
+
 /// Of a frame that does not lose the wake in rounding.
 double highest_gamma_in_single(const Conditions& conditions);
 

@@ -101,8 +101,7 @@ void advise_on_frame(Adviser& adviser) {
   if (!plan.boosted) return;
   const double gamma = plan.boosted->deck.frame.gamma();
   std::vector<std::string> faults = frame_faults(adviser.conditions, *plan.boosted);
-  // Some e-foldings beyond the safe ones still leave the noise small.
-  if (plan.boosted->cherenkov_exponent > 1.5 * kSafeExponent) {
+  if (plan.boosted->cherenkov_exponent > kHarmfulExponent) {
     faults.push_back(
         fmt::format("{} by up to e^{:.0f}{}", kUnstable, plan.boosted->cherenkov_exponent,
                     deck.numerics.shape < 3 ? ", or far less with numerics.shape = 3" : ""));

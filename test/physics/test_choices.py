@@ -78,6 +78,21 @@ def test_the_choices_follow_from_the_physics(bench, deck, expected):
     assert {key: chosen[key] for key in expected} == expected
 
 
+def test_a_bunch_off_the_axis_gets_modes_only_if_its_field_matters(bench):
+    def modes(charge):
+        bunch = {"charge": charge, "energy": "1 GeV", "sigma_r": "0.5 um", "sigma_z": "0.5 um"}
+        witness = {"particle": "electron", "bunch": bunch | {"x": "1.5 um", "z": "-12 um"}}
+        return choices(bench, PURE | {"species.witness": witness})["grid.modes"]
+
+    assert modes("1 fC") == 3 < modes("20 pC")
+
+
+def test_a_frame_that_would_be_unstable_gets_cubic_shapes(bench):
+    deck = example("hundred_tw")
+    shapes = [choices(bench, deck | {"frame.gamma": g})["numerics.shape"] for g in (6, 12)]
+    assert shapes == [2, 3]
+
+
 def test_the_resolved_deck_has_every_choice_and_leaves_none(bench):
     deck = DOPED | {"time.end": None, "time.steps": 2, "output.fields": []}
     run = bench.run(deck)
@@ -217,6 +232,21 @@ def test_a_bunch_that_outruns_the_window_and_a_plane_at_the_front(bench):
     lab, boosted = (bench.run(deck | {"frame.gamma": g}, name=f"g{g}").summary for g in (1, 3))
     for name, bound in {"charge_pC": 1e-6, "work_lwfa_MeV": 0.03}.items():
         assert boosted["beams"]["b"][name] == pytest.approx(lab["beams"]["b"][name], rel=bound)
+
+
+def test_a_shaken_plasma_has_no_line_on_the_axis(bench, report):
+    deck = box(-8, 0, 9, 160, 90) | WINDOW | {"time.end": "7 um", "output.fields": ["rho_plasma"]}
+    deck |= (
+        laser(2.6, 3, 10, -4, 0)
+        | ramp((0, 1), (900, 1))
+        | plasma(1e18, profile="cell", r_max="2 um")
+    )
+    fields = bench.run(deck).fields()
+    density = fields.cut("rho_plasma")[:, (fields.zeta_um > -2.6) & (fields.zeta_um < -1)].mean(
+        axis=1
+    )
+    on_axis, beside = (density[abs(abs(fields.x_um) - r) < 0.06].mean() for r in (0.05, 0.65))
+    assert abs(report("choices.line", on_axis / beside - 1)) < 0.05
 
 
 def ripple(run):

@@ -151,7 +151,7 @@ std::string other_inputs(const fs::path& folder, const Setup& setup, const Input
 
   // Reading the stored deck fills in the keys that were added since it was written.
   const fs::path deck = folder / "deck.toml";
-  Settings stored = recorded ? recorded->settings : Settings();
+  Settings stored = recorded ? with_older_values(recorded->settings, inputs.settings) : Settings();
   std::vector<fs::path> files;
   try {
     Document document = Document::from_file(deck, {});

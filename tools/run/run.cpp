@@ -60,9 +60,10 @@ void refuse_other_outputs(const fs::path& directory, const Checkpoint& checkpoin
   if (FileRecord(directory, name).is_own(name)) return;
   Settings before;
   Settings now;
+  const Settings recorded = with_older_values(stored.settings, present.settings);
   for (const auto& [key, unused] : setup.physics) {
     if (!stored.settings.contains(key) || !present.settings.contains(key)) continue;
-    before[key] = stored.settings.at(key);
+    before[key] = recorded.at(key);
     now[key] = present.settings.at(key);
   }
   if (before == now) return;
