@@ -20,6 +20,8 @@ constexpr std::array kGammas{1.5,  2.0,  3.0,  4.0,  5.0,  6.0,  8.0, 10.0,
 /// tenth.
 constexpr double kLeastSaving = 1.5;
 constexpr double kFurtherSaving = 1.1;
+/// The emittance of a beam from the plasma itself is less sure in a frame, so that must save more.
+constexpr double kLeastSavingForSource = 3;
 
 constexpr const char* kUnstable = "the numerical Cherenkov instability can grow";
 
@@ -64,7 +66,8 @@ FrameChoice fastest_accurate(const Deck& deck, const Plan& plan) {
     least = cost;
     choice.boosted = boosted;
   }
-  if (choice.boosted && least * kLeastSaving > in_lab)
+  const bool has_source = std::ranges::count(deck.species, Role::kSource, &Species::role) > 0;
+  if (choice.boosted && least * (has_source ? kLeastSavingForSource : kLeastSaving) > in_lab)
     return {{}, "the run is too short for a boost to save much"};
   return choice;
 }

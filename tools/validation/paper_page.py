@@ -73,9 +73,9 @@ def moved_limits(figures: Measures) -> Measures:
     return {
         f"moved.{name}": figures[f"limit.{name}"]
         + figures[f"dense.{name}"]
-        - figures[f"boosted.{name}"]
+        - figures[f"level0.{name}"]
         for name in names
-        if f"dense.{name}" in figures and f"boosted.{name}" in figures
+        if f"dense.{name}" in figures and f"level0.{name}" in figures
     }
 
 

@@ -15,14 +15,14 @@ namespace dualwake {
 
 /// A pulse of 20 cells per wavelength, a plasma and a bunch.
 inline constexpr const char* kStudiedDeck = R"(
-grid = { z_min = "-16 um", z_max = "0 um", r_max = "12 um", nz = 400, nr = 60 }
+grid = { z_min = "-16 um", z_max = "0 um", r_max = "12 um", nz = 400, nr = 60, modes = 2 }
 time = { steps = 3000, courant = 0.5 }
 window.speed = 1
 solver.coefficients = 2
 output.every = 300
 [laser.drive]
 wavelength = "800 nm"
-a0 = 0.5
+a0 = 0.4
 waist = "4 um"
 duration = "10 fs"
 center = "-8 um"
