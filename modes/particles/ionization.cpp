@@ -40,11 +40,13 @@ double draw_depth(const Deck& deck, const Random& random, std::uint64_t ion, int
   const Species& ions = deck.species[species];
   if (!is_born_quietly(deck, ions, charge_state))
     return -std::log(random.uniform(ion, Draw::kIonization, charge_state)[0]);
-  // By the golden section, a few neighbouring rings sample the law evenly.
+  // Steps by irrational numbers let a few neighbouring rings sample the law evenly. That from layer
+  // to layer is not the one by which the rings turn, or a drift would be tied to an angle.
+  constexpr double kPerLayer = 0.7548776662466927;  // one over the plastic number
   const RingIndex ring = ring_of_serial(deck.grid, *ions.plasma, serial_of(ion));
-  const std::int64_t steps = ring.radial - (has_equal_layers(deck.frame) ? 0 : ring.layer);
+  const double layer = has_equal_layers(deck.frame) ? 0 : static_cast<double>(ring.layer);
   const double share = random.uniform(make_id(0, species), Draw::kIonization, charge_state)[0] +
-                       (std::numbers::phi - 1) * static_cast<double>(steps);
+                       (std::numbers::phi - 1) * ring.radial + kPerLayer * layer;
   return -std::log(std::max(1 - (share - std::floor(share)), 1e-12));
 }
 

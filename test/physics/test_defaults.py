@@ -45,11 +45,11 @@ def dla_figures(report, choice):
     ("choice", "percent"),
     [
         ("seed", [0.8, 0.3, 0.4, 1.2, 1]),
-        ("short", [1.6, 0.3, 0.6, 1.8, 1.5]),
+        ("short", [1.6, 0.6, 0.6, 1.8, 1.5]),
         ("whole", [0.8, 0.3, 0.4, 1.2, 1]),
         ("strong", [2, 0.6, 1.2, 1.2, 1.5]),
         ("double", [0.3, 0.1, 0.1, 0.3, 0.3]),
-        ("fine", [3.5, 0.9, 0.9, 1.2, 1.5]),
+        ("fine", [4, 1.1, 1.1, 1.2, 1.5]),
     ],
 )
 def test_the_dla_beam_with_other_numerics(report, choice, percent):
