@@ -25,7 +25,7 @@ std::string time_text(const RunView& run) {
     const Event event = run.deck.frame.to_lab({run.plan.time(run.step()), static_cast<double>(z)});
     return std::max(event.t, 0.0) * run.lab_deck.units.length / si::kMicron;
   };
-  const std::string back = fmt::format("c t = {:.5g} um", microns_at(run.window().begin));
+  std::string back = fmt::format("c t = {:.5g} um", microns_at(run.window().begin));
   if (!run.deck.frame.moves()) return back;
   return fmt::format("{} at the back of the boosted box, {:.5g} um at its front", back,
                      microns_at(run.window().end));

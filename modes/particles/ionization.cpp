@@ -40,13 +40,11 @@ double draw_depth(const Deck& deck, const Random& random, std::uint64_t ion, int
   const Species& ions = deck.species[species];
   if (!is_born_quietly(deck, ions, charge_state))
     return -std::log(random.uniform(ion, Draw::kIonization, charge_state)[0]);
-  // Steps by irrational numbers let a few neighbouring rings sample the law evenly. That from layer
-  // to layer is not the one by which the rings turn, or a drift would be tied to an angle.
-  constexpr double kPerLayer = 0.7548776662466927;  // one over the plastic number
+  // By the golden section, a few neighbouring rings sample the law evenly.
   const RingIndex ring = ring_of_serial(deck.grid, *ions.plasma, serial_of(ion));
-  const double layer = has_equal_layers(deck.frame) ? 0 : static_cast<double>(ring.layer);
+  const std::int64_t steps = ring.radial - (has_equal_layers(deck.frame) ? 0 : ring.layer);
   const double share = random.uniform(make_id(0, species), Draw::kIonization, charge_state)[0] +
-                       (std::numbers::phi - 1) * ring.radial + kPerLayer * layer;
+                       (std::numbers::phi - 1) * static_cast<double>(steps);
   return -std::log(std::max(1 - (share - std::floor(share)), 1e-12));
 }
 

@@ -109,7 +109,8 @@ BeamShape shape_at_waist(const Species& beam, const Plan& plan) {
     const double z = bunch.center[2];
     return shape_of_bunch(bunch, std::clamp(bunch.focus_in(axis), z, z + plan.time(plan.steps)));
   };
-  return std::ranges::min({nearest_to_waist(0), nearest_to_waist(1)}, {}, &BeamShape::narrow);
+  const std::array waists{nearest_to_waist(0), nearest_to_waist(1)};
+  return waists[waists[1].narrow < waists[0].narrow ? 1 : 0];
 }
 
 double row_height_at(const BeamShape& shape, const Plan& plan) {

@@ -111,6 +111,14 @@ def require_same_fields(ours, theirs, tolerance):
     require(not found, f"with the outputs, the kinetic energy {found}")
 
 
+def is_at_rest(state):
+    """Whether all energy is rounding, beside the rest energy of the charge in the box."""
+    history = state[1]
+    energy = sum(value for name, value in history.items() if re.search("field_e|kinetic", name))
+    charge = sum(abs(value) for name, value in history.items() if name.endswith("box_charge_pC"))
+    return energy < 1e-10 * charge * 1e-12 * constants.m_e * constants.c**2 / constants.e
+
+
 def outputs(trial, seed):
     """Asking for outputs changes no choice, and no result."""
     drawn = draw(seed)
@@ -128,7 +136,10 @@ def outputs(trial, seed):
         require_same_state(ours, theirs)
     else:
         precision = setting(report, plain, "numerics.precision")
-        require_same_fields(ours, theirs, GROWN_ROUNDING[precision])
+        if is_at_rest(theirs):
+            require(is_at_rest(ours), "with the outputs, a plasma at rest starts to move")
+        else:
+            require_same_fields(ours, theirs, GROWN_ROUNDING[precision])
 
 
 def forecast(trial, seed):
