@@ -236,17 +236,12 @@ def test_a_bunch_that_outruns_the_window_and_a_plane_at_the_front(bench):
 
 def test_a_shaken_plasma_has_no_line_on_the_axis(bench, report):
     deck = box(-8, 0, 9, 160, 90) | WINDOW | {"time.end": "7 um", "output.fields": ["rho_plasma"]}
-    deck |= (
-        laser(2.6, 3, 10, -4, 0)
-        | ramp((0, 1), (900, 1))
-        | plasma(1e18, profile="cell", r_max="2 um")
-    )
-    fields = bench.run(deck).fields()
-    density = fields.cut("rho_plasma")[:, (fields.zeta_um > -2.6) & (fields.zeta_um < -1)].mean(
-        axis=1
-    )
+    deck |= laser(2.6, 3, 10, -4, 0) | ramp((0, 1), (900, 1))
+    fields = bench.run(deck | plasma(1e18, profile="cell", r_max="2 um")).fields()
+    shaken = (fields.zeta_um > -5) & (fields.zeta_um < -1)
+    density = fields.cut("rho_plasma")[:, shaken].mean(axis=1)
     on_axis, beside = (density[abs(abs(fields.x_um) - r) < 0.06].mean() for r in (0.05, 0.65))
-    assert abs(report("choices.line", on_axis / beside - 1)) < 0.05
+    assert abs(report("choices.line", on_axis / beside - 1)) < 0.03
 
 
 def ripple(run):

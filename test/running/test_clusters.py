@@ -46,7 +46,7 @@ def test_the_points_of_a_bound_scan_may_use_all_its_cores(bench, binding):
     cores = os.sched_getaffinity(0)
     if len(cores) < 2:
         pytest.skip("needs two cores")
-    deck = bench.write(TINY | {"time.steps": 10**8})
+    deck = bench.write(TINY | {"time.steps": 10**6})
     command = command_line("scan", deck, "--vary", "numerics.seed=1", "-o", bench.folder / "scan")
     log = bench.folder / "scan/point0000/log.txt"
     with subprocess.Popen(command, env=ENVIRONMENT | binding, stdout=subprocess.DEVNULL) as scan:

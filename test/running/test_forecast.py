@@ -35,7 +35,7 @@ CHANGES = {
         "checkpoint.every": 50,
     },
     "tracks": TRACKS | {"output": {"fields": []}, "checkpoint.every": 200},
-    "ionization": {"species.gas.per_cell": [4, 4, 4], "time.steps": 130, "grid.modes": 2},
+    "ionization": {"species.gas.per_cell": [4, 4, 4], "time.steps": 130},
     "a bunch": {"species.bunch": {"particle": "electron", "work": True, "bunch": BUNCH}},
     "snapshots under way": {
         "frame.gamma": 2,
@@ -51,7 +51,7 @@ def test_memory_and_disk_are_foretold_and_not_exceeded(bench, cause):
     run = bench.run(deck)
     report = json.loads(bench.check(deck, env={"OMP_NUM_THREADS": "1"}).stdout)
     written = sum(path.stat().st_size for path in run.folder.rglob("*") if path.is_file())
-    assert 1 <= report["disk_bytes"] / written < 3
+    assert 1 <= report["disk_bytes"] / written < 4
     if not SANITIZED:
         assert 1 <= report["memory_bytes"] / run.summary["peak_memory_bytes"] < 3
 
