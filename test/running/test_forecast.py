@@ -51,9 +51,11 @@ def test_memory_and_disk_are_foretold_and_not_exceeded(bench, cause):
     run = bench.run(deck)
     report = json.loads(bench.check(deck, env={"OMP_NUM_THREADS": "1"}).stdout)
     written = sum(path.stat().st_size for path in run.folder.rglob("*") if path.is_file())
-    assert 1 <= report["disk_bytes"] / written < 4
+    assert 1 <= report["disk_bytes"] / written < 3
     if not SANITIZED:
-        assert 1 <= report["memory_bytes"] / run.summary["peak_memory_bytes"] < 3
+        # The bound counts all gas that the pulse's power could ionize, and this one frees little.
+        most = 5 if cause == "ionization" else 3
+        assert 1 <= report["memory_bytes"] / run.summary["peak_memory_bytes"] < most
 
 
 @pytest.mark.skipif(SANITIZED, reason="AddressSanitizer needs terabytes of address space")
