@@ -86,9 +86,10 @@ def last_state(folder, steps):
 
 
 def require_same_state(ours, theirs):
-    for part in (0, 1):
+    # A boosted history's running totals are summed row by row, and so round by its spacing.
+    for part, tolerance in ((0, 0), (1, 1e-11)):
         for name in sorted(ours[part].keys() & theirs[part].keys()):
-            found = difference(ours[part][name], theirs[part][name])
+            found = difference(ours[part][name], theirs[part][name], tolerance)
             require(not found, f"with the outputs, {name} {found}")
     for species in sorted(ours[2].keys() & theirs[2].keys()):
         selected = np.isin(theirs[2][species]["id"], ours[2][species]["id"])
