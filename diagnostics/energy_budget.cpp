@@ -53,7 +53,7 @@ void EnergyBudget::begin_once(const RunView& run) {
 double EnergyBudget::energy_to_come(const RunView& run) const {
   double to_come = -gained(kFromAntennas);
   for (std::size_t i = 0; i < run.deck.lasers.size(); ++i)
-    to_come += run.deck.lasers[i].plane ? run.plan.pulses[i].energy : 0;
+    to_come += run.deck.lasers[i].antenna_z ? run.plan.pulses[i].energy : 0;
   return to_come;
 }
 
@@ -103,7 +103,7 @@ EnergyBudget::Balance EnergyBudget::audit(const RunView& run, Warnings& warnings
              first_(kInPlasma) + gained(kFromNewPlasma) > result.driver / 2) {
     cause = "The grid may be heating the plasma; use finer cells, more particles or shape = 3";
   } else if (std::ranges::any_of(run.deck.species,
-                                 [](const Species& s) { return s.plane.has_value(); })) {
+                                 [](const Species& s) { return s.ballistic_until.has_value(); })) {
     cause =
         "A bunch pays for no change of the fields before its bunch.plane, which counts here. If "
         "the residual also grows past the plane, refine cells, step and particles";

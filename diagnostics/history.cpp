@@ -91,7 +91,7 @@ void History::record(const RunView& run, const Measures& measures, Warnings& war
   for (const Pulse& pulse : run.plan.pulses) launched += pulse.energy;
   const double present = launched > 0 ? fields.laser_energy / launched : 0;
   const bool injected = std::ranges::any_of(
-      deck.lasers, [](const Laser& laser) { return laser.plane || laser.direction < 0; });
+      deck.lasers, [](const Laser& laser) { return laser.antenna_z || laser.direction < 0; });
   if (present * fields.share_at_side > 0.02) {
     warn("the laser has reached the outer edge of the box", "raise grid.r_max if its wings matter");
   }

@@ -55,13 +55,13 @@ class AntennaMeter {
     return Range{middle, middle + 1}.widened(kAntennaReach).overlap(state_.domain.cells());
   }
 
-  /// [transverse plane][cell][row]
+  /// [transverse harmonic][cell][row]
   [[nodiscard]] std::vector<Real> copy_of(const Slab<Real>& slab, Range cells) const {
     std::vector<Real> values;
     if (cells_.size() == 0) return values;
-    const int planes = state_.fields.planes.transverse();
-    values.reserve(std::size_t{1} * planes * cells.size() * slab.stride());
-    for (int index = 0; index < planes; ++index)
+    const int harmonics = state_.fields.harmonics.transverse();
+    values.reserve(std::size_t{1} * harmonics * cells.size() * slab.stride());
+    for (int index = 0; index < harmonics; ++index)
       values.insert(values.end(), slab.slice(index, cells.begin), slab.slice(index, cells.end));
     return values;
   }
@@ -78,7 +78,7 @@ class AntennaMeter {
     const int rows = layout.grid().nr + 1;
     std::vector<double> by_row(rows);
     double sum = 0;
-    for (int index = 0; index < fields.planes.transverse(); ++index) {
+    for (int index = 0; index < fields.harmonics.transverse(); ++index) {
       std::ranges::fill(by_row, 0);
       for (std::int64_t z = cells.begin; z < cells.end; ++z) {
         const Real* undriven = rows_in(undriven_, cells_, index, z);
@@ -87,7 +87,7 @@ class AntennaMeter {
         const double half = box.weight(static_cast<double>(z) + 0.5) / 2;
         const Real* e_before = rows_in(e_, cells_, index, z);
         const Real* e = fields.e.rows(index, z);
-        const auto [partner, sign] = BoostedEnergy<Real>::crossed(fields.planes, index);
+        const auto [partner, sign] = BoostedEnergy<Real>::crossed(fields.harmonics, index);
         const double of_b = sign * state_.deck.frame.beta();
         const Real* b_before = rows_in(b_, cells_.widened(kCentredReach), partner, z);
         const Real* b = fields.b_mean.rows(partner, z);

@@ -131,7 +131,7 @@ double external_work(State<Real>& state, std::int64_t column, double span) {
           const double lab_span = span * frame.lab_pace(p.velocity);
           // Nothing feels a field before t = 0, or before its plane.
           double since = event.t;
-          if (species.plane) since = std::min(since, event.z - *species.plane);
+          if (species.ballistic_until) since = std::min(since, event.z - *species.ballistic_until);
           const double felt = std::clamp(0.5 * lab_span + since, 0.0, lab_span);
           if (felt == 0) return;
           const Vector3 place = grid_place(particles, p.index);

@@ -18,14 +18,14 @@ double largest_gauss_error(const State<Real>& state, const Slab<double>& charge,
   const Stencils& stencils = state.plan.stencils;
   const Slab<Real>& e = state.fields.e;
   double largest = 0;
-  for (int plane = 0; plane < layout.planes().count(); ++plane) {
-    const int axial = layout.planes().at(kZ, plane);
+  for (int harmonic = 0; harmonic < layout.harmonics().count(); ++harmonic) {
+    const int axial = layout.harmonics().at(kZ, harmonic);
     for (int j = 0; j < clean_rows(layout.grid()); ++j) {
       const double error =
-          transverse_divergence(e, plane, z, j, layout) +
-          layout.radial().inertia(layout.planes().mode(plane), j + 0.5) *
+          transverse_divergence(e, harmonic, z, j, layout) +
+          layout.radial().inertia(layout.harmonics().mode(harmonic), j + 0.5) *
               stencils.on_b.apply([&](int t) { return e.rows(axial, z + t)[j]; }) -
-          stencils.across.apply([&](int t) { return charge.rows(plane, z + t)[j]; });
+          stencils.across.apply([&](int t) { return charge.rows(harmonic, z + t)[j]; });
       largest = std::max(largest, std::abs(error));
     }
   }
@@ -34,10 +34,10 @@ double largest_gauss_error(const State<Real>& state, const Slab<double>& charge,
 
 double largest_value(const Slab<double>& density, Range cells, int rows) {
   double largest = 0;
-  for (int plane = 0; plane < density.planes(); ++plane) {
+  for (int harmonic = 0; harmonic < density.harmonics(); ++harmonic) {
     for (std::int64_t z = cells.begin; z < cells.end; ++z) {
       for (int j = 0; j < rows; ++j)
-        largest = std::max(largest, std::abs(density.rows(plane, z)[j]));
+        largest = std::max(largest, std::abs(density.rows(harmonic, z)[j]));
     }
   }
   return largest;
@@ -64,9 +64,9 @@ std::optional<double> gauss_residual(State<Real>& state) {
   scale = communicator.max(scale);
   if (scale == 0) return {};
 
-  const Planes planes = state.fields.planes;
+  const Harmonics harmonics = state.fields.harmonics;
   state.domain.neighbours().template exchange_halos<Real>(
-      {{state.fields.e, planes.transverse(), planes.count(), kHalo}});
+      {{state.fields.e, harmonics.transverse(), harmonics.count(), kHalo}});
   const Slab<double> charge = state.density({});
   std::vector<double> errors(cells.size() + 1);
   parallel_for(cells.size(),

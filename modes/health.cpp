@@ -11,8 +11,8 @@ void check_fields(const State<Real>& state, int spacing) {
   constexpr Real kAbsurd = 1e6;
   const Slab<Real>& e = state.fields.e;
   for (std::int64_t z = e.cells().begin + state.step % spacing; z < e.cells().end; z += spacing) {
-    for (int plane = 0; plane < e.planes(); ++plane) {
-      const std::span rows(e.rows(plane, z), state.plan.layout.rows());
+    for (int harmonic = 0; harmonic < e.harmonics(); ++harmonic) {
+      const std::span rows(e.rows(harmonic, z), state.plan.layout.rows());
       const auto is_bad = [](Real value) { return !(std::abs(value) < kAbsurd); };
       int bad = 0;
       for (const Real value : rows) bad += is_bad(value) ? 1 : 0;
@@ -24,7 +24,7 @@ void check_fields(const State<Real>& state, int spacing) {
           "the run is unstable: E is {:.3g} V/m in mode {} at z = {:.5g} um, r = {:.3g} um. Try a "
           "smaller time.courant, a finer grid, or numerics.precision = \"double\"",
           rows[row] * units.electric_field(),
-          state.fields.planes.mode(state.fields.planes.plane_at(plane)),
+          state.fields.harmonics.mode(state.fields.harmonics.harmonic_at(harmonic)),
           units.z_in_microns(state.deck.frame.to_lab(event).z),
           state.plan.layout.radial().radius(static_cast<double>(row)) * units.length /
               si::kMicron));

@@ -1,7 +1,7 @@
 // A boosted frame's fields and particles, as the laboratory has them at the same events.
 
 #include "modes/fields/centring.hpp"
-#include "modes/fields/whole_planes.hpp"
+#include "modes/fields/whole_harmonics.hpp"
 #include "modes/state.hpp"
 
 namespace dualwake {
@@ -9,17 +9,17 @@ namespace dualwake {
 template <class Real>
 void read_lab_fields(const State<Real>& state, double z, std::span<double> out) {
   const Fields<Real>& fields = state.fields;
-  const Planes planes = fields.planes;
-  const Planes whole(planes.modes());
+  const Harmonics harmonics = fields.harmonics;
+  const Harmonics whole(harmonics.modes());
   const int stride = fields.e.stride();
   const std::array samples{AxialSample(z, false), AxialSample(z, true)};
   const Frame frame = state.deck.frame;
   // E_r has the rows and the parity of B_theta, and E_theta those of B_r.
   std::vector<double> own(std::size_t{6} * stride);
-  for (int plane = 0; plane < planes.count(); ++plane) {
+  for (int harmonic = 0; harmonic < harmonics.count(); ++harmonic) {
     std::ranges::fill(own, 0);
     for (int c = 0; c < 3; ++c) {
-      const int at = planes.at(c, plane);
+      const int at = harmonics.at(c, harmonic);
       samples[c == kZ ? 1 : 0].add(fields.e, at, 1, own.data() + c * stride);
       samples[c == kZ ? 0 : 1].add(fields.b_mean, at, 1, own.data() + (3 + c) * stride);
     }
@@ -35,8 +35,8 @@ void read_lab_fields(const State<Real>& state, double z, std::span<double> out) 
     }
     for (int index = 0; index < 2 * whole.of_vector(); ++index) {
       const int c = whole.component_at(index);
-      const WholePlane from(planes, whole.plane_at(index), node_parity(c));
-      if (from.plane != plane) continue;
+      const WholeHarmonic from(harmonics, whole.harmonic_at(index), node_parity(c));
+      if (from.harmonic != harmonic) continue;
       for (int j = 0; j < stride; ++j) out[index * stride + j] = from.factor * own[c * stride + j];
     }
   }

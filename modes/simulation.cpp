@@ -2,7 +2,7 @@
 
 #include "modes/fields/centring.hpp"
 #include "modes/fields/ghost_rows.hpp"
-#include "modes/fields/whole_planes.hpp"
+#include "modes/fields/whole_harmonics.hpp"
 #include "modes/state.hpp"
 #include "modes/stored_contents.hpp"
 
@@ -38,19 +38,19 @@ class SimulationOf final : public Simulation {
   void advance() override { advance_one_step(state_); }
 
   void find_density(const DensityRequest& request, Slab<double>& density) override {
-    dualwake::find_density(state_.deck, state_.domain, request, state_.particles.sheets(),
+    dualwake::find_density(state_.deck, state_.domain, request, state_.particles.streaming_layers(),
                            state_.step, density);
   }
   Slab<double> charge_density(std::optional<int> species) override {
     Slab<double> stored = state_.density({species});
-    const Planes planes = state_.fields.planes;
-    if (!planes.mirrored()) return stored;
+    const Harmonics harmonics = state_.fields.harmonics;
+    if (!harmonics.mirrored()) return stored;
     const Range cells = stored.cells();
-    Slab<double> whole(Planes(planes.modes()).count(), stored.stride(), cells);
-    for (int plane = 0; plane < whole.planes(); ++plane) {
-      const WholePlane from(planes, plane, Parity::kEven);
-      std::transform(stored.slice(from.plane, cells.begin), stored.slice(from.plane, cells.end),
-                     whole.slice(plane, cells.begin),
+    Slab<double> whole(Harmonics(harmonics.modes()).count(), stored.stride(), cells);
+    for (int harmonic = 0; harmonic < whole.harmonics(); ++harmonic) {
+      const WholeHarmonic from(harmonics, harmonic, Parity::kEven);
+      std::transform(stored.slice(from.harmonic, cells.begin),
+                     stored.slice(from.harmonic, cells.end), whole.slice(harmonic, cells.begin),
                      [&](double value) { return from.factor * value; });
     }
     return whole;
@@ -70,34 +70,35 @@ class SimulationOf final : public Simulation {
   ColumnContents column_contents() override { return stored_contents(state_); }
   Bytes pack_column(std::int64_t column) override { return state_.domain.pack_column(column); }
 
-  void read_slice(VectorField field, int plane, std::int64_t z,
+  void read_slice(VectorField field, int harmonic, std::int64_t z,
                   std::span<double> out) const override {
     const Fields<Real>& fields = state_.fields;
     const std::array slabs{&fields.e, &fields.b_mean, &fields.current};
-    const Planes whole(fields.planes.modes());
-    const int component = whole.component_at(plane);
-    const WholePlane from(
-        fields.planes, whole.plane_at(plane),
+    const Harmonics whole(fields.harmonics.modes());
+    const int component = whole.component_at(harmonic);
+    const WholeHarmonic from(
+        fields.harmonics, whole.harmonic_at(harmonic),
         (field == VectorField::kMagnetic ? magnetic_parity : electric_parity)(component));
     const Real* values = slabs.at(static_cast<std::size_t>(field))
-                             ->slice(fields.planes.at(component, from.plane), z);
+                             ->slice(fields.harmonics.at(component, from.harmonic), z);
     for (std::size_t j = 0; j < out.size(); ++j) out[j] = from.factor * values[j];
   }
 
-  [[nodiscard]] std::vector<double> centred_slice(VectorField field, int plane,
+  [[nodiscard]] std::vector<double> centred_slice(VectorField field, int harmonic,
                                                   std::int64_t z) const override {
     static const auto weights = interpolation_weights(kCentringPoints, 0.5);
     const Layout& layout = state_.plan.layout;
-    const Stagger stagger = stagger_of(field, Planes(layout.grid().modes).component_at(plane));
+    const Stagger stagger =
+        stagger_of(field, Harmonics(layout.grid().modes).component_at(harmonic));
     std::vector<double> slice(layout.stride());
     if (stagger.z_face) {
       std::vector<double> face(slice.size());
       for (int k = 0; k < kCentringPoints; ++k) {
-        read_slice(field, plane, z + 1 - kCentringPoints / 2 + k, face);
+        read_slice(field, harmonic, z + 1 - kCentringPoints / 2 + k, face);
         for (std::size_t j = 0; j < slice.size(); ++j) slice[j] += weights[k] * face[j];
       }
     } else {
-      read_slice(field, plane, z, slice);
+      read_slice(field, harmonic, z, slice);
     }
     return centred_rows(slice.data(), stagger, layout.grid().nr);
   }
@@ -108,7 +109,7 @@ class SimulationOf final : public Simulation {
     current.reshape(state_.domain.cells());
     fill_ghost_rows(current, current.cells(), electric_stagger, state_.plan.layout);
     state_.domain.neighbours().template exchange_halos<Real>(
-        {{current, 0, current.planes(), kGatherReach}});
+        {{current, 0, current.harmonics(), kGatherReach}});
   }
 
   void visit_particles(int species, Range wanted, const ParticleFilter& filter,

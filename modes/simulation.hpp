@@ -11,10 +11,10 @@
 #include "core/parallel/communicator.hpp"
 #include "core/particles/particle_view.hpp"
 #include "core/support/timers.hpp"
+#include "modes/deposit/charge_density.hpp"
 #include "modes/energy_account.hpp"
-#include "modes/particles/charge_density.hpp"
-#include "modes/particles/watch.hpp"
 #include "modes/plan/plan.hpp"
+#include "modes/push/watch.hpp"
 #include "modes/state_view.hpp"
 
 namespace dualwake {
@@ -37,7 +37,7 @@ class Simulation : public StateView {
   virtual void restore(const std::function<Bytes(std::int64_t column)>& read_column,
                        const ColumnContents& stored, const Bytes& retired_ledgers) = 0;
   virtual void advance() = 0;
-  /// Fills a slab that has the run's own Planes.
+  /// Fills a slab that has the run's own Harmonics.
   virtual void find_density(const DensityRequest& request, Slab<double>& density) = 0;
   /// The largest |div E - rho| away from open boundaries, over the largest density of any species.
   virtual std::optional<double> gauss_residual() = 0;
@@ -54,10 +54,10 @@ class Simulation : public StateView {
   virtual ColumnContents column_contents() = 0;
   virtual Bytes pack_column(std::int64_t column) = 0;
 
-  /// Copies the staggered values of one plane (of all Planes, mirror or not) at one z, ghost rows
-  /// first. B is the mean over the step, and J is half a step old. `z` may lie kGatherReach cells
-  /// beyond this rank's for a component on z faces.
-  virtual void read_slice(VectorField field, int plane, std::int64_t z,
+  /// Copies the staggered values of one harmonic (of all Harmonics, mirror or not) at one z, ghost
+  /// rows first. B is the mean over the step, and J is half a step old. `z` may lie kGatherReach
+  /// cells beyond this rank's for a component on z faces.
+  virtual void read_slice(VectorField field, int harmonic, std::int64_t z,
                           std::span<double> out) const = 0;
 
   virtual SpeciesTotals totals(int species, std::int64_t column) = 0;
@@ -66,7 +66,7 @@ class Simulation : public StateView {
   [[nodiscard]] virtual const std::vector<Ledger>& retired_ledgers() const = 0;
 
   // For a boosted frame.
-  /// The laboratory's E and then B at any z in this rank's cells, as [plane][row] like
+  /// The laboratory's E and then B at any z in this rank's cells, as [harmonic][row] like
   /// `read_slice`.
   virtual void read_lab_fields(double z, std::span<double> out) const = 0;
   /// For each cell of a column, the laboratory's totals in one of its own cells there.

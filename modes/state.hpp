@@ -3,10 +3,10 @@
 #include <vector>
 
 #include "core/parallel/threads.hpp"
+#include "modes/birth/loader.hpp"
+#include "modes/deposit/charge_density.hpp"
 #include "modes/energy_account.hpp"
-#include "modes/particles/charge_density.hpp"
-#include "modes/particles/loader.hpp"
-#include "modes/particles/particle_pass.hpp"
+#include "modes/push/particle_pass.hpp"
 #include "modes/simulation.hpp"
 #include "modes/solver/maxwell.hpp"
 #include "modes/sources/launch.hpp"
@@ -24,16 +24,16 @@ struct State {
         timers(run_timers),
         step(first_step),
         retired(deck.species.size()),
-        kernels(select_kernels<Real>(deck.numerics.shape, plan.layout.planes())),
+        kernels(select_kernels<Real>(deck.numerics.shape, plan.layout.harmonics())),
         fields(plan.layout),
         domain(plan.layout, schemas_of(deck), fields.state(), step, communicator, timers),
         maxwell(domain, fields, plan.stencils, plan.dt, plan.negligible_field, kernels),
         particles(deck, plan.dt, plan.negligible_field, domain, fields, kernels),
-        loader(deck, domain, plan.dt, particles.sheets()) {
+        loader(deck, domain, plan.dt, particles.streaming_layers()) {
     for (std::size_t i = 0; i < deck.lasers.size(); ++i) {
       if (deck.frame.moves()) {
         moving_antennas.emplace_back(deck, i, plan);
-      } else if (deck.lasers[i].plane) {
+      } else if (deck.lasers[i].antenna_z) {
         antennas.emplace_back(deck.lasers[i], plan.pulses[i], plan);
       }
     }
@@ -41,8 +41,8 @@ struct State {
 
   /// Collective.
   Slab<double> density(const DensityRequest& request) {
-    Slab<double> slab(fields.planes.count(), plan.layout.stride());
-    find_density(deck, domain, request, particles.sheets(), step, slab);
+    Slab<double> slab(fields.harmonics.count(), plan.layout.stride());
+    find_density(deck, domain, request, particles.streaming_layers(), step, slab);
     return slab;
   }
 

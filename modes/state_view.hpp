@@ -24,8 +24,8 @@ struct ParticleFilter {
 };
 
 /// This rank's fields and particles at one step, as outputs show them: those of a running
-/// simulation, or a laboratory snapshot that has been put together from a boosted one. Planes are
-/// all of them, mirror or not.
+/// simulation, or a laboratory snapshot that has been put together from a boosted one. Harmonics
+/// are all of them, mirror or not.
 class StateView {
  public:
   virtual ~StateView() = default;
@@ -37,9 +37,9 @@ class StateView {
 
   /// Makes a field's component readable. Collective.
   virtual void open_component(VectorField field, int component) = 0;
-  /// One plane of it (numbered as in Fields) at the centres of the box's cells at one z, as
+  /// One harmonic of it (numbered as in Fields) at the centres of the box's cells at one z, as
   /// particles see it before their shape is applied.
-  [[nodiscard]] virtual std::vector<double> centred_slice(VectorField field, int plane,
+  [[nodiscard]] virtual std::vector<double> centred_slice(VectorField field, int harmonic,
                                                           std::int64_t z) const = 0;
   /// Of one species, or else of all that deposit plus the background. Collective.
   virtual Slab<double> charge_density(std::optional<int> species) = 0;

@@ -13,15 +13,15 @@ namespace dualwake {
 template <class Real>
 ColumnContents stored_contents(State<Real>& state) {
   Fields<Real>& fields = state.fields;
-  // One for each of Fields::state. A plane that an older checkpoint lacks starts from 0.
+  // One for each of Fields::state. A harmonic that an older checkpoint lacks starts from 0.
   const std::map<const Slab<Real>*, std::string> slab_names{{&fields.e, "e"},
                                                             {&fields.b, "b"},
                                                             {&fields.b_mean, "b_mean"},
                                                             {&fields.absorber, "absorber"}};
-  const Planes planes = state.plan.layout.planes();
-  const auto plane_name = [&](int plane) {
-    if (planes.mirrored()) return 'M' + std::to_string(planes.mode(plane));
-    return (planes.is_sine(plane) ? 'S' : 'C') + std::to_string(planes.mode(plane));
+  const Harmonics harmonics = state.plan.layout.harmonics();
+  const auto harmonic_name = [&](int harmonic) {
+    if (harmonics.mirrored()) return 'M' + std::to_string(harmonics.mode(harmonic));
+    return (harmonics.is_sine(harmonic) ? 'S' : 'C') + std::to_string(harmonics.mode(harmonic));
   };
   constexpr std::uint32_t kReal = sizeof(Real);
   constexpr std::uint32_t kWide = sizeof(double);
@@ -29,11 +29,11 @@ ColumnContents stored_contents(State<Real>& state) {
   ColumnContents contents;
   contents.tiling = {kColumnWidth, kTileRows, kGhostRows, kDepositMargin};
   for (const Slab<Real>* slab : fields.state()) {
-    for (int index = 0; index < slab->planes(); ++index) {
-      contents.field_planes.push_back({slab_names.at(slab) + "/" +
-                                           std::to_string(planes.component_at(index)) + "/" +
-                                           plane_name(planes.plane_at(index)),
-                                       kReal * slab->stride()});
+    for (int index = 0; index < slab->harmonics(); ++index) {
+      contents.field_harmonics.push_back({slab_names.at(slab) + "/" +
+                                              std::to_string(harmonics.component_at(index)) + "/" +
+                                              harmonic_name(harmonics.harmonic_at(index)),
+                                          kReal * slab->stride()});
     }
   }
   for (const Species& species : state.deck.species) {
@@ -47,8 +47,8 @@ ColumnContents stored_contents(State<Real>& state) {
     }
     arrays.push_back({"id"});
   }
-  for (int plane = 0; plane < planes.count(); ++plane)
-    contents.charge_planes.push_back({plane_name(plane)});
+  for (int harmonic = 0; harmonic < harmonics.count(); ++harmonic)
+    contents.charge_harmonics.push_back({harmonic_name(harmonic)});
   for (const auto& entry : kLedgerEntries) contents.ledger.push_back({entry.name});
   return contents;
 }

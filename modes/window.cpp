@@ -27,11 +27,11 @@ void retire(State<Real>& state, Range dropped) {
 template <class Real>
 std::int64_t lattice_front(const State<Real>& state, std::int64_t step) {
   const Layout& layout = state.plan.layout;
-  const Sheets* sheets = state.particles.sheets();
+  const StreamingLayers* sheets = state.particles.streaming_layers();
   if (sheets == nullptr) return layout.cells(layout.loaded_columns(step)).end;
   constexpr std::int64_t kAtOnce = 8;
-  const auto slip = static_cast<std::int64_t>(sheets->slip() * static_cast<double>(step));
-  return round_up(layout.window(step).end + slip + kAtOnce, kAtOnce);
+  const auto lab_drift = static_cast<std::int64_t>(sheets->lab_drift() * static_cast<double>(step));
+  return round_up(layout.window(step).end + lab_drift + kAtOnce, kAtOnce);
 }
 
 }  // namespace

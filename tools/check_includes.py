@@ -13,7 +13,18 @@ ORDER = [
     ),
     *(
         f"modes/{n}"
-        for n in ("fields", "kernels", "solver", "laser", "particles", "plan", "sources")
+        for n in (
+            "physics",
+            "fields",
+            "kernels",
+            "solver",
+            "laser",
+            "deposit",
+            "birth",
+            "push",
+            "plan",
+            "sources",
+        )
     ),
     "modes",
     *(f"diagnostics/{n}" for n in ("common", "checkpoint", "openpmd")),

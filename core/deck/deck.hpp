@@ -126,7 +126,7 @@ struct Laser {
   BeamProfile profile{};
   int radial_index = 0, azimuthal_index = 0, order = 0;
   std::array<std::complex<double>, 2> jones{1.0, 0.0};  ///< x and y; unit length
-  std::optional<double> plane;                          ///< where it is injected, if it is
+  std::optional<double> antenna_z;  ///< the deck's `plane`: where it is injected, if it is
   std::shared_ptr<const SampledEnvelope> samples;
   /// As older runs had it: every slice starts with the centre's profile, and a file is in focus.
   bool one_profile = false;
@@ -218,7 +218,7 @@ struct Species {
   std::optional<Plasma> plasma;
   std::optional<Bunch> bunch;
   std::vector<InitialParticle> particles;
-  std::optional<double> plane;  ///< the z up to which its particles fly straight
+  std::optional<double> ballistic_until;  ///< the deck's `plane`: up to this z it flies straight
   std::optional<Tracking> track;
   std::optional<RadiationRequest> radiation;
   bool is_in_external = false;  ///< one of external.species

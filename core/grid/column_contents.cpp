@@ -68,8 +68,8 @@ void convert_arrays(ByteReader& from, Bytes& to, const StoredArrays& stored,
 Bytes pack_contents(const ColumnContents& contents) {
   Bytes bytes;
   append_sequence(bytes, contents.tiling);
-  append_arrays(bytes, contents.field_planes);
-  append_arrays(bytes, contents.charge_planes);
+  append_arrays(bytes, contents.field_harmonics);
+  append_arrays(bytes, contents.charge_harmonics);
   append_arrays(bytes, contents.ledger);
   for (const StoredArrays& of_species : contents.attributes) append_arrays(bytes, of_species);
   return bytes;
@@ -79,8 +79,8 @@ ColumnContents unpack_contents(const Bytes& bytes) {
   ColumnContents contents;
   ByteReader reader(bytes);
   reader.read_sequence(contents.tiling);
-  contents.field_planes = read_arrays(reader);
-  contents.charge_planes = read_arrays(reader);
+  contents.field_harmonics = read_arrays(reader);
+  contents.charge_harmonics = read_arrays(reader);
   contents.ledger = read_arrays(reader);
   while (!reader.done()) contents.attributes.push_back(read_arrays(reader));
   return contents;
@@ -90,8 +90,8 @@ ColumnConverter::ColumnConverter(ColumnContents stored, ColumnContents wanted)
     : stored_(std::move(stored)), wanted_(std::move(wanted)) {
   if (stored_.tiling != wanted_.tiling) refuse_contents("tiles of a size");
   if (stored_.attributes.size() != wanted_.attributes.size()) refuse_contents("a set of species");
-  require_places(stored_.field_planes, wanted_.field_planes, "a field plane");
-  require_places(stored_.charge_planes, wanted_.charge_planes, "a plane of charge");
+  require_places(stored_.field_harmonics, wanted_.field_harmonics, "a field plane");
+  require_places(stored_.charge_harmonics, wanted_.charge_harmonics, "a plane of charge");
   require_places(stored_.ledger, wanted_.ledger, "a ledger entry");
   for (std::size_t s = 0; s < stored_.attributes.size(); ++s)
     require_places(stored_.attributes[s], wanted_.attributes[s], "a particle attribute");
@@ -101,7 +101,7 @@ Bytes ColumnConverter::column(Bytes bytes, int width) const {
   if (stored_ == wanted_) return bytes;
   ByteReader from(bytes);
   Bytes to;
-  convert_arrays(from, to, stored_.field_planes, wanted_.field_planes, width);
+  convert_arrays(from, to, stored_.field_harmonics, wanted_.field_harmonics, width);
   while (!from.done()) convert_tile(from, to);
   return to;
 }
@@ -121,9 +121,9 @@ void ColumnConverter::convert_tile(ByteReader& from, Bytes& to) const {
     convert_arrays(from, to, stored_.attributes[s], wanted_.attributes[s], particles);
   }
   for (std::size_t buffer = 0; buffer < species + 1; ++buffer) {
-    const std::uint64_t per_plane = from.read<std::uint64_t>() / stored_.charge_planes.size();
-    append(to, static_cast<std::uint64_t>(per_plane * wanted_.charge_planes.size()));
-    convert_arrays(from, to, stored_.charge_planes, wanted_.charge_planes, per_plane);
+    const std::uint64_t per_harmonic = from.read<std::uint64_t>() / stored_.charge_harmonics.size();
+    append(to, static_cast<std::uint64_t>(per_harmonic * wanted_.charge_harmonics.size()));
+    convert_arrays(from, to, stored_.charge_harmonics, wanted_.charge_harmonics, per_harmonic);
   }
   convert_ledgers(from, to);
 }

@@ -23,15 +23,15 @@ struct StoredArray {
 };
 using StoredArrays = std::vector<StoredArray>;
 
-/// A packed column is the field planes, then each tile. A tile is each species' particles (a 32-bit
-/// count, then the attributes), each species' fixed charge and the background (a 64-bit count of
-/// values, then the planes), and each species' ledger.
+/// A packed column is the field harmonics, then each tile. A tile is each species' particles (a
+/// 32-bit count, then the attributes), each species' fixed charge and the background (a 64-bit
+/// count of values, then the harmonics), and each species' ledger.
 struct ColumnContents {
   /// kColumnWidth, kTileRows, kGhostRows and kDepositMargin. No conversion changes them.
   std::vector<std::int32_t> tiling;
-  StoredArrays field_planes;             ///< an item is the rows at one z
+  StoredArrays field_harmonics;          ///< an item is the rows at one z
   std::vector<StoredArrays> attributes;  ///< by species; an item is a particle's value
-  StoredArrays charge_planes;
+  StoredArrays charge_harmonics;
   StoredArrays ledger;
 
   bool operator==(const ColumnContents&) const = default;

@@ -106,8 +106,8 @@ Bytes Domain<Real>::pack_column(std::int64_t index) {
   Bytes bytes;
   const Range cells = layout_.cells(index);
   for (const Slab<Real>* slab : slabs_) {
-    for (int plane = 0; plane < slab->planes(); ++plane) {
-      append(bytes, slab->slice(plane, cells.begin),
+    for (int harmonic = 0; harmonic < slab->harmonics(); ++harmonic) {
+      append(bytes, slab->slice(harmonic, cells.begin),
              std::size_t{1} * cells.size() * slab->stride());
     }
   }
@@ -120,8 +120,9 @@ void Domain<Real>::unpack_column(std::int64_t index, const Bytes& bytes) {
   ByteReader reader(bytes);
   const Range cells = layout_.cells(index);
   for (Slab<Real>* slab : slabs_) {
-    for (int plane = 0; plane < slab->planes(); ++plane) {
-      reader.read(slab->slice(plane, cells.begin), std::size_t{1} * cells.size() * slab->stride());
+    for (int harmonic = 0; harmonic < slab->harmonics(); ++harmonic) {
+      reader.read(slab->slice(harmonic, cells.begin),
+                  std::size_t{1} * cells.size() * slab->stride());
     }
   }
   for (auto& tile : column(index)) tile.unpack(reader);

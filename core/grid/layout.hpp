@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "core/deck/deck.hpp"
-#include "core/grid/planes.hpp"
+#include "core/grid/harmonics.hpp"
 #include "core/grid/radial_grid.hpp"
 
 namespace dualwake {
@@ -51,7 +51,7 @@ struct TileBox {
   [[nodiscard]] int width() const { return cells.size(); }
   [[nodiscard]] int half_width() const { return width() / 2; }
   [[nodiscard]] std::int64_t origin() const { return cells.begin + half_width(); }
-  /// Values in one plane of a deposit buffer, [z][row].
+  /// Values in one harmonic of a deposit buffer, [z][row].
   [[nodiscard]] int deposit_size() const { return (width() + 2 * kDepositMargin) * kDepositRows; }
 };
 
@@ -63,12 +63,12 @@ class Layout {
   Layout(const Grid& grid, double dt, std::optional<Mirror> mirror = {}, bool axis_inertia = false)
       : grid_(grid),
         radial_(grid, axis_inertia),
-        planes_(mirror ? Planes(grid.modes, *mirror) : Planes(grid.modes)),
+        harmonics_(mirror ? Harmonics(grid.modes, *mirror) : Harmonics(grid.modes)),
         dt_(dt) {}
 
   [[nodiscard]] const Grid& grid() const { return grid_; }
   [[nodiscard]] const RadialGrid& radial() const { return radial_; }
-  [[nodiscard]] Planes planes() const { return planes_; }
+  [[nodiscard]] Harmonics harmonics() const { return harmonics_; }
   /// Rows up to the conducting wall, which an open box has behind its absorber.
   [[nodiscard]] int rows() const { return grid_.nr + (grid_.open_r ? kAbsorberRows : 0); }
   /// Values stored per z: the rows, the wall face and the ghosts on both sides.
@@ -103,7 +103,7 @@ class Layout {
 
   Grid grid_;
   RadialGrid radial_;
-  Planes planes_{1};
+  Harmonics harmonics_{1};
   double dt_ = 0;
 };
 

@@ -11,11 +11,11 @@ namespace dualwake {
 
 enum Side { kBack = 0, kFront = 1 };
 
-/// Some planes of a slab, and how many cells of them a neighbour needs.
+/// Some harmonics of a slab, and how many cells of them a neighbour needs.
 template <class T>
 struct HaloPart {
   Slab<T>& slab;
-  int first_plane, planes, cells;
+  int first_harmonic, harmonics, cells;
 };
 
 /// Exchanges with the ranks behind and ahead. In a periodic box, those may be this rank itself.
@@ -45,10 +45,10 @@ class Neighbours {
     for (const Side side : {kBack, kFront}) {
       if (!has(side)) continue;
       ByteReader reader(received(side));
-      for (const auto& [slab, first_plane, planes, cells] : parts) {
+      for (const auto& [slab, first_harmonic, harmonics, cells] : parts) {
         const std::int64_t first = side == kBack ? slab.cells().begin - cells : slab.cells().end;
-        for (int plane = first_plane; plane < first_plane + planes; ++plane) {
-          reader.read(slab.slice(plane, first), static_cast<std::size_t>(cells) * slab.stride());
+        for (int harmonic = first_harmonic; harmonic < first_harmonic + harmonics; ++harmonic) {
+          reader.read(slab.slice(harmonic, first), static_cast<std::size_t>(cells) * slab.stride());
         }
       }
     }
@@ -58,11 +58,12 @@ class Neighbours {
   template <class T>
   static void pack_edge(const HaloPart<T>& part, Side side, Bytes& message) {
     const Range own = part.slab.cells();
-    for (int plane = part.first_plane; plane < part.first_plane + part.planes; ++plane) {
+    for (int harmonic = part.first_harmonic; harmonic < part.first_harmonic + part.harmonics;
+         ++harmonic) {
       for (int i = 0; i < part.cells; ++i) {
         // A periodic box may be shorter than the halo.
         const int cell = wrap(side == kBack ? i : i - part.cells, own.size());
-        append(message, part.slab.slice(plane, own.begin + cell), part.slab.stride());
+        append(message, part.slab.slice(harmonic, own.begin + cell), part.slab.stride());
       }
     }
   }

@@ -8,34 +8,35 @@
 
 namespace dualwake {
 
-/// Arrays [plane][z][row] over a range of cells and kHalo more on each side. Rows are contiguous,
-/// so the wide z stencils use aligned vectors and a column is one block in each plane.
+/// Arrays [harmonic][z][row] over a range of cells and kHalo more on each side. Rows are
+/// contiguous, so the wide z stencils use aligned vectors and a column is one block in each
+/// harmonic.
 template <class T>
 class Slab {
  public:
-  Slab(int planes, int stride) : planes_(planes), stride_(stride) {}
-  Slab(int planes, int stride, Range cells) : Slab(planes, stride) { reshape(cells); }
+  Slab(int harmonics, int stride) : harmonics_(harmonics), stride_(stride) {}
+  Slab(int harmonics, int stride, Range cells) : Slab(harmonics, stride) { reshape(cells); }
 
-  [[nodiscard]] int planes() const { return planes_; }
+  [[nodiscard]] int harmonics() const { return harmonics_; }
   [[nodiscard]] int stride() const { return stride_; }
-  /// The distance between planes.
-  [[nodiscard]] std::ptrdiff_t plane_size() const { return plane_size_; }
+  /// The distance between harmonics.
+  [[nodiscard]] std::ptrdiff_t harmonic_size() const { return harmonic_size_; }
   [[nodiscard]] Range cells() const { return cells_; }
 
   /// The aligned start of the values at one z, ghost rows first.
-  T* slice(int plane, std::int64_t z) { return values_.data() + offset(plane, z); }
-  [[nodiscard]] const T* slice(int plane, std::int64_t z) const {
-    return values_.data() + offset(plane, z);
+  T* slice(int harmonic, std::int64_t z) { return values_.data() + offset(harmonic, z); }
+  [[nodiscard]] const T* slice(int harmonic, std::int64_t z) const {
+    return values_.data() + offset(harmonic, z);
   }
   /// Row 0 at one z; the ghost rows have negative indices.
-  T* rows(int plane, std::int64_t z) { return slice(plane, z) + kGhostRows; }
-  [[nodiscard]] const T* rows(int plane, std::int64_t z) const {
-    return slice(plane, z) + kGhostRows;
+  T* rows(int harmonic, std::int64_t z) { return slice(harmonic, z) + kGhostRows; }
+  [[nodiscard]] const T* rows(int harmonic, std::int64_t z) const {
+    return slice(harmonic, z) + kGhostRows;
   }
 
   void clear(Range cells) {
-    for (int plane = 0; plane < planes_; ++plane) {
-      std::fill_n(slice(plane, cells.begin), length(cells), T{});
+    for (int harmonic = 0; harmonic < harmonics_; ++harmonic) {
+      std::fill_n(slice(harmonic, cells.begin), length(cells), T{});
     }
   }
 
@@ -60,28 +61,28 @@ class Slab {
   [[nodiscard]] std::size_t length(Range cells) const {
     return static_cast<std::size_t>(cells.size()) * stride_;
   }
-  [[nodiscard]] std::ptrdiff_t offset(int plane, std::int64_t z) const {
-    return kMaxLanes + plane * plane_size_ + (z - stored_.begin) * stride_;
+  [[nodiscard]] std::ptrdiff_t offset(int harmonic, std::int64_t z) const {
+    return kMaxLanes + harmonic * harmonic_size_ + (z - stored_.begin) * stride_;
   }
 
   void reallocate(Range stored, Range kept) {
-    Slab fresh(planes_, stride_);
+    Slab fresh(harmonics_, stride_);
     fresh.stored_ = stored;
-    // An odd number of cache lines between planes spreads them over the cache's sets. The spare
-    // lines also let vector loads overrun a plane's ends.
-    fresh.plane_size_ = round_up<std::ptrdiff_t>(fresh.length(stored), 1024) + 5 * kMaxLanes;
-    fresh.values_.resize(kMaxLanes + planes_ * fresh.plane_size_);
-    for (int plane = 0; plane < planes_ && kept.size() > 0; ++plane) {
-      std::copy_n(slice(plane, kept.begin), length(kept), fresh.slice(plane, kept.begin));
+    // An odd number of cache lines between harmonics spreads them over the cache's sets. The spare
+    // lines also let vector loads overrun a harmonic's ends.
+    fresh.harmonic_size_ = round_up<std::ptrdiff_t>(fresh.length(stored), 1024) + 5 * kMaxLanes;
+    fresh.values_.resize(kMaxLanes + harmonics_ * fresh.harmonic_size_);
+    for (int harmonic = 0; harmonic < harmonics_ && kept.size() > 0; ++harmonic) {
+      std::copy_n(slice(harmonic, kept.begin), length(kept), fresh.slice(harmonic, kept.begin));
     }
     *this = std::move(fresh);
   }
 
-  int planes_;
+  int harmonics_;
   int stride_;
   Range cells_;
   Range stored_;
-  std::ptrdiff_t plane_size_ = 0;
+  std::ptrdiff_t harmonic_size_ = 0;
   AlignedVector<T> values_;
 };
 

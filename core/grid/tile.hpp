@@ -15,14 +15,14 @@ constexpr int outbox_index(int z_offset, int r_offset) {
 }
 
 /// In a boosted frame, charge that is fixed in the laboratory lies in sheets, a few to each cell.
-/// Its buffers are then [sheet of a cell][plane][cell][row], with no shape along z.
-inline constexpr int kSheetPlane = kColumnWidth * kDepositRows;
-/// In an outbox, this stands in place of a species before a SheetRecord.
-inline constexpr std::uint8_t kSheetMark = 255;
+/// Its buffers are then [sheet of a cell][harmonic][cell][row], with no shape along z.
+inline constexpr int kLayerValues = kColumnWidth * kDepositRows;
+/// In an outbox, this stands in place of a species before a LayerRecord.
+inline constexpr std::uint8_t kLayerMark = 255;
 
-/// Goes before the rows of each plane of a sheet that moves into the last cell of a tile.
-struct SheetRecord {
-  int buffer, sheet, sheets, planes;
+/// Goes before the rows of each harmonic of a sheet that moves into the last cell of a tile.
+struct LayerRecord {
+  int buffer, sheet, sheets, harmonics;
 };
 
 template <class Real>
@@ -56,12 +56,12 @@ struct Tile {
   /// Takes in the next record of a neighbour's outbox.
   void receive(ByteReader& reader) {
     const auto mark = reader.read<std::uint8_t>();
-    if (mark != kSheetMark) return species[mark].unpack_one(reader);
-    const auto record = reader.read<SheetRecord>();
+    if (mark != kLayerMark) return species[mark].unpack_one(reader);
+    const auto record = reader.read<LayerRecord>();
     std::vector<double>& buffer = charge_buffer(record.buffer);
-    buffer.resize(std::size_t{kSheetPlane} * record.sheets * record.planes);
-    for (int plane = 0; plane < record.planes; ++plane) {
-      const int end = (record.sheet * record.planes + plane + 1) * kSheetPlane;
+    buffer.resize(std::size_t{kLayerValues} * record.sheets * record.harmonics);
+    for (int harmonic = 0; harmonic < record.harmonics; ++harmonic) {
+      const int end = (record.sheet * record.harmonics + harmonic + 1) * kLayerValues;
       reader.read(&buffer[end - kDepositRows], kDepositRows);
     }
   }

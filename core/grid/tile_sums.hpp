@@ -9,14 +9,16 @@
 
 namespace dualwake {
 
-/// Neighbouring slices of every plane of a field.
+/// Neighbouring slices of every harmonic of a field.
 template <class T>
 struct Slices {
   /// Row 0 of the first slice.
-  [[nodiscard]] T* rows(int plane) const { return first + plane * plane_size + kGhostRows; }
+  [[nodiscard]] T* rows(int harmonic) const {
+    return first + harmonic * harmonic_size + kGhostRows;
+  }
 
   T* first;
-  std::ptrdiff_t plane_size;
+  std::ptrdiff_t harmonic_size;
   int count;
 };
 
@@ -56,9 +58,9 @@ class TileSums {
     const auto sum = [&](int first, Slices<T> result) {
       finish_(join_tiles(buffers, box, first, result), result);
     };
-    for (auto& margin : margins) margin.resize(total_.planes() * margin_size);
+    for (auto& margin : margins) margin.resize(total_.harmonics() * margin_size);
     sum(0, {margins[kBack].data(), margin_size, kDepositMargin});
-    sum(kDepositMargin, {total_.slice(0, box.cells.begin), total_.plane_size(), box.width()});
+    sum(kDepositMargin, {total_.slice(0, box.cells.begin), total_.harmonic_size(), box.width()});
     sum(kDepositMargin + box.width(), {margins[kFront].data(), margin_size, kDepositMargin});
   }
 
@@ -97,18 +99,18 @@ class TileSums {
     static constexpr std::array<T, kMaxColumnWidth * kDepositRows> kNothing{};
     thread_local AlignedVector<T> joined;
     const int stride = total_.stride();
-    const std::ptrdiff_t plane_size = std::ptrdiff_t{count} * stride;
-    joined.resize(std::max<std::size_t>(joined.size(), total_.planes() * plane_size));
+    const std::ptrdiff_t harmonic_size = std::ptrdiff_t{count} * stride;
+    joined.resize(std::max<std::size_t>(joined.size(), total_.harmonics() * harmonic_size));
     const auto tiles = static_cast<int>(buffers.size());
-    for (int plane = 0; plane < total_.planes(); ++plane) {
+    for (int harmonic = 0; harmonic < total_.harmonics(); ++harmonic) {
       const auto slices_of = [&](int tile) {
         if (tile < 0 || tile == tiles || buffers[tile] == nullptr) return kNothing.data();
-        return buffers[tile] + plane * box.deposit_size() + first * kDepositRows;
+        return buffers[tile] + harmonic * box.deposit_size() + first * kDepositRows;
       };
       for (int tile = 0; tile <= tiles; ++tile) {
         const T* below = slices_of(tile - 1) + kTileRows;
         const T* own = slices_of(tile);
-        T* out = &joined[plane * plane_size] + tile * kTileRows;
+        T* out = &joined[harmonic * harmonic_size] + tile * kTileRows;
         const int rows = std::min(kTileRows, stride - tile * kTileRows);
         for (int i = 0; i < count; ++i, below += kDepositRows, own += kDepositRows, out += stride) {
           for (int j = 0; j < kTileRows; j += kPiece) {
@@ -118,13 +120,14 @@ class TileSums {
             for (int k = 0; k < kPiece && j < kShared; ++k) piece[k] += below[j + k];
             std::memcpy(out + j, &piece, sizeof(piece));
           }
-          __builtin_prefetch(result.first + plane * result.plane_size +
-                                 std::min<std::ptrdiff_t>((tile * count + i) * kLine, plane_size),
-                             1, 2);
+          __builtin_prefetch(
+              result.first + harmonic * result.harmonic_size +
+                  std::min<std::ptrdiff_t>((tile * count + i) * kLine, harmonic_size),
+              1, 2);
         }
       }
     }
-    return {joined.data(), plane_size, count};
+    return {joined.data(), harmonic_size, count};
   }
 
   /// Adds what a neighbour on one side has deposited in a column's cells.
@@ -142,7 +145,7 @@ class TileSums {
   Domain<Real>& domain_;
   Slab<T>& total_;
   Finish finish_;
-  /// By column and side, [plane][z][row]; empty for none.
+  /// By column and side, [harmonic][z][row]; empty for none.
   std::vector<std::array<std::vector<T>, 2>> margins_;
 };
 

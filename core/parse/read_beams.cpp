@@ -111,7 +111,8 @@ Bunch read_shaped_bunch(Table& table, const Deck& deck, const Species& species) 
   bunch.focus = focus ? read_z(*focus, deck) : bunch.center[2];
   const std::string size = table.one_of({"sigma_r", "beta"}, true);
   if (size == "beta") {
-    read_twiss(table, focus ? bunch.focus : species.plane.value_or(bunch.focus), deck, bunch);
+    read_twiss(table, focus ? bunch.focus : species.ballistic_until.value_or(bunch.focus), deck,
+               bunch);
   } else {
     table.refuse({"alpha"}, "needs `beta` in place of `sigma_r`");
   }
@@ -174,7 +175,7 @@ void check_start_before_plane(const Value& plane, const Deck& deck, const Specie
 
 void read_bunch(Table& table, const Deck& deck, Species& species) {
   const auto plane = table.find("plane");
-  if (plane) species.plane = read_z(*plane, deck);
+  if (plane) species.ballistic_until = read_z(*plane, deck);
   if (table.has("file")) {
     read_bunch_file(table, deck, species);
   } else {

@@ -136,7 +136,7 @@ Laser read_laser(const std::string& name, Table& table, const Deck& deck) {
   laser.direction = table.value_or("direction", "+z").choice({"+z", "-z"}) == 0 ? 1 : -1;
   laser.phase = table.value_or("phase", 0).quantity(kAngle);
   laser.gdd = table.value_or("gdd", 0).quantity(kDispersion) / square(deck.units.time());
-  if (const auto plane = table.find("plane")) laser.plane = read_z(*plane, deck);
+  if (const auto plane = table.find("plane")) laser.antenna_z = read_z(*plane, deck);
   laser.one_profile = table.value_or("one_profile", false).flag();
   return laser;
 }

@@ -28,7 +28,7 @@ double tolerance(const Boosted& boosted) {
 /// The mean squares of E_z and of its short waves, over the rings of the box.
 void measure_column(const RunView& run, std::int64_t column, std::span<double> means) {
   const Layout& layout = run.plan.layout;
-  const Planes planes(layout.grid().modes);
+  const Harmonics harmonics(layout.grid().modes);
   const Range cells = layout.cells(column).overlap(run.window());
   const double lab_time =
       run.deck.frame.to_lab({run.plan.time(run.step()), static_cast<double>(cells.begin)}).t;
@@ -39,10 +39,10 @@ void measure_column(const RunView& run, std::int64_t column, std::span<double> m
   for (int j = 0; j < layout.grid().nr; ++j) areas[j] = layout.radial().ring_area(j + 0.5) / box;
   std::vector<double> values((cells.size() + 4) * stride);
   std::vector<double> sharp(stride);
-  for (int plane = 0; plane < planes.count(); ++plane) {
+  for (int harmonic = 0; harmonic < harmonics.count(); ++harmonic) {
     for (int i = 0; i < cells.size() + 4; ++i) {
-      run.simulation.read_slice(VectorField::kElectric, planes.at(kZ, plane), cells.begin + i - 2,
-                                std::span(values).subspan(i * stride, stride));
+      run.simulation.read_slice(VectorField::kElectric, harmonics.at(kZ, harmonic),
+                                cells.begin + i - 2, std::span(values).subspan(i * stride, stride));
     }
     for (int i = 0; i < cells.size(); ++i) {
       const double* at = &values[i * stride];
@@ -54,7 +54,7 @@ void measure_column(const RunView& run, std::int64_t column, std::span<double> m
       }
       for (int j = 0; j < layout.grid().nr; ++j) {
         const std::size_t lane = kGhostRows + j;
-        const double area = areas[j] * (plane == 0 ? 1 : 0.5);
+        const double area = areas[j] * (harmonic == 0 ? 1 : 0.5);
         means[0] += area * square(at[lane + 2 * stride]);
         means[1] += area * square(sharp[lane] - (sharp[lane - 1] + sharp[lane + 1]) / 2);
       }

@@ -174,7 +174,7 @@ void LabHistory::sample_column(const RunView& run, std::int64_t column) {
       plasmas[s] = run.simulation.lab_totals(s, column);
   }
   const FieldSums fields(deck, run.lab_plan);
-  std::vector<double> slices(std::size_t{2} * Planes(deck.grid.modes).of_vector() *
+  std::vector<double> slices(std::size_t{2} * Harmonics(deck.grid.modes).of_vector() *
                              run.plan.layout.stride());
   std::vector<double> own(fields.size());
   // The fields' sums, and then two for each species.

@@ -6,7 +6,7 @@
 #include "core/parallel/threads.hpp"
 #include "diagnostics/boosted/snapshot.hpp"
 #include "modes/fields/centring.hpp"
-#include "modes/fields/whole_planes.hpp"
+#include "modes/fields/whole_harmonics.hpp"
 
 namespace dualwake {
 namespace {
@@ -49,7 +49,7 @@ class MeshSampler {
  public:
   MeshSampler(const RunView& run, Slab<double>& density, Pieces& pieces)
       : run_(run),
-        planes_(run.deck.grid.modes),
+        harmonics_(run.deck.grid.modes),
         stride_(run.plan.layout.stride()),
         density_(density),
         pieces_(pieces) {}
@@ -57,14 +57,14 @@ class MeshSampler {
   void add_fields(const std::vector<Crossing>& all) {
     const Output& output = run_.lab_deck.output;
     for_own(all, [&](const Crossing& crossing) {
-      std::vector<double> slices(2 * stride_ * planes_.of_vector());
+      std::vector<double> slices(2 * stride_ * harmonics_.of_vector());
       run_.simulation.read_lab_fields(crossing.z, slices);
-      for (int index = 0; index < 2 * planes_.of_vector(); ++index) {
-        const bool electric = index < planes_.of_vector();
+      for (int index = 0; index < 2 * harmonics_.of_vector(); ++index) {
+        const bool electric = index < harmonics_.of_vector();
         if (!(electric ? output.electric : output.magnetic)) continue;
         const VectorField field = electric ? VectorField::kElectric : VectorField::kMagnetic;
-        const int component = planes_.component_at(index) % 3;
-        add(crossing, field_channel(field, component), planes_.plane_at(index),
+        const int component = harmonics_.component_at(index) % 3;
+        add(crossing, field_channel(field, component), harmonics_.harmonic_at(index),
             &slices[index * stride_], stagger_of(field, component));
       }
     });
@@ -86,11 +86,11 @@ class MeshSampler {
         density_);
     for_own(all, [&](const Crossing& crossing) {
       const AxialSample sample(crossing.z, false);
-      for (int plane = 0; plane < planes_.count(); ++plane) {
+      for (int harmonic = 0; harmonic < harmonics_.count(); ++harmonic) {
         std::vector<double> slice(stride_);
-        const WholePlane from(run_.plan.layout.planes(), plane, Parity::kEven);
-        sample.add(density_, from.plane, from.factor, slice.data());
-        add(crossing, channel, plane, slice.data(), {});
+        const WholeHarmonic from(run_.plan.layout.harmonics(), harmonic, Parity::kEven);
+        sample.add(density_, from.harmonic, from.factor, slice.data());
+        add(crossing, channel, harmonic, slice.data(), {});
       }
     });
   }
@@ -101,16 +101,16 @@ class MeshSampler {
       // J is half a step old.
       const AxialSample sample(crossing.z - run_.plan.dt / 2, false);
       std::vector<double> values(stride_);
-      for (int index = 0; index < planes_.transverse(); ++index) {
+      for (int index = 0; index < harmonics_.transverse(); ++index) {
         std::vector<double> slice(stride_);
         for (int k = 0; k < AxialSample::kPoints; ++k) {
           run_.simulation.read_slice(VectorField::kCurrent, index, sample.first + k, values);
           const double weight = run_.deck.frame.lab_current(sample.weights[k]);
           for (std::size_t j = 0; j < stride_; ++j) slice[j] += weight * values[j];
         }
-        const int component = planes_.component_at(index);
-        add(crossing, field_channel(VectorField::kCurrent, component), planes_.plane_at(index),
-            slice.data(), electric_stagger(component));
+        const int component = harmonics_.component_at(index);
+        add(crossing, field_channel(VectorField::kCurrent, component),
+            harmonics_.harmonic_at(index), slice.data(), electric_stagger(component));
       }
     });
   }
@@ -124,15 +124,16 @@ class MeshSampler {
     });
   }
 
-  void add(const Crossing& crossing, int channel, int plane, const double* slice, Stagger stagger) {
+  void add(const Crossing& crossing, int channel, int harmonic, const double* slice,
+           Stagger stagger) {
     const auto rows = centred_rows(slice, stagger, run_.deck.grid.nr);
     const std::scoped_lock lock(mutex_);
-    append_mesh_piece(pieces_[{crossing.step, channel}], run_.deck, plane, crossing.cell,
+    append_mesh_piece(pieces_[{crossing.step, channel}], run_.deck, harmonic, crossing.cell,
                       crossing.weight, rows);
   }
 
   const RunView& run_;
-  Planes planes_;
+  Harmonics harmonics_;
   std::size_t stride_;
   Slab<double>& density_;
   Pieces& pieces_;

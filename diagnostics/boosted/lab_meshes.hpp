@@ -11,7 +11,7 @@ using Pieces = std::map<Spool::Key, Bytes>;
 
 /// Adds what this rank's cells of a boosted run give now to the meshes of some laboratory steps. A
 /// laboratory cell is interpolated along its light ray, between two samples of the frame's grid.
-/// `density` is scratch memory, with the run's own planes. Collective.
+/// `density` is scratch memory, with the run's own harmonics. Collective.
 void sample_lab_meshes(const RunView& run, const std::vector<std::int64_t>& steps,
                        Slab<double>& density, Pieces& pieces);
 

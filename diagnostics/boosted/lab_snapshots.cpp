@@ -86,7 +86,7 @@ auto LabSnapshots::wanted_at(const Deck& deck, const Plan& plan, std::optional<s
 }
 
 void LabSnapshots::attach(const RunView& run) {
-  density_ = Slab<double>(run.plan.layout.planes().count(), run.plan.layout.stride());
+  density_ = Slab<double>(run.plan.layout.harmonics().count(), run.plan.layout.stride());
   spool_ = std::make_unique<Spool>(run.directory);
   const Contents all = wanted_at(run.lab_deck, run.lab_plan, {});
   for (int s = 0; s < std::ssize(all.cuts); ++s) {

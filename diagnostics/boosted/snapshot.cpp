@@ -27,10 +27,10 @@ void add_rows(ByteReader& reader, int count, double* rows) {
 
 }  // namespace
 
-void append_mesh_piece(Bytes& stream, const Deck& deck, int plane, int cell, double weight,
+void append_mesh_piece(Bytes& stream, const Deck& deck, int harmonic, int cell, double weight,
                        const std::vector<double>& rows) {
   if (std::ranges::all_of(rows, [](double value) { return value == 0; })) return;
-  append(stream, std::array{plane, cell});
+  append(stream, std::array{harmonic, cell});
   (is_single(deck) ? append_rows<float> : append_rows<double>)(stream, weight, rows);
 }
 
@@ -43,12 +43,13 @@ void append_particle(Bytes& stream, const ParticleView& particle, int wide_colum
 
 Slab<double> Snapshot::mesh(int channel) const {
   const Range window = plan_.layout.window(step_);
-  Slab<double> slab(Planes(deck_.grid.modes).count(), plan_.layout.stride(), window);
+  Slab<double> slab(Harmonics(deck_.grid.modes).count(), plan_.layout.stride(), window);
   const Bytes stream = spool_.read({step_, channel});
   for (ByteReader reader(stream); !reader.done();) {
-    const auto [plane, cell] = reader.read<std::array<int, 2>>();
-    (is_single(deck_) ? add_rows<float> : add_rows<double>)(reader, deck_.grid.nr,
-                                                            slab.rows(plane, window.begin + cell));
+    const auto [harmonic, cell] = reader.read<std::array<int, 2>>();
+    (is_single(deck_)
+         ? add_rows<float>
+         : add_rows<double>)(reader, deck_.grid.nr, slab.rows(harmonic, window.begin + cell));
   }
   return slab;
 }
@@ -58,10 +59,10 @@ void Snapshot::open_component(VectorField field, int component) {
   component_ = mesh(field_channel(field, component));
 }
 
-std::vector<double> Snapshot::centred_slice(VectorField /*field*/, int plane,
+std::vector<double> Snapshot::centred_slice(VectorField /*field*/, int harmonic,
                                             std::int64_t z) const {
   if (!component_) return {};
-  const double* rows = component_->rows(Planes(deck_.grid.modes).plane_at(plane), z);
+  const double* rows = component_->rows(Harmonics(deck_.grid.modes).harmonic_at(harmonic), z);
   return {rows, rows + deck_.grid.nr};
 }
 

@@ -20,8 +20,8 @@ constexpr int particle_channel(int species) {
   return 10 + kMaxSpecies + species;
 }
 
-/// Adds one of the two samples whose sum is a plane's rows at a cell of the window.
-void append_mesh_piece(Bytes& stream, const Deck& deck, int plane, int cell, double weight,
+/// Adds one of the two samples whose sum is a harmonic's rows at a cell of the window.
+void append_mesh_piece(Bytes& stream, const Deck& deck, int harmonic, int cell, double weight,
                        const std::vector<double>& rows);
 void append_particle(Bytes& stream, const ParticleView& particle, int wide_columns);
 
@@ -37,7 +37,7 @@ class Snapshot final : public StateView {
   [[nodiscard]] double lag() const override { return 0; }
 
   void open_component(VectorField field, int component) override;
-  [[nodiscard]] std::vector<double> centred_slice(VectorField field, int plane,
+  [[nodiscard]] std::vector<double> centred_slice(VectorField field, int harmonic,
                                                   std::int64_t z) const override;
   Slab<double> charge_density(std::optional<int> species) override;
   void visit_particles(int species, Range columns, const ParticleFilter& filter,

@@ -74,16 +74,16 @@ ColumnContents contents(const Deck& deck) {
   const std::uint32_t real = deck.numerics.precision == Precision::kSingle ? 4 : 8;
   ColumnContents contents;
   contents.tiling = {32, 12, 4, 4};
-  contents.charge_planes.push_back({"C0"});
+  contents.charge_harmonics.push_back({"C0"});
   for (int m = 1; m < grid.modes; ++m) {
-    contents.charge_planes.push_back({fmt::format("C{}", m)});
-    contents.charge_planes.push_back({fmt::format("S{}", m)});
+    contents.charge_harmonics.push_back({fmt::format("C{}", m)});
+    contents.charge_harmonics.push_back({fmt::format("S{}", m)});
   }
   const auto add_slab = [&](const char* name, int components, std::uint32_t rows) {
     for (int component = 0; component < components; ++component) {
-      for (const StoredArray& plane : contents.charge_planes) {
-        contents.field_planes.push_back(
-            {fmt::format("{}/{}/{}", name, component, plane.name), real * rows});
+      for (const StoredArray& harmonic : contents.charge_harmonics) {
+        contents.field_harmonics.push_back(
+            {fmt::format("{}/{}/{}", name, component, harmonic.name), real * rows});
       }
     }
   };

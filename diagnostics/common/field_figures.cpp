@@ -28,14 +28,14 @@ std::size_t FieldSums::size() const {
 
 void FieldSums::measure(std::span<const double> slices, std::span<double> own) const {
   const Grid& grid = deck_.grid;
-  const Planes planes(grid.modes);
+  const Harmonics harmonics(grid.modes);
   const double side = plan_.layout.radial().place((1 - kSideZone) * grid.r_max());
   const std::size_t stride = plan_.layout.stride();
   std::ranges::fill(own, 0);
-  for (int index = 0; index < 2 * planes.of_vector(); ++index) {
-    const bool electric = index < planes.of_vector();
-    const int component = planes.component_at(index) % 3;
-    const int mode = planes.mode(planes.plane_at(index));
+  for (int index = 0; index < 2 * harmonics.of_vector(); ++index) {
+    const bool electric = index < harmonics.of_vector();
+    const int component = harmonics.component_at(index) % 3;
+    const int mode = harmonics.mode(harmonics.harmonic_at(index));
     const bool on_face = (electric ? electric_stagger : magnetic_stagger)(component).r_face;
     const double* rows = &slices[index * stride + kGhostRows];
     const double* area = areas_[on_face ? 0 : 1].data();
@@ -104,19 +104,19 @@ FieldFigures FieldSums::figures(std::span<const double> sums, double back) const
 
 FieldFigures measure_fields(const RunView& run) {
   const FieldSums fields(run.deck, run.plan);
-  const int planes = Planes(run.deck.grid.modes).of_vector();
+  const int harmonics = Harmonics(run.deck.grid.modes).of_vector();
   const std::size_t stride = run.plan.layout.stride();
   const auto back = static_cast<double>(run.window().begin);
   const auto records =
       run.by_column(fields.size(), [&](std::int64_t column, std::span<double> sums) {
-        std::vector<double> slices(2 * stride * planes);
+        std::vector<double> slices(2 * stride * harmonics);
         std::vector<double> own(fields.size());
         const Range cells = run.plan.layout.cells(column).overlap(run.window());
         for (std::int64_t z = cells.begin; z < cells.end; ++z) {
-          for (int index = 0; index < 2 * planes; ++index) {
+          for (int index = 0; index < 2 * harmonics; ++index) {
             run.simulation.read_slice(
-                index < planes ? VectorField::kElectric : VectorField::kMagnetic, index % planes, z,
-                std::span(slices).subspan(index * stride, stride));
+                index < harmonics ? VectorField::kElectric : VectorField::kMagnetic,
+                index % harmonics, z, std::span(slices).subspan(index * stride, stride));
           }
           fields.measure(slices, own);
           fields.add(own, static_cast<double>(z) + 0.5 - back, 1, sums);

@@ -58,7 +58,8 @@ class FieldSums {
   /// This entry is the largest of its terms, not their sum.
   static constexpr std::size_t kPeak = 5;
   [[nodiscard]] std::size_t size() const;
-  /// The sums of one z, given the planes of E and then of B as `Simulation::read_slice` has them.
+  /// The sums of one z, given the harmonics of E and then of B as `Simulation::read_slice` has
+  /// them.
   void measure(std::span<const double> slices, std::span<double> own) const;
   /// Adds `weight` times those, for a slice that lies `place` from the window's back.
   void add(std::span<const double> own, double place, double weight, std::span<double> sums) const;

@@ -8,10 +8,10 @@
 namespace dualwake {
 namespace {
 
-/// Planes, rows and cells of a component in the file.
+/// Harmonics, rows and cells of a component in the file.
 h5::Shape shape_of(const Deck& deck) {
   const auto [along_z, along_r] = deck.output.stride;
-  return {static_cast<hsize_t>(Planes(deck.grid.modes).count()),
+  return {static_cast<hsize_t>(Harmonics(deck.grid.modes).count()),
           static_cast<hsize_t>(deck.output.r_max / (along_r * deck.grid.dr) + 1e-6),
           static_cast<hsize_t>((deck.grid.nz + along_z - 1) / along_z)};
 }
@@ -51,17 +51,17 @@ class MeshWriter {
     for (int component = 0; component < 3; ++component) {
       run_.state.open_component(field, component);
       write_component(record, std::string(1, "rtz"[component]), unit,
-                      [&](int plane, std::int64_t z) {
+                      [&](int harmonic, std::int64_t z) {
                         return run_.state.centred_slice(
-                            field, Planes(run_.deck.grid.modes).at(component, plane), z);
+                            field, Harmonics(run_.deck.grid.modes).at(component, harmonic), z);
                       });
     }
   }
 
   void write_density(const std::string& name, std::optional<int> species) const {
     const Slab<double> density = run_.state.charge_density(species);
-    write_component(meshes_, name, units_.charge_density(), [&](int plane, std::int64_t z) {
-      return std::vector(density.rows(plane, z), density.rows(plane, z) + run_.deck.grid.nr);
+    write_component(meshes_, name, units_.charge_density(), [&](int harmonic, std::int64_t z) {
+      return std::vector(density.rows(harmonic, z), density.rows(harmonic, z) + run_.deck.grid.nr);
     });
     describe(meshes_.open(name), unit_dimension(-3, 0, 1, 1), 0);
   }
@@ -98,13 +98,13 @@ class MeshWriter {
     const hsize_t count = samples_before(own.end) - first;
 
     std::vector<double> values(shape[0] * shape[1] * count);
-    parallel_for(static_cast<std::int64_t>(shape[0]), [&](int plane) {
+    parallel_for(static_cast<std::int64_t>(shape[0]), [&](int harmonic) {
       for (hsize_t i = 0; i < count; ++i) {
         const auto slice =
-            slice_at(plane, window.begin + static_cast<std::int64_t>(first + i) * along_z);
+            slice_at(harmonic, window.begin + static_cast<std::int64_t>(first + i) * along_z);
         for (hsize_t j = 0; j < shape[1]; ++j) {
           const auto& [lowest, weights] = rows_[j];
-          values[(plane * shape[1] + j) * count + i] =
+          values[(harmonic * shape[1] + j) * count + i] =
               unit *
               std::inner_product(weights.begin(), weights.end(), slice.begin() + lowest, 0.0);
         }

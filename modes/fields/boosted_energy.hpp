@@ -73,7 +73,7 @@ class BoostedEnergy {
   /// The laboratory's Poynting flux through r_max.
   template <class Weight>
   [[nodiscard]] double power_through_side(Range cells, const Weight& weight) const {
-    const Planes planes = fields_.planes;
+    const Harmonics harmonics = fields_.harmonics;
     const int face = layout_.grid().nr;
     const Slab<Real>& e = fields_.e;
     const Slab<Real>& b = fields_.b_mean;
@@ -84,13 +84,13 @@ class BoostedEnergy {
     for (std::int64_t z = cells.begin; z < cells.end && layout_.grid().open_r; ++z) {
       const double at_face = weight(static_cast<double>(z));
       const double at_centre = weight(static_cast<double>(z) + 0.5);
-      for (int plane = 0; plane < planes.count(); ++plane) {
-        const int radial = planes.at(kR, plane);
-        const int theta = planes.at(kTheta, plane);
-        const int axial = planes.at(kZ, plane);
+      for (int harmonic = 0; harmonic < harmonics.count(); ++harmonic) {
+        const int radial = harmonics.at(kR, harmonic);
+        const int theta = harmonics.at(kTheta, harmonic);
+        const int axial = harmonics.at(kZ, harmonic);
         const double b_r = midway([&](int k) { return on_wall(b, radial, z + k); });
         const double e_r = midway([&](int k) { return e.rows(radial, z - 1 + k)[face]; });
-        sum += plain_.mean_square(plane) *
+        sum += plain_.mean_square(harmonic) *
                (at_centre * (on_wall(e, theta, z) - frame_.beta() * b_r) * b.rows(axial, z)[face] -
                 at_face * on_wall(e, axial, z) * (b.rows(theta, z)[face] + frame_.beta() * e_r));
       }
@@ -105,10 +105,10 @@ class BoostedEnergy {
             3 * (1.0 * at(-2) + at(3))) /
            256;
   }
-  /// The plane of B, and its sign, that a transverse plane of E meets in (E x B)_z.
-  static std::pair<int, double> crossed(Planes planes, int index) {
-    const bool radial = planes.component_at(index) == kR;
-    return {planes.at(radial ? kTheta : kR, planes.plane_at(index)), radial ? 1 : -1};
+  /// The harmonic of B, and its sign, that a transverse harmonic of E meets in (E x B)_z.
+  static std::pair<int, double> crossed(Harmonics harmonics, int index) {
+    const bool radial = harmonics.component_at(index) == kR;
+    return {harmonics.at(radial ? kTheta : kR, harmonics.harmonic_at(index)), radial ? 1 : -1};
   }
 
  private:
@@ -120,13 +120,13 @@ class BoostedEnergy {
   /// A wake's E and B nearly cancel in this, so both are taken at the same places.
   template <class Weight>
   [[nodiscard]] double integral(Range cells, const Weight& weight, Mixture mix) const {
-    const Planes planes = fields_.planes;
+    const Harmonics harmonics = fields_.harmonics;
     const int rows = layout_.grid().nr + 1;
     const std::ptrdiff_t stride = fields_.e.stride();
     std::vector<double> by_row(rows);
     double sum = 0;
-    for (int index = 0; index < planes.transverse(); ++index) {
-      const auto [partner, sign] = crossed(planes, index);
+    for (int index = 0; index < harmonics.transverse(); ++index) {
+      const auto [partner, sign] = crossed(harmonics, index);
       const double of_flux = sign * mix.flux;
       const double of_squares = mix.transverse / 2;
       std::ranges::fill(by_row, 0);
@@ -141,7 +141,7 @@ class BoostedEnergy {
       }
       sum += plain_.over_rows(by_row, electric_stagger, index);
     }
-    for (int index = planes.transverse(); index < planes.of_vector(); ++index) {
+    for (int index = harmonics.transverse(); index < harmonics.of_vector(); ++index) {
       for (const bool electric : {true, false}) {
         std::ranges::fill(by_row, 0);
         for (std::int64_t z = cells.begin; z < cells.end; ++z) {

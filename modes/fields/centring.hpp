@@ -26,12 +26,12 @@ struct AxialSample {
         first(static_cast<std::int64_t>(std::floor(place)) + 1 - kPoints / 2),
         weights(interpolation_weights(kPoints, place - std::floor(place))) {}
 
-  /// Adds `factor` times the interpolated slice of a plane to `sum`.
+  /// Adds `factor` times the interpolated slice of a harmonic to `sum`.
   template <class T>
-  void add(const Slab<T>& slab, int plane, double factor, double* sum) const {
+  void add(const Slab<T>& slab, int harmonic, double factor, double* sum) const {
     for (int k = 0; k < kPoints; ++k) {
       const double weight = factor * weights[k];
-      const T* values = slab.slice(plane, first + k);
+      const T* values = slab.slice(harmonic, first + k);
       for (int j = 0, count = weight == 0 ? 0 : slab.stride(); j < count; ++j)
         sum[j] += weight * values[j];
     }

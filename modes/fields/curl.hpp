@@ -38,7 +38,7 @@ struct CurlOperator {
   Stretch<Real> radius_of_r, slope, radius_of_z;
 };
 
-/// One plane of neighbouring columns. Pointers are to their first slice, by component.
+/// One harmonic of neighbouring columns. Pointers are to their first slice, by component.
 template <class Real>
 struct CurlTask {
   // What a component's curl differentiates along z, theta and r, where it has such a term.
@@ -55,7 +55,7 @@ struct CurlTask {
   std::array<Real*, 3> target{};
   std::array<Real*, 3> mean{};  ///< gets the mean of the old and new target; may be null
   std::array<const Real*, 3> source{};
-  std::array<const Real*, 3> partner{};          ///< the source's other plane of the same mode
+  std::array<const Real*, 3> partner{};          ///< the source's other harmonic of the same mode
   std::array<const Real*, 3> current{};          ///< may be null
   std::array<Real*, kAbsorberTerms> absorber{};  ///< may be null
   std::array<GhostRows<Real>, 3> ghosts{};

@@ -11,11 +11,11 @@ template <class Real>
 class FieldEnergy {
  public:
   FieldEnergy(const Fields<Real>& fields, const Layout& layout)
-      : fields_(fields), layout_(layout), planes_(layout.planes()) {}
+      : fields_(fields), layout_(layout), harmonics_(layout.harmonics()) {}
 
   [[nodiscard]] double stored(Range cells) const {
     double sum = 0;
-    for (int index = 0; index < planes_.of_vector(); ++index) {
+    for (int index = 0; index < harmonics_.of_vector(); ++index) {
       sum += product(fields_.e, fields_.e, electric_stagger, index, cells) +
              product(fields_.b_mean, fields_.b_mean, magnetic_stagger, index, cells);
     }
@@ -26,7 +26,7 @@ class FieldEnergy {
   template <class T>
   [[nodiscard]] double e_dot(const Slab<T>& other, Range cells) const {
     double sum = 0;
-    for (int index = 0; index < planes_.of_vector(); ++index)
+    for (int index = 0; index < harmonics_.of_vector(); ++index)
       sum += product(fields_.e, other, electric_stagger, index, cells);
     return sum;
   }
@@ -39,11 +39,11 @@ class FieldEnergy {
       return (1.0 * e[face - 1] + e[face]) / 2 * fields_.b_mean.rows(of_b, z)[face];
     };
     double sum = 0;
-    for (int plane = 0; plane < planes_.count() && layout_.grid().open_r; ++plane) {
-      const int theta = planes_.at(kTheta, plane);
-      const int axial = planes_.at(kZ, plane);
+    for (int harmonic = 0; harmonic < harmonics_.count() && layout_.grid().open_r; ++harmonic) {
+      const int theta = harmonics_.at(kTheta, harmonic);
+      const int axial = harmonics_.at(kZ, harmonic);
       for (std::int64_t z = cells.begin; z < cells.end; ++z)
-        sum += mean_square(plane) * (flux(theta, axial, z) - flux(axial, theta, z));
+        sum += mean_square(harmonic) * (flux(theta, axial, z) - flux(axial, theta, z));
     }
     return layout_.radial().circumference(face) * sum;
   }
@@ -59,7 +59,7 @@ class FieldEnergy {
       any = any || on_faces[i] > 0 || on_centres[i] > 0;
     }
     double sum = 0;
-    for (int index = 0; index < planes_.transverse() && any; ++index) {
+    for (int index = 0; index < harmonics_.transverse() && any; ++index) {
       sum +=
           product(fields_.e, fields_.e, electric_stagger, index, cells, on_centres.data()) +
           product(fields_.b_mean, fields_.b_mean, magnetic_stagger, index, cells, on_faces.data());
@@ -68,25 +68,28 @@ class FieldEnergy {
   }
 
   /// Of cos(m theta) or sin(m theta).
-  [[nodiscard]] double mean_square(int plane) const { return planes_.mode(plane) == 0 ? 1 : 0.5; }
+  [[nodiscard]] double mean_square(int harmonic) const {
+    return harmonics_.mode(harmonic) == 0 ? 1 : 0.5;
+  }
 
-  /// Integrates the product of two values in one plane of a vector across z, from its nr + 1 rows.
+  /// Integrates the product of two values in one harmonic of a vector across z, from its nr + 1
+  /// rows.
   [[nodiscard]] double over_rows(const std::vector<double>& by_row, Stagger (*stagger_of)(int),
                                  int index) const {
-    const int component = planes_.component_at(index);
+    const int component = harmonics_.component_at(index);
     const bool on_faces = stagger_of(component).r_face;
     double sum = 0;
     // On the axis only B_z has a volume of its own.
-    const int mode = component == kZ ? planes_.mode(planes_.plane_at(index)) : 0;
+    const int mode = component == kZ ? harmonics_.mode(harmonics_.harmonic_at(index)) : 0;
     for (int j = on_faces && component != kZ ? 1 : 0; j < std::ssize(by_row); ++j) {
       const double s = on_faces ? j : j + 0.5;
       sum += layout_.radial().area_in_box(s) * layout_.radial().inertia(mode, s) * by_row[j];
     }
-    return mean_square(planes_.plane_at(index)) * sum;
+    return mean_square(harmonics_.harmonic_at(index)) * sum;
   }
 
  private:
-  /// Of one plane of two vectors, with an optional factor for each cell.
+  /// Of one harmonic of two vectors, with an optional factor for each cell.
   template <class T>
   double product(const Slab<Real>& a, const Slab<T>& b, Stagger (*stagger_of)(int), int index,
                  Range cells, const double* factors = nullptr) const {
@@ -103,7 +106,7 @@ class FieldEnergy {
 
   const Fields<Real>& fields_;
   const Layout& layout_;
-  Planes planes_;
+  Harmonics harmonics_;
 };
 
 }  // namespace dualwake

@@ -31,14 +31,14 @@ inline constexpr int kGatherReach = kCentredReach + kCentringPoints / 2;
 
 /// (1/r) d(r F_r)/dr + (1/r) dF_theta/dtheta at the centre of a row, for a field staggered like E.
 template <class T>
-double transverse_divergence(const Slab<T>& field, int plane, std::int64_t z, int row,
+double transverse_divergence(const Slab<T>& field, int harmonic, std::int64_t z, int row,
                              const Layout& layout) {
-  const Planes planes = layout.planes();
+  const Harmonics harmonics = layout.harmonics();
   const RadialStencil stencil = layout.radial().stencil(row + 0.5);
-  const T* radial = field.rows(planes.at(kR, plane), z);
-  const double azimuthal = field.rows(planes.at(kTheta, planes.partner(plane)), z)[row];
+  const T* radial = field.rows(harmonics.at(kR, harmonic), z);
+  const double azimuthal = field.rows(harmonics.at(kTheta, harmonics.partner(harmonic)), z)[row];
   return (stencil.outer * radial[row + 1] - stencil.inner * radial[row] +
-          stencil.turning * planes.signed_mode(plane) * azimuthal) /
+          stencil.turning * harmonics.signed_mode(harmonic) * azimuthal) /
          stencil.radius;
 }
 
@@ -57,22 +57,22 @@ constexpr Component component_of(AbsorberTerm term) {
 template <class Real>
 struct Fields {
   explicit Fields(const Layout& layout)
-      : planes(layout.planes()),
-        e(planes.of_vector(), layout.stride()),
-        b(planes.of_vector(), layout.stride()),
-        b_mean(planes.of_vector(), layout.stride()),
-        absorber(layout.grid().open_r ? 2 * kAbsorberTerms * planes.count() : 0, kAbsorberRows),
-        current(planes.of_vector(), layout.stride()) {}
+      : harmonics(layout.harmonics()),
+        e(harmonics.of_vector(), layout.stride()),
+        b(harmonics.of_vector(), layout.stride()),
+        b_mean(harmonics.of_vector(), layout.stride()),
+        absorber(layout.grid().open_r ? 2 * kAbsorberTerms * harmonics.count() : 0, kAbsorberRows),
+        current(harmonics.of_vector(), layout.stride()) {}
 
   /// What must survive from one step to the next.
   std::vector<Slab<Real>*> state() { return {&e, &b, &b_mean, &absorber}; }
 
   /// Where `absorber` keeps the memory of one term.
-  [[nodiscard]] int memory_at(Law law, AbsorberTerm term, int plane) const {
-    return planes.at((law == Law::kAmpere ? 0 : kAbsorberTerms) + term, plane);
+  [[nodiscard]] int memory_at(Law law, AbsorberTerm term, int harmonic) const {
+    return harmonics.at((law == Law::kAmpere ? 0 : kAbsorberTerms) + term, harmonic);
   }
 
-  Planes planes;
+  Harmonics harmonics;
   Slab<Real> e;         ///< at n
   Slab<Real> b;         ///< at n + 1/2
   Slab<Real> b_mean;    ///< the mean of n - 1/2 and n + 1/2

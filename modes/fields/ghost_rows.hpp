@@ -6,23 +6,23 @@ namespace dualwake {
 
 /// Sets the transverse values of m = 1 that regularity fixes on the axis.
 template <class T>
-void fill_axis(Slab<T>& field, Planes planes, Range cells, bool electric) {
+void fill_axis(Slab<T>& field, Harmonics harmonics, Range cells, bool electric) {
   const Component on_axis = electric ? kR : kTheta;
   const Component off_axis = electric ? kTheta : kR;
-  for (int plane = 0; plane < planes.count(); ++plane) {
-    if (planes.mode(plane) != 1) continue;
+  for (int harmonic = 0; harmonic < harmonics.count(); ++harmonic) {
+    if (harmonics.mode(harmonic) != 1) continue;
     // A uniform transverse field has F_r = -dF_theta/dtheta and F_theta = dF_r/dtheta.
-    const auto sign = static_cast<T>((electric ? -1 : 1) * planes.signed_mode(plane));
-    const T* other = field.rows(planes.at(off_axis, planes.partner(plane)), cells.begin);
-    T* own = field.rows(planes.at(on_axis, plane), cells.begin);
+    const auto sign = static_cast<T>((electric ? -1 : 1) * harmonics.signed_mode(harmonic));
+    const T* other = field.rows(harmonics.at(off_axis, harmonics.partner(harmonic)), cells.begin);
+    T* own = field.rows(harmonics.at(on_axis, harmonic), cells.begin);
     for (std::ptrdiff_t at = 0; at < std::ptrdiff_t{1} * cells.size() * field.stride();
          at += field.stride())
       own[at] = sign * (9 * other[at] - other[at + 1]) / 8;
   }
 }
 
-/// How a plane of a component goes on below the axis, by parity, and beyond the wall, by reflection
-/// in a conductor.
+/// How a harmonic of a component goes on below the axis, by parity, and beyond the wall, by
+/// reflection in a conductor.
 template <class T>
 struct GhostRows {
   GhostRows() = default;
@@ -55,11 +55,12 @@ struct GhostRows {
 template <class T>
 void fill_ghost_rows(Slab<T>& field, Range cells, Stagger (*stagger_of)(int),
                      const Layout& layout) {
-  const Planes planes = layout.planes();
-  fill_axis(field, planes, cells, stagger_of(kR).r_face);
-  for (int index = 0; index < field.planes(); ++index) {
-    const int component = planes.component_at(index);
-    GhostRows<T>(component, planes.mode(planes.plane_at(index)), stagger_of(component), layout)
+  const Harmonics harmonics = layout.harmonics();
+  fill_axis(field, harmonics, cells, stagger_of(kR).r_face);
+  for (int index = 0; index < field.harmonics(); ++index) {
+    const int component = harmonics.component_at(index);
+    GhostRows<T>(component, harmonics.mode(harmonics.harmonic_at(index)), stagger_of(component),
+                 layout)
         .fill(field.rows(index, cells.begin), field.stride(), cells.size());
   }
 }

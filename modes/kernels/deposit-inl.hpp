@@ -4,8 +4,8 @@
 //
 //     dZ <R e>  +  <Z> dR <e>  +  <Z> <R> de,
 //
-// the flows along z, r and theta. The factors beside Z, for all rows and planes, are the lanes of
-// a vector, which is then added at each z that the particle touches.
+// the flows along z, r and theta. The factors beside Z, for all rows and harmonics, are the lanes
+// of a vector, which is then added at each z that the particle touches.
 //
 // That vector has room for the rows of one anchor. If a step ends on another, R goes only as far
 // as the anchors' common edge. The rest of its change lies on the new anchor's rows, and since the
@@ -23,32 +23,32 @@
 HWY_BEFORE_NAMESPACE();
 namespace dualwake::HWY_NAMESPACE {
 
-/// Where things lie among the sums of one anchor row and z. Each plane has J_theta on its rows and
-/// then J_r on the faces between them; J_z follows. It starts a new vector, unless sharing one
+/// Where things lie among the sums of one anchor row and z. Each harmonic has J_theta on its rows
+/// and then J_r on the faces between them; J_z follows. It starts a new vector, unless sharing one
 /// with them saves a vector.
 template <class K>
 struct SumLayout {
   static constexpr int kRows = K::kShape + 1;
   static constexpr int kWidth = kLanes<typename K::D>;
-  static constexpr int kTransverse = transverse_sums(K::kShape) * K::kMostPlanes;
-  static constexpr int kAxial = axial_sums(K::kShape) * K::kMostPlanes;
+  static constexpr int kTransverse = transverse_sums(K::kShape) * K::kMostHarmonics;
+  static constexpr int kAxial = axial_sums(K::kShape) * K::kMostHarmonics;
   static constexpr bool kShared =
       K::kFixed && round_up(kTransverse + kAxial, kWidth) <
                        round_up(kTransverse, kWidth) + round_up(kAxial, kWidth);
 
   HWY_INLINE explicit SumLayout(const Workspace<typename K::Real>& work)
-      : planes(K::planes(work).count()),
-        first_axial(round_up(transverse_sums(K::kShape) * planes, kShared ? 1 : kWidth)),
-        size(round_up(first_axial + kRows * planes, kWidth)),
+      : harmonics(K::harmonics(work).count()),
+        first_axial(round_up(transverse_sums(K::kShape) * harmonics, kShared ? 1 : kWidth)),
+        size(round_up(first_axial + kRows * harmonics, kWidth)),
         columns(work.box.width() + 2 * kDepositMargin) {}
 
   /// J_r is on a row's lower face, so it has no row 0.
-  static constexpr int transverse(int component, int plane, int row) {
-    return plane * transverse_sums(K::kShape) + (component == kR ? K::kShape : 0) + row;
+  static constexpr int transverse(int component, int harmonic, int row) {
+    return harmonic * transverse_sums(K::kShape) + (component == kR ? K::kShape : 0) + row;
   }
-  static constexpr int axial(int plane, int row) { return plane * kRows + row; }
+  static constexpr int axial(int harmonic, int row) { return harmonic * kRows + row; }
 
-  int planes, first_axial, size, columns;
+  int harmonics, first_axial, size, columns;
 };
 
 /// Returns the place at the end of a vector of steps. A particle ends on the wall, where its image
@@ -98,41 +98,41 @@ struct TransverseFactors {
   using RowWeights = Weights<K::kShape, D>;
 
   /// `before` and `after` are q e / 4.
-  HWY_INLINE void fill_plane(int plane, const RowWeights& from, const RowWeights& to,
-                             hn::Vec<D> before, hn::Vec<D> after, hn::Vec<D> change) {
+  HWY_INLINE void fill_harmonic(int harmonic, const RowWeights& from, const RowWeights& to,
+                                hn::Vec<D> before, hn::Vec<D> after, hn::Vec<D> change) {
     auto passed = hn::Zero(D());
     unrolled<Layout::kRows>([&](int j) DUALWAKE_INLINE {
-      transverse[Layout::transverse(kTheta, plane, j)] = (from[j] + to[j]) * change;
-      axial[Layout::axial(plane, j)] = hn::MulAdd(from[j], before, to[j] * after);
+      transverse[Layout::transverse(kTheta, harmonic, j)] = (from[j] + to[j]) * change;
+      axial[Layout::axial(harmonic, j)] = hn::MulAdd(from[j], before, to[j] * after);
       if (j == K::kShape) return;
       passed = j == 0 ? from[j] - to[j] : passed + (from[j] - to[j]);
-      transverse[Layout::transverse(kR, plane, j + 1)] = passed * (before + after);
+      transverse[Layout::transverse(kR, harmonic, j + 1)] = passed * (before + after);
     });
   }
 
   template <class Real>
-  HWY_INLINE void fill(const Steps<Real>& steps, int i, Planes planes, const RowWeights& from,
+  HWY_INLINE void fill(const Steps<Real>& steps, int i, Harmonics harmonics, const RowWeights& from,
                        const RowWeights& to) {
     const D d;
-    const Harmonic<D> start{hn::Load(d, &steps.from.cosine[i]), hn::Load(d, &steps.from.sine[i])};
-    const Harmonic<D> end{hn::Load(d, &steps.to.cosine[i]), hn::Load(d, &steps.to.sine[i])};
+    const Phasor<D> start{hn::Load(d, &steps.from.cosine[i]), hn::Load(d, &steps.from.sine[i])};
+    const Phasor<D> end{hn::Load(d, &steps.to.cosine[i]), hn::Load(d, &steps.to.sine[i])};
     const auto quarter = constant(d, 0.25) * hn::Load(d, &steps.charge[i]);
-    // Plane 0 does not change, and carries the azimuthal distance instead. The sine of the angle
+    // Harmonic 0 does not change, and carries the azimuthal distance instead. The sine of the angle
     // turned is written so that it is exactly zero for a particle at rest.
     const auto turn = hn::NegMulAdd(start.sine, end.cosine - start.cosine,
                                     start.cosine * (end.sine - start.sine));
     const auto radius =
         constant(d, 0.5) * (hn::Load(d, &steps.from.r[i]) + hn::Load(d, &steps.to.r[i]));
-    fill_plane(0, from, to, quarter, quarter,
-               planes.mirrored() ? hn::Zero(d) : quarter * radius * turn);
-    Harmonic<D> before = start;
-    Harmonic<D> after = end;
-    for (int m = 1; m < planes.modes(); ++m, before.turn_by(start), after.turn_by(end)) {
-      fill_plane(planes.cosine(m), from, to, quarter * before.cosine, quarter * after.cosine,
-                 quarter * (after.cosine - before.cosine));
-      if (planes.mirrored()) continue;  // the particle's image cancels the rest
-      fill_plane(planes.sine(m), from, to, quarter * before.sine, quarter * after.sine,
-                 quarter * (after.sine - before.sine));
+    fill_harmonic(0, from, to, quarter, quarter,
+                  harmonics.mirrored() ? hn::Zero(d) : quarter * radius * turn);
+    Phasor<D> before = start;
+    Phasor<D> after = end;
+    for (int m = 1; m < harmonics.modes(); ++m, before.turn_by(start), after.turn_by(end)) {
+      fill_harmonic(harmonics.cosine(m), from, to, quarter * before.cosine, quarter * after.cosine,
+                    quarter * (after.cosine - before.cosine));
+      if (harmonics.mirrored()) continue;  // the particle's image cancels the rest
+      fill_harmonic(harmonics.sine(m), from, to, quarter * before.sine, quarter * after.sine,
+                    quarter * (after.sine - before.sine));
     }
   }
 
@@ -238,15 +238,15 @@ HWY_NOINLINE std::uint64_t deposit_steps(const Steps<Real>& steps, int count, bo
                 kAnchorRows * layout.columns - K::kShape - 1, &work.deposit.place[i]);
 
     TransverseFactors<K> across;
-    across.fill(steps, i, K::planes(work), from, to);
+    across.fill(steps, i, K::harmonics(work), from, to);
     Real* const own = factors + i * layout.size;
     if constexpr (SumLayout<K>::kShared) {
       store_by_particle(d, across.joined(), layout.first_axial + SumLayout<K>::kAxial, own,
                         layout.size);
     } else {
-      store_by_particle(d, across.transverse, transverse_sums(K::kShape) * layout.planes, own,
+      store_by_particle(d, across.transverse, transverse_sums(K::kShape) * layout.harmonics, own,
                         layout.size);
-      store_by_particle(d, across.axial, axial_sums(K::kShape) * layout.planes,
+      store_by_particle(d, across.axial, axial_sums(K::kShape) * layout.harmonics,
                         own + layout.first_axial, layout.size);
     }
   }
@@ -286,7 +286,7 @@ void collect_deposit(Workspace<Real>& work, Real* HWY_RESTRICT buffer) {
   const D d;
   if (work.deposit.crossing_count > 0) deposit_crossings<K>(work);
   const Layout layout(work);
-  const std::ptrdiff_t plane_size = work.box.deposit_size();
+  const std::ptrdiff_t harmonic_size = work.box.deposit_size();
   const std::ptrdiff_t row_stride = layout.columns * layout.size;
   constexpr int kStride = 2 * kAnchorRows;
   Real* const by_row = work.deposit.sums_by_row.data() + kAnchorRows;
@@ -307,11 +307,11 @@ void collect_deposit(Workspace<Real>& work, Real* HWY_RESTRICT buffer) {
       }
     }
     // Whole vectors overrun into the next slice, which is written later or stays empty.
-    for (int plane = 0; plane < layout.planes; ++plane) {
+    for (int harmonic = 0; harmonic < layout.harmonics; ++harmonic) {
       unrolled<3>([&](int c) DUALWAKE_INLINE {
-        const int first = c == kZ ? layout.first_axial + Layout::axial(plane, 0)
-                                  : Layout::transverse(c, plane, 0);
-        Real* out = buffer + K::planes(work).at(c, plane) * plane_size + z * kDepositRows;
+        const int first = c == kZ ? layout.first_axial + Layout::axial(harmonic, 0)
+                                  : Layout::transverse(c, harmonic, 0);
+        Real* out = buffer + K::harmonics(work).at(c, harmonic) * harmonic_size + z * kDepositRows;
         for (int line = 0; line < kDepositRows; line += 64 / sizeof(Real))
           __builtin_prefetch(out + 3 * kDepositRows + line, 1);
         for (int row = 0; row < kDepositRows; row += kLanes<D>) {

@@ -15,8 +15,8 @@ inline constexpr int kAnchorMargin = 2;
 inline constexpr int kAnchorRows = kTileRows + 2 * kAnchorMargin;
 static_assert(kAnchorRows % kMaxLanes == 0);
 
-/// What a particle deposits at one z, per plane: J_theta on its rows and J_r on the faces between
-/// them; and J_z on its rows.
+/// What a particle deposits at one z, per harmonic: J_theta on its rows and J_r on the faces
+/// between them; and J_z on its rows.
 constexpr int transverse_sums(int shape) {
   return 2 * shape + 1;
 }
@@ -25,9 +25,9 @@ constexpr int axial_sums(int shape) {
 }
 
 /// All sums at one z, padded to the widest vectors.
-constexpr std::size_t most_sums(int shape, Planes planes) {
-  return round_up(transverse_sums(shape) * planes.count(), kMaxLanes) +
-         round_up(axial_sums(shape) * planes.count(), kMaxLanes);
+constexpr std::size_t most_sums(int shape, Harmonics harmonics) {
+  return round_up(transverse_sums(shape) * harmonics.count(), kMaxLanes) +
+         round_up(axial_sums(shape) * harmonics.count(), kMaxLanes);
 }
 
 /// A step, in cells, that is deposited although no push made it.
@@ -40,10 +40,10 @@ struct Move {
 /// A tile's current on its way from the steps to the tile's buffer.
 template <class Real>
 struct DepositMemory {
-  DepositMemory(int shape, Planes planes)
-      : factors(kBatch * most_sums(shape, planes)),
-        sums(kAnchorRows * (kMaxColumnWidth + 2 * kDepositMargin) * most_sums(shape, planes)),
-        sums_by_row(2 * kAnchorRows * (most_sums(shape, planes) + 1)) {}
+  DepositMemory(int shape, Harmonics harmonics)
+      : factors(kBatch * most_sums(shape, harmonics)),
+        sums(kAnchorRows * (kMaxColumnWidth + 2 * kDepositMargin) * most_sums(shape, harmonics)),
+        sums_by_row(2 * kAnchorRows * (most_sums(shape, harmonics) + 1)) {}
 
   Steps<Real> crossings;  ///< steps into another row, whose deposit is not complete yet
   alignas(64) BatchValues<Real, 5> z_means{}, z_fluxes{};

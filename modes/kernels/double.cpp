@@ -6,8 +6,8 @@
 #include "modes/kernels/table-inl.hpp"
 
 namespace dualwake::HWY_NAMESPACE {
-void fill_double(int shape, Planes planes, Kernels<double>* kernels) {
-  *kernels = kernels_for<double>(shape, planes);
+void fill_double(int shape, Harmonics harmonics, Kernels<double>* kernels) {
+  *kernels = kernels_for<double>(shape, harmonics);
 }
 }  // namespace dualwake::HWY_NAMESPACE
 
@@ -17,9 +17,9 @@ namespace dualwake {
 HWY_EXPORT(fill_double);
 
 template <>
-Kernels<double> select_kernels(int shape, Planes planes) {
+Kernels<double> select_kernels(int shape, Harmonics harmonics) {
   Kernels<double> kernels{};
-  HWY_DYNAMIC_DISPATCH(fill_double)(shape, planes, &kernels);
+  HWY_DYNAMIC_DISPATCH(fill_double)(shape, harmonics, &kernels);
   return kernels;
 }
 

@@ -22,15 +22,15 @@ struct Polar {
 
 /// exp(i m theta), raised one mode at a time.
 template <class D>
-struct Harmonic {
-  HWY_INLINE Harmonic(hn::Vec<D> real, hn::Vec<D> imaginary) : cosine(real), sine(imaginary) {}
+struct Phasor {
+  HWY_INLINE Phasor(hn::Vec<D> real, hn::Vec<D> imaginary) : cosine(real), sine(imaginary) {}
   /// GCC would copy the whole through the stack, in pieces that are slow to load again.
-  HWY_INLINE Harmonic(const Harmonic& other) : cosine(other.cosine), sine(other.sine) {}
-  Harmonic& operator=(const Harmonic&) = delete;
+  HWY_INLINE Phasor(const Phasor& other) : cosine(other.cosine), sine(other.sine) {}
+  Phasor& operator=(const Phasor&) = delete;
 
   hn::Vec<D> cosine, sine;
 
-  HWY_INLINE void turn_by(const Harmonic& first) {
+  HWY_INLINE void turn_by(const Phasor& first) {
     const auto turned = hn::NegMulAdd(sine, first.sine, cosine * first.cosine);
     sine = hn::MulAdd(sine, first.cosine, cosine * first.sine);
     cosine = turned;
@@ -51,13 +51,13 @@ HWY_INLINE hn::Vec<D> place_of(D d, hn::Vec<D> distance, const RowMap& rows) {
 /// conserves charge because the end of one step and the start of the next both come from here, to
 /// the same bits.
 template <class K, class D, class Real>
-HWY_INLINE Polar<D> to_polar(D d, hn::Vec<D> x, hn::Vec<D> y, const Harmonic<D>& to_mirror,
+HWY_INLINE Polar<D> to_polar(D d, hn::Vec<D> x, hn::Vec<D> y, const Phasor<D>& to_mirror,
                              const Workspace<Real>& work) {
   x += constant(d, 1e-15);  // gives a particle on the axis an azimuth
   const auto squared = hn::Max(hn::MulAdd(x, x, y * y), constant(d, 1e-37));
   const auto inverse_r = inverse_root(d, squared);
-  Harmonic<D> azimuth{x * inverse_r, y * inverse_r};
-  if (K::planes(work).mirrored()) azimuth.turn_by(to_mirror);
+  Phasor<D> azimuth{x * inverse_r, y * inverse_r};
+  if (K::harmonics(work).mirrored()) azimuth.turn_by(to_mirror);
   return {squared * inverse_r, azimuth.cosine, azimuth.sine};
 }
 
@@ -108,8 +108,8 @@ template <class K, class Real>
 HWY_INLINE void store_places(const Real* x, const Real* y, const Real* z, int count,
                              typename Steps<Real>::Places& places, const Workspace<Real>& work) {
   const typename K::D d;
-  const Harmonic<typename K::D> to_mirror{constant(d, work.planes.mirror().x),
-                                          constant(d, -work.planes.mirror().y)};
+  const Phasor<typename K::D> to_mirror{constant(d, work.harmonics.mirror().x),
+                                        constant(d, -work.harmonics.mirror().y)};
   for (int i = 0; i < count; i += kLanes<typename K::D>) {
     const auto polar = to_polar<K>(d, hn::Load(d, x + i), hn::Load(d, y + i), to_mirror, work);
     hn::Store(polar.r, d, &places.r[i]);
@@ -205,12 +205,12 @@ HWY_INLINE void gather_vector(int first, int value, int values, Workspace<Real>&
 template <class K, bool kMagnetic, class Real>
 HWY_INLINE void gather_half_vector(int first, Workspace<Real>& work) {
   using D = typename K::D;
-  constexpr int kValues = kMagnetic ? main_values(K::kPlanes) : electric_values(K::kPlanes);
+  constexpr int kValues = kMagnetic ? main_values(K::kHarmonics) : electric_values(K::kHarmonics);
   constexpr int kSpareSums =
-      kMagnetic && !K::kPlanes.mirrored() ? (K::kShape + 1) * kSpareValues : 0;
+      kMagnetic && !K::kHarmonics.mirrored() ? (K::kShape + 1) * kSpareValues : 0;
   constexpr int kVectors = round_up(kValues, kLanes<D>) / kLanes<D>;
   constexpr int kSpareVectors = round_up(kSpareSums, kLanes<D>) / kLanes<D>;
-  constexpr std::ptrdiff_t kSize = round_up(main_values(K::kPlanes), kLanes<D>);
+  constexpr std::ptrdiff_t kSize = round_up(main_values(K::kHarmonics), kLanes<D>);
   const D d;
   const Real* const nodes = work.staged.nodes.data();
   const Real* const spare_nodes = work.staged.spare_nodes.data();
@@ -255,8 +255,9 @@ template <class K, bool kMagnetic, class Real>
 HWY_NOINLINE void gather(int count, Workspace<Real>& work, const Upcoming<Real>& upcoming = {}) {
   using D = typename K::D;
   const D d;
-  const int values = kMagnetic ? main_values(K::planes(work)) : electric_values(K::planes(work));
-  const bool spare = kMagnetic && !K::planes(work).mirrored();
+  const int values =
+      kMagnetic ? main_values(K::harmonics(work)) : electric_values(K::harmonics(work));
+  const bool spare = kMagnetic && !K::harmonics(work).mirrored();
   for (int first = 0; first < count; first += kLanes<D>) {
     if (first % (64 / sizeof(Real)) == 0) {
       for (int row = 0; row < upcoming.count; ++row)
@@ -295,36 +296,37 @@ struct GatheredFields {
   using Real = typename K::Real;
 
   HWY_INLINE GatheredFields(const Workspace<Real>& work, int i)
-      : planes(K::planes(work)),
+      : harmonics(K::harmonics(work)),
         values(&work.gather.values[i]),
         first{load_as(D(), &work.steps.from.cosine[i]), load_as(D(), &work.steps.from.sine[i])},
         from_x(first) {
-    if (!planes.mirrored()) return;
-    from_x.turn_by({constant(D(), work.planes.mirror().x), constant(D(), work.planes.mirror().y)});
+    if (!harmonics.mirrored()) return;
+    from_x.turn_by(
+        {constant(D(), work.harmonics.mirror().x), constant(D(), work.harmonics.mirror().y)});
   }
 
   /// Of a node's component, with `phase` = exp(i m theta).
-  HWY_INLINE hn::Vec<D> add_mode(int component, int m, const Harmonic<D>& phase,
+  HWY_INLINE hn::Vec<D> add_mode(int component, int m, const Phasor<D>& phase,
                                  hn::Vec<D> sum) const {
-    if (planes.has_cosines(node_parity(component)))
-      sum = hn::MulAdd(phase.cosine, value(component, planes.cosine(m)), sum);
-    if (planes.has_sines(node_parity(component)))
-      sum = hn::MulAdd(phase.sine, value(component, planes.sine(m)), sum);
+    if (harmonics.has_cosines(node_parity(component)))
+      sum = hn::MulAdd(phase.cosine, value(component, harmonics.cosine(m)), sum);
+    if (harmonics.has_sines(node_parity(component)))
+      sum = hn::MulAdd(phase.sine, value(component, harmonics.sine(m)), sum);
     return sum;
   }
 
-  HWY_INLINE hn::Vec<D> value(int component, int plane) const {
-    return load_as(D(), values + node_value(planes, component, plane) * kBatch);
+  HWY_INLINE hn::Vec<D> value(int component, int harmonic) const {
+    return load_as(D(), values + node_value(harmonics, component, harmonic) * kBatch);
   }
 
   /// One mode's (r, theta, z) components, from a node's component 0 for E or kFirstOfB for B.
-  HWY_INLINE Triple<D> mode(int field, int m, const Harmonic<D>& phase) const {
+  HWY_INLINE Triple<D> mode(int field, int m, const Phasor<D>& phase) const {
     Triple<D> polar;
     unrolled<3>([&](int c) DUALWAKE_INLINE {
       polar[c] = hn::Zero(D());
       if (m > 0) {
         polar[c] = add_mode(field + c, m, phase, polar[c]);
-      } else if (!planes.is_zero(0, node_parity(field + c))) {
+      } else if (!harmonics.is_zero(0, node_parity(field + c))) {
         polar[c] = value(field + c, 0);
       }
     });
@@ -334,8 +336,8 @@ struct GatheredFields {
   /// The sum of the modes, as Cartesian components.
   HWY_INLINE Triple<D> total(int field) const {
     Triple<D> sum = mode(field, 0, first);
-    Harmonic<D> phase = first;
-    for (int m = 1; m < planes.modes(); ++m, phase.turn_by(first))
+    Phasor<D> phase = first;
+    for (int m = 1; m < harmonics.modes(); ++m, phase.turn_by(first))
       unrolled<3>([&](int c) DUALWAKE_INLINE { sum[c] = add_mode(field + c, m, phase, sum[c]); });
     return {hn::NegMulAdd(from_x.sine, sum[kTheta], from_x.cosine * sum[kR]),
             hn::MulAdd(from_x.sine, sum[kR], from_x.cosine * sum[kTheta]), sum[kZ]};
@@ -346,10 +348,10 @@ struct GatheredFields {
             hn::NegMulAdd(from_x.sine, vector[0], from_x.cosine * vector[1]), vector[2]};
   }
 
-  Planes planes;
+  Harmonics harmonics;
   const Real* values;
-  Harmonic<D> first;   ///< exp(i theta)
-  Harmonic<D> from_x;  ///< the same with theta counted from x
+  Phasor<D> first;   ///< exp(i theta)
+  Phasor<D> from_x;  ///< the same with theta counted from x
 };
 
 }  // namespace dualwake::HWY_NAMESPACE

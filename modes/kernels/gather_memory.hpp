@@ -20,30 +20,31 @@ constexpr Parity node_parity(int component) {
   return component < kFirstOfB ? electric_parity(component)
                                : magnetic_parity(component - kFirstOfB);
 }
-/// Where a node has one plane of a component. Planes of zeros, which the components 1, 3 and 5
-/// have with a mirror, are left out.
-constexpr int node_value(Planes planes, int component, int plane) {
-  return planes.at(component, plane) - (planes.mirrored() ? (component + 1) / 2 : 0);
+/// Where a node has one harmonic of a component. Harmonics of zeros, which the components 1, 3 and
+/// 5 have with a mirror, are left out.
+constexpr int node_value(Harmonics harmonics, int component, int harmonic) {
+  return harmonics.at(component, harmonic) - (harmonics.mirrored() ? (component + 1) / 2 : 0);
 }
-constexpr int electric_values(Planes planes) {
-  return node_value(planes, kZ, planes.count());
+constexpr int electric_values(Harmonics harmonics) {
+  return node_value(harmonics, kZ, harmonics.count());
 }
 
 /// Without a mirror the last two values are kept apart, so that two modes fill exactly one vector
 /// of 16 floats. With it, three modes fit in one.
 inline constexpr int kSpareValues = 2;
-constexpr int main_values(Planes planes) {
-  return node_value(planes, kFirstOfB + kZ, planes.count()) -
-         (planes.mirrored() ? 0 : kSpareValues);
+constexpr int main_values(Harmonics harmonics) {
+  return node_value(harmonics, kFirstOfB + kZ, harmonics.count()) -
+         (harmonics.mirrored() ? 0 : kSpareValues);
 }
 
 /// The fields at the cell centres around a tile, with all values of a node side by side.
 template <class Real>
 struct StagedFields {
-  StagedFields(const Numerics& numerics, Planes planes)
+  StagedFields(const Numerics& numerics, Harmonics harmonics)
       : axial_compensation(numerics.axial_compensation()),
         radial_compensation(numerics.radial_compensation()),
-        nodes(std::size_t{2} * kNodeRows * kNodeColumns * round_up(main_values(planes), kMaxLanes)),
+        nodes(std::size_t{2} * kNodeRows * kNodeColumns *
+              round_up(main_values(harmonics), kMaxLanes)),
         spare_nodes((2 * kNodeRows * kNodeColumns + 4) * kSpareValues) {}
 
   /// A slice of one value on its way into `nodes`, before centring along z; and one per lane after.
@@ -58,8 +59,8 @@ struct StagedFields {
 /// A batch's weights, and the fields at its particles.
 template <class Real>
 struct GatherMemory {
-  explicit GatherMemory(Planes planes)
-      : values((round_up(main_values(planes), kMaxLanes) + 4 * kSpareValues) * kBatch) {}
+  explicit GatherMemory(Harmonics harmonics)
+      : values((round_up(main_values(harmonics), kMaxLanes) + 4 * kSpareValues) * kBatch) {}
 
   /// Along r, the total weight from each row but the first outward.
   alignas(64) BatchValues<Real, 4> r_weights{}, z_weights{};

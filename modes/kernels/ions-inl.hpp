@@ -21,18 +21,18 @@ HWY_INLINE hn::Vec<D> length(D d, hn::Vec<D> a, hn::Vec<D> b) {
 }
 
 /// The largest |E| around the azimuth, or a little more. A mode's transverse field is two parts of
-/// fixed length that turn in opposite senses. `value` gives a plane of a component.
+/// fixed length that turn in opposite senses. `value` gives a harmonic of a component.
 template <class D, class Value>
-HWY_INLINE hn::Vec<D> bound_on_ring(D d, const Value& value, Planes planes) {
+HWY_INLINE hn::Vec<D> bound_on_ring(D d, const Value& value, Harmonics harmonics) {
   const auto cosine = [&](int c, int m) DUALWAKE_INLINE {
-    return planes.has_cosines(electric_parity(c)) ? value(c, planes.cosine(m)) : hn::Zero(d);
+    return harmonics.has_cosines(electric_parity(c)) ? value(c, harmonics.cosine(m)) : hn::Zero(d);
   };
   const auto sine = [&](int c, int m) DUALWAKE_INLINE {
-    return planes.has_sines(electric_parity(c)) ? value(c, planes.sine(m)) : hn::Zero(d);
+    return harmonics.has_sines(electric_parity(c)) ? value(c, harmonics.sine(m)) : hn::Zero(d);
   };
   auto across = length(d, cosine(kR, 0), cosine(kTheta, 0));
   auto along = hn::Abs(cosine(kZ, 0));
-  for (int m = 1; m < planes.modes(); ++m) {
+  for (int m = 1; m < harmonics.modes(); ++m) {
     const auto parts = length(d, cosine(kR, m) + sine(kTheta, m), cosine(kTheta, m) - sine(kR, m)) +
                        length(d, cosine(kR, m) - sine(kTheta, m), cosine(kTheta, m) + sine(kR, m));
     across = hn::MulAdd(constant(d, 0.5), parts, across);
@@ -54,21 +54,21 @@ Real bound_field(const Fields<Real>& fields, Workspace<Real>& work) {
   for (int i = 0; i < cells.size(); ++i) {
     const Real* e = fields.e.rows(0, cells.begin + i) + first_row;
     for (int j = 0; j < kNodeRows; j += kLanes<D>) {
-      const auto own = [&](int c, int plane) DUALWAKE_INLINE {
-        const Real* values = e + j + fields.planes.at(c, plane) * fields.e.plane_size();
+      const auto own = [&](int c, int harmonic) DUALWAKE_INLINE {
+        const Real* values = e + j + fields.harmonics.at(c, harmonic) * fields.e.harmonic_size();
         __builtin_prefetch(values + kTileRows + kNodeRows - 1, 0, 2);  // for the next tile out
         return hn::LoadU(d, values);
       };
-      const auto at_rest = [&](int c, int plane) DUALWAKE_INLINE {
-        if (c == kZ) return own(c, plane);
-        const Real* b =
-            fields.b_mean.rows(fields.planes.at(1 - c, plane), cells.begin + i) + first_row + j;
+      const auto at_rest = [&](int c, int harmonic) DUALWAKE_INLINE {
+        if (c == kZ) return own(c, harmonic);
+        const Real* b = fields.b_mean.rows(fields.harmonics.at(1 - c, harmonic), cells.begin + i) +
+                        first_row + j;
         const auto centred = hn::LoadU(d, b) + hn::LoadU(d, b + fields.b_mean.stride());
         return constant(d, frame.gamma()) *
-               hn::MulAdd(constant(d, (0.5 - c) * frame.beta()), centred, own(c, plane));
+               hn::MulAdd(constant(d, (0.5 - c) * frame.beta()), centred, own(c, harmonic));
       };
-      const auto bound = frame.moves() ? bound_on_ring(d, at_rest, fields.planes)
-                                       : bound_on_ring(d, own, fields.planes);
+      const auto bound = frame.moves() ? bound_on_ring(d, at_rest, fields.harmonics)
+                                       : bound_on_ring(d, own, fields.harmonics);
       hn::Store(hn::IfThenElseZero(hn::FirstN(d, std::clamp(rows - j, 0, kLanes<D>)), bound), d,
                 on_rings + i * kNodeRows + j);
     }

@@ -71,10 +71,10 @@ struct Kernels {
 };
 
 template <class Real>
-Kernels<Real> select_kernels(int shape, Planes planes);
+Kernels<Real> select_kernels(int shape, Harmonics harmonics);
 template <>
-Kernels<float> select_kernels(int shape, Planes planes);
+Kernels<float> select_kernels(int shape, Harmonics harmonics);
 template <>
-Kernels<double> select_kernels(int shape, Planes planes);
+Kernels<double> select_kernels(int shape, Harmonics harmonics);
 
 }  // namespace dualwake

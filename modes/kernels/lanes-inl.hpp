@@ -307,7 +307,7 @@ HWY_INLINE void for_set_bits(std::uint64_t bits, int count, const Visit& visit) 
   }
 }
 
-/// A kernel's shape order and planes. With 0 modes, the planes are read at run time.
+/// A kernel's shape order and harmonics. With 0 modes, the harmonics are read at run time.
 template <class RealType, int kOrder, int kFixedModes, bool kMirrored = false>
 struct Variant {
   using Real = RealType;
@@ -315,14 +315,15 @@ struct Variant {
   static constexpr int kShape = kOrder;
   static constexpr bool kFixed = kFixedModes > 0;
   /// But for the direction of the mirror, which is the workspace's.
-  static constexpr Planes kPlanes = kMirrored ? Planes(kFixedModes, {}) : Planes(kFixedModes);
-  static constexpr int kMostPlanes = (kFixed ? kPlanes : Planes(kMaxModes)).count();
+  static constexpr Harmonics kHarmonics =
+      kMirrored ? Harmonics(kFixedModes, {}) : Harmonics(kFixedModes);
+  static constexpr int kMostHarmonics = (kFixed ? kHarmonics : Harmonics(kMaxModes)).count();
 
-  static HWY_INLINE Planes planes(const Workspace<Real>& work) {
-    return kFixed ? kPlanes : work.planes;
+  static HWY_INLINE Harmonics harmonics(const Workspace<Real>& work) {
+    return kFixed ? kHarmonics : work.harmonics;
   }
   static HWY_INLINE int node_size(const Workspace<Real>& work) {
-    return round_up(main_values(planes(work)), kLanes<D>);
+    return round_up(main_values(harmonics(work)), kLanes<D>);
   }
 };
 

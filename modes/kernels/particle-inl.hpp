@@ -64,7 +64,7 @@ void advance(const PushSettings<Real>& settings, ParticleArray<Real>& particles,
                      more ? settings.schema.columns : 0});
     if (!settings.feels_b) {
       auto& values = work.gather.values;
-      std::fill(values.begin() + electric_values(work.planes) * kBatch, values.end(), Real{0});
+      std::fill(values.begin() + electric_values(work.harmonics) * kBatch, values.end(), Real{0});
     }
     if (settings.external) settings.external(particles, start, count, work);
     if (settings.before_push) settings.before_push(particles, start, count, work);

@@ -120,8 +120,8 @@ HWY_INLINE void add_work(const PushSettings<Real>& settings, const Kicks& kicks,
     const Triple<D> polar = fields.to_polar(both);
     auto along_sum = hn::Zero(d);
     auto across_sum = hn::Zero(d);
-    Harmonic<D> phase = fields.first;
-    for (int m = 0; m < fields.planes.modes(); ++m) {
+    Phasor<D> phase = fields.first;
+    for (int m = 0; m < fields.harmonics.modes(); ++m) {
       if (m > 1) phase.turn_by(fields.first);
       const Triple<D> e = fields.mode(0, m, phase);
       const auto transverse = transverse_work(polar, e, fields.mode(kFirstOfB, m, phase));

@@ -6,8 +6,8 @@
 #include "modes/kernels/table-inl.hpp"
 
 namespace dualwake::HWY_NAMESPACE {
-void fill_single(int shape, Planes planes, Kernels<float>* kernels) {
-  *kernels = kernels_for<float>(shape, planes);
+void fill_single(int shape, Harmonics harmonics, Kernels<float>* kernels) {
+  *kernels = kernels_for<float>(shape, harmonics);
 }
 }  // namespace dualwake::HWY_NAMESPACE
 
@@ -17,9 +17,9 @@ namespace dualwake {
 HWY_EXPORT(fill_single);
 
 template <>
-Kernels<float> select_kernels(int shape, Planes planes) {
+Kernels<float> select_kernels(int shape, Harmonics harmonics) {
   Kernels<float> kernels{};
-  HWY_DYNAMIC_DISPATCH(fill_single)(shape, planes, &kernels);
+  HWY_DYNAMIC_DISPATCH(fill_single)(shape, harmonics, &kernels);
   return kernels;
 }
 

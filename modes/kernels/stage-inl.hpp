@@ -80,12 +80,13 @@ HWY_INLINE void compensate_along_z(const Real* slices, double c, int count, Real
 template <class Real>
 HWY_NOINLINE void centre_value(const Fields<Real>& fields, int value, int slot,
                                Workspace<Real>& work) {
-  const Planes planes = fields.planes;
+  const Harmonics harmonics = fields.harmonics;
   int component = 0;
-  while (value >= node_value(planes, component, planes.count())) ++component;
+  while (value >= node_value(harmonics, component, harmonics.count())) ++component;
   const bool electric = component < kFirstOfB;
   const Slab<Real>& slab = electric ? fields.e : fields.b_mean;
-  const int plane = planes.at(component % kFirstOfB, value - node_value(planes, component, 0));
+  const int harmonic =
+      harmonics.at(component % kFirstOfB, value - node_value(harmonics, component, 0));
   const Stagger stagger = (electric ? electric_stagger : magnetic_stagger)(component % kFirstOfB);
 
   const double along = work.staged.axial_compensation;
@@ -93,7 +94,7 @@ HWY_NOINLINE void centre_value(const Fields<Real>& fields, int value, int slot,
   const Range cells = work.box.cells.widened(kGatherMargin);
   const int before = (stagger.z_face ? kCentringPoints / 2 - 1 : 0) + (along != 0 ? 1 : 0);
   const int count = cells.size() + 2 * before + (stagger.z_face ? 1 : 0);
-  const Real* rows = slab.rows(plane, cells.begin - before) + work.box.first_row - kGatherMargin;
+  const Real* rows = slab.rows(harmonic, cells.begin - before) + work.box.first_row - kGatherMargin;
   Real* const out = work.staged.slices[slot].data();
   Real* const between = before > 0 ? work.staged.faces.data() : out;
   if (stagger.r_face) {
@@ -126,7 +127,7 @@ template <class Real>
 void stage_fields(const Fields<Real>& fields, Workspace<Real>& work) {
   using D = Full<Real>;
   const D d;
-  const int values = main_values(fields.planes);
+  const int values = main_values(fields.harmonics);
   const std::ptrdiff_t node_size = Variant<Real, 1, 0>::node_size(work);
   const int length = work.box.width() + 2 * kGatherMargin;
   for (int first = 0; first < values; first += kLanes<D>) {
@@ -144,7 +145,7 @@ void stage_fields(const Fields<Real>& fields, Workspace<Real>& work) {
     }
   }
   find_rises(d, work.staged.nodes.data(), node_size, length);
-  if (fields.planes.mirrored()) return;
+  if (fields.harmonics.mirrored()) return;
   for (int k = 0; k < kSpareValues; ++k) centre_value(fields, values + k, k, work);
   for (int j = 0; j < kNodeRows; ++j) {
     Real* HWY_RESTRICT row = &work.staged.spare_nodes[j * kNodeStride * kSpareValues];

@@ -29,20 +29,22 @@ Kernels<Real> kernels_of() {
           .find_nodes = find_nodes<K, Real>};
 }
 
-/// The usual planes get their loops unrolled, except on the targets of last resort.
+/// The usual harmonics get their loops unrolled, except on the targets of last resort.
 template <class Real, int kShape>
-Kernels<Real> kernels_of_shape([[maybe_unused]] Planes planes) {
+Kernels<Real> kernels_of_shape([[maybe_unused]] Harmonics harmonics) {
   if constexpr ((HWY_TARGET & (HWY_SSE4 | HWY_EMU128 | HWY_SCALAR)) == 0) {
-    if (!planes.mirrored() && planes.modes() == 2) return kernels_of<Variant<Real, kShape, 2>>();
-    if (planes.mirrored() && planes.modes() == 3)
+    if (!harmonics.mirrored() && harmonics.modes() == 2)
+      return kernels_of<Variant<Real, kShape, 2>>();
+    if (harmonics.mirrored() && harmonics.modes() == 3)
       return kernels_of<Variant<Real, kShape, 3, true>>();
     if constexpr (kShape == 2) {
-      if (planes.mirrored() && planes.modes() == 2)
+      if (harmonics.mirrored() && harmonics.modes() == 2)
         return kernels_of<Variant<Real, kShape, 2, true>>();
-      if (!planes.mirrored() && planes.modes() == 3) return kernels_of<Variant<Real, kShape, 3>>();
+      if (!harmonics.mirrored() && harmonics.modes() == 3)
+        return kernels_of<Variant<Real, kShape, 3>>();
     }
     if constexpr (kShape == 2 && std::is_same_v<Real, float>) {  // as `converge` usually tries
-      if (planes.mirrored() && planes.modes() == 4)
+      if (harmonics.mirrored() && harmonics.modes() == 4)
         return kernels_of<Variant<Real, kShape, 4, true>>();
     }
   }
@@ -50,9 +52,9 @@ Kernels<Real> kernels_of_shape([[maybe_unused]] Planes planes) {
 }
 
 template <class Real>
-Kernels<Real> kernels_for(int shape, Planes planes) {
-  if (shape == 1) return kernels_of_shape<Real, 1>(planes);
-  return shape == 2 ? kernels_of_shape<Real, 2>(planes) : kernels_of_shape<Real, 3>(planes);
+Kernels<Real> kernels_for(int shape, Harmonics harmonics) {
+  if (shape == 1) return kernels_of_shape<Real, 1>(harmonics);
+  return shape == 2 ? kernels_of_shape<Real, 2>(harmonics) : kernels_of_shape<Real, 3>(harmonics);
 }
 
 }  // namespace dualwake::HWY_NAMESPACE

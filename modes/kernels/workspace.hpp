@@ -24,11 +24,11 @@ struct IonMemory {
 /// One thread's scratch memory for the tile that it works on, by phase of the kernel.
 template <class Real>
 struct Workspace {
-  Workspace(const Numerics& numerics, Planes run_planes, RowMap run_rows = {})
-      : gather(run_planes),
-        deposit(numerics.shape, run_planes),
-        staged(numerics, run_planes),
-        planes(run_planes),
+  Workspace(const Numerics& numerics, Harmonics run_harmonics, RowMap run_rows = {})
+      : gather(run_harmonics),
+        deposit(numerics.shape, run_harmonics),
+        staged(numerics, run_harmonics),
+        harmonics(run_harmonics),
         rows(run_rows) {}
 
   Steps<Real> steps;  ///< of the batch
@@ -37,7 +37,7 @@ struct Workspace {
   StagedFields<Real> staged;
   IonMemory<Real> ions;
 
-  Planes planes;
+  Harmonics harmonics;
   RowMap rows;
   TileBox box;
   std::vector<int> departed;  ///< the particles that the push took out of the tile

@@ -21,7 +21,7 @@ class Potential {
   Potential(const Pulse& pulse, const Layout& layout, const Derivative& derivative,
             const Response& response);
 
-  /// Adds `scale` times U at xi to one slice of a slab of the transverse planes.
+  /// Adds `scale` times U at xi to one slice of a slab of the transverse harmonics.
   void add_slice(double xi, double scale, Slab<double>& u, std::int64_t z) const;
 
  private:
@@ -31,7 +31,7 @@ class Potential {
   std::vector<double> k_;
   double period_, wavelength_;
   int rows_;
-  /// By plane of U, [wave][row]; empty for a plane that the pulse leaves alone.
+  /// By harmonic of U, [wave][row]; empty for a harmonic that the pulse leaves alone.
   std::vector<std::vector<Complex>> waves_;
 };
 

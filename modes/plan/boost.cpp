@@ -7,10 +7,10 @@
 #include <span>
 
 #include "core/support/errors.hpp"
+#include "modes/deposit/streaming_layers.hpp"
 #include "modes/fields/cherenkov.hpp"
 #include "modes/fields/stability.hpp"
-#include "modes/particles/restraint.hpp"
-#include "modes/particles/sheets.hpp"
+#include "modes/push/ballistic_flight.hpp"
 
 namespace dualwake {
 namespace {
@@ -136,8 +136,8 @@ void choose_step(const Plan& lab_plan, Boosted& boosted) {
   const auto stored = deck.frame_request.dt;
   plan.dt = step_of_whole_grains(stored ? *stored * (1 + 1e-12) : longest, deck.frame);
 
-  const Planes planes = lab_plan.layout.planes();
-  plan.layout = Layout(deck.grid, plan.dt, planes.mirror_if_any(), inertia);
+  const Harmonics harmonics = lab_plan.layout.harmonics();
+  plan.layout = Layout(deck.grid, plan.dt, harmonics.mirror_if_any(), inertia);
   // omega_p is the same in any frame.
   plan.electron_density = lab_plan.electron_density * square(deck.frame.doppler());
   plan.axis_density = lab_plan.axis_density * square(deck.frame.doppler());
@@ -224,7 +224,7 @@ void check_features(const Deck& deck, double gamma) {
   for (const Laser& laser : deck.lasers) {
     if (laser.direction < 0)
       refuse(fmt::format("laser.{}.direction = \"-z\", whose waves it would shorten", laser.name));
-    if (laser.plane && gamma < 1.5)
+    if (laser.antenna_z && gamma < 1.5)
       refuse(fmt::format("laser.{}.plane below gamma = 1.5, where it would shine backward too",
                          laser.name));
   }

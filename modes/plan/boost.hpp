@@ -12,8 +12,8 @@ namespace dualwake {
 inline constexpr int kAntennaReach = 10;
 /// The laboratory's z of a laser's antenna, in the middle.
 inline double antenna_place(const Laser& laser, const Frame& frame) {
-  return laser.plane ? *laser.plane + antenna_length(laser) / 2
-                     : -(kAntennaReach + 2) * frame.contraction();
+  return laser.antenna_z ? *laser.antenna_z + antenna_length(laser) / 2
+                         : -(kAntennaReach + 2) * frame.contraction();
 }
 /// Diagnostics sample the frame's grid at least once in so many steps.
 inline constexpr int kLongestStride = 8;

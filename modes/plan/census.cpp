@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/particles/particle_view.hpp"
-#include "modes/particles/adk.hpp"
+#include "modes/birth/adk.hpp"
 #include "modes/plan/boost.hpp"
 #include "modes/plan/workload.hpp"
 

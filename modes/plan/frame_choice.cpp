@@ -32,7 +32,7 @@ struct FrameChoice {
 
 double cost_in(const Deck& deck, Plan plan, const std::shared_ptr<const Boosted>& boosted) {
   plan.boosted = boosted;
-  return CostCurve(deck, plan, Rates(deck.numerics, plan.layout.planes())).total();
+  return CostCurve(deck, plan, Rates(deck.numerics, plan.layout.harmonics())).total();
 }
 
 /// Goes up through the usual gammas, until one is not accurate or gains too little.

@@ -139,7 +139,7 @@ class FaultFinder {
     const auto widening = [&](double z) { return std::hypot(1, (z - pulse.focus) / rayleigh); };
     const double radius =
         pulse.radius * widening(antenna_place(laser, frame_)) / widening(laser.center);
-    if (laser.plane || radius <= std::max(deck_.grid.r_max() / 2, 1.01 * pulse.radius)) return;
+    if (laser.antenna_z || radius <= std::max(deck_.grid.r_max() / 2, 1.01 * pulse.radius)) return;
     faults_.push_back(
         fmt::format("laser '{}' is {:.3g} um wide at its antenna, and grid.r_max cuts it off",
                     laser.name, conditions_.microns(radius)));

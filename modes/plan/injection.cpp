@@ -99,11 +99,11 @@ void advise_on_injection(Adviser& adviser) {
   const Deck& deck = adviser.deck;
   for (std::size_t i = 0; i < deck.lasers.size(); ++i) {
     const Laser& laser = deck.lasers[i];
-    if (laser.plane && laser.direction < 0)
-      check_backward_plane(adviser, laser, adviser.plan.pulses[i], *laser.plane);
+    if (laser.antenna_z && laser.direction < 0)
+      check_backward_plane(adviser, laser, adviser.plan.pulses[i], *laser.antenna_z);
   }
   for (const Species& species : deck.species) {
-    if (species.plane) check_bunch_plane(adviser, species, *species.plane);
+    if (species.ballistic_until) check_bunch_plane(adviser, species, *species.ballistic_until);
   }
 }
 

@@ -30,7 +30,7 @@ double response_to_laser(const Conditions& conditions, std::size_t index) {
   // The share of the electrons that the pulse itself, or its wake, takes away.
   const double depth =
       std::min(1.0, square(wake.a0) * std::max(2 * square(wake.skin_depth / pulse.waist), 0.25));
-  const double left = (laser.plane ? conditions.stay : laser.center) + pulse.duration / 2;
+  const double left = (laser.antenna_z ? conditions.stay : laser.center) + pulse.duration / 2;
   return depth * response_to_wake(conditions, std::max(period, 1.5 * pulse.duration), left);
 }
 

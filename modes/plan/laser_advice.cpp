@@ -61,20 +61,21 @@ void check_laser_fit(Adviser& adviser, const Laser& laser, const Pulse& pulse) {
   const double back = laser.center - laser.direction * pulse.behind;
   const auto [low, high] = std::minmax(front, back);
   const auto z_um = [&](double z) { return adviser.deck.units.z_in_microns(z); };
-  if (!laser.plane && (high > grid.nz || low < 0)) {
+  if (!laser.antenna_z && (high > grid.nz || low < 0)) {
     adviser.warn(key + ".center",
                  fmt::format("the pulse is clipped by the box: its field is above 1% "
                              "from z = {:g} um to {:g} um",
                              rounded_down(z_um(low), 4), rounded_up(z_um(high), 4)));
   }
-  if (!laser.plane || laser.direction < 0) return;
-  if (front > *laser.plane) {
+  if (!laser.antenna_z || laser.direction < 0) return;
+  if (front > *laser.antenna_z) {
     adviser.warn(key + ".center",
                  fmt::format("the pulse is clipped: its front has passed the plane at t "
                              "= 0; put the centre below {:g} um",
-                             rounded_down(z_um(*laser.plane - pulse.ahead), 4)));
+                             rounded_down(z_um(*laser.antenna_z - pulse.ahead), 4)));
   }
-  if (adviser.plan.layout.window_shift((*laser.plane - back) / adviser.plan.dt) > *laser.plane) {
+  if (adviser.plan.layout.window_shift((*laser.antenna_z - back) / adviser.plan.dt) >
+      *laser.antenna_z) {
     adviser.warn(key + ".plane",
                  "the pulse is clipped: the window leaves the plane before all of it is in; delay "
                  "the window with window.start");

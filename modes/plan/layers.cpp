@@ -16,7 +16,7 @@ constexpr double kLayersPerWavelength = 4;
 /// Whether a pulse starts inside a plasma. Its electrons then start at rest in the field, and keep
 /// a drift that varies as the carrier does.
 bool starts_inside(const Laser& laser, const Pulse& pulse, const PlasmaSurvey& survey) {
-  for (std::size_t i = 0; i < survey.along_axis.size() && !laser.plane; ++i) {
+  for (std::size_t i = 0; i < survey.along_axis.size() && !laser.antenna_z; ++i) {
     const double z = (static_cast<double>(i) + 0.5) * survey.slice;
     if (z > laser.center + pulse.duration + survey.slice / 2) break;
     if (z > laser.center - pulse.duration - survey.slice / 2 &&

@@ -38,8 +38,8 @@ class MemoryTally {
         plan_(plan),
         layout_(computed_plan(plan).layout),
         census_(deck, plan),
-        planes_(layout_.planes().count()),
-        all_planes_(Planes(deck.grid.modes).count()),
+        harmonics_(layout_.harmonics().count()),
+        all_harmonics_(Harmonics(deck.grid.modes).count()),
         columns_(layout_.columns(0).size()),
         cells_(layout_.cells(layout_.columns(0)).size()),
         tiles_(columns_ * layout_.tiles_per_column()),
@@ -51,7 +51,7 @@ class MemoryTally {
     add_sources();
     add_records();
     add_snapshots();
-    needs_.rank_bytes += threads_ * (2e5 + 2.5e4 * planes_ * real_bytes(deck_));
+    needs_.rank_bytes += threads_ * (2e5 + 2.5e4 * harmonics_ * real_bytes(deck_));
     // Each further thread has a heap of its own, with holes of its own.
     needs_.rank_bytes += (threads_ - 1) * 3e6;
     if (threads_ > 1) needs_.particle_bytes *= 1.2;
@@ -111,17 +111,17 @@ class MemoryTally {
   }
 
   void add_fields() {
-    const double slice = planes_ * layout_.stride();
+    const double slice = harmonics_ * layout_.stride();
     // E, B, mean B and J, of which a moving window copies one at a time.
     const bool moves = deck_.grid.window_speed > 0;
     const double fields = real_bytes(deck_) * slice * (moves ? 18 : 12) +
-                          real_bytes(deck_) * planes_ * 8 * kAbsorberRows * (moves ? 2 : 1);
+                          real_bytes(deck_) * harmonics_ * 8 * kAbsorberRows * (moves ? 2 : 1);
     const double slack = moves ? 3 * kColumnWidth : 0;
-    // A charge density, its tiles' buffers, and the same in all planes for a file.
+    // A charge density, its tiles' buffers, and the same in all harmonics for a file.
     const double densities =
         deck_.species.empty() && !deck_.output.charge
             ? 0
-            : 8 * (slice * (plan_.boosted ? 5.5 : 3.5) + all_planes_ * layout_.stride());
+            : 8 * (slice * (plan_.boosted ? 5.5 : 3.5) + all_harmonics_ * layout_.stride());
     needs_.field_bytes = (fields * (moves ? 1.125 : 1) + densities) * cells_ +
                          (plan_.boosted ? 1.5 : 1.2) * fixed_charge_bytes(deck_, plan_);
     needs_.rank_bytes += fields * (2 * kHalo + slack) + densities * 2 * kHalo;
@@ -138,9 +138,9 @@ class MemoryTally {
     for (std::size_t i = 0; i < deck_.lasers.size(); ++i) {
       const Laser& laser = deck_.lasers[i];
       const auto waves = static_cast<double>(plan_.pulses[i].k.size());
-      needs_.rank_bytes += 16 * waves * rows * 2 * planes_ * (plan_.boosted ? 2 : 1);
-      if (!laser.plane && !plan_.boosted)
-        start = 8 * 2 * planes_ * layout_.stride() * (cells_ + 2 * kHalo);
+      needs_.rank_bytes += 16 * waves * rows * 2 * harmonics_ * (plan_.boosted ? 2 : 1);
+      if (!laser.antenna_z && !plan_.boosted)
+        start = 8 * 2 * harmonics_ * layout_.stride() * (cells_ + 2 * kHalo);
       if (!laser.samples) continue;
       const double radii = laser.samples->nr + (plan_.boosted ? 800 : 0);
       needs_.rank_bytes += 16 * static_cast<double>(laser.samples->harmonics.size() + 3) *
@@ -202,12 +202,12 @@ class MemoryTally {
     double mesh = 0;
     if (output.electric || output.magnetic || output.current || output.charge ||
         !output.species_charge.empty()) {
-      mesh = 8 * all_planes_ * output.r_max / (output.stride[1] * deck_.grid.dr) * deck_.grid.nz /
-             output.stride[0];
+      mesh = 8 * all_harmonics_ * output.r_max / (output.stride[1] * deck_.grid.dr) *
+             deck_.grid.nz / output.stride[0];
       // A boosted snapshot's is summed from two samples of each cell, which checkpoints copy.
       // The heap may fail to reuse the room of the few before it.
       if (plan_.boosted) {
-        mesh += all_planes_ * (deck_.grid.nz + 2 * kHalo) * layout_.stride() *
+        mesh += all_harmonics_ * (deck_.grid.nz + 2 * kHalo) * layout_.stride() *
                 (8 * kUnreused +
                  2 * real_bytes(deck_) * (deck_.checkpoint.is_set() ? 1 + kGrowing : 1));
       }
@@ -239,7 +239,7 @@ class MemoryTally {
   const Plan& plan_;
   const Layout& layout_;
   Census census_;
-  double planes_, all_planes_, columns_, cells_, tiles_, threads_;
+  double harmonics_, all_harmonics_, columns_, cells_, tiles_, threads_;
   Needs needs_;
 };
 
@@ -275,10 +275,10 @@ double fixed_charge_bytes(const Deck& deck, const Plan& plan) {
   }
   // A boosted frame's wall keeps the charge of what it has caught.
   if (plan.boosted && !deck.species.empty()) background += 1;
-  const double values = plan.boosted ? kSheetPlane * std::max<double>(sheets.size(), 1)
+  const double values = plan.boosted ? kLayerValues * std::max<double>(sheets.size(), 1)
                                      : layout.tile_box(0, 0).deposit_size() + kDepositRows;
   const double columns = layout.cells(layout.columns(0)).size() / (1.0 * layout.cells(0).size());
-  return 8 * values * layout.planes().count() * (tiles + background) * columns;
+  return 8 * values * layout.harmonics().count() * (tiles + background) * columns;
 }
 
 double history_columns(const Deck& deck) {

@@ -108,17 +108,17 @@ class Planner {
                         laser.name, cells, std::ceil(deck_.grid.nz * 30 / cells)));
       return false;
     }
-    if (!laser.plane && !in_box(laser.center)) {
+    if (!laser.antenna_z && !in_box(laser.center)) {
       fault(key + ".center",
             fmt::format(
                 "{:.6g} um is outside the box; put it {}, or inject the pulse through a plane",
                 microns(laser.center), box_range()));
       return false;
     }
-    if (laser.plane && laser.direction < 0) {
-      const std::string text = backward_plane_fault(deck_, laser, *laser.plane);
+    if (laser.antenna_z && laser.direction < 0) {
+      const std::string text = backward_plane_fault(deck_, laser, *laser.antenna_z);
       if (!text.empty()) fault(key + ".plane", text);
-    } else if (laser.plane && !holds_antenna(laser, *laser.plane)) {
+    } else if (laser.antenna_z && !holds_antenna(laser, *laser.antenna_z)) {
       fault(key + ".plane",
             "needs open z boundaries, and to lie " + box_range() +
                 "; the box must hold the next two wavelengths when the pulse passes");
@@ -126,8 +126,9 @@ class Planner {
     try {
       const double middle = laser.direction * antenna_length(laser) / 2;
       plan_.pulses.push_back(
-          known != nullptr ? std::move(*known)
-                           : make_pulse(laser, laser.plane ? *laser.plane + middle : laser.center));
+          known != nullptr
+              ? std::move(*known)
+              : make_pulse(laser, laser.antenna_z ? *laser.antenna_z + middle : laser.center));
       return true;
     } catch (const InputError& error) {
       fault(key, error.what());

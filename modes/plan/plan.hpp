@@ -50,7 +50,7 @@ std::optional<Plan> outline_run(const Deck& deck);
 
 /// What numerics.symmetry came to.
 inline std::string symmetry_name(const Plan& plan) {
-  return plan.layout.planes().mirrored() ? "mirror" : "none";
+  return plan.layout.harmonics().mirrored() ? "mirror" : "none";
 }
 
 inline double antenna_length(const Laser& laser) {

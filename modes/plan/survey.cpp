@@ -5,7 +5,7 @@
 
 #include "core/grid/layout.hpp"
 #include "core/support/errors.hpp"
-#include "modes/particles/rings.hpp"
+#include "modes/birth/rings.hpp"
 
 namespace dualwake {
 namespace {

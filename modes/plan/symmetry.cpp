@@ -7,7 +7,7 @@
 
 #include "core/deck/formula.hpp"
 #include "core/particles/particle_array.hpp"
-#include "modes/particles/rings.hpp"
+#include "modes/birth/rings.hpp"
 
 namespace dualwake {
 namespace {

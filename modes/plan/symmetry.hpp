@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/deck/deck.hpp"
-#include "core/grid/planes.hpp"
+#include "core/grid/harmonics.hpp"
 
 namespace dualwake {
 

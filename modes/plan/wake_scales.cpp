@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "modes/particles/adk.hpp"
+#include "modes/birth/adk.hpp"
 
 namespace dualwake {
 

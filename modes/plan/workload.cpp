@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "modes/particles/adk.hpp"
-#include "modes/particles/rings.hpp"
+#include "modes/birth/adk.hpp"
+#include "modes/birth/rings.hpp"
 #include "modes/plan/boost.hpp"
 
 namespace dualwake {
@@ -53,7 +53,7 @@ Reach ionized_reach(const Deck& deck, const Plan& plan, const Frame& frame, doub
     };
     const double centre = laser.direction > 0 ? reached(laser.center) : laser.center - time;
     // A pulse that runs towards -z has ionized back from its start, until the window is past that.
-    const double start = laser.plane.value_or(laser.center + pulse.behind);
+    const double start = laser.antenna_z.value_or(laser.center + pulse.behind);
     if (laser.direction < 0 &&
         (centre - pulse.ahead > start || plan.layout.window_shift(time / plan.dt) > start))
       continue;
@@ -84,13 +84,13 @@ Reach ionized_reach(const Deck& deck, const Plan& plan, const Frame& frame, doub
 double share_of_field_work(const Deck& deck, const Plan& plan) {
   if (std::ranges::any_of(deck.species, [](const Species& one) { return one.mobile && !one.test; }))
     return 1;
-  const Planes planes = plan.layout.planes();
+  const Harmonics harmonics = plan.layout.harmonics();
   double share = 0.1;
-  for (int plane = 0; plane < planes.count(); ++plane) {
-    const auto fills = [m = planes.mode(plane)](const Pulse& pulse) {
+  for (int harmonic = 0; harmonic < harmonics.count(); ++harmonic) {
+    const auto fills = [m = harmonics.mode(harmonic)](const Pulse& pulse) {
       return pulse.share_beyond(m) > pulse.share_beyond(m + 1);
     };
-    share += std::ranges::any_of(plan.pulses, fills) ? 0.5 / planes.count() : 0;
+    share += std::ranges::any_of(plan.pulses, fills) ? 0.5 / harmonics.count() : 0;
   }
   return share;
 }
@@ -102,7 +102,7 @@ double plasma_share(const Deck& deck, const Plan& plan, std::size_t species, dou
   const auto loaded = [&](const Deck& in, int row) {
     const Species& own = in.species[species];
     return loaded_per_cell(in, own, own.plasma->zone_of(in.grid, row),
-                           plan.layout.planes().mirrored());
+                           plan.layout.harmonics().mirrored());
   };
   double inside = 0;
   double all = 0;
@@ -191,13 +191,13 @@ Workload mean_workload(const Deck& deck, const Plan& plan) {
   return mean;
 }
 
-Rates::Rates(const Numerics& numerics, Planes planes) {
+Rates::Rates(const Numerics& numerics, Harmonics harmonics) {
   const double nanosecond = numerics.precision == Precision::kDouble ? 1.9e-9 : 1e-9;
-  const double count = planes.count();
+  const double count = harmonics.count();
   cell = nanosecond * count * (3 + 0.25 * numerics.coefficients);
   filled_cell = nanosecond * count * 12;
   push = nanosecond * (8 + 0.45 * square(numerics.shape + 1) * count);
-  precise_push = push + 1e-9 * (16 + 3 * planes.modes());
+  precise_push = push + 1e-9 * (16 + 3 * harmonics.modes());
   ion = nanosecond * 3;
 }
 

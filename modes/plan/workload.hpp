@@ -38,7 +38,7 @@ double freed_share(const Deck& deck, const Plan& plan, std::size_t species, std:
 /// Core-seconds for each item of a workload.
 struct Rates {
   /// On a typical core of today, so that they are the same on any machine.
-  Rates(const Numerics& numerics, Planes planes);
+  Rates(const Numerics& numerics, Harmonics harmonics);
 
   [[nodiscard]] double of_fields(const Workload& load) const { return cell * load.cells; }
   [[nodiscard]] double of_particles(const Workload& load) const;

@@ -99,24 +99,25 @@ bool Maxwell<Real>::is_idle(const CurlOperator<Real>& curl, const CurlTask<Real>
 }
 
 template <class Real>
-CurlTask<Real> Maxwell<Real>::make_task(Law law, const CurlOperator<Real>& curl, int plane,
+CurlTask<Real> Maxwell<Real>::make_task(Law law, const CurlOperator<Real>& curl, int harmonic,
                                         Range cells, bool with_current) const {
   const bool ampere = law == Law::kAmpere;
-  const Planes planes = fields_.planes;
+  const Harmonics harmonics = fields_.harmonics;
   Slab<Real>& target = ampere ? fields_.e : fields_.b;
   const Slab<Real>& source = ampere ? fields_.b : fields_.e;
   const auto parity_of = ampere ? electric_parity : magnetic_parity;
   const auto stagger_of = ampere ? electric_stagger : magnetic_stagger;
-  CurlTask<Real> task{.signed_mode = static_cast<Real>(planes.signed_mode(plane, parity_of(kZ))),
-                      .axial_step = curl.axial_steps[planes.mode(plane)].data(),
-                      .slices = cells.size()};
+  CurlTask<Real> task{
+      .signed_mode = static_cast<Real>(harmonics.signed_mode(harmonic, parity_of(kZ))),
+      .axial_step = curl.axial_steps[harmonics.mode(harmonic)].data(),
+      .slices = cells.size()};
   for (int c = 0; c < 3; ++c) {
-    const int at = planes.at(c, plane);
-    task.is_zero[c] = planes.is_zero(plane, parity_of(c));
-    task.ghosts[c] = {c, planes.mode(plane), stagger_of(c), domain_.layout()};
+    const int at = harmonics.at(c, harmonic);
+    task.is_zero[c] = harmonics.is_zero(harmonic, parity_of(c));
+    task.ghosts[c] = {c, harmonics.mode(harmonic), stagger_of(c), domain_.layout()};
     task.target[c] = target.slice(at, cells.begin);
     task.source[c] = source.slice(at, cells.begin);
-    task.partner[c] = source.slice(planes.at(c, planes.partner(plane)), cells.begin);
+    task.partner[c] = source.slice(harmonics.at(c, harmonics.partner(harmonic)), cells.begin);
     if (!ampere) task.mean[c] = fields_.b_mean.slice(at, cells.begin);
     if (with_current) task.current[c] = fields_.current.slice(at, cells.begin);
   }
@@ -128,33 +129,34 @@ void Maxwell<Real>::apply_to_stretch(Law law, const CurlOperator<Real>& curl, Ra
                                      std::optional<double> time, bool with_current) const {
   const Layout& layout = domain_.layout();
   const bool ampere = law == Law::kAmpere;
-  const Planes planes = fields_.planes;
+  const Harmonics harmonics = fields_.harmonics;
   const Range all = layout.cells(columns);
   std::array<Real, kLongestStretch * kMaxColumnWidth> damping;
   for (int i = 0; i < all.size(); ++i) {
     const double z = static_cast<double>(all.begin + i) + (ampere ? 0.5 : 0);
     damping[i] = static_cast<Real>(time ? axial_damping(layout, z, *time, dt_) : 1);
   }
-  const auto is_busy = [&](int plane, std::int64_t column) {
-    return !time || !is_idle(curl, make_task(law, curl, plane, layout.cells(column), with_current));
+  const auto is_busy = [&](int harmonic, std::int64_t column) {
+    return !time ||
+           !is_idle(curl, make_task(law, curl, harmonic, layout.cells(column), with_current));
   };
-  for (int plane = 0; plane < planes.count(); ++plane) {
+  for (int harmonic = 0; harmonic < harmonics.count(); ++harmonic) {
     for (Range busy{columns.begin, columns.begin}; busy.end < columns.end;
          busy.begin = ++busy.end) {
-      while (busy.end < columns.end && is_busy(plane, busy.end)) ++busy.end;
+      while (busy.end < columns.end && is_busy(harmonic, busy.end)) ++busy.end;
       if (busy.size() == 0) continue;
       const Range cells = layout.cells(busy);
-      CurlTask<Real> task = make_task(law, curl, plane, cells, with_current);
+      CurlTask<Real> task = make_task(law, curl, harmonic, cells, with_current);
       task.damping = &damping[cells.begin - all.begin];
       for (int term = 0; term < kAbsorberTerms && time && layout.grid().open_r; ++term) {
         task.absorber[term] = fields_.absorber.slice(
-            fields_.memory_at(law, static_cast<AbsorberTerm>(term), plane), cells.begin);
+            fields_.memory_at(law, static_cast<AbsorberTerm>(term), harmonic), cells.begin);
       }
       kernels_.add_curl(curl, task);
     }
   }
-  fill_axis(ampere ? fields_.e : fields_.b, planes, all, ampere);
-  if (!ampere) fill_axis(fields_.b_mean, planes, all, false);
+  fill_axis(ampere ? fields_.e : fields_.b, harmonics, all, ampere);
+  if (!ampere) fill_axis(fields_.b_mean, harmonics, all, false);
 }
 
 template <class Real>
@@ -174,10 +176,10 @@ void Maxwell<Real>::apply(Law law, const CurlOperator<Real>& curl, std::optional
 template <class Real>
 void Maxwell<Real>::advance_e(std::int64_t step, bool with_current) {
   if (with_current) {
-    const Planes planes = fields_.planes;
+    const Harmonics harmonics = fields_.harmonics;
     domain_.neighbours().template exchange_halos<Real>(
-        {{fields_.current, 0, planes.transverse(), stencils_.across.reach()},
-         {fields_.current, planes.transverse(), planes.count(), stencils_.along.reach()}});
+        {{fields_.current, 0, harmonics.transverse(), stencils_.across.reach()},
+         {fields_.current, harmonics.transverse(), harmonics.count(), stencils_.along.reach()}});
   }
   apply(Law::kAmpere, ampere_, static_cast<double>(step) + 0.5, with_current);
 }
@@ -206,15 +208,16 @@ void Maxwell<Real>::start() {
   apply_to_plain_b(dt_ / 2);
   apply_to_plain_b(-dt_);
   // In the absorber, the curl includes the memory that the initial fields came with.
-  const Planes planes = fields_.planes;
+  const Harmonics harmonics = fields_.harmonics;
   for (const AbsorberTerm term : {kTurningOfR, kSlopeOfTheta, kSlopeOfZ, kTurningOfZ}) {
     const Component component = component_of(term);
     const int start = component == kR ? faraday_.absorber_start_r : faraday_.absorber_start_z;
-    for (int plane = 0; plane < planes.count() && domain_.layout().grid().open_r; ++plane) {
+    for (int harmonic = 0; harmonic < harmonics.count() && domain_.layout().grid().open_r;
+         ++harmonic) {
       for (std::int64_t z = domain_.cells().begin; z < domain_.cells().end; ++z) {
         const Real* memory =
-            fields_.absorber.slice(fields_.memory_at(Law::kFaraday, term, plane), z);
-        Real* b = fields_.b.slice(planes.at(component, plane), z) + start;
+            fields_.absorber.slice(fields_.memory_at(Law::kFaraday, term, harmonic), z);
+        Real* b = fields_.b.slice(harmonics.at(component, harmonic), z) + start;
         for (int j = 0; j < kAbsorberRows; ++j) b[j] += faraday_.step / 2 * memory[j];
       }
     }
@@ -230,20 +233,20 @@ void Maxwell<Real>::fill_ghost_rows_of_e(Range cells) {
 
 template <class Real>
 void Maxwell<Real>::share_e() {
-  const Planes planes = fields_.planes;
+  const Harmonics harmonics = fields_.harmonics;
   const auto reach = static_cast<int>(stencils_.on_e.c.size());
   domain_.neighbours().template exchange_halos<Real>(
-      {{fields_.e, 0, planes.transverse(), std::max(reach, kCentredReach)},
-       {fields_.e, planes.transverse(), planes.count(), kGatherReach}});
+      {{fields_.e, 0, harmonics.transverse(), std::max(reach, kCentredReach)},
+       {fields_.e, harmonics.transverse(), harmonics.count(), kGatherReach}});
 }
 
 template <class Real>
 void Maxwell<Real>::share_b() {
-  const Planes planes = fields_.planes;
+  const Harmonics harmonics = fields_.harmonics;
   domain_.neighbours().template exchange_halos<Real>(
-      {{fields_.b, 0, planes.transverse(), static_cast<int>(stencils_.on_b.c.size())},
-       {fields_.b_mean, 0, planes.transverse(), kGatherReach},
-       {fields_.b_mean, planes.transverse(), planes.count(), kCentredReach}});
+      {{fields_.b, 0, harmonics.transverse(), static_cast<int>(stencils_.on_b.c.size())},
+       {fields_.b_mean, 0, harmonics.transverse(), kGatherReach},
+       {fields_.b_mean, harmonics.transverse(), harmonics.count(), kCentredReach}});
 }
 
 template class Maxwell<float>;

@@ -31,9 +31,9 @@ class Maxwell {
  private:
   [[nodiscard]] CurlOperator<Real> make_operator(Law law, double step) const;
   /// Without the absorbers.
-  [[nodiscard]] CurlTask<Real> make_task(Law law, const CurlOperator<Real>& curl, int plane,
+  [[nodiscard]] CurlTask<Real> make_task(Law law, const CurlOperator<Real>& curl, int harmonic,
                                          Range cells, bool with_current) const;
-  /// Whether nothing has reached a plane of a column, so that it needs no update.
+  /// Whether nothing has reached a harmonic of a column, so that it needs no update.
   [[nodiscard]] bool is_idle(const CurlOperator<Real>& curl, const CurlTask<Real>& task) const;
   /// `time` places the absorbers; without it there are none.
   void apply(Law law, const CurlOperator<Real>& curl, std::optional<double> time,

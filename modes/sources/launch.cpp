@@ -11,7 +11,7 @@ template <class Real>
 void add_lasers(const Deck& deck, const Plan& plan, const std::map<std::size_t, Pulse>& placed,
                 const std::function<Potential::Response(const Pulse&)>& response, Slab<Real>& e) {
   const Layout& layout = plan.layout;
-  Slab<double> u(layout.planes().transverse(), layout.stride(), e.cells());
+  Slab<double> u(layout.harmonics().transverse(), layout.stride(), e.cells());
   const Range faces = e.cells().widened(kHalo);
   for (const auto& entry : placed) {
     const Laser& laser = deck.lasers[entry.first];
@@ -51,7 +51,7 @@ void place_lasers(const Deck& deck, const Plan& plan, Fields<Real>& fields,
                   Maxwell<Real>& maxwell) {
   std::map<std::size_t, Pulse> placed;  // by laser
   for (std::size_t i = 0; i < deck.lasers.size(); ++i) {
-    if (!deck.lasers[i].plane) placed[i] = at_one_instant(plan.pulses[i], plan.layout);
+    if (!deck.lasers[i].antenna_z) placed[i] = at_one_instant(plan.pulses[i], plan.layout);
   }
   if (placed.empty()) return;
   // A forward wave has mean B = curl A with A = E cos(omega dt / 2) / (i [omega]), where
@@ -79,7 +79,7 @@ template void place_lasers(const Deck&, const Plan&, Fields<double>&, Maxwell<do
 Antenna::Antenna(const Laser& laser, const Pulse& pulse, const Plan& plan)
     : plan_(plan),
       direction_(laser.direction),
-      start_(direction_ * laser.plane.value_or(0)),
+      start_(direction_ * laser.antenna_z.value_or(0)),
       length_(antenna_length(laser)),
       center_(direction_ * laser.center),
       period_(pulse.period),
@@ -93,9 +93,9 @@ Antenna::Antenna(const Laser& laser, const Pulse& pulse, const Plan& plan)
                    const double slope = (omega(k * 1.001) - omega(k * 0.999)) / (0.002 * k);
                    return std::array<Complex, 2>{2 * slope * plan.dt, 0};
                  }),
-      history_(plan.layout.planes().transverse(), plan.layout.stride()),
-      source_(plan.layout.planes().transverse(), plan.layout.stride()),
-      change_(plan.layout.planes().of_vector(), plan.layout.stride()) {}
+      history_(plan.layout.harmonics().transverse(), plan.layout.stride()),
+      source_(plan.layout.harmonics().transverse(), plan.layout.stride()),
+      change_(plan.layout.harmonics().of_vector(), plan.layout.stride()) {}
 
 template <class Real>
 void Antenna::prepare(std::int64_t step, const Fields<Real>& fields, ExactSum& given) {
@@ -126,10 +126,10 @@ void Antenna::prepare(std::int64_t step, const Fields<Real>& fields, ExactSum& g
     // sin^4 has no harmonic as short as the backward wave would need.
     const double phase = kPi * (static_cast<double>(first_face + i) - start_) / length_;
     const double share = direction_ * std::pow(std::sin(phase), 4) * 8 / (3 * length_);
-    for (int plane = 0; plane < source_.planes(); ++plane) {
-      double* target = source_.slice(plane, direction_ * (first_face + i));
+    for (int harmonic = 0; harmonic < source_.harmonics(); ++harmonic) {
+      double* target = source_.slice(harmonic, direction_ * (first_face + i));
       for (int p = 0; p < kPoints; ++p) {
-        const double* sample = history_.slice(plane, lowest + i + p);
+        const double* sample = history_.slice(harmonic, lowest + i + p);
         for (int j = 0; j < source_.stride(); ++j) target[j] += share * weights[p] * sample[j];
       }
     }
@@ -143,9 +143,9 @@ void Antenna::prepare(std::int64_t step, const Fields<Real>& fields, ExactSum& g
 
 template <class Real>
 Range Antenna::drive(Fields<Real>& fields, ExactSum& given) {
-  for (int plane = 0; plane < change_.planes() && changed_.size() > 0; ++plane) {
-    const double* change = change_.slice(plane, changed_.begin);
-    Real* e = fields.e.slice(plane, changed_.begin);
+  for (int harmonic = 0; harmonic < change_.harmonics() && changed_.size() > 0; ++harmonic) {
+    const double* change = change_.slice(harmonic, changed_.begin);
+    Real* e = fields.e.slice(harmonic, changed_.begin);
     for (int i = 0; i < changed_.size() * change_.stride(); ++i)
       e[i] += static_cast<Real>(change[i]);
   }

@@ -34,18 +34,18 @@ double polarisation_per_potential(const Plan& plan, double beta, double k) {
   return 2 * (slope + beta * cosine) * along / (omega(k) + beta * along) / sheet_spectrum(k);
 }
 
-/// The run's rows and planes, in the laboratory's unit of length.
+/// The run's rows and harmonics, in the laboratory's unit of length.
 Layout lab_rows(const Deck& deck, const Plan& plan) {
   Grid grid = deck.grid;
   grid.dr *= deck.frame.doppler();
   grid.nz = deck.lab_nz;
-  const Planes planes = plan.layout.planes();
-  return {grid, plan.dt, planes.mirror_if_any()};
+  const Harmonics harmonics = plan.layout.harmonics();
+  return {grid, plan.dt, harmonics.mirror_if_any()};
 }
 
 Pulse pulse_at(const Deck& deck, const Plan& plan, std::size_t index, double lab_z) {
   const Laser& laser = deck.lasers[index];
-  if (laser.plane) return plan.pulses[index];
+  if (laser.antenna_z) return plan.pulses[index];
   if (!laser.samples) return make_pulse(laser, lab_z);
   return propagated(plan.pulses[index], lab_z - laser.center,
                     1.5 * deck.grid.r_max() * deck.frame.doppler(), kLeastStepsToSheet);
@@ -64,10 +64,10 @@ MovingAntenna::MovingAntenna(const Deck& deck, std::size_t laser, const Plan& pl
                    return std::array<Complex, 2>{
                        polarisation_per_potential(plan, deck.frame.beta(), k), 0};
                  }),
-      sheet_(plan.layout.planes().transverse(), plan.layout.stride(), {0, 1}),
-      source_(plan.layout.planes().transverse(), plan.layout.stride()),
-      change_(plan.layout.planes().transverse(), plan.layout.stride()) {
-  if (laser_.plane || !laser_.one_profile) return;
+      sheet_(plan.layout.harmonics().transverse(), plan.layout.stride(), {0, 1}),
+      source_(plan.layout.harmonics().transverse(), plan.layout.stride()),
+      change_(plan.layout.harmonics().transverse(), plan.layout.stride()) {
+  if (laser_.antenna_z || !laser_.one_profile) return;
   diffraction_.emplace(pulse_, lab_rows(deck, plan), plan.stencils.on_b, [&](double k) {
     const double paraxial = 1 / (2 * std::max(k, pulse_.wavenumber / 4));
     return std::array<Complex, 2>{
@@ -80,8 +80,8 @@ void MovingAntenna::add_polarisation(double time, double factor, double place_in
   const double z = deck_.frame.z_at_lab_place(lab_z_, time);
   // The light that passes now was here in the laboratory at t = 0.
   const double first_z = lab_z_ - deck_.frame.to_lab({time, z}).t;
-  factor *= laser_.plane ? smooth_step(1 + (lab_z_ - first_z) / antenna_length(laser_))
-                         : edge_fade(deck_.lab_nz, first_z);
+  factor *= laser_.antenna_z ? smooth_step(1 + (lab_z_ - first_z) / antenna_length(laser_))
+                             : edge_fade(deck_.lab_nz, first_z);
   const double xi = first_z - laser_.center;
   sheet_.clear({0, 1});
   potential_.add_slice(xi, factor, sheet_, 0);
@@ -90,9 +90,9 @@ void MovingAntenna::add_polarisation(double time, double factor, double place_in
   if (diffraction_) diffraction_->add_slice(xi, -xi * factor, sheet_, 0);
   for (std::int64_t cell = target.cells().begin; cell < target.cells().end; ++cell) {
     const double share = sheet_shape(static_cast<double>(cell) + place_in_cell - z);
-    for (int plane = 0; plane < target.planes(); ++plane) {
-      const double* values = sheet_.slice(plane, 0);
-      double* sum = target.slice(plane, cell);
+    for (int harmonic = 0; harmonic < target.harmonics(); ++harmonic) {
+      const double* values = sheet_.slice(harmonic, 0);
+      double* sum = target.slice(harmonic, cell);
       for (int j = 0; j < target.stride(); ++j) sum[j] += share * values[j];
     }
   }
@@ -108,17 +108,17 @@ Range MovingAntenna::drive(std::int64_t step, Fields<Real>& fields) {
       sheet.widened(static_cast<int>(plan_.stencils.on_b.c.size())).overlap(fields.e.cells());
   if (cells.size() == 0) return {};
 
-  change_ = Slab<double>(change_.planes(), change_.stride(), sheet);
+  change_ = Slab<double>(change_.harmonics(), change_.stride(), sheet);
   add_polarisation(time, 1, 0.5, change_);
   add_polarisation(time + plan_.dt, -1, 0.5, change_);
   const Range own = sheet.overlap(cells);
-  for (int plane = 0; plane < change_.planes() && own.size() > 0; ++plane) {
-    const double* change = change_.slice(plane, own.begin);
-    Real* e = fields.e.slice(plane, own.begin);
+  for (int harmonic = 0; harmonic < change_.harmonics() && own.size() > 0; ++harmonic) {
+    const double* change = change_.slice(harmonic, own.begin);
+    Real* e = fields.e.slice(harmonic, own.begin);
     for (int i = 0; i < own.size() * change_.stride(); ++i) e[i] += static_cast<Real>(change[i]);
   }
   // A moving polarisation is a magnetisation too.
-  source_ = Slab<double>(source_.planes(), source_.stride(), sheet.widened(kHalo));
+  source_ = Slab<double>(source_.harmonics(), source_.stride(), sheet.widened(kHalo));
   add_polarisation(time + plan_.dt / 2, deck_.frame.beta() * plan_.dt, 0, source_);
   add_field_of_potential(source_, cells, plan_.layout, plan_.stencils.on_b, fields.e);
   return cells;

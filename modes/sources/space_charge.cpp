@@ -8,7 +8,7 @@ namespace {
 
 /// A moving window finds no field in the columns that it adds, so the field ends in the padding.
 /// `front` is the first cell of that.
-void fade_out(PlaneField& field, int front) {
+void fade_out(HarmonicField& field, int front) {
   const auto fade = [&](Eigen::ArrayXXd& values) {
     for (int i = front; i < values.rows(); ++i)
       values.row(i) *= 1 - smooth_step((i - front) / (1.0 * kColumnWidth));
@@ -21,7 +21,7 @@ void fade_out(PlaneField& field, int front) {
 
 /// Sends whatever flux Gauss's law misses in some cells outward, along with the charge. That is the
 /// flux that a fade cut off, and the small error of the sum over waves.
-void close_flux(PlaneField& field, const Eigen::ArrayXXd& density, int m, Range cells,
+void close_flux(HarmonicField& field, const Eigen::ArrayXXd& density, int m, Range cells,
                 double velocity, const Plan& plan) {
   const Layout& layout = plan.layout;
   const auto at = [](const Eigen::ArrayXXd& values, std::int64_t i, int j) {
@@ -52,24 +52,25 @@ void close_flux(PlaneField& field, const Eigen::ArrayXXd& density, int m, Range 
 
 /// `first_cell` is the z of the field's first values.
 template <class Real>
-void add_plane(const PlaneField& field, int plane, std::int64_t first_cell, Fields<Real>& fields) {
+void add_harmonic(const HarmonicField& field, int harmonic, std::int64_t first_cell,
+                  Fields<Real>& fields) {
   const auto add = [&](const Eigen::ArrayXXd& values, Slab<Real>& slab, int index, int first_lane) {
     for (std::int64_t z = slab.cells().begin; z < slab.cells().end; ++z) {
       for (int j = 0; j < values.cols(); ++j)
         slab.slice(index, z)[first_lane + j] += static_cast<Real>(values(z - first_cell, j));
     }
   };
-  const Planes planes = fields.planes;
-  const int partner = planes.partner(plane);
-  add(field.e_r, fields.e, planes.at(kR, plane), kGhostRows + 1);
-  add(field.e_theta, fields.e, planes.at(kTheta, partner), kGhostRows);
-  add(field.e_z, fields.e, planes.at(kZ, plane), kGhostRows);
-  add(field.b_r, fields.b, planes.at(kR, partner), kGhostRows);
-  add(field.b_theta, fields.b, planes.at(kTheta, plane), kGhostRows + 1);
+  const Harmonics harmonics = fields.harmonics;
+  const int partner = harmonics.partner(harmonic);
+  add(field.e_r, fields.e, harmonics.at(kR, harmonic), kGhostRows + 1);
+  add(field.e_theta, fields.e, harmonics.at(kTheta, partner), kGhostRows);
+  add(field.e_z, fields.e, harmonics.at(kZ, harmonic), kGhostRows);
+  add(field.b_r, fields.b, harmonics.at(kR, partner), kGhostRows);
+  add(field.b_theta, fields.b, harmonics.at(kTheta, harmonic), kGhostRows + 1);
   for (const AbsorberTerm term : {kTurningOfR, kSlopeOfTheta, kSlopeOfZ, kTurningOfZ}) {
-    add(field.ampere[term], fields.absorber, fields.memory_at(Law::kAmpere, term, plane), 0);
+    add(field.ampere[term], fields.absorber, fields.memory_at(Law::kAmpere, term, harmonic), 0);
     add(field.faraday[term], fields.absorber,
-        fields.memory_at(Law::kFaraday, term, term == kSlopeOfTheta ? plane : partner), 0);
+        fields.memory_at(Law::kFaraday, term, term == kSlopeOfTheta ? harmonic : partner), 0);
   }
 }
 
@@ -84,22 +85,22 @@ void add_space_charge_field(const Slab<double>& density, double velocity, const 
   const auto box = static_cast<int>(-cells.begin);
   const bool moves = grid.window_speed > 0;
   SteadyField steady(plan, cells.size(), velocity);
-  for (int plane = 0; plane < fields.planes.count(); ++plane) {
-    // Every rank solves the whole plane, so that the bits do not depend on where ranks meet.
+  for (int harmonic = 0; harmonic < fields.harmonics.count(); ++harmonic) {
+    // Every rank solves the whole harmonic, so that the bits do not depend on where ranks meet.
     std::vector<double> own;
     for (std::int64_t z = density.cells().begin; z < density.cells().end; ++z) {
-      own.insert(own.end(), density.rows(plane, z), density.rows(plane, z) + layout.rows());
+      own.insert(own.end(), density.rows(harmonic, z), density.rows(harmonic, z) + layout.rows());
     }
     const std::vector<double> all = communicator.all_gather(own);
     const Eigen::ArrayXXd rho =
         Eigen::Map<const Eigen::ArrayXXd>(all.data(), layout.rows(), cells.size()).transpose();
-    const int m = fields.planes.signed_mode(fields.planes.partner(plane), Parity::kOdd);
-    PlaneField field = steady.of(rho, m);
+    const int m = fields.harmonics.signed_mode(fields.harmonics.partner(harmonic), Parity::kOdd);
+    HarmonicField field = steady.of(rho, m);
     if (!grid.periodic_z) {
       if (moves) fade_out(field, box + grid.nz);
       close_flux(field, rho, m, {box, moves ? cells.size() : box + grid.nz}, velocity, plan);
     }
-    add_plane(field, plane, cells.begin, fields);
+    add_harmonic(field, harmonic, cells.begin, fields);
   }
 }
 

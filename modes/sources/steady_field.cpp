@@ -35,7 +35,7 @@ SteadyField::SteadyField(const Plan& plan, int cells, double velocity)
       mean_radius_at_centres_(stretching(0.5, Stretched::kMeanRadius)),
       mean_radius_at_faces_(stretching(1, Stretched::kMeanRadius)) {}
 
-PlaneField SteadyField::of(const Eigen::ArrayXXd& density, int signed_m) {
+HarmonicField SteadyField::of(const Eigen::ArrayXXd& density, int signed_m) {
   const double m = signed_m;
   const Waves rho =
       waves_.scaled(waves_.of(density), [&](double k) { return plan_.stencils.across.symbol(k); });
@@ -54,13 +54,13 @@ PlaneField SteadyField::of(const Eigen::ArrayXXd& density, int signed_m) {
     return k == 0 ? velocity_ : to_faces(k) * std::sin(velocity_ * k * plan_.dt) / plan_.dt;
   };
 
-  PlaneField field{.e_r = waves_.on_cells(e_r),
-                   .e_theta = waves_.on_cells(e_theta),
-                   .e_z = waves_.on_cells(e_z),
-                   .b_r = waves_.on_cells(waves_.scaled(-e_theta, mean_b)),
-                   .b_theta = waves_.on_cells(waves_.scaled(e_r, mean_b)),
-                   .ampere = {},
-                   .faraday = {}};
+  HarmonicField field{.e_r = waves_.on_cells(e_r),
+                      .e_theta = waves_.on_cells(e_theta),
+                      .e_z = waves_.on_cells(e_z),
+                      .b_r = waves_.on_cells(waves_.scaled(-e_theta, mean_b)),
+                      .b_theta = waves_.on_cells(waves_.scaled(e_r, mean_b)),
+                      .ampere = {},
+                      .faraday = {}};
   if (!plan_.layout.grid().open_r) return field;
 
   const auto memory = [&](const Waves& stretch, const Waves& term) {

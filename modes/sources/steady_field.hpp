@@ -8,9 +8,10 @@
 
 namespace dualwake {
 
-/// The field of one plane of a charge density, as (cell, row). For a quantity on faces, column j is
-/// the face above row j. Where d/dtheta enters, a quantity lies in the density's partner plane.
-struct PlaneField {
+/// The field of one harmonic of a charge density, as (cell, row). For a quantity on faces, column j
+/// is the face above row j. Where d/dtheta enters, a quantity lies in the density's partner
+/// harmonic.
+struct HarmonicField {
   Eigen::ArrayXXd e_r, e_theta, e_z, b_r, b_theta;
   /// The memory of the radial absorber, by term; empty where it is zero.
   std::array<Eigen::ArrayXXd, kAbsorberTerms> ampere, faraday;
@@ -21,8 +22,8 @@ class SteadyField {
  public:
   SteadyField(const Plan& plan, int cells, double velocity);
 
-  /// `m` is the signed mode of the density's partner plane.
-  PlaneField of(const Eigen::ArrayXXd& density, int m);
+  /// `m` is the signed mode of the density's partner harmonic.
+  HarmonicField of(const Eigen::ArrayXXd& density, int m);
 
  private:
   [[nodiscard]] Waves stretching(double first_depth, Stretched what) const;

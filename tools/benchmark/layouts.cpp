@@ -36,9 +36,9 @@ void gather_cell(int i, Workspace<float>& work) {
     V weight = hn::Load(d, &work.gather.z_weights[point % 3][i]);
     if (j > 0) weight *= hn::Load(d, &work.gather.r_weights[j - 1][i]);
     unrolled<kValues>([&](int v) DUALWAKE_INLINE {
-      const V value = hn::Set(d, v < main_values(K::kPlanes)
+      const V value = hn::Set(d, v < main_values(K::kHarmonics)
                                      ? main[node * K::node_size(work) + v]
-                                     : spare[node * kSpareValues + v - main_values(K::kPlanes)]);
+                                     : spare[node * kSpareValues + v - main_values(K::kHarmonics)]);
       sums[v] = point == 0 ? weight * value : hn::MulAdd(weight, value, sums[v]);
     });
   });
@@ -106,7 +106,7 @@ class ByCell {
     const auto to_z = spline<2>(d, hn::Load(d, &steps.to.z[i]));
     const auto leaves = hn::Or(from_r.anchor != to_r.anchor, from_z.anchor != to_z.anchor);
     TransverseFactors<K> across;
-    across.fill(steps, i, K::kPlanes, from_r.weights, to_r.weights);
+    across.fill(steps, i, K::kHarmonics, from_r.weights, to_r.weights);
     V flux = hn::Zero(d);
     unrolled<3>([&](int k) DUALWAKE_INLINE {
       const V mean = hn::IfThenZeroElse(leaves, from_z.weights[k] + to_z.weights[k]);
@@ -185,7 +185,7 @@ void compare(int per_cell) {
                                      .external = {}};
   Numerics numerics{};
   numerics.shape = K::kShape;
-  const auto work = std::make_unique<Workspace<float>>(numerics, K::kPlanes);
+  const auto work = std::make_unique<Workspace<float>>(numerics, K::kHarmonics);
   work->box = {{0, kColumnWidth}, 2 * kTileRows};
   std::mt19937 random(2);
   for (auto* nodes : {&work->staged.nodes, &work->staged.spare_nodes}) {

@@ -38,8 +38,8 @@ Json describe_laser(const Pulse& pulse, const Setup& setup) {
 }
 
 std::string symmetry_remark(const Plan& plan) {
-  if (!plan.layout.planes().mirrored()) return plan.why_no_mirror;
-  const auto [x, y] = plan.layout.planes().mirror();
+  if (!plan.layout.harmonics().mirrored()) return plan.why_no_mirror;
+  const auto [x, y] = plan.layout.harmonics().mirror();
   return fmt::format("its plane is at {:.6g} degrees from x; nothing can hose across it",
                      std::atan2(y, x) * 180 / kPi + 0.0);
 }

@@ -48,7 +48,7 @@ Json preview_density(const Deck& deck, const Species& species, const Plasma& pla
 Json preview_laser(const Deck& deck, const Laser& laser, double duration) {
   const int direction = laser.direction;
   const VacuumPath path = vacuum_path(laser, direction);
-  return {{"start_um", deck.units.z_in_microns(laser.plane.value_or(laser.center))},
+  return {{"start_um", deck.units.z_in_microns(laser.antenna_z.value_or(laser.center))},
           {"end_um", deck.units.z_in_microns(laser.center + direction * duration)},
           {"direction", direction},
           {"focus_um", deck.units.z_in_microns(path.focus)},

@@ -18,7 +18,7 @@ double radial_reach(const Laser& laser) {
 
 VacuumPath vacuum_path(const Laser& laser, int direction) {
   const double file_plane =
-      laser.plane ? *laser.plane + direction * antenna_length(laser) / 2 : laser.center;
+      laser.antenna_z ? *laser.antenna_z + direction * antenna_length(laser) / 2 : laser.center;
   const double plane = laser.samples ? file_plane : laser.focus;
   const Pulse pulse = make_pulse(laser, plane);
   const Caustic caustic = caustic_of(pulse, laser.samples ? pulse.reach : radial_reach(laser));

@@ -248,7 +248,7 @@ double Subject::r_max_um(const Variant& variant) const {
 double Subject::core_seconds(const Variant& variant) const {
   const Grid& grid = deck().grid;
   const Layout& layout = setup_.plan.layout;
-  const bool mirrored = layout.planes().mirrored();
+  const bool mirrored = layout.harmonics().mirrored();
   const double padded = layout.cells(layout.columns(0)).size();
   const double finer = 1.0 * variant.nz / grid.nz * variant.nr / grid.nr;
   Workload load = workload_;
@@ -267,7 +267,8 @@ double Subject::core_seconds(const Variant& variant) const {
     auto& [pushes, precise_pushes, ions] = load.species[i];
     for (double* count : {&pushes, &precise_pushes, &ions}) *count *= factor;
   }
-  const Rates rates(deck().numerics, mirrored ? Planes(variant.modes, {}) : Planes(variant.modes));
+  const Rates rates(deck().numerics,
+                    mirrored ? Harmonics(variant.modes, {}) : Harmonics(variant.modes));
   const double computed_share = static_cast<double>(computed_plan(setup_.plan).steps) /
                                 static_cast<double>(setup_.plan.steps);
   return static_cast<double>(variant.steps) * computed_share * rates.of(load) *

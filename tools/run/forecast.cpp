@@ -16,7 +16,7 @@
 namespace dualwake {
 namespace {
 
-/// A warm plasma in a small periodic box, with a deck's rows, planes and numerics.
+/// A warm plasma in a small periodic box, with a deck's rows, harmonics and numerics.
 struct Trial {
   explicit Trial(const Setup& setup, int columns) {
     deck.units = setup.deck.units;
@@ -36,12 +36,12 @@ struct Trial {
                                           .r_max = deck.grid.r_max(),
                                           .zones = {{.count = {1, 1, 6}}},
                                           .thermal_u = {u, u, u}};
-    const Planes planes = setup.plan.layout.planes();
+    const Harmonics harmonics = setup.plan.layout.harmonics();
     plan.dt = setup.plan.dt;
     plan.stencils = setup.plan.stencils;
-    plan.layout = Layout(deck.grid, plan.dt, planes.mirror_if_any(),
+    plan.layout = Layout(deck.grid, plan.dt, harmonics.mirror_if_any(),
                          setup.plan.layout.radial().has_inertia());
-    plan.surveys = survey_plasmas(deck, planes.mirrored(), 0, 1).species;
+    plan.surveys = survey_plasmas(deck, harmonics.mirrored(), 0, 1).species;
   }
 
   Deck deck;
@@ -49,7 +49,7 @@ struct Trial {
 };
 
 Rates rates_of_steps(const Setup& setup) {
-  Rates rates(setup.deck.numerics, setup.plan.layout.planes());
+  Rates rates(setup.deck.numerics, setup.plan.layout.harmonics());
   const double budget = std::min(0.7, CostCurve(setup.deck, setup.plan, rates).total() / 50);
   if (budget < 1e-3) return rates;
   const Trial trial(setup, budget < 0.1 ? 2
@@ -88,7 +88,7 @@ double writing_seconds(const Setup& setup) {
   const double particles = std::reduce(load.held.begin(), load.held.end());
   double of_output = 0;
   for (const int s : deck.output.species) of_output += load.held[s];
-  const double cells = 1.0 * Planes(deck.grid.modes).count() * deck.grid.nz * deck.grid.nr;
+  const double cells = 1.0 * Harmonics(deck.grid.modes).count() * deck.grid.nz * deck.grid.nr;
   const double densities =
       static_cast<double>(deck.output.species_charge.size()) + (deck.output.charge ? 1 : 0);
   // A boosted run samples its rows at fixed intervals, which its cells' cost includes.

@@ -44,7 +44,7 @@ Progress::Progress(const Deck& deck, const Plan& plan, std::int64_t first_step)
       start_(wall_seconds()),
       last_time_(start_),
       last_shown_(first_step),
-      cost_(deck, plan, Rates(deck.numerics, plan.layout.planes())) {}
+      cost_(deck, plan, Rates(deck.numerics, plan.layout.harmonics())) {}
 
 void Progress::update(std::int64_t step) {
   const double now = wall_seconds();

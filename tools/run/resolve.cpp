@@ -158,8 +158,8 @@ class Resolver {
     document_.settings["numerics.symmetry"] = symmetry_name(plan);
     if (asked.symmetry == Symmetry::kAuto) {
       record("numerics.symmetry", in_quotes(symmetry_name(plan)),
-             plan.layout.planes().mirrored() ? "the lasers and all else have a common plane"
-                                             : plan.why_no_mirror);
+             plan.layout.harmonics().mirrored() ? "the lasers and all else have a common plane"
+                                                : plan.why_no_mirror);
     }
     // A frame chooses for itself, and the laboratory's plan then only sets the outputs' steps.
     const bool inertia = computed_plan(plan).layout.radial().has_inertia();

@@ -138,7 +138,7 @@ class DiskTally {
     };
     // Two samples of each cell, with all rows.
     const double mesh =
-        2.0 * Planes(deck_.grid.modes).count() * deck_.grid.nz *
+        2.0 * Harmonics(deck_.grid.modes).count() * deck_.grid.nz *
         (8 + deck_.grid.nr * (deck_.numerics.precision == Precision::kSingle ? 4 : 8));
     double bytes = under_way(deck_.output.every, [&](std::int64_t lab_step, double share) {
       double own = mesh_count() * (kDatasetBytes + share * mesh);
@@ -160,7 +160,7 @@ class DiskTally {
     const Layout& layout = computed_plan(plan_).layout;
     const double real = deck_.numerics.precision == Precision::kSingle ? 4 : 8;
     // E, B and mean B with their ghost rows, and the absorber's memory.
-    double bytes = real * layout.planes().count() * layout.cells(layout.columns(0)).size() *
+    double bytes = real * layout.harmonics().count() * layout.cells(layout.columns(0)).size() *
                    (9.0 * layout.stride() + 8 * kAbsorberRows);
     const Headcounts counts = census_.in_box(step);
     const double tiles = 1.0 * layout.columns(0).size() * layout.tiles_per_column();

@@ -8,10 +8,10 @@
 #include <string>
 #include <vector>
 
+#include "core/grid/tile_particles.hpp"
 #include "core/parse/read_deck.hpp"
-#include "modes/fields/whole_planes.hpp"
-#include "modes/particles/charge_density.hpp"
-#include "modes/particles/particle.hpp"
+#include "modes/deposit/charge_density.hpp"
+#include "modes/fields/whole_harmonics.hpp"
 #include "modes/state.hpp"
 
 namespace dualwake {
@@ -51,9 +51,9 @@ struct OpenRun {
   /// Calls visit(value) for all cells of a slab, out to r_max.
   template <class Visit>
   void for_each_value(Slab<Real>& slab, const Visit& visit) {
-    for (int plane = 0; plane < slab.planes(); ++plane) {
+    for (int harmonic = 0; harmonic < slab.harmonics(); ++harmonic) {
       for (std::int64_t z = slab.cells().begin; z < slab.cells().end; ++z) {
-        for (int j = 0; j < deck.grid.nr; ++j) visit(slab.rows(plane, z)[j]);
+        for (int j = 0; j < deck.grid.nr; ++j) visit(slab.rows(harmonic, z)[j]);
       }
     }
   }
@@ -79,12 +79,12 @@ struct OpenRun {
   template <class T>
   [[nodiscard]] std::complex<double> amplitude(const Slab<T>& slab, int component, int m,
                                                std::int64_t cell, int row) const {
-    const Planes planes = plan.layout.planes();
-    const auto value = [&](int plane) {
-      const WholePlane from(planes, plane, electric_parity(component));
-      return from.factor * slab.rows(planes.at(component, from.plane), cell)[row];
+    const Harmonics harmonics = plan.layout.harmonics();
+    const auto value = [&](int harmonic) {
+      const WholeHarmonic from(harmonics, harmonic, electric_parity(component));
+      return from.factor * slab.rows(harmonics.at(component, from.harmonic), cell)[row];
     };
-    const Planes whole(planes.modes());
+    const Harmonics whole(harmonics.modes());
     return {value(whole.cosine(m)), m > 0 ? value(whole.sine(m)) : 0.0};
   }
 
@@ -141,16 +141,16 @@ struct OpenRun {
   template <class Field>
   void fill(Slab<Real>& slab, const Field& field, Parity (*parity_of)(int)) {
     const double mirror =
-        std::atan2(plan.layout.planes().mirror().y, plan.layout.planes().mirror().x);
-    const Planes planes = plan.layout.planes();
-    for (int index = 0; index < slab.planes(); ++index) {
-      const int plane = planes.plane_at(index);
+        std::atan2(plan.layout.harmonics().mirror().y, plan.layout.harmonics().mirror().x);
+    const Harmonics harmonics = plan.layout.harmonics();
+    for (int index = 0; index < slab.harmonics(); ++index) {
+      const int harmonic = harmonics.harmonic_at(index);
       for (std::int64_t cell = slab.cells().begin; cell < slab.cells().end; ++cell) {
         for (int row = 0; row <= plan.layout.rows(); ++row) {
-          const std::complex<double> value =
-              field(planes.component_at(index), planes.mode(plane), static_cast<int>(cell), row);
-          const auto turned = value * std::polar(1.0, -planes.mode(plane) * mirror);
-          const bool sine = planes.is_sine(plane, parity_of(planes.component_at(index)));
+          const std::complex<double> value = field(
+              harmonics.component_at(index), harmonics.mode(harmonic), static_cast<int>(cell), row);
+          const auto turned = value * std::polar(1.0, -harmonics.mode(harmonic) * mirror);
+          const bool sine = harmonics.is_sine(harmonic, parity_of(harmonics.component_at(index)));
           slab.rows(index, cell)[row] = static_cast<Real>(sine ? turned.imag() : turned.real());
         }
       }

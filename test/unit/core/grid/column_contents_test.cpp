@@ -8,11 +8,11 @@ namespace dualwake {
 namespace {
 
 /// A column two cells wide, of two equal tiles with two particles of one species.
-Bytes column_of(const std::vector<float>& planes, const std::vector<float>& narrow,
+Bytes column_of(const std::vector<float>& harmonics, const std::vector<float>& narrow,
                 const std::vector<double>& wide, const std::vector<double>& charge,
                 const std::vector<double>& ledger) {
   Bytes bytes;
-  append(bytes, planes.data(), planes.size());
+  append(bytes, harmonics.data(), harmonics.size());
   for (int tile = 0; tile < 2; ++tile) {
     append(bytes, std::uint32_t{2});
     append(bytes, narrow.data(), narrow.size());
@@ -53,10 +53,10 @@ TEST_CASE("An older column's arrays are found by name, and those that it lacks a
 TEST_CASE("Nothing that a column stores is dropped or misread") {
   std::vector changed(6, older_contents());
   changed[0].tiling = {16};
-  changed[1].field_planes[0].item_size = 8;
+  changed[1].field_harmonics[0].item_size = 8;
   changed[2].attributes[0].pop_back();
   changed[3].attributes.emplace_back();
-  changed[4].charge_planes.pop_back();
+  changed[4].charge_harmonics.pop_back();
   changed[5].ledger.clear();
   for (const ColumnContents& wanted : changed)
     CHECK_THROWS_AS(ColumnConverter(older_contents(), wanted), RunError);

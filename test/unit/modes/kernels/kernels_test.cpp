@@ -1,5 +1,5 @@
+#include "modes/deposit/charge_density.hpp"
 #include "modes/kernels/targets.hpp"
-#include "modes/particles/charge_density.hpp"
 #include "test/unit/catch.hpp"
 #include "test/unit/modes/fixture.hpp"
 
@@ -39,14 +39,14 @@ std::pair<double, std::vector<double>> stir(const std::string& deck) {
     advance_one_step(state);
     Slab<double> after = state.density({});
     const Slab<Real>& j = state.fields.current;
-    for (int plane = 0; plane < layout.planes().count(); ++plane) {
+    for (int harmonic = 0; harmonic < layout.harmonics().count(); ++harmonic) {
       for (int z = 0; z < run.deck.grid.nz; ++z) {
         for (int row = 0; row < layout.rows(); ++row) {
-          const int axial = layout.planes().at(kZ, plane);
-          const double outflow = transverse_divergence(j, plane, z, row, layout) +
+          const int axial = layout.harmonics().at(kZ, harmonic);
+          const double outflow = transverse_divergence(j, harmonic, z, row, layout) +
                                  j.rows(axial, z + 1)[row] - j.rows(axial, z)[row];
-          worst = std::max(worst, std::abs(after.rows(plane, z)[row] - before.rows(plane, z)[row] +
-                                           run.plan.dt * outflow));
+          worst = std::max(worst, std::abs(after.rows(harmonic, z)[row] -
+                                           before.rows(harmonic, z)[row] + run.plan.dt * outflow));
         }
       }
     }
@@ -94,26 +94,26 @@ TEST_CASE("every vector target conserves charge for random moves, and agrees wit
 TEST_CASE("the bound that spares ions holds at every azimuth, and is tight for a laser") {
   OpenRun<double> run(turmoil(64, 2, 3, 1));
   Slab<double>& e = run.state.fields.e;
-  constexpr Planes kPlanes(3);
-  const auto work = std::make_unique<Workspace<double>>(run.deck.numerics, kPlanes);
+  constexpr Harmonics kHarmonics(3);
+  const auto work = std::make_unique<Workspace<double>>(run.deck.numerics, kHarmonics);
   work->box = run.state.domain.tiles()[0].box;
   std::mt19937_64 random(3);
   for (int trial = 0; trial < 20; ++trial) {
     const bool laser = trial % 2 == 0;
-    std::array<double, 15> planes{};
+    std::array<double, 15> harmonics{};
     for (int index = 0; index < 15; ++index) {
-      if (!laser || (index < 10 && kPlanes.mode(index % 5) == 1))
-        planes[index] = std::normal_distribution()(random);
+      if (!laser || (index < 10 && kHarmonics.mode(index % 5) == 1))
+        harmonics[index] = std::normal_distribution()(random);
       for (std::int64_t z = -kGatherMargin; z < 64; ++z)
-        std::fill_n(e.slice(index, z), e.stride(), planes[index]);
+        std::fill_n(e.slice(index, z), e.stride(), harmonics[index]);
     }
     double largest = 0;
     for (int degree = 0; degree < 360; ++degree) {
       Vector3 field{};
       for (int index = 0; index < 15; ++index) {
-        const double phase = kPlanes.mode(index % 5) * degree * kPi / 180;
+        const double phase = kHarmonics.mode(index % 5) * degree * kPi / 180;
         field[index / 5] +=
-            planes[index] * (kPlanes.is_sine(index % 5) ? std::sin(phase) : std::cos(phase));
+            harmonics[index] * (kHarmonics.is_sine(index % 5) ? std::sin(phase) : std::cos(phase));
       }
       largest = std::max(largest, std::hypot(field[0], field[1], field[2]));
     }

@@ -2,8 +2,8 @@
 
 #include <random>
 
+#include "modes/deposit/lattice.hpp"
 #include "modes/kernels/targets.hpp"
-#include "modes/particles/lattice.hpp"
 #include "test/unit/catch.hpp"
 #include "test/unit/modes/fixture.hpp"
 

@@ -20,13 +20,13 @@ double cavity_error(int m, bool magnetic, double zero, int rows, bool uneven) {
                                   edge, rows, rows / 4, uneven ? "on" : "off"));
   const RadialGrid& radial = run.plan.layout.radial();
   Fields<double>& fields = run.state.fields;
-  const int plane = fields.planes.at(kZ, fields.planes.cosine(m));
-  const double* values = (magnetic ? fields.b_mean : fields.e).rows(plane, 0);
+  const int harmonic = fields.harmonics.at(kZ, fields.harmonics.cosine(m));
+  const double* values = (magnetic ? fields.b_mean : fields.e).rows(harmonic, 0);
   std::vector<double> shape;
   for (int j = 0; j < rows + (magnetic ? 1 : 0); ++j) {
     const double s = j + (magnetic ? 0 : 0.5);
     const double value = boost::math::cyl_bessel_j(m, zero * radial.radius(s) / edge);
-    (magnetic ? fields.b : fields.e).rows(plane, 0)[j] = value;
+    (magnetic ? fields.b : fields.e).rows(harmonic, 0)[j] = value;
     shape.push_back(value * radial.ring_area(s) * (j == rows ? 0.5 : 1));
   }
   run.state.maxwell.start();
