@@ -28,7 +28,9 @@ void load_particles_and_fields(State<Real>& state) {
 
 template <class Real>
 void set_initial_state(State<Real>& state) {
-  state.particles.admit(state.domain.columns(), 0, [&] { load_particles_and_fields(state); });
+  state.particles.expect_new_particles(state.domain.columns());
+  load_particles_and_fields(state);
+  state.particles.start_new_particles(0);
   share_out(state, state.plan.layout.columns(0));
   count_outflow(state);
 }

@@ -53,7 +53,9 @@ void follow_window(State<Real>& state) {
   if (fresh.size() == 0) return;
   const Range columns = state.loader.columns_of(fresh, state.step);
   count_new_plasma(state, columns, -1);
-  state.particles.admit(columns, state.step, [&] { state.loader.load_plasma(fresh, state.step); });
+  state.particles.expect_new_particles(columns);
+  state.loader.load_plasma(fresh, state.step);
+  state.particles.start_new_particles(state.step);
   count_new_plasma(state, columns, 1);
 }
 

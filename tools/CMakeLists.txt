@@ -31,8 +31,3 @@ file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/python ${PROJECT_BINARY_DIR}/python
 
 install(TARGETS dualwake)
 install(DIRECTORY python/dualwake DESTINATION ${python_destination} PATTERN __pycache__ EXCLUDE)
-
-# Not part of the default build: it is compiled for this processor alone.
-add_executable(benchmark_layouts EXCLUDE_FROM_ALL benchmark/layouts.cpp)
-target_link_libraries(benchmark_layouts PRIVATE dualwake_core hwy::hwy)
-target_compile_options(benchmark_layouts PRIVATE -march=native)

@@ -50,12 +50,12 @@ double draw_depth(const Deck& deck, const Random& random, std::uint64_t ion, int
 
 template <class Real>
 Ionization<Real>::Ionization(const Deck& deck, int species, double dt,
-                             const StreamingLayers* sheets)
+                             const StreamingLayers* streaming)
     : deck_(deck),
       species_(species),
       dt_(dt),
       proper_dt_(dt / deck.frame.gamma()),
-      streaming_(sheets),
+      streaming_(streaming),
       random_(deck.numerics.seed),
       schemas_(schemas_of(deck)) {
   const Element& element = *deck.species[species].element;
@@ -80,10 +80,11 @@ Ionization<Real>::Ionization(const Deck& deck, int species, double dt,
 
 template <class Real>
 int Ionization<Real>::find_exposed(const Kernels<Real>& kernels, Real largest,
-                                   const ParticleArray<Real>& ions, Workspace<Real>& work) const {
-  work.ions.exposed.clear();
+                                   const ParticleArray<Real>& ions,
+                                   Workspace<Real>& scratch) const {
+  scratch.ions.exposed.clear();
   if (largest < table_.threshold[deck_.species[species_].charge_state()]) return 0;
-  kernels.find_exposed(table_, largest, schemas_[species_], ions, work);
+  kernels.find_exposed(table_, largest, schemas_[species_], ions, scratch);
   return ions.size();
 }
 
@@ -103,7 +104,7 @@ double Ionization<Real>::electron_weight(const ParticleArray<Real>& ions, int io
 template <class Real>
 void Ionization<Real>::release_electron(int ion, int charge_state, const Vector3& field, double age,
                                         std::int64_t step, Tile<Real>& tile,
-                                        Workspace<Real>& work) const {
+                                        Workspace<Real>& scratch) const {
   const Species& species = deck_.species[species_];
   const ParticleArray<Real>& ions = tile.species[species_];
   const double unit = RadialGrid(deck_.grid).particle_unit();
@@ -132,7 +133,7 @@ void Ionization<Real>::release_electron(int ion, int charge_state, const Vector3
     birth.place[c] = place[c] + shift;
   }
   if (square(birth.place[0]) + square(birth.place[1]) >=
-      square(work.rows.distance(deck_.grid.nr - 1e-3))) {
+      square(scratch.rows.distance(deck_.grid.nr - 1e-3))) {
     birth.place = place;
   }
   for (int c = 0; c < 3; ++c) {
@@ -143,14 +144,14 @@ void Ionization<Real>::release_electron(int ion, int charge_state, const Vector3
   birth.record(static_cast<double>(step) * dt_, frame, tile.box, unit);
   add_particle(birth, schemas_[receiver], tile.species[receiver]);
   if (!species.mobile && streaming_ != nullptr) {
-    const StreamingLayers::Place sheet = streaming_->nearest(place[2], step);
-    streaming_->add(sheet, place, birth.weight, tile.box, tile.fixed_charge[species_]);
-    if (!species.test) StreamingLayers::carry(place, sheet.z, birth.weight, work.deposit.moves);
+    const StreamingLayers::Place layer = streaming_->nearest(place[2], step);
+    streaming_->add(layer, place, birth.weight, tile.box, tile.fixed_charge[species_]);
+    if (!species.test) StreamingLayers::carry(place, layer.z, birth.weight, scratch.deposit.moves);
   } else if (!species.mobile) {
-    deposit_charge(place, birth.weight, tile.box, deck_.numerics.shape, work.harmonics, work.rows,
-                   tile.fixed_charge[species_]);
+    deposit_charge(place, birth.weight, tile.box, deck_.numerics.shape, scratch.harmonics,
+                   scratch.rows, tile.fixed_charge[species_]);
   }
-  if (!species.test) work.deposit.moves.push_back(move);
+  if (!species.test) scratch.deposit.moves.push_back(move);
   const Ledger spent{.ionization_energy = birth.weight * energy};
   if (frame.moves()) {
     tile.events.push_back({species_, static_cast<double>(tile.box.origin()) + place[2], spent});
@@ -161,28 +162,28 @@ void Ionization<Real>::release_electron(int ion, int charge_state, const Vector3
 
 template <class Real>
 void Ionization<Real>::ionize(const Kernels<Real>& kernels, std::int64_t step, Tile<Real>& tile,
-                              Workspace<Real>& work) const {
+                              Workspace<Real>& scratch) const {
   const ParticleSchema& schema = schemas_[species_];
   ParticleArray<Real>& ions = tile.species[species_];
-  work.ions.ionized.clear();
-  work.ions.fields.clear();
+  scratch.ions.ionized.clear();
+  scratch.ions.fields.clear();
   if (deck_.frame.moves()) {
-    work.ions.first_z =
+    scratch.ions.first_z =
         static_cast<Real>(deck_.frame.z_at_lab_time(0, static_cast<double>(step) * dt_) -
                           static_cast<double>(tile.box.origin()));
   }
-  kernels.expose_ions(table_, schema, ions, work);
+  kernels.expose_ions(table_, schema, ions, scratch);
 
   const int bare = static_cast<int>(levels_.size());
-  for (std::size_t i = 0; i < work.ions.ionized.size(); ++i) {
-    const int ion = work.ions.ionized[i];
-    const Vector3& field = work.ions.fields[i];
+  for (std::size_t i = 0; i < scratch.ions.ionized.size(); ++i) {
+    const int ion = scratch.ions.ionized[i];
+    const Vector3& field = scratch.ions.fields[i];
     const double magnitude = length_of(field);
     auto state = static_cast<int>(ions.column(schema.level)[ion]);
     double depth = ions.column(schema.depth)[ion];
     while (depth < 0) {
       const double time_left = std::min(proper_dt_, -depth / levels_[state].rate(magnitude));
-      release_electron(ion, state, field, time_left - proper_dt_ / 2, step, tile, work);
+      release_electron(ion, state, field, time_left - proper_dt_ / 2, step, tile, scratch);
       ++state;
       depth = state == bare ? 1
                             : draw_depth(deck_, random_, ions.ids()[ion], state) -
@@ -191,9 +192,9 @@ void Ionization<Real>::ionize(const Kernels<Real>& kernels, std::int64_t step, T
     ions.column(schema.level)[ion] = static_cast<Real>(state);
     ions.column(schema.depth)[ion] = static_cast<Real>(depth);
   }
-  if (deck_.species[species_].mobile || work.ions.ionized.empty()) return;
+  if (deck_.species[species_].mobile || scratch.ions.ionized.empty()) return;
   // The charge of an immobile ion is already on the grid.
-  for (auto ion = work.ions.ionized.rbegin(); ion != work.ions.ionized.rend(); ++ion) {
+  for (auto ion = scratch.ions.ionized.rbegin(); ion != scratch.ions.ionized.rend(); ++ion) {
     if (ions.column(schema.level)[*ion] == static_cast<Real>(bare)) ions.remove(*ion);
   }
   ions.trim();

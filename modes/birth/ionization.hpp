@@ -18,19 +18,19 @@ double draw_depth(const Deck& deck, const Random& random, std::uint64_t ion, int
 template <class Real>
 class Ionization {
  public:
-  /// `sheets` is null in the laboratory frame.
-  Ionization(const Deck& deck, int species, double dt, const StreamingLayers* sheets);
+  /// `streaming` is null in the laboratory frame.
+  Ionization(const Deck& deck, int species, double dt, const StreamingLayers* streaming);
 
   [[nodiscard]] int species() const { return species_; }
   /// Lists the ions that the workspace's field bounds, up to `largest`, could ionize. Returns how
   /// many it looked at.
   int find_exposed(const Kernels<Real>& kernels, Real largest, const ParticleArray<Real>& ions,
-                   Workspace<Real>& work) const;
+                   Workspace<Real>& scratch) const;
 
-  /// Ionizes the exposed ions in the staged fields of a step. The electrons join the tile with
+  /// Ionizes the exposed ions in the centred fields of a step. The electrons join the tile with
   /// their ions' velocities at that time, and the moves that pay for them join the workspace.
   void ionize(const Kernels<Real>& kernels, std::int64_t step, Tile<Real>& tile,
-              Workspace<Real>& work) const;
+              Workspace<Real>& scratch) const;
 
  private:
   /// The weight of the electron that an ion gives to a species. Of a dopant's finer layers, only
@@ -39,7 +39,7 @@ class Ionization {
                                        int receiver) const;
   /// `age` is the time from the birth to this step, in the ion's own.
   void release_electron(int ion, int charge_state, const Vector3& field, double age,
-                        std::int64_t step, Tile<Real>& tile, Workspace<Real>& work) const;
+                        std::int64_t step, Tile<Real>& tile, Workspace<Real>& scratch) const;
 
   const Deck& deck_;
   int species_;

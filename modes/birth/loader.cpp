@@ -4,11 +4,11 @@
 #include <complex>
 
 #include "core/parallel/threads.hpp"
+#include "modes/birth/approach.hpp"
 #include "modes/birth/ionization.hpp"
 #include "modes/birth/rings.hpp"
 #include "modes/deposit/charge_deposit.hpp"
 #include "modes/deposit/lattice.hpp"
-#include "modes/push/ballistic_flight.hpp"
 
 namespace dualwake {
 
@@ -42,11 +42,11 @@ InitialParticle bunch_particle(const Bunch& bunch, std::int64_t index, int speci
 
 template <class Real>
 Loader<Real>::Loader(const Deck& deck, Domain<Real>& domain, double dt,
-                     const StreamingLayers* sheets)
+                     const StreamingLayers* streaming)
     : deck_(deck),
       domain_(domain),
       dt_(dt),
-      streaming_(sheets),
+      streaming_(streaming),
       radial_(domain.layout().radial()),
       random_(deck.numerics.seed) {
   for (const Species& species : deck.species)

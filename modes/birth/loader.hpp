@@ -12,8 +12,8 @@ namespace dualwake {
 template <class Real>
 class Loader {
  public:
-  /// `sheets` is null in the laboratory frame.
-  Loader(const Deck& deck, Domain<Real>& domain, double dt, const StreamingLayers* sheets);
+  /// `streaming` is null in the laboratory frame.
+  Loader(const Deck& deck, Domain<Real>& domain, double dt, const StreamingLayers* streaming);
 
   /// The columns that hold some cells of the plasma's lattice at a step. Those cells are the grid's
   /// at step 0, and move with the laboratory.

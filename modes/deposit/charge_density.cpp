@@ -16,7 +16,7 @@ void add_buffer(const std::vector<double>& part, std::vector<double>& total) {
 
 template <class Real>
 void find_density(const Deck& deck, Domain<Real>& domain, const DensityRequest& request,
-                  const StreamingLayers* sheets, std::int64_t step, Slab<double>& density) {
+                  const StreamingLayers* streaming, std::int64_t step, Slab<double>& density) {
   const std::optional<int> species = request.species;
   const Projection part = request.part;
   const Layout& layout = domain.layout();
@@ -31,8 +31,8 @@ void find_density(const Deck& deck, Domain<Real>& domain, const DensityRequest& 
     const int last_cell = tile.box.width() - 1;
     std::vector<int> picked;
     const auto add_fixed = [&](const std::vector<double>& charge) {
-      if (sheets == nullptr) return add_buffer(charge, buffers[index]);
-      sheets->spread(charge, part(1, -deck.frame.beta()), step, tile.box, buffers[index]);
+      if (streaming == nullptr) return add_buffer(charge, buffers[index]);
+      streaming->spread(charge, part(1, -deck.frame.beta()), step, tile.box, buffers[index]);
     };
     for (int s = 0; s < std::ssize(deck.species); ++s) {
       if (species ? s != *species : deck.species[s].test) continue;

@@ -15,10 +15,10 @@ struct DensityRequest {
   std::function<bool(std::int64_t)> wants_cell{};
 };
 
-/// Fills `density` on this rank's cells and their halos, before any filter along z. `sheets` is
+/// Fills `density` on this rank's cells and their halos, before any filter along z. `streaming` is
 /// null in the laboratory frame. Collective.
 template <class Real>
 void find_density(const Deck& deck, Domain<Real>& domain, const DensityRequest& request,
-                  const StreamingLayers* sheets, std::int64_t step, Slab<double>& density);
+                  const StreamingLayers* streaming, std::int64_t step, Slab<double>& density);
 
 }  // namespace dualwake

@@ -11,16 +11,20 @@ CurrentSum<Real>::CurrentSum(const Deck& deck, double dt, Domain<Real>& domain, 
 template <class Real>
 void CurrentSum<Real>::begin() {
   sums_.begin();
-  tiles_done_.assign(domain_.columns().size(), 0);
+  tiles_done_.resize(domain_.columns().size());
+  for (auto& done : tiles_done_) done = 0;
+  spares_.resize(std::max(spares_.size(), domain_.tiles().size()));
+  lenders_.assign(domain_.tiles().size(), nullptr);
   seconds_ = 0;
 }
 
 template <class Real>
-void CurrentSum<Real>::lend_buffer(Tile<Real>& tile) {
-  if (const std::scoped_lock lock(mutex_); !spare_buffers_.empty()) {
-    tile.current = std::move(spare_buffers_.back());
-    spare_buffers_.pop_back();
-  }
+void CurrentSum<Real>::lend_buffer(int index) {
+  Tile<Real>& tile = domain_.tiles()[index];
+  auto spare = spares_.begin();
+  while (spare->is_lent.test() || spare->is_lent.test_and_set()) ++spare;
+  lenders_[index] = &*spare;
+  tile.current.swap(spare->buffer);
   // The last slice is written in whole vectors.
   tile.current.resize(domain_.layout().harmonics().of_vector() * tile.box.deposit_size() +
                       kMaxLanes);
@@ -30,15 +34,16 @@ template <class Real>
 void CurrentSum<Real>::tile_done(int index) {
   const int count = domain_.layout().tiles_per_column();
   const int column = index / count;
-  if (const std::scoped_lock lock(mutex_); ++tiles_done_[column] < count) return;
+  if (++tiles_done_[column] < count) return;
 
   const double start = wall_seconds();
   const auto tiles = domain_.column(domain_.columns().begin + column);
   sums_.sum_column(column, tiles, &Tile<Real>::current);
-
-  const std::scoped_lock lock(mutex_);
-  for (auto& tile : tiles) {
-    if (!tile.current.empty()) spare_buffers_.push_back(std::exchange(tile.current, {}));
+  for (int i = 0; i < count; ++i) {
+    if (Spare* spare = lenders_[column * count + i]) {
+      spare->buffer.swap(tiles[i].current);
+      spare->is_lent.clear();
+    }
   }
   seconds_ += wall_seconds() - start;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <mutex>
+#include <atomic>
+#include <deque>
 
 #include "modes/deposit/ring_densities.hpp"
 
@@ -14,21 +15,27 @@ class CurrentSum {
   CurrentSum(const Deck& deck, double dt, Domain<Real>& domain, Slab<Real>& current);
 
   void begin();
-  /// Gives a tile a buffer, with any values in it.
-  void lend_buffer(Tile<Real>& tile);
+  /// Gives one of the domain's tiles a buffer, with any values in it, on any thread.
+  void lend_buffer(int index);
   /// Follows the deposit of each of the domain's tiles, on any thread.
   void tile_done(int index);
   /// Returns the seconds that the average thread spent in `tile_done`.
   double finish();
 
  private:
+  struct Spare {
+    std::atomic_flag is_lent;
+    AlignedVector<Real> buffer;
+  };
+
   Domain<Real>& domain_;
   RingDensities<Real> densities_;
   TileSums<Real, Real> sums_;
-  std::vector<int> tiles_done_;  ///< by column
-  std::mutex mutex_;             ///< for that and what follows
-  std::vector<AlignedVector<Real>> spare_buffers_;
-  double seconds_ = 0;
+  std::deque<std::atomic<int>> tiles_done_;  ///< by column
+  /// Enough for all tiles. The first that is free is lent, so few ever get memory.
+  std::deque<Spare> spares_;
+  std::vector<Spare*> lenders_;  ///< by tile
+  std::atomic<double> seconds_ = 0;
 };
 
 }  // namespace dualwake

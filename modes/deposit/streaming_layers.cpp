@@ -23,8 +23,8 @@ StreamingLayers::StreamingLayers(const Deck& deck, const Layout& layout, double 
   offsets_.assign(offsets.begin(), offsets.end());
 }
 
-double StreamingLayers::phase(int sheet, std::int64_t step) const {
-  const double z = offsets_[sheet] - lab_drift_ * static_cast<double>(step);
+double StreamingLayers::phase(int layer, std::int64_t step) const {
+  const double z = offsets_[layer] - lab_drift_ * static_cast<double>(step);
   return z - std::floor(z);
 }
 
@@ -32,19 +32,19 @@ StreamingLayers::Place StreamingLayers::nearest(double z, std::int64_t step) con
   constexpr int kHalf = kColumnWidth / 2;
   const int cell = std::clamp(static_cast<int>(std::floor(z)) + kHalf, 0, kColumnWidth - 1);
   Place best{.z = INFINITY};
-  for (int sheet = 0; sheet < std::ssize(offsets_); ++sheet) {
-    const double own = cell - kHalf + phase(sheet, step);
-    if (std::abs(own - z) < std::abs(best.z - z)) best = {sheet, cell, own};
+  for (int layer = 0; layer < std::ssize(offsets_); ++layer) {
+    const double own = cell - kHalf + phase(layer, step);
+    if (std::abs(own - z) < std::abs(best.z - z)) best = {layer, cell, own};
   }
   return best;
 }
 
 void StreamingLayers::add(const Place& place, const Vector3& across, double charge,
                           const TileBox& box, std::vector<double>& buffer) const {
-  const std::size_t sheet_size = std::size_t{kLayerValues} * harmonics_.count();
-  buffer.resize(offsets_.size() * sheet_size);
+  const std::size_t layer_size = std::size_t{kLayerValues} * harmonics_.count();
+  buffer.resize(offsets_.size() * layer_size);
   const RingWeights ring(across, box, deck_.numerics.shape, harmonics_, deck_.grid.rows);
-  double* rows = &buffer[place.sheet * sheet_size] + place.cell * kDepositRows + ring.first_row;
+  double* rows = &buffer[place.layer * layer_size] + place.cell * kDepositRows + ring.first_row;
   ring.for_each_harmonic(charge, [&](int harmonic, double amount) {
     for (int j = 0; j <= deck_.numerics.shape; ++j)
       rows[harmonic * kLayerValues + j] += amount * ring.shape.weights[j];
@@ -75,12 +75,12 @@ void StreamingLayers::add_current(std::int64_t step, Tile<Real>& tile) const {
   }
   if (buffers.empty()) return;
   const int harmonic_size = tile.box.deposit_size();
-  for (int sheet = 0; sheet < std::ssize(offsets_); ++sheet) {
-    const ShapeWeights before(deck_.numerics.shape, phase(sheet, step));
-    const ShapeWeights after(deck_.numerics.shape, phase(sheet, step) - lab_drift_);
+  for (int layer = 0; layer < std::ssize(offsets_); ++layer) {
+    const ShapeWeights before(deck_.numerics.shape, phase(layer, step));
+    const ShapeWeights after(deck_.numerics.shape, phase(layer, step) - lab_drift_);
     for (int harmonic = 0; harmonic < harmonics_.count(); ++harmonic) {
       std::array<Real, kLayerValues> charge;
-      const int first = (sheet * harmonics_.count() + harmonic) * kLayerValues;
+      const int first = (layer * harmonics_.count() + harmonic) * kLayerValues;
       std::array<double, kLayerValues> sum{};
       for (const double* buffer : buffers) {
         for (int i = 0; i < kLayerValues; ++i) sum[i] += buffer[first + i];
@@ -100,18 +100,18 @@ void StreamingLayers::add_current(std::int64_t step, Tile<Real>& tile) const {
 
 template <class Real>
 void StreamingLayers::advance(std::int64_t step, Tile<Real>& tile) const {
-  const auto sheets = static_cast<int>(offsets_.size());
+  const auto layers = static_cast<int>(offsets_.size());
   Bytes& outbox = tile.outboxes[outbox_index(-1, 0)];
   for (int index = 0; index <= std::ssize(deck_.species); ++index) {
     std::vector<double>& buffer = tile.charge_buffer(index);
-    for (int sheet = 0; sheet < sheets && !buffer.empty(); ++sheet) {
-      if (phase(sheet, step) >= lab_drift_) continue;
+    for (int layer = 0; layer < layers && !buffer.empty(); ++layer) {
+      if (phase(layer, step) >= lab_drift_) continue;
       const std::size_t before = outbox.size();
       append(outbox, kLayerMark);
-      append(outbox, LayerRecord{index, sheet, sheets, harmonics_.count()});
+      append(outbox, LayerRecord{index, layer, layers, harmonics_.count()});
       bool charged = false;
       for (int harmonic = 0; harmonic < harmonics_.count(); ++harmonic) {
-        double* cells = buffer.data() + (sheet * harmonics_.count() + harmonic) * kLayerValues;
+        double* cells = buffer.data() + (layer * harmonics_.count() + harmonic) * kLayerValues;
         append(outbox, cells, kDepositRows);
         charged = charged || std::count(cells, cells + kDepositRows, 0.0) < kDepositRows;
         std::fill_n(std::copy(cells + kDepositRows, cells + kLayerValues, cells), kDepositRows, 0);
@@ -123,14 +123,14 @@ void StreamingLayers::advance(std::int64_t step, Tile<Real>& tile) const {
   }
 }
 
-void StreamingLayers::spread(const std::vector<double>& sheets, double factor, std::int64_t step,
+void StreamingLayers::spread(const std::vector<double>& layers, double factor, std::int64_t step,
                              const TileBox& box, std::vector<double>& buffer) const {
-  if (sheets.empty()) return;
+  if (layers.empty()) return;
   buffer.resize(std::size_t{1} * harmonics_.count() * box.deposit_size());
-  for (int sheet = 0; sheet < std::ssize(offsets_); ++sheet) {
-    const ShapeWeights along(deck_.numerics.shape, phase(sheet, step));
+  for (int layer = 0; layer < std::ssize(offsets_); ++layer) {
+    const ShapeWeights along(deck_.numerics.shape, phase(layer, step));
     for (int harmonic = 0; harmonic < harmonics_.count(); ++harmonic) {
-      const double* charge = sheets.data() + (sheet * harmonics_.count() + harmonic) * kLayerValues;
+      const double* charge = layers.data() + (layer * harmonics_.count() + harmonic) * kLayerValues;
       for (int k = 0; k <= deck_.numerics.shape; ++k) {
         double* cells = buffer.data() + harmonic * box.deposit_size() +
                         (kDepositMargin + along.first + k) * kDepositRows;

@@ -25,20 +25,20 @@ inline double layer_offset(int layer, int layers, const Frame& frame) {
 }
 
 /// Immobile ions and the neutralising background stream through a boosted frame, and so carry a
-/// current. They were loaded in layers, which move as a whole. So each layer's charge is kept as a
-/// sheet, summed over its rings, and gives the current of its particles at next to no cost.
+/// current. They were loaded in layers along z, and a layer moves as a whole. So only its charge on
+/// the rows is kept, which gives the current of all its particles at next to no cost.
 class StreamingLayers {
  public:
   StreamingLayers(const Deck& deck, const Layout& layout, double dt);
 
-  /// A sheet of one tile, and its z there.
+  /// A layer of one tile, and its z there.
   struct Place {
-    int sheet = 0, cell = 0;
+    int layer = 0, cell = 0;
     double z = 0;
   };
 
   [[nodiscard]] double lab_drift() const { return lab_drift_; }
-  /// The tile's sheet that is closest to a z, within that z's cell.
+  /// The tile's layer that is closest to a z, within that z's cell.
   [[nodiscard]] Place nearest(double z, std::int64_t step) const;
   /// Adds the charge of a particle at `across`, in tile coordinates.
   void add(const Place& place, const Vector3& across, double charge, const TileBox& box,
@@ -47,24 +47,34 @@ class StreamingLayers {
   template <class Real>
   static void carry(const Vector3& from, double to, double charge, std::vector<Move<Real>>& moves);
 
-  /// Adds the tile's sheets' J_z, from a step to the next, to its deposit buffer.
+  /// Takes into the background the charge that a particle has left on the wall during a step.
+  template <class Real>
+  void take_from_wall(const Vector3& place, double charge, std::int64_t step, Tile<Real>& tile,
+                      std::vector<Move<Real>>& moves) const {
+    // The layers have yet to make this step, and will carry the charge for that part of its way.
+    const Place layer = nearest(place[2] + lab_drift_, step);
+    add(layer, place, charge, tile.box, tile.background);
+    carry(place, layer.z, charge, moves);
+  }
+
+  /// Adds the tile's layers' J_z, from a step to the next, to its deposit buffer.
   template <class Real>
   void add_current(std::int64_t step, Tile<Real>& tile) const;
-  /// Takes the sheets on to the next step, and puts those that leave into the outbox.
+  /// Takes the layers on to the next step, and puts those that leave into the outbox.
   template <class Real>
   void advance(std::int64_t step, Tile<Real>& tile) const;
-  /// Adds `factor` times some sheets to an ordinary buffer of charge.
-  void spread(const std::vector<double>& sheets, double factor, std::int64_t step,
+  /// Adds `factor` times some layers to an ordinary buffer of charge.
+  void spread(const std::vector<double>& layers, double factor, std::int64_t step,
               const TileBox& box, std::vector<double>& buffer) const;
 
  private:
-  /// Where a sheet lies in its cell.
-  [[nodiscard]] double phase(int sheet, std::int64_t step) const;
+  /// Where a layer lies in its cell.
+  [[nodiscard]] double phase(int layer, std::int64_t step) const;
 
   const Deck& deck_;
   Harmonics harmonics_;
   double lab_drift_;
-  std::vector<double> offsets_;  ///< of a cell's sheets, in the lattice
+  std::vector<double> offsets_;  ///< of a cell's layers, in the lattice
 };
 
 }  // namespace dualwake

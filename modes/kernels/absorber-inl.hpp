@@ -24,7 +24,7 @@ struct StretchedTerm {
   HWY_INLINE hn::Vec<Full<Real>> remember(int slice, hn::Vec<Full<Real>> term) const {
     Real* const kept = memory + slice * kAbsorberRows;
     __builtin_prefetch(kept + kGroup * kAbsorberRows, 1);
-    const auto psi = hn::MulAdd(decay, hn::Load(Full<Real>(), kept), gain * term);
+    const auto psi = absorber_memory(hn::Load(Full<Real>(), kept), term, decay, gain);
     hn::Store(psi, Full<Real>(), kept);
     return psi;
   }

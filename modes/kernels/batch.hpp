@@ -2,14 +2,28 @@
 
 #include <array>
 
+#include "core/particles/particle_array.hpp"
+
 namespace dualwake {
 
-/// Particles that go through each phase of the kernel together.
+/// Particles that go through each stage together.
 inline constexpr int kBatch = 64;
+
+template <class Real>
+struct ParticleBatch {
+  ParticleArray<Real>& particles;
+  int first, count;
+};
 
 /// kCount values for each particle of a batch, [value][particle].
 template <class T, int kCount = 1>
 using BatchValues = std::array<std::array<T, kBatch>, kCount>;
+
+/// What the works need to know of a batch's kicks.
+struct alignas(64) Kicks {
+  BatchValues<double, 3> u_sum{};  ///< u_old + u_new
+  std::array<double, kBatch> half_kick{}, old_gamma_squared{}, turning_gamma{}, gain{};
+};
 
 /// Up to a batch of steps, in cells.
 template <class Real>

@@ -1,4 +1,4 @@
-// The field update: F += step (curl G - J), for E (Ampere) and for B (Faraday).
+// The field update of physics/curl.hpp, with lanes over the rows.
 //
 // A wide derivative along z is the filter P on the two-point one, and J_r and J_theta need P too.
 // So the two-point terms go into strips that stay in the first cache, and P is applied once to
@@ -129,12 +129,13 @@ class ComponentUpdate {
     const Real* strip = strips_ + start * kLanes<D>;
     for (int lane = 0, lanes = curl_.lanes; lane < lanes; lane += kLanes<D>, strip += strip_size_) {
       due = kGroup * (lane + kLanes<D> < lanes ? lane + kLanes<D> : stride);
-      Group<D> loss;
-      unrolled<kGroup>([&](int s) DUALWAKE_INLINE { loss[s] = hn::Zero(d); });
+      Group<D> filtered_terms;
+      unrolled<kGroup>([&](int s) DUALWAKE_INLINE { filtered_terms[s] = hn::Zero(d); });
       if constexpr (kComponent == kZ) {
-        add_current(loss, start, lane, look_ahead);
+        add_current(filtered_terms, start, lane, look_ahead);
       } else {
-        add_filtered(d, loss, strip, kLanes<D>, std::span<const Real>(curl_.ratio), look_ahead);
+        add_filtered(d, filtered_terms, strip, kLanes<D>, std::span<const Real>(curl_.ratio),
+                     look_ahead);
       }
       for (std::ptrdiff_t left = due - asked; left > 0; left -= kLine) look_ahead();
 
@@ -142,8 +143,8 @@ class ComponentUpdate {
                                DUALWAKE_INLINE { return hn::Load(d, &values[lane]); };
       const auto step = kComponent == kZ ? hn::Load(d, task_.axial_step + lane)
                                          : of_rows(curl_.live) * hn::Set(d, curl_.step);
-      const auto turning = hn::Set(d, task_.signed_mode) *
-                           of_rows(kComponent == kR ? curl_.inverse_r_of_r : curl_.inverse_r_of_z);
+      const auto m_over_r = hn::Set(d, task_.signed_mode) *
+                            of_rows(kComponent == kR ? curl_.inverse_r_of_r : curl_.inverse_r_of_z);
       const auto outer = of_rows(kComponent == kZ ? curl_.outer : curl_.inverse_height);
       const auto inner = of_rows(curl_.inner);
       std::ptrdiff_t at = (start - 1) * stride + lane;
@@ -152,19 +153,18 @@ class ComponentUpdate {
       unrolled<kGroup>([&](int s) DUALWAKE_INLINE {
         at = in_register(at + stride);
         if (HWY_UNLIKELY(s < done)) return;
-        auto rate = loss[s];
+        auto rate = filtered_terms[s];
         if constexpr (kComponent == kR) {
-          rate = hn::MulSub(turning, hn::Load(d, partner + at), rate);
+          rate = rate_of_r(m_over_r, hn::Load(d, partner + at), rate);
         } else if constexpr (kComponent == kTheta) {
-          rate = hn::MulSub(outer, hn::LoadU(d, above + at - 1) - hn::LoadU(d, above + at), rate);
+          rate = rate_of_theta(outer, hn::LoadU(d, above + at - 1), hn::LoadU(d, above + at), rate);
         } else {
-          const auto circulation =
-              hn::NegMulAdd(inner, hn::LoadU(d, above + at - 1), outer * hn::LoadU(d, above + at));
-          rate = hn::NegMulAdd(turning, hn::Load(d, partner + at), circulation) - rate;
+          rate = rate_of_z(inner, hn::LoadU(d, above + at - 1), outer, hn::LoadU(d, above + at),
+                           m_over_r, hn::Load(d, partner + at), rate);
         }
         const auto kept = hn::Set(d, kComponent == kZ ? 1 : damping[s]);
         const auto before = hn::Load(d, target + at);
-        const auto after = kept * mul_add_beside_stores(step, rate, kept * before);
+        const auto after = advanced(before, rate, step, kept);
         hn::Store(after, d, target + at);
         if constexpr (kWithMean) hn::Store(constant(d, 0.5) * (before + after), d, mean + at);
       });

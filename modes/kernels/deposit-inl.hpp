@@ -1,11 +1,5 @@
-// The charge-conserving deposit (Esirkepov, Comput. Phys. Commun. 135, 144, 2001, with an
-// azimuthal factor). A particle puts q Z R e on the grid, where Z and R are its weights and e is
-// 1, cos(m theta) or sin(m theta). With means over the step, its change is exactly
-//
-//     dZ <R e>  +  <Z> dR <e>  +  <Z> <R> de,
-//
-// the flows along z, r and theta. The factors beside Z, for all rows and harmonics, are the lanes
-// of a vector, which is then added at each z that the particle touches.
+// The deposit of physics/deposit.hpp. A step's factors across z, for all rows and harmonics, are
+// the lanes of a vector, which is then added at each z that the particle touches.
 //
 // That vector has room for the rows of one anchor. If a step ends on another, R goes only as far
 // as the anchors' common edge. The rest of its change lies on the new anchor's rows, and since the
@@ -36,11 +30,11 @@ struct SumLayout {
       K::kFixed && round_up(kTransverse + kAxial, kWidth) <
                        round_up(kTransverse, kWidth) + round_up(kAxial, kWidth);
 
-  HWY_INLINE explicit SumLayout(const Workspace<typename K::Real>& work)
-      : harmonics(K::harmonics(work).count()),
+  HWY_INLINE explicit SumLayout(const Workspace<typename K::Real>& scratch)
+      : harmonics(K::harmonics(scratch).count()),
         first_axial(round_up(transverse_sums(K::kShape) * harmonics, kShared ? 1 : kWidth)),
         size(round_up(first_axial + kRows * harmonics, kWidth)),
-        columns(work.box.width() + 2 * kDepositMargin) {}
+        columns(scratch.box.width() + 2 * kDepositMargin) {}
 
   /// J_r is on a row's lower face, so it has no row 0.
   static constexpr int transverse(int component, int harmonic, int row) {
@@ -54,9 +48,9 @@ struct SumLayout {
 /// Returns the place at the end of a vector of steps. A particle ends on the wall, where its image
 /// cancels it and it can be removed.
 template <class D, class Real>
-HWY_INLINE hn::Vec<D> stop_at_wall(D d, hn::Vec<D> wall, int i, Workspace<Real>& work) {
-  const auto r = hn::Min(hn::Load(d, &work.steps.to.r[i]), wall);
-  hn::Store(r, d, &work.steps.to.r[i]);
+HWY_INLINE hn::Vec<D> stop_at_wall(D d, hn::Vec<D> wall, int i, Workspace<Real>& scratch) {
+  const auto r = hn::Min(hn::Load(d, &scratch.steps.to.r[i]), wall);
+  hn::Store(r, d, &scratch.steps.to.r[i]);
   return r;
 }
 
@@ -68,45 +62,45 @@ HWY_INLINE V weight_from_lower(int k, const std::array<V, kCount>& weights, Mask
   return hn::IfThenElse(on_higher, weights[k - 1], weights[k]);
 }
 
-/// Stores the doubled <Z> of a vector of steps, and the flux of Z through each cell's upper face.
+/// Stores the flow along z of a vector of steps.
 /// Returns the lower anchor, and adds a bit to `longer` for each step that has two.
 template <class K, class D, class Real>
 HWY_INLINE hn::Vec<D> store_axial_factors(D d, const Steps<Real>& steps, int i,
-                                          std::uint64_t& longer, Workspace<Real>& work) {
-  const auto from = spline<K::kShape>(d, hn::Load(d, &steps.from.z[i]));
-  const auto to = spline<K::kShape>(d, hn::Load(d, &steps.to.z[i]));
+                                          std::uint64_t& longer, Workspace<Real>& scratch) {
+  const auto from = spline_at<K::kShape>(hn::Load(d, &steps.from.z[i]));
+  const auto to = spline_at<K::kShape>(hn::Load(d, &steps.to.z[i]));
   const auto falls = from.anchor > to.anchor;
   const auto rises = to.anchor > from.anchor;
-  auto passed = hn::Zero(d);
+  std::array<hn::Vec<D>, K::kShape + 2> before;
+  std::array<hn::Vec<D>, K::kShape + 2> after;
   unrolled<K::kShape + 2>([&](int k) DUALWAKE_INLINE {
-    const auto before = weight_from_lower(k, from.weights, falls);
-    const auto after = weight_from_lower(k, to.weights, rises);
-    hn::Store(before + after, d, &work.deposit.z_means[k][i]);
-    if (k > K::kShape) return;
-    passed = k == 0 ? before - after : passed + (before - after);
-    hn::Store(passed, d, &work.deposit.z_fluxes[k][i]);
+    before[k] = weight_from_lower(k, from.weights, falls);
+    after[k] = weight_from_lower(k, to.weights, rises);
+  });
+  const ShapeFlow flow(before, after);
+  unrolled<K::kShape + 2>([&](int k) DUALWAKE_INLINE {
+    hn::Store(flow.sum[k], d, &scratch.deposit.z_sums[k][i]);
+    if (k <= K::kShape) hn::Store(flow.flux[k], d, &scratch.deposit.z_fluxes[k][i]);
   });
   longer |= mask_bits(hn::Or(falls, rises), d) << i;
   return hn::Min(from.anchor, to.anchor);
 }
 
-/// A vector of steps across z: <R> de and the flux of R times <e>, both halved; and <R e>, halved.
+/// The factors across z of a vector of steps, in the order of SumLayout.
 template <class K>
 struct TransverseFactors {
   using D = typename K::D;
+  using V = hn::Vec<D>;
   using Layout = SumLayout<K>;
-  using RowWeights = Weights<K::kShape, D>;
+  using RowWeights = Weights<K::kShape, V>;
 
-  /// `before` and `after` are q e / 4.
   HWY_INLINE void fill_harmonic(int harmonic, const RowWeights& from, const RowWeights& to,
-                                hn::Vec<D> before, hn::Vec<D> after, hn::Vec<D> change) {
-    auto passed = hn::Zero(D());
+                                const AzimuthalFactor<V>& azimuthal) {
     unrolled<Layout::kRows>([&](int j) DUALWAKE_INLINE {
-      transverse[Layout::transverse(kTheta, harmonic, j)] = (from[j] + to[j]) * change;
-      axial[Layout::axial(harmonic, j)] = hn::MulAdd(from[j], before, to[j] * after);
-      if (j == K::kShape) return;
-      passed = j == 0 ? from[j] - to[j] : passed + (from[j] - to[j]);
-      transverse[Layout::transverse(kR, harmonic, j + 1)] = passed * (before + after);
+      const AcrossZ<V> factors = across_z(j, from, to, azimuthal);
+      transverse[Layout::transverse(kTheta, harmonic, j)] = factors.around;
+      axial[Layout::axial(harmonic, j)] = factors.along_z;
+      if (j < K::kShape) transverse[Layout::transverse(kR, harmonic, j + 1)] = factors.along_r;
     });
   }
 
@@ -114,25 +108,27 @@ struct TransverseFactors {
   HWY_INLINE void fill(const Steps<Real>& steps, int i, Harmonics harmonics, const RowWeights& from,
                        const RowWeights& to) {
     const D d;
-    const Phasor<D> start{hn::Load(d, &steps.from.cosine[i]), hn::Load(d, &steps.from.sine[i])};
-    const Phasor<D> end{hn::Load(d, &steps.to.cosine[i]), hn::Load(d, &steps.to.sine[i])};
-    const auto quarter = constant(d, 0.25) * hn::Load(d, &steps.charge[i]);
-    // Harmonic 0 does not change, and carries the azimuthal distance instead. The sine of the angle
-    // turned is written so that it is exactly zero for a particle at rest.
-    const auto turn = hn::NegMulAdd(start.sine, end.cosine - start.cosine,
-                                    start.cosine * (end.sine - start.sine));
-    const auto radius =
-        constant(d, 0.5) * (hn::Load(d, &steps.from.r[i]) + hn::Load(d, &steps.to.r[i]));
-    fill_harmonic(0, from, to, quarter, quarter,
-                  harmonics.mirrored() ? hn::Zero(d) : quarter * radius * turn);
-    Phasor<D> before = start;
-    Phasor<D> after = end;
-    for (int m = 1; m < harmonics.modes(); ++m, before.turn_by(start), after.turn_by(end)) {
-      fill_harmonic(harmonics.cosine(m), from, to, quarter * before.cosine, quarter * after.cosine,
-                    quarter * (after.cosine - before.cosine));
-      if (harmonics.mirrored()) continue;  // the particle's image cancels the rest
-      fill_harmonic(harmonics.sine(m), from, to, quarter * before.sine, quarter * after.sine,
-                    quarter * (after.sine - before.sine));
+    const auto polar = [&](const auto& places) DUALWAKE_INLINE {
+      return Polar<V>{hn::Load(d, &places.r[i]),
+                      {hn::Load(d, &places.cosine[i]), hn::Load(d, &places.sine[i])}};
+    };
+    const Polar<V> start = polar(steps.from);
+    const Polar<V> end = polar(steps.to);
+    const V charge = hn::Load(d, &steps.charge[i]);
+    // With a mirror, the particle's image cancels the sines and the round J_theta.
+    AzimuthalFactor<V> round = round_factor(charge, start, end);
+    if (harmonics.mirrored()) round.change = hn::Zero(d);
+    fill_harmonic(0, from, to, round);
+    Phasor<V> before = start.azimuth;
+    Phasor<V> after = end.azimuth;
+    for (int m = 1; m < harmonics.modes(); ++m) {
+      fill_harmonic(harmonics.cosine(m), from, to,
+                    azimuthal_factor(charge, before.cosine, after.cosine));
+      if (!harmonics.mirrored())
+        fill_harmonic(harmonics.sine(m), from, to,
+                      azimuthal_factor(charge, before.sine, after.sine));
+      before.turn_by(start.azimuth);
+      after.turn_by(end.azimuth);
     }
   }
 
@@ -170,20 +166,20 @@ HWY_INLINE void store_by_particle(D d, const std::array<hn::Vec<D>, kSize>& fact
 /// Adds a step's factors on kCount cells in z, from cell kFirst on.
 template <class K, int kFirst, int kCount, class Real>
 HWY_INLINE void add_step(const SumLayout<K>& layout, const Real* factors, Real* sums, int step,
-                         const Workspace<Real>& work) {
+                         const Workspace<Real>& scratch) {
   using D = typename K::D;
   constexpr int kEnd = kFirst + kCount;
   const D d;
   std::array<hn::Vec<D>, kEnd> means;
   std::array<hn::Vec<D>, kEnd> fluxes;
   unrolled<kEnd, kFirst>([&](int k) DUALWAKE_INLINE {
-    means[k] = hn::Set(d, work.deposit.z_means[k][step]);
-    fluxes[k] = k == 0 ? hn::Zero(d) : hn::Set(d, work.deposit.z_fluxes[k - 1][step]);
+    means[k] = hn::Set(d, scratch.deposit.z_sums[k][step]);
+    fluxes[k] = k == 0 ? hn::Zero(d) : hn::Set(d, scratch.deposit.z_fluxes[k - 1][step]);
   });
   int at = 0;
   const auto add = [&](int k, hn::Vec<D> along_z, hn::Vec<D> factor) DUALWAKE_INLINE {
     Real* sum = sums + k * layout.size + at;
-    hn::Store(mul_add_beside_stores(along_z, factor, hn::Load(d, sum)), d, sum);
+    hn::Store(add_product(along_z, factor, hn::Load(d, sum)), d, sum);
   };
   for (; at + kLanes<D> <= layout.first_axial; at += kLanes<D>) {
     const auto factor = hn::Load(d, factors + at);
@@ -207,23 +203,23 @@ HWY_INLINE void add_step(const SumLayout<K>& layout, const Real* factors, Real* 
 /// Returns a bit for each step that has a rest.
 template <class K, class Real>
 HWY_NOINLINE std::uint64_t deposit_steps(const Steps<Real>& steps, int count, bool rest,
-                                         Workspace<Real>& work) {
+                                         Workspace<Real>& scratch) {
   using D = typename K::D;
   const D d;
-  const SumLayout<K> layout(work);
+  const SumLayout<K> layout(scratch);
   constexpr int kOffset = kDepositMargin - K::kShape / 2;
-  const auto origin = constant(
-      d, (kAnchorMargin - work.box.first_row) * layout.columns + kOffset + work.box.half_width());
-  Real* const factors = work.deposit.factors.data();
+  const auto origin = constant(d, (kAnchorMargin - scratch.box.first_row) * layout.columns +
+                                      kOffset + scratch.box.half_width());
+  Real* const factors = scratch.deposit.factors.data();
   const Real* const anchored = (rest ? steps.to : steps.from).r.data();
   std::uint64_t crossed = 0;
   std::uint64_t longer = 0;
   for (int i = 0; i < count; i += kLanes<D>) {
-    const auto from_r = knot_position<K::kShape>(d, hn::Load(d, &steps.from.r[i]));
-    const auto to_r = knot_position<K::kShape>(d, hn::Load(d, &steps.to.r[i]));
-    const auto row = hn::Floor(knot_position<K::kShape>(d, hn::Load(d, anchored + i)));
+    const auto from_r = knot_position<K::kShape>(hn::Load(d, &steps.from.r[i]));
+    const auto to_r = knot_position<K::kShape>(hn::Load(d, &steps.to.r[i]));
+    const auto row = hn::Floor(knot_position<K::kShape>(hn::Load(d, anchored + i)));
     const auto weights_on_row = [&](hn::Vec<D> r) DUALWAKE_INLINE {
-      return spline_weights<K::kShape>(d, hn::Clamp(r - row, hn::Zero(d), constant(d, 1)));
+      return spline_weights<K::kShape>(hn::Clamp(r - row, hn::Zero(d), constant(d, 1)));
     };
     auto from = weights_on_row(from_r);
     auto to = weights_on_row(to_r);
@@ -233,12 +229,12 @@ HWY_NOINLINE std::uint64_t deposit_steps(const Steps<Real>& steps, int count, bo
     }
     crossed |= mask_bits(hn::Floor(to_r) != row, d) << i;
 
-    const auto cell = store_axial_factors<K>(d, steps, i, longer, work);
+    const auto cell = store_axial_factors<K>(d, steps, i, longer, scratch);
     store_index(hn::MulAdd(row, constant(d, layout.columns), cell + origin), d,
-                kAnchorRows * layout.columns - K::kShape - 1, &work.deposit.place[i]);
+                kAnchorRows * layout.columns - K::kShape - 1, &scratch.deposit.place[i]);
 
     TransverseFactors<K> across;
-    across.fill(steps, i, K::harmonics(work), from, to);
+    across.fill(steps, i, K::harmonics(scratch), from, to);
     Real* const own = factors + i * layout.size;
     if constexpr (SumLayout<K>::kShared) {
       store_by_particle(d, across.joined(), layout.first_axial + SumLayout<K>::kAxial, own,
@@ -251,52 +247,54 @@ HWY_NOINLINE std::uint64_t deposit_steps(const Steps<Real>& steps, int count, bo
     }
   }
 
-  Real* const sums = work.deposit.sums.data();
+  Real* const sums = scratch.deposit.sums.data();
   const auto sums_of = [&](int step) DUALWAKE_INLINE {
-    return in_register(sums + std::ptrdiff_t{work.deposit.place[step]} * layout.size);
+    return in_register(sums + std::ptrdiff_t{scratch.deposit.place[step]} * layout.size);
   };
   for (int step = 0; step < count; ++step) {
-    add_step<K, 0, K::kShape + 1>(layout, factors + step * layout.size, sums_of(step), step, work);
+    add_step<K, 0, K::kShape + 1>(layout, factors + step * layout.size, sums_of(step), step,
+                                  scratch);
   }
   for_set_bits(longer, count, [&](int step) DUALWAKE_INLINE {
-    add_step<K, K::kShape + 1, 1>(layout, factors + step * layout.size, sums_of(step), step, work);
+    add_step<K, K::kShape + 1, 1>(layout, factors + step * layout.size, sums_of(step), step,
+                                  scratch);
   });
   return crossed;
 }
 
 template <class K, class Real>
-HWY_INLINE void deposit_crossings(Workspace<Real>& work) {
-  deposit_steps<K>(work.deposit.crossings, std::exchange(work.deposit.crossing_count, 0), true,
-                   work);
+HWY_INLINE void deposit_crossings(Workspace<Real>& scratch) {
+  deposit_steps<K>(scratch.deposit.crossings, std::exchange(scratch.deposit.crossing_count, 0),
+                   true, scratch);
 }
 
 template <class K, class Real>
-HWY_NOINLINE void deposit_batch(int count, Workspace<Real>& work) {
-  for_set_bits(deposit_steps<K>(work.steps, count, false, work), count,
-               [&](int step) DUALWAKE_INLINE {
-                 work.deposit.crossings.set(work.deposit.crossing_count++, work.steps, step);
-                 if (work.deposit.crossing_count == kBatch) deposit_crossings<K>(work);
-               });
+HWY_NOINLINE void deposit_batch(int count, Workspace<Real>& scratch) {
+  for_set_bits(
+      deposit_steps<K>(scratch.steps, count, false, scratch), count, [&](int step) DUALWAKE_INLINE {
+        scratch.deposit.crossings.set(scratch.deposit.crossing_count++, scratch.steps, step);
+        if (scratch.deposit.crossing_count == kBatch) deposit_crossings<K>(scratch);
+      });
 }
 
 template <class K, class Real>
-void collect_deposit(Workspace<Real>& work, Real* HWY_RESTRICT buffer) {
+void collect_deposit(Workspace<Real>& scratch, Real* HWY_RESTRICT buffer) {
   using D = typename K::D;
   using Layout = SumLayout<K>;
   const D d;
-  if (work.deposit.crossing_count > 0) deposit_crossings<K>(work);
-  const Layout layout(work);
-  const std::ptrdiff_t harmonic_size = work.box.deposit_size();
+  if (scratch.deposit.crossing_count > 0) deposit_crossings<K>(scratch);
+  const Layout layout(scratch);
+  const std::ptrdiff_t harmonic_size = scratch.box.deposit_size();
   const std::ptrdiff_t row_stride = layout.columns * layout.size;
   constexpr int kStride = 2 * kAnchorRows;
-  Real* const by_row = work.deposit.sums_by_row.data() + kAnchorRows;
+  Real* const by_row = scratch.deposit.sums_by_row.data() + kAnchorRows;
   // Row j of the first anchor is row j + kShift of the buffer.
   constexpr int kShift = kDepositMargin - kAnchorMargin - K::kShape / 2;
 
   for (int z = 0; z < layout.columns; ++z) {
     for (int row = 0; row < kAnchorRows; row += kLanes<D>) {
       for (int at = 0; at < layout.size; at += kLanes<D>) {
-        Real* sums = work.deposit.sums.data() + row * row_stride + z * layout.size + at;
+        Real* sums = scratch.deposit.sums.data() + row * row_stride + z * layout.size + at;
         Square<D> square;
         unrolled<kLanes<D>>([&](int l) DUALWAKE_INLINE {
           square[l] = hn::Load(d, sums);
@@ -311,7 +309,8 @@ void collect_deposit(Workspace<Real>& work, Real* HWY_RESTRICT buffer) {
       unrolled<3>([&](int c) DUALWAKE_INLINE {
         const int first = c == kZ ? layout.first_axial + Layout::axial(harmonic, 0)
                                   : Layout::transverse(c, harmonic, 0);
-        Real* out = buffer + K::harmonics(work).at(c, harmonic) * harmonic_size + z * kDepositRows;
+        Real* out =
+            buffer + K::harmonics(scratch).at(c, harmonic) * harmonic_size + z * kDepositRows;
         for (int line = 0; line < kDepositRows; line += 64 / sizeof(Real))
           __builtin_prefetch(out + 3 * kDepositRows + line, 1);
         for (int row = 0; row < kDepositRows; row += kLanes<D>) {

@@ -46,7 +46,7 @@ struct DepositMemory {
         sums_by_row(2 * kAnchorRows * (most_sums(shape, harmonics) + 1)) {}
 
   Steps<Real> crossings;  ///< steps into another row, whose deposit is not complete yet
-  alignas(64) BatchValues<Real, 5> z_means{}, z_fluxes{};
+  alignas(64) BatchValues<Real, 5> z_sums{}, z_fluxes{};
   alignas(64) std::array<std::int32_t, kBatch> place{};
   int crossing_count = 0;
   AlignedVector<Real> factors;      ///< [step][sum]

@@ -36,7 +36,7 @@ HWY_INLINE void add_taps(D d, Group<D>& sums, const Real* up, const Real* down,
   unrolled<kGroup>([&](int s) DUALWAKE_INLINE {
     load(s + kTaps - 1);
     unrolled<kTaps>([&](int j) DUALWAKE_INLINE {
-      sums[s] = hn::MulAdd(weights[j], above[s + j] + below[s + kTaps - 1 - j], sums[s]);
+      sums[s] = add_tap(sums[s], weights[j], above[s + j], below[s + kTaps - 1 - j]);
     });
   });
 }

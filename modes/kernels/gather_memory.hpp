@@ -39,8 +39,8 @@ constexpr int main_values(Harmonics harmonics) {
 
 /// The fields at the cell centres around a tile, with all values of a node side by side.
 template <class Real>
-struct StagedFields {
-  StagedFields(const Numerics& numerics, Harmonics harmonics)
+struct CentredFields {
+  CentredFields(const Numerics& numerics, Harmonics harmonics)
       : axial_compensation(numerics.axial_compensation()),
         radial_compensation(numerics.radial_compensation()),
         nodes(std::size_t{2} * kNodeRows * kNodeColumns *
@@ -62,11 +62,14 @@ struct GatherMemory {
   explicit GatherMemory(Harmonics harmonics)
       : values((round_up(main_values(harmonics), kMaxLanes) + 4 * kSpareValues) * kBatch) {}
 
+  void drop_magnetic(Harmonics harmonics) {
+    std::fill(values.begin() + electric_values(harmonics) * kBatch, values.end(), Real{0});
+  }
+
   /// Along r, the total weight from each row but the first outward.
   alignas(64) BatchValues<Real, 4> r_weights{}, z_weights{};
   alignas(64) std::array<std::int32_t, kBatch> node{};
-  alignas(64) BatchValues<Real, 6> external{};  ///< E and B, Cartesian
-  AlignedVector<Real> values;                   ///< [value of a node][particle]
+  AlignedVector<Real> values;  ///< [value of a node][particle]
 };
 
 }  // namespace dualwake

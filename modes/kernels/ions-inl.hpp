@@ -8,16 +8,15 @@
 #endif
 
 #include <hwy/cache_control.h>
-#include <hwy/contrib/math/math-inl.h>
 
-#include "modes/kernels/push-inl.hpp"
+#include "modes/kernels/gather-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace dualwake::HWY_NAMESPACE {
 
 template <class D>
 HWY_INLINE hn::Vec<D> length(D d, hn::Vec<D> a, hn::Vec<D> b) {
-  return root(d, hn::MulAdd(a, a, hn::MulAdd(b, b, constant(d, 1e-30))));
+  return root(hn::MulAdd(a, a, hn::MulAdd(b, b, constant(d, 1e-30))));
 }
 
 /// The largest |E| around the azimuth, or a little more. A mode's transverse field is two parts of
@@ -42,15 +41,15 @@ HWY_INLINE hn::Vec<D> bound_on_ring(D d, const Value& value, Harmonics harmonics
 }
 
 template <class Real>
-Real bound_field(const Fields<Real>& fields, Workspace<Real>& work) {
+Real bound_field(const Fields<Real>& fields, Workspace<Real>& scratch) {
   using D = Full<Real>;
   const D d;
-  const Range cells = work.box.cells.widened(kGatherMargin);
-  const int first_row = work.box.first_row - kGatherMargin;
+  const Range cells = scratch.box.cells.widened(kGatherMargin);
+  const int first_row = scratch.box.first_row - kGatherMargin;
   // Rows past the end of a slice belong to the next one.
   const int rows = fields.e.stride() - kGhostRows - first_row;
-  const Frame& frame = work.ions.frame;
-  Real* const on_rings = work.staged.slices[0].data() + kNodeRows;
+  const Frame& frame = scratch.ions.frame;
+  Real* const on_rings = scratch.centred.slices[0].data() + kNodeRows;
   for (int i = 0; i < cells.size(); ++i) {
     const Real* e = fields.e.rows(0, cells.begin + i) + first_row;
     for (int j = 0; j < kNodeRows; j += kLanes<D>) {
@@ -88,7 +87,7 @@ Real bound_field(const Fields<Real>& fields, Workspace<Real>& work) {
     const auto row = hn::Iota(d, at % kNodeRows);
     bound = hn::IfThenElseZero(hn::And(row > hn::Zero(d), row < constant(d, kNodeRows - 1)),
                                margin * bound);
-    hn::Store(bound, d, &work.ions.field_bounds[at]);
+    hn::Store(bound, d, &scratch.ions.field_bounds[at]);
     largest = hn::Max(largest, bound);
   }
   return hn::GetLane(hn::MaxOfLanes(d, largest));
@@ -96,23 +95,23 @@ Real bound_field(const Fields<Real>& fields, Workspace<Real>& work) {
 
 template <class Real>
 void find_exposed(const RateTable<Real>& table, Real largest, const ParticleSchema& schema,
-                  const ParticleArray<Real>& ions, Workspace<Real>& work) {
+                  const ParticleArray<Real>& ions, Workspace<Real>& scratch) {
   using D = Full<Real>;
   const D d;
-  const auto last = (work.box.width() + 2 * kGatherMargin - 1) * kNodeRows - 1;
+  const auto last = (scratch.box.width() + 2 * kGatherMargin - 1) * kNodeRows - 1;
   const std::span thresholds(table.threshold.begin(),
                              std::ranges::lower_bound(table.threshold, largest));
   for (int at = kNodeRows; at <= last; at += kLanes<D>) {
     auto state = hn::Zero(d);
     for (const Real threshold : thresholds) {
-      const auto reached = hn::Load(d, &work.ions.field_bounds[at]) > hn::Set(d, threshold);
+      const auto reached = hn::Load(d, &scratch.ions.field_bounds[at]) > hn::Set(d, threshold);
       state += hn::IfThenElseZero(reached, constant(d, 1));
     }
-    hn::Store(state, d, &work.ions.safe_states[at]);
+    hn::Store(state, d, &scratch.ions.safe_states[at]);
   }
 
-  const auto origin = constant(
-      d, (kGatherMargin + work.box.half_width()) * kNodeRows + kGatherMargin - work.box.first_row);
+  const auto origin = constant(d, (kGatherMargin + scratch.box.half_width()) * kNodeRows +
+                                      kGatherMargin - scratch.box.first_row);
   const auto safe_in_tile = constant(d, static_cast<double>(thresholds.size()));
   for (int i = 0; i < ions.size(); i += kLanes<D>) {
     const auto level = hn::Load(d, ions.column(schema.level) + i);
@@ -120,14 +119,14 @@ void find_exposed(const RateTable<Real>& table, Real largest, const ParticleSche
     const auto r = length(d, hn::Load(d, ions.column(ParticleSchema::kX) + i),
                           hn::Load(d, ions.column(ParticleSchema::kY) + i));
     const auto z = hn::Floor(hn::Load(d, ions.column(ParticleSchema::kZ) + i));
-    const auto cell = in_range(
-        hn::MulAdd(z, constant(d, kNodeRows), hn::Floor(place_of(d, r, work.rows)) + origin), d,
-        last + 1);
-    const auto safe = hn::GatherIndex(d, work.ions.safe_states.data(),
+    const auto cell =
+        in_range(hn::MulAdd(z, constant(d, kNodeRows), hn::Floor(row_at(scratch.rows, r)) + origin),
+                 d, last + 1);
+    const auto safe = hn::GatherIndex(d, scratch.ions.safe_states.data(),
                                       hn::ConvertTo(hn::RebindToSigned<D>(), cell));
     if (hn::AllFalse(d, hn::And(level < safe, hn::FirstN(d, std::min(ions.size() - i, kLanes<D>)))))
       continue;
-    work.ions.exposed.push_back(i);
+    scratch.ions.exposed.push_back(i);
     hwy::Prefetch(ions.column(schema.depth) + i);
   }
 }
@@ -140,68 +139,51 @@ HWY_INLINE hn::Vec<D> by_state(D d, const std::vector<Real>& values, hn::Vec<D> 
   return hn::TableLookupLanes(hn::LoadU(d, values.data()), hn::IndicesFromVec(d, index));
 }
 
-/// The ADK rate times dt. Beyond its maximum, at x = 3 power, it stays there.
-template <class D, class Real>
-HWY_INLINE hn::Vec<D> ionization_rate(D d, const RateTable<Real>& table, hn::Vec<D> level,
-                                      hn::Vec<D> field_squared) {
-  const auto states = static_cast<int>(table.threshold.size());
-  const auto power = by_state(d, table.power, level, states);
-  auto x = by_state(d, table.field_scale, level, states) *
-           inverse_root(d, field_squared + constant(d, 1e-30));
-  x = hn::Min(hn::Max(x, constant(d, 3) * power), constant(d, 1e5));
-  const auto exponent =
-      hn::MulAdd(power, hn::Log(d, x), by_state(d, table.log_scale, level, states));
-  return hn::Exp(d, hn::Max(hn::NegMulAdd(x, constant(d, 1.0 / 3), exponent), constant(d, -80)));
-}
-
-/// The laboratory's E, in the frame's units.
-template <class K, class D>
-HWY_INLINE Triple<D> field_at_rest(D d, const GatheredFields<K, D>& fields, const Frame& frame) {
-  const Triple<D> e = fields.total(0);
-  const Triple<D> b = fields.total(kFirstOfB);
-  const auto gamma = constant(d, frame.gamma());
-  const auto beta = constant(d, frame.beta());
-  return {gamma * hn::MulAdd(beta, b[1], e[0]), gamma * hn::NegMulAdd(beta, b[0], e[1]), e[2]};
-}
-
 template <class K, class Real>
 void expose_ions(const RateTable<Real>& table, const ParticleSchema& schema,
-                 ParticleArray<Real>& ions, Workspace<Real>& work) {
+                 ParticleArray<Real>& ions, Workspace<Real>& scratch) {
   using D = typename K::D;
   const D d;
   alignas(64) BatchValues<Real, 3> position{};
   alignas(64) BatchValues<Real, 3> field{};
   constexpr int kVectors = kBatch / kLanes<D>;
-  for (int start = 0; start < std::ssize(work.ions.exposed); start += kVectors) {
+  const auto states = static_cast<int>(table.threshold.size());
+  for (int start = 0; start < std::ssize(scratch.ions.exposed); start += kVectors) {
     const int count =
-        std::min(kVectors, static_cast<int>(work.ions.exposed.size()) - start) * kLanes<D>;
+        std::min(kVectors, static_cast<int>(scratch.ions.exposed.size()) - start) * kLanes<D>;
     const auto ion_at = [&](int i) {
-      return work.ions.exposed[start + i / kLanes<D>] + i % kLanes<D>;
+      return scratch.ions.exposed[start + i / kLanes<D>] + i % kLanes<D>;
     };
     for (int i = 0; i < count; i += kLanes<D>) {
       for (int c = 0; c < 3; ++c)
         hn::Store(hn::Load(d, ions.column(c) + ion_at(i)), d, &position[c][i]);
     }
-    locate<K>(position[0].data(), position[1].data(), position[2].data(), count, work);
-    const Frame& frame = work.ions.frame;
-    frame.moves() ? gather<K, true>(count, work) : gather<K, false>(count, work);
+    locate<K>(position[0].data(), position[1].data(), position[2].data(), count, scratch);
+    const Frame& frame = scratch.ions.frame;
+    frame.moves() ? gather<K, true>(count, scratch) : gather<K, false>(count, scratch);
     std::uint64_t spent = 0;
     for (int i = 0; i < count; i += kLanes<D>) {
-      const GatheredFields<K, D> fields(work, i);
-      const Triple<D> e = frame.moves() ? field_at_rest(d, fields, frame) : fields.total(0);
+      const GatheredFields<K, D> fields(scratch, i);
+      auto e = fields.cartesian_e();
+      if (frame.moves()) {
+        e = field_at_rest(e, fields.cartesian_b(), constant(d, frame.gamma()),
+                          constant(d, frame.beta()));
+      }
       for (int c = 0; c < 3; ++c) hn::Store(e[c], d, &field[c][i]);
       Real* depths = ions.column(schema.depth) + ion_at(i);
       const auto level = hn::Load(d, ions.column(schema.level) + ion_at(i));
-      const auto begun = hn::Load(d, &position[2][i]) >= hn::Set(d, work.ions.first_z);
-      const auto rate = ionization_rate(d, table, level, dot_plus(e, e, hn::Zero(d)));
+      const auto begun = hn::Load(d, &position[2][i]) >= hn::Set(d, scratch.ions.first_z);
+      const auto rate = tunnelling_rate(dot(e, e), by_state(d, table.log_scale, level, states),
+                                        by_state(d, table.power, level, states),
+                                        by_state(d, table.field_scale, level, states));
       const auto depth = hn::Load(d, depths) - hn::IfThenElseZero(begun, rate);
       hn::Store(depth, d, depths);
       spent |= mask_bits(depth < hn::Zero(d), d) << i;
     }
     for_set_bits(spent, count, [&](int i) {
       if (ion_at(i) >= ions.size()) return;
-      work.ions.ionized.push_back(ion_at(i));
-      work.ions.fields.push_back({field[0][i], field[1][i], field[2][i]});
+      scratch.ions.ionized.push_back(ion_at(i));
+      scratch.ions.fields.push_back({field[0][i], field[1][i], field[2][i]});
     });
   }
 }

@@ -2,7 +2,6 @@
 
 // The vector kernels: one source, compiled for each instruction set and chosen at run time.
 
-#include <functional>
 #include <span>
 #include <vector>
 
@@ -16,11 +15,7 @@ namespace dualwake {
 /// own step, which makes unperturbed electrons keep exactly to their ions in single precision too.
 inline constexpr double kLatticeGrain = 0x1p-19;
 
-template <class Real>
 struct PushSettings {
-  /// Works on a count of particles from the first.
-  using Hook = std::function<void(ParticleArray<Real>&, int first, int count, Workspace<Real>&)>;
-
   ParticleSchema schema;
   double kick_time = 0, drift_time = 0;  ///< both dt in an ordinary step
   double transverse_unit = 1;            ///< of x and y
@@ -28,15 +23,11 @@ struct PushSettings {
   double mass = 1;
   int wall_row = 0;
   Pusher pusher = Pusher::kBoris;
-  bool deposits = true;
-  bool feels_b = true;
-  Frame frame{};  ///< works are the laboratory's
-  // Each of these may be unset.
-  Hook external{};                   ///< fills `external` of the workspace
-  Hook before_push{}, after_push{};  ///< may change the gathered fields; and the new positions
+  bool feels_external = false;  ///< whether the workspace has external fields for each batch
+  Frame frame{};                ///< works are the laboratory's
 };
 
-/// By charge state: rate * dt = exp(log_scale) x^power exp(-x / 3), where x = field_scale / |E|.
+/// By charge state, the arguments with which `tunnelling_rate` gives the rate times dt.
 template <class Real>
 struct RateTable {
   std::vector<Real> log_scale, power, field_scale;  ///< padded to a whole vector
@@ -56,10 +47,13 @@ struct Kernels {
   void (*find_exposed)(const RateTable<Real>&, Real largest, const ParticleSchema&,
                        const ParticleArray<Real>&, Workspace<Real>&);
   /// Centres the fields around the workspace's tile, for the kernels that gather.
-  void (*stage_fields)(const Fields<Real>&, Workspace<Real>&);
+  void (*centre_fields)(const Fields<Real>&, Workspace<Real>&);
 
-  /// Gathers, pushes, adds work and deposits; lists the particles that leave.
-  void (*advance)(const PushSettings<Real>&, ParticleArray<Real>&, Workspace<Real>&);
+  // The stages of a batch; push/stages.hpp says what each does.
+  using BatchKernel = void (*)(const PushSettings&, const ParticleBatch<Real>&, Workspace<Real>&);
+  BatchKernel gather, push, add_work, find_ends;
+  void (*deposit)(int count, Workspace<Real>&);
+
   /// Takes this step's rate off each exposed ion's depth; lists those that run out.
   void (*expose_ions)(const RateTable<Real>&, const ParticleSchema&, ParticleArray<Real>&,
                       Workspace<Real>&);

@@ -1,4 +1,4 @@
-// Vector helpers. Like every -inl.hpp file, this is included once per instruction set.
+// Moving numbers into, out of and between the lanes of vectors.
 
 #if defined(DUALWAKE_LANES_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef DUALWAKE_LANES_INL
@@ -7,11 +7,10 @@
 #define DUALWAKE_LANES_INL
 #endif
 
-#include <hwy/highway.h>
-
 #include <bit>
 
 #include "modes/kernels/kernels.hpp"
+#include "modes/kernels/numbers-inl.hpp"
 
 // For a lambda in a kernel. Without the optimiser, inlining would only slow the build.
 #undef DUALWAKE_INLINE
@@ -23,8 +22,6 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace dualwake::HWY_NAMESPACE {
-
-namespace hn = hwy::HWY_NAMESPACE;
 
 template <class T>
 using Full = hn::CappedTag<T, kMaxLanes>;
@@ -49,8 +46,8 @@ HWY_INLINE void unrolled([[maybe_unused]] const Body& body) {
 }
 
 template <class D>
-HWY_INLINE hn::Vec<D> constant(D d, double value) {
-  return hn::Set(d, static_cast<hn::TFromD<D>>(value));
+HWY_INLINE hn::Vec<D> constant(D /*d*/, double value) {
+  return number<hn::Vec<D>>(value);
 }
 
 /// The lanes of `v`, or of its lower half, that fit `d`.
@@ -88,13 +85,6 @@ HWY_INLINE void add_to(hn::Vec<D> v, D d, hn::TFromD<D>* values) {
   hn::StoreU(hn::LoadU(d, values) + v, d, values);
 }
 
-/// a b + c, in a loop that also stores a lot. Zen 2 and 3 start no fused multiply-add while they
-/// store a vector, but they do multiply and add, as fast.
-template <class V>
-HWY_INLINE V mul_add_beside_stores(V a, V b, V c) {
-  return HWY_TARGET == HWY_AVX2 ? a * b + c : hn::MulAdd(a, b, c);
-}
-
 /// The first kCount lanes of `a`, and the others of `b`.
 template <int kCount, class D>
 HWY_INLINE hn::Vec<D> first_lanes_of([[maybe_unused]] D d, hn::Vec<D> a, hn::Vec<D> b) {
@@ -127,41 +117,6 @@ HWY_INLINE void store_index(hn::Vec<D> v, D d, int end, std::int32_t* indices) {
     hn::Store(hn::BitCast(di, hn::Min(index, hn::Set(du, end - 1))), di, indices);
   } else {
     hn::Store(hn::DemoteTo(di, in_range(v, d, end)), di, indices);
-  }
-}
-
-/// AVX-512 divides slowly, but one Newton step takes its 14-bit estimates to full single precision.
-template <class D>
-inline constexpr bool kRefineEstimates = HWY_TARGET == HWY_AVX3 && sizeof(hn::TFromD<D>) == 4;
-
-template <class D>
-HWY_INLINE hn::Vec<D> inverse_root(D d, hn::Vec<D> v) {
-  if constexpr (kRefineEstimates<D>) {
-    const auto estimate = hn::ApproximateReciprocalSqrt(v);
-    const auto miss = hn::NegMulAdd(v * estimate, estimate, constant(d, 1));
-    return hn::MulAdd(estimate * constant(d, 0.5), miss, estimate);
-  } else {
-    return constant(d, 1) / hn::Sqrt(v);
-  }
-}
-
-/// Of a positive number.
-template <class D>
-HWY_INLINE hn::Vec<D> root([[maybe_unused]] D d, hn::Vec<D> v) {
-  if constexpr (kRefineEstimates<D>) {
-    return v * inverse_root(d, v);
-  } else {
-    return hn::Sqrt(v);
-  }
-}
-
-template <class D>
-HWY_INLINE hn::Vec<D> inverse(D d, hn::Vec<D> v) {
-  if constexpr (kRefineEstimates<D>) {
-    const auto estimate = hn::ApproximateReciprocal(v);
-    return hn::MulAdd(estimate, hn::NegMulAdd(v, estimate, constant(d, 1)), estimate);
-  } else {
-    return constant(d, 1) / v;
   }
 }
 
@@ -309,9 +264,11 @@ HWY_INLINE void for_set_bits(std::uint64_t bits, int count, const Visit& visit) 
 
 /// A kernel's shape order and harmonics. With 0 modes, the harmonics are read at run time.
 template <class RealType, int kOrder, int kFixedModes, bool kMirrored = false>
-struct Variant {
+struct KernelOptions {
   using Real = RealType;
   using D = Full<Real>;
+  /// For the kernels that do not depend on the shape, so that they are compiled once.
+  using AnyShape = KernelOptions<Real, 1, kFixedModes, kMirrored>;
   static constexpr int kShape = kOrder;
   static constexpr bool kFixed = kFixedModes > 0;
   /// But for the direction of the mirror, which is the workspace's.
@@ -319,11 +276,11 @@ struct Variant {
       kMirrored ? Harmonics(kFixedModes, {}) : Harmonics(kFixedModes);
   static constexpr int kMostHarmonics = (kFixed ? kHarmonics : Harmonics(kMaxModes)).count();
 
-  static HWY_INLINE Harmonics harmonics(const Workspace<Real>& work) {
-    return kFixed ? kHarmonics : work.harmonics;
+  static HWY_INLINE Harmonics harmonics(const Workspace<Real>& scratch) {
+    return kFixed ? kHarmonics : scratch.harmonics;
   }
-  static HWY_INLINE int node_size(const Workspace<Real>& work) {
-    return round_up(main_values(harmonics(work)), kLanes<D>);
+  static HWY_INLINE int node_size(const Workspace<Real>& scratch) {
+    return round_up(main_values(harmonics(scratch)), kLanes<D>);
   }
 };
 

@@ -7,10 +7,11 @@
 #define DUALWAKE_TABLE_INL
 #endif
 
+#include "modes/kernels/centring-inl.hpp"
 #include "modes/kernels/curl-inl.hpp"
 #include "modes/kernels/ions-inl.hpp"
 #include "modes/kernels/particle-inl.hpp"
-#include "modes/kernels/stage-inl.hpp"
+#include "modes/kernels/push-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace dualwake::HWY_NAMESPACE {
@@ -21,8 +22,12 @@ Kernels<Real> kernels_of() {
           .all_below = all_below<Real>,
           .bound_field = bound_field<Real>,
           .find_exposed = find_exposed<Real>,
-          .stage_fields = stage_fields<Real>,
-          .advance = advance<K, Real>,
+          .centre_fields = centre_fields<Real>,
+          .gather = gather_batch<K, Real>,
+          .push = push<typename K::AnyShape, Real>,
+          .add_work = add_work<typename K::AnyShape, Real>,
+          .find_ends = find_ends<typename K::AnyShape, Real>,
+          .deposit = deposit_batch<K, Real>,
           .expose_ions = expose_ions<K, Real>,
           .deposit_moves = deposit_moves<K, Real>,
           .collect_deposit = collect_deposit<K, Real>,
@@ -34,21 +39,21 @@ template <class Real, int kShape>
 Kernels<Real> kernels_of_shape([[maybe_unused]] Harmonics harmonics) {
   if constexpr ((HWY_TARGET & (HWY_SSE4 | HWY_EMU128 | HWY_SCALAR)) == 0) {
     if (!harmonics.mirrored() && harmonics.modes() == 2)
-      return kernels_of<Variant<Real, kShape, 2>>();
+      return kernels_of<KernelOptions<Real, kShape, 2>>();
     if (harmonics.mirrored() && harmonics.modes() == 3)
-      return kernels_of<Variant<Real, kShape, 3, true>>();
+      return kernels_of<KernelOptions<Real, kShape, 3, true>>();
     if constexpr (kShape == 2) {
       if (harmonics.mirrored() && harmonics.modes() == 2)
-        return kernels_of<Variant<Real, kShape, 2, true>>();
+        return kernels_of<KernelOptions<Real, kShape, 2, true>>();
       if (!harmonics.mirrored() && harmonics.modes() == 3)
-        return kernels_of<Variant<Real, kShape, 3>>();
+        return kernels_of<KernelOptions<Real, kShape, 3>>();
     }
     if constexpr (kShape == 2 && std::is_same_v<Real, float>) {  // as `converge` usually tries
       if (harmonics.mirrored() && harmonics.modes() == 4)
-        return kernels_of<Variant<Real, kShape, 4, true>>();
+        return kernels_of<KernelOptions<Real, kShape, 4, true>>();
     }
   }
-  return kernels_of<Variant<Real, kShape, 0>>();
+  return kernels_of<KernelOptions<Real, kShape, 0>>();
 }
 
 template <class Real>

@@ -21,20 +21,22 @@ struct IonMemory {
   Real first_z = -INFINITY;  ///< behind it, the laboratory's run has not begun
 };
 
-/// One thread's scratch memory for the tile that it works on, by phase of the kernel.
+/// One thread's scratch memory for the tile that it works on, by stage.
 template <class Real>
 struct Workspace {
   Workspace(const Numerics& numerics, Harmonics run_harmonics, RowMap run_rows = {})
       : gather(run_harmonics),
         deposit(numerics.shape, run_harmonics),
-        staged(numerics, run_harmonics),
+        centred(numerics, run_harmonics),
         harmonics(run_harmonics),
         rows(run_rows) {}
 
   Steps<Real> steps;  ///< of the batch
   GatherMemory<Real> gather;
+  alignas(64) BatchValues<Real, 3> external_e{}, external_b{};  ///< Cartesian
+  Kicks kicks;
   DepositMemory<Real> deposit;
-  StagedFields<Real> staged;
+  CentredFields<Real> centred;
   IonMemory<Real> ions;
 
   Harmonics harmonics;

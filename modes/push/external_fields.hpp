@@ -2,20 +2,18 @@
 
 #include <array>
 #include <optional>
-#include <vector>
 
 #include "core/deck/formula.hpp"
 #include "core/grid/tile_particles.hpp"
-#include "core/support/exact_sum.hpp"
-#include "modes/kernels/workspace.hpp"
+#include "modes/kernels/kernels.hpp"
+#include "modes/physics/scalar.hpp"
 
 namespace dualwake {
 
 /// The deck's formulas for E and B, and the work that they do. Each thread needs its own.
 class ExternalFields {
  public:
-  explicit ExternalFields(const Deck& deck)
-      : frame_(deck.frame), units_(deck.units), rows_(deck.grid) {
+  explicit ExternalFields(const Deck& deck) : frame_(deck.frame), units_(deck.units) {
     units_.length /= frame_.doppler();
     for (std::size_t c = 0; c < formulas_.size(); ++c) {
       if (!deck.external[c].empty())
@@ -23,25 +21,17 @@ class ExternalFields {
     }
   }
 
-  /// Goes before the push of a species in a tile, and `settle` after it.
-  void begin(const Species& species, const ParticleSchema& schema, double time, double dt) {
-    time_ = time;
-    species_ = &species;
-    schema_ = &schema;
-    dt_ = dt;
-  }
-
-  /// Fills the workspace's external fields for a count of particles from the first.
+  /// Fills the workspace's external fields for a batch that is about to be pushed.
   template <class Real>
-  void evaluate(const ParticleArray<Real>& particles, int first, int count, Workspace<Real>& work) {
+  void evaluate(double time, const PushSettings& settings, const ParticleBatch<Real>& batch,
+                Workspace<Real>& scratch) {
+    const auto& [particles, first, count] = batch;
     const double microns = units_.length / si::kMicron;
-    settle(particles, work);
-    first_ = first;
     for (int i = 0; i < count; ++i) {
-      before_.push_back(momentum_of(*schema_, particles, first + i));
-      const auto [x, y, z] = from_tile(grid_place(particles, first + i), work.box,
-                                       rows_.particle_unit() * frame_.doppler());
-      const double lab_z = units_.z_in_microns(frame_.to_lab({time_, z}).z);
+      before_[i] = momentum_of(settings.schema, particles, first + i);
+      const auto [x, y, z] = from_tile(grid_place(particles, first + i), scratch.box,
+                                       settings.transverse_unit * frame_.doppler());
+      const double lab_z = units_.z_in_microns(frame_.to_lab({time, z}).z);
       std::array<Vector3, 2> fields{};
       for (std::size_t c = 0; c < formulas_.size(); ++c) {
         auto& formula = formulas_[c];
@@ -50,41 +40,41 @@ class ExternalFields {
                                (c < 3 ? units_.electric_field() : units_.magnetic_field());
       }
       frame_.fields_from_lab(fields[0], fields[1]);
-      for (std::size_t c = 0; c < formulas_.size(); ++c)
-        work.gather.external[c][i] = static_cast<Real>(fields[c / 3][c % 3]);
+      for (int c = 0; c < 3; ++c) {
+        scratch.external_e[c][i] = static_cast<Real>(fields[0][c]);
+        scratch.external_b[c][i] = static_cast<Real>(fields[1][c]);
+      }
     }
   }
 
-  /// Counts the work on the batch that was evaluated last, which has been pushed since.
+  /// The energy, in the frame, that they have given to that batch in its push.
   template <class Real>
-  void settle(const ParticleArray<Real>& particles, const Workspace<Real>& work) {
-    double sum = 0;
-    for (int i = 0; i < std::ssize(before_) && !species_->test; ++i) {
-      const Vector3 after = momentum_of(*schema_, particles, first_ + i);
-      double along = 0;
-      for (int c = 0; c < 3; ++c) along += work.gather.external[c][i] * (before_[i][c] + after[c]);
-      sum += charge_of(*species_, *schema_, particles, first_ + i) *
-             particles.column(ParticleSchema::kWeight)[first_ + i] * along /
-             (gamma_of(before_[i]) + gamma_of(after));
+  [[nodiscard]] double work(const PushSettings& settings, const ParticleBatch<Real>& batch,
+                            const Workspace<Real>& scratch) const {
+    const auto& [particles, first, count] = batch;
+    const ParticleSchema& schema = settings.schema;
+    double energy = 0;
+    for (int i = 0; i < count; ++i) {
+      const Vector3 after = momentum_of(schema, particles, first + i);
+      const Vector3 u_sum = physics::scaled_plus(1.0, before_[i], after);
+      const Vector3 e{scratch.external_e[0][i], scratch.external_e[1][i], scratch.external_e[2][i]};
+      const double charge =
+          schema.level >= 0 ? particles.column(schema.level)[first + i] : settings.charge;
+      // Without the mass in the half kick, the gain in gamma becomes one in energy.
+      const auto quotients = physics::kick_quotients(charge * settings.kick_time / 2,
+                                                     gamma_of(before_[i]), gamma_of(after));
+      const physics::KickWork<double, false> kick(quotients.gain, u_sum[2]);
+      energy += particles.column(ParticleSchema::kWeight)[first + i] *
+                kick.total(kick.across(u_sum, e, {}), e[2]);
     }
-    work_ += dt_ * sum;
-    before_.clear();
+    return energy;
   }
-
-  /// On all but test species.
-  [[nodiscard]] const ExactSum& work() const { return work_; }
 
  private:
   Frame frame_;
   Units units_;  ///< the laboratory's
-  RadialGrid rows_;
   std::array<std::optional<Formula>, 6> formulas_;
-  const Species* species_ = nullptr;
-  const ParticleSchema* schema_ = nullptr;
-  double time_ = 0, dt_ = 0;
-  int first_ = 0;
-  std::vector<Vector3> before_;  ///< the momenta of the batch before its push
-  ExactSum work_;
+  std::array<Vector3, kBatch> before_{};  ///< the momenta of the batch before its push
 };
 
 }  // namespace dualwake

@@ -3,14 +3,10 @@
 #include <memory>
 #include <vector>
 
-#include "core/grid/domain.hpp"
 #include "modes/birth/ionization.hpp"
 #include "modes/deposit/current_sum.hpp"
-#include "modes/push/ballistic_flight.hpp"
-#include "modes/push/departure.hpp"
-#include "modes/push/external_fields.hpp"
-#include "modes/push/sorter.hpp"
-#include "modes/push/watch.hpp"
+#include "modes/push/resting_plasma.hpp"
+#include "modes/push/stage_runner.hpp"
 
 namespace dualwake {
 
@@ -25,9 +21,10 @@ class ParticlePass {
   /// that left it in its outboxes. Returns the number of pushes.
   std::int64_t advance(std::int64_t step);
 
-  /// Has `load` add particles to some columns, with their momenta at the time of the fields, and
-  /// takes those back by half a step, to where a push starts.
-  void admit(Range columns, std::int64_t step, const std::function<void()>& load);
+  /// Goes before particles are loaded into some columns.
+  void expect_new_particles(Range columns);
+  /// Follows the loading, and takes their momenta back by half a step, to where a push starts.
+  void start_new_particles(std::int64_t step);
 
   void add_watch(Watch watch) { watches_.push_back(std::move(watch)); }
   /// Null in the laboratory frame.
@@ -41,66 +38,36 @@ class ParticlePass {
   [[nodiscard]] ExactSum external_work() const;
 
  private:
-  struct Worker {
-    Worker(const Deck& deck, Harmonics harmonics, double dt)
-        : work(deck.numerics, harmonics, deck.grid.rows), external(deck), passages(deck, dt) {
-      work.ions.frame = deck.frame;
-      for (int species = 0; species < std::ssize(deck.species); ++species)
-        restraints.emplace_back(deck, species, dt);
-      for (const ParticleSchema& schema : schemas_of(deck)) newborn.emplace_back(schema);
-    }
+  /// A tile's number of particles, by species.
+  struct Counts {
+    explicit Counts(Tile<Real>& counted);
 
-    Workspace<Real> work;
-    ExternalFields external;
-    PassageRecorder<Real> passages;
-    std::vector<BallisticFlight> restraints;  ///< by species
-    Sorter sorter;
-    std::int64_t step = 0;
-    std::vector<WallCharge> on_wall;
-    bool staged = false;      ///< whether `work` has the fields of its tile
-    std::vector<int> counts;  ///< of each species in the tile, before ionization
-    std::vector<ParticleArray<Real>> newborn;
-    Bytes records;
+    Tile<Real>* tile;
+    std::vector<int> before;
   };
 
-  void advance_tile(Tile<Real>& tile, Worker& worker);
-  /// Returns whether it deposited.
-  bool advance_species(int species, bool untouched, Tile<Real>& tile, Worker& worker) const;
-  /// Takes particles that rest in the laboratory back through a boosted frame.
-  void lab_drift(const ParticleSchema& schema, ParticleArray<Real>& particles,
-                 Workspace<Real>& work) const;
-  /// Puts what particles have left on the wall into the background's sheets.
-  void leave_on_wall(Tile<Real>& tile, Worker& worker) const;
-  /// Whether so many of a plasma's first particles rest in the laboratory.
-  [[nodiscard]] bool is_at_rest(int species, const ParticleArray<Real>& particles, int count) const;
-  /// Whether no field has arrived yet.
-  [[nodiscard]] bool is_calm(const TileBox& box) const;
-  /// Whether both hold for all that deposits in a tile of a boosted frame. The currents of its
-  /// particles and its sheets then cancel, and are left out with their rounding.
-  [[nodiscard]] bool is_untouched(const Tile<Real>& tile) const;
-  /// Whether both hold for one species.
-  [[nodiscard]] bool is_asleep(int species, const Tile<Real>& tile) const;
-  Worker& worker_for(const Tile<Real>& tile, std::int64_t step);
-  void stage(Worker& worker) const;
-  void push(int species, const PushSettings<Real>& settings, ParticleArray<Real>& particles,
-            Worker& worker) const;
-  void ionize(Tile<Real>& tile, Worker& worker) const;
-  /// Takes the momenta of a species' particles from `first` on back by half a step.
-  void rewind(int species, int first, Tile<Real>& tile, Worker& worker) const;
+  StageRunner<Real>& runner_at(Tile<Real>& tile, std::int64_t step);
+  void advance_tile(int index, std::int64_t step);
+  void ionize(Tile<Real>& tile, std::int64_t step, StageRunner<Real>& runner) const;
+  /// For those that a tile has gained since it was counted.
+  void start_newborn(const Counts& counts, StageRunner<Real>& runner) const;
+  /// Deposits the moves that no push made, and returns whether there were any.
+  bool deposit_moves(Workspace<Real>& scratch) const;
 
   const Deck& deck_;
   double dt_;
-  Real negligible_;
   Domain<Real>& domain_;
   Fields<Real>& fields_;
   const Kernels<Real>& kernels_;
+  RestingPlasma<Real> resting_;
   CurrentSum<Real> current_;
   bool deposits_ = false;
-  std::vector<PushSettings<Real>> settings_, rewinds_;  ///< by species
+  std::vector<SpeciesPass> passes_;
   std::unique_ptr<StreamingLayers> streaming_;
   std::vector<Ionization<Real>> ionizations_;
   std::vector<Watch> watches_;
-  std::vector<std::unique_ptr<Worker>> workers_;  ///< by thread
+  std::vector<Counts> before_loading_;
+  std::vector<std::unique_ptr<StageRunner<Real>>> runners_;  ///< by thread
 };
 
 }  // namespace dualwake

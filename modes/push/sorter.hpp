@@ -19,9 +19,10 @@ class Sorter {
   }
 
   template <class Real>
-  void sort(const Kernels<Real>& kernels, ParticleArray<Real>& particles, Workspace<Real>& work) {
+  void sort(const Kernels<Real>& kernels, ParticleArray<Real>& particles,
+            Workspace<Real>& scratch) {
     keys_.resize(particles.size());
-    kernels.find_nodes(particles, work, keys_.data());
+    kernels.find_nodes(particles, scratch, keys_.data());
     starts_.assign(std::size_t{kNodeRows} * kNodeStride, 0);
     for (const int key : keys_) ++starts_[key];
     std::exclusive_scan(starts_.begin(), starts_.end(), starts_.begin(), 0);

@@ -1,10 +1,10 @@
 // Brings the fields around a tile to the cell centres, with all values of a node side by side.
 
-#if defined(DUALWAKE_STAGE_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef DUALWAKE_STAGE_INL
-#undef DUALWAKE_STAGE_INL
+#if defined(DUALWAKE_CENTRING_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef DUALWAKE_CENTRING_INL
+#undef DUALWAKE_CENTRING_INL
 #else
-#define DUALWAKE_STAGE_INL
+#define DUALWAKE_CENTRING_INL
 #endif
 
 #include "modes/fields/stencils.hpp"
@@ -76,10 +76,10 @@ HWY_INLINE void compensate_along_z(const Real* slices, double c, int count, Real
   }
 }
 
-/// Centres one of a node's values into one of the staged slices.
+/// Centres one of a node's values into one of the workspace's slices.
 template <class Real>
 HWY_NOINLINE void centre_value(const Fields<Real>& fields, int value, int slot,
-                               Workspace<Real>& work) {
+                               Workspace<Real>& scratch) {
   const Harmonics harmonics = fields.harmonics;
   int component = 0;
   while (value >= node_value(harmonics, component, harmonics.count())) ++component;
@@ -89,14 +89,15 @@ HWY_NOINLINE void centre_value(const Fields<Real>& fields, int value, int slot,
       harmonics.at(component % kFirstOfB, value - node_value(harmonics, component, 0));
   const Stagger stagger = (electric ? electric_stagger : magnetic_stagger)(component % kFirstOfB);
 
-  const double along = work.staged.axial_compensation;
-  const double across = work.staged.radial_compensation;
-  const Range cells = work.box.cells.widened(kGatherMargin);
+  const double along = scratch.centred.axial_compensation;
+  const double across = scratch.centred.radial_compensation;
+  const Range cells = scratch.box.cells.widened(kGatherMargin);
   const int before = (stagger.z_face ? kCentringPoints / 2 - 1 : 0) + (along != 0 ? 1 : 0);
   const int count = cells.size() + 2 * before + (stagger.z_face ? 1 : 0);
-  const Real* rows = slab.rows(harmonic, cells.begin - before) + work.box.first_row - kGatherMargin;
-  Real* const out = work.staged.slices[slot].data();
-  Real* const between = before > 0 ? work.staged.faces.data() : out;
+  const Real* rows =
+      slab.rows(harmonic, cells.begin - before) + scratch.box.first_row - kGatherMargin;
+  Real* const out = scratch.centred.slices[slot].data();
+  Real* const between = before > 0 ? scratch.centred.faces.data() : out;
   if (stagger.r_face) {
     across != 0 ? centre_rows<true, true>(rows, slab.stride(), across, count, between)
                 : centre_rows<true, false>(rows, slab.stride(), 0, count, between);
@@ -124,39 +125,39 @@ HWY_INLINE void find_rises(D d, Real* nodes, std::ptrdiff_t node_size, int lengt
 }
 
 template <class Real>
-void stage_fields(const Fields<Real>& fields, Workspace<Real>& work) {
+void centre_fields(const Fields<Real>& fields, Workspace<Real>& scratch) {
   using D = Full<Real>;
   const D d;
   const int values = main_values(fields.harmonics);
-  const std::ptrdiff_t node_size = Variant<Real, 1, 0>::node_size(work);
-  const int length = work.box.width() + 2 * kGatherMargin;
+  const std::ptrdiff_t node_size = KernelOptions<Real, 1, 0>::node_size(scratch);
+  const int length = scratch.box.width() + 2 * kGatherMargin;
   for (int first = 0; first < values; first += kLanes<D>) {
     for (int k = 0; k < std::min(kLanes<D>, values - first); ++k)
-      centre_value(fields, first + k, k, work);
+      centre_value(fields, first + k, k, scratch);
     for (int j = 0; j < kNodeRows; j += kLanes<D>) {
-      Real* out = &work.staged.nodes[j * kNodeStride * node_size + first];
+      Real* out = &scratch.centred.nodes[j * kNodeStride * node_size + first];
       for (int i = 0; i < length; ++i, out += node_size) {
         Square<D> square;
         unrolled<kLanes<D>>([&](int k) DUALWAKE_INLINE {
-          square[k] = hn::Load(d, &work.staged.slices[k][i * kNodeRows + j]);
+          square[k] = hn::Load(d, &scratch.centred.slices[k][i * kNodeRows + j]);
         });
         store_transposed(square, d, kLanes<D>, out, kNodeStride * node_size);
       }
     }
   }
-  find_rises(d, work.staged.nodes.data(), node_size, length);
+  find_rises(d, scratch.centred.nodes.data(), node_size, length);
   if (fields.harmonics.mirrored()) return;
-  for (int k = 0; k < kSpareValues; ++k) centre_value(fields, values + k, k, work);
+  for (int k = 0; k < kSpareValues; ++k) centre_value(fields, values + k, k, scratch);
   for (int j = 0; j < kNodeRows; ++j) {
-    Real* HWY_RESTRICT row = &work.staged.spare_nodes[j * kNodeStride * kSpareValues];
+    Real* HWY_RESTRICT row = &scratch.centred.spare_nodes[j * kNodeStride * kSpareValues];
     for (int i = 0; i < length; ++i) {
       for (int k = 0; k < kSpareValues; ++k) {
-        row[i * kSpareValues + k] = work.staged.slices[k][i * kNodeRows + j];
+        row[i * kSpareValues + k] = scratch.centred.slices[k][i * kNodeRows + j];
       }
     }
   }
-  find_rises(hn::CappedTag<Real, 4 * kSpareValues>(), work.staged.spare_nodes.data(), kSpareValues,
-             length);
+  find_rises(hn::CappedTag<Real, 4 * kSpareValues>(), scratch.centred.spare_nodes.data(),
+             kSpareValues, length);
 }
 
 }  // namespace dualwake::HWY_NAMESPACE

@@ -1,0 +1,71 @@
+#include "modes/push/stages.hpp"
+
+namespace dualwake {
+namespace {
+
+/// The stages whose conditions hold.
+std::vector<Stage> those_needed(std::initializer_list<std::pair<Stage, bool>> stages) {
+  std::vector<Stage> needed;
+  for (const auto& [stage, is_needed] : stages) {
+    if (is_needed) needed.push_back(stage);
+  }
+  return needed;
+}
+
+}  // namespace
+
+SpeciesPass::SpeciesPass(const Deck& deck, int species, double dt) {
+  using enum Stage;
+  const Species& kind = deck.species[species];
+  const bool boosted = deck.frame.moves();
+  const bool external = kind.feels_external();
+  const bool ballistic = boosted || kind.ballistic_until.has_value();
+  deposits = kind.mobile && !kind.test;
+
+  moving.settings = {.schema = ParticleSchema(kind, deck.grid.modes),
+                     .kick_time = dt,
+                     .drift_time = dt,
+                     .transverse_unit = RadialGrid(deck.grid).particle_unit(),
+                     .charge = kind.charge,
+                     .mass = kind.mass,
+                     .wall_row = deck.grid.nr,
+                     .pusher = deck.numerics.pusher,
+                     .feels_external = external,
+                     .frame = deck.frame};
+  const bool works = moving.settings.schema.work_by_mode >= 0;
+  moving.before = {kSort, kNoteStart};
+  moving.each_batch = those_needed({{kGather, true},
+                                    {kExternalFields, external},
+                                    {kHoldBack, ballistic},
+                                    {kPush, true},
+                                    {kAddWork, works},
+                                    {kExternalWork, external && deposits},
+                                    {kSteer, boosted && kind.is_beam()},
+                                    {kFindEnds, true},
+                                    {kDeposit, deposits}});
+  moving.after = {kRecordPassages, kHandOver};
+
+  resting.settings = moving.settings;
+  if (boosted) {
+    resting.before = {kNoteStart, kStream};
+    resting.after = moving.after;
+  }
+
+  // A kick over -dt / 2 gives u - q E dt / 2 + q^2 (E x B) dt^2 / 8 for a particle at rest. Without
+  // the last term, one that is born in a laser would have a wrong gamma - uz for good. Only a run
+  // from a checkpoint that began without it goes on so.
+  const bool second_order = deck.numerics.birth_order > 1;
+  newborn.settings = moving.settings;
+  newborn.settings.kick_time = -dt / 2;
+  newborn.settings.drift_time = 0;
+  newborn.settings.feels_external = external && second_order;
+  newborn.each_batch = those_needed({{kGather, true},
+                                     {kDropMagnetic, !second_order},
+                                     {kExternalFields, external && second_order},
+                                     {kHoldBack, ballistic},
+                                     {kPush, true},
+                                     {kAddWork, works},
+                                     {kExternalWork, external && second_order && deposits}});
+}
+
+}  // namespace dualwake
