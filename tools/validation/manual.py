@@ -40,10 +40,10 @@ def cell(field: re.Match[str], figures: Figures) -> str:
 
 
 class Page:
-    """docs/NAME.md, with its figures in data/NAME.json and its tables in data/NAME.tables.txt."""
+    """docs/evidence/NAME.md, made from docs/data/NAME.json and NAME.tables.txt."""
 
     def __init__(self, name: str, docs: Path = DOCS) -> None:
-        self.path = docs / f"{name}.md"
+        self.path = docs / "evidence" / f"{name}.md"
         self.data = docs / "data" / f"{name}.json"
         self.layout = docs / "data" / f"{name}.tables.txt"
         self.tables = TABLE.findall(self.layout.read_text("utf-8").rstrip("\n") + "\n")

@@ -16,11 +16,7 @@ from paper_measures import SKIN_DEPTH_UM, Measures, betatron_amplitude, with_sam
 Table = list[Measures]  # a row for each instant
 
 DATA = DOCS.parent / "test" / "data"
-REFERENCES = {
-    "fbpic_two": "paper_beam.csv",
-    "fbpic_three": "paper_three_modes.csv",
-    "fbpic_stock": "paper_three_modes_stock.csv",
-}
+REFERENCES = {"fbpic_three": "paper_three_modes.csv", "fbpic_stock": "paper_three_modes_stock.csv"}
 PANELS = {
     "a0": "$a_0$",
     "charge_pC": "charge (pC)",
@@ -70,7 +66,8 @@ def store_references(folder: Path) -> None:
         rows = [row_of(beam_of_fbpic(files[ct][beam], ct), files[ct]["a0"]) for ct in sorted(files)]
         lines = [
             f'# The beam "{beam}" of tools/validation/run_fbpic.py, in FBPIC 0.27.1.',
-            "# The columns are as in paper_beam.csv, and the errors those of the sample.",
+            "# It is cut to over 20 MeV and z - c t > -40 um, and top is its most energetic tenth.",
+            "# a0 is the envelope's peak, averaged over r < 1 um. Errors are those of the sample.",
             "# top_period_mrad is the rms theta_x over a betatron period.",
             ",".join(rows[0]),
             *(",".join(f"{value:.4g}" for value in row.values()) for row in rows),

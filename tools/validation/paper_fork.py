@@ -3,26 +3,18 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from dualwake import Beam, Run
+from dualwake import Beam
 from dualwake.figures.style import THETA_X, WAKE, new_figure
-from paper_measures import Measures, beam_near, prefixed, with_sample_errors
+from paper_measures import Measures, prefixed, with_sample_errors
 
 FASTEST = 0.04  # of the charge: what the deck as it is has above 90 MeV
 SLIT_MRAD = 3
-READ_AT_UM = (520, 600, 680)
 
 
-def measure_height(part: Beam) -> Measures:
+def height_of_middle(part: Beam) -> float:
     """The charge within 10 mrad of the axis, over that in the fullest band of |theta_x| as wide."""
     bands = np.histogram(abs(part.theta_x_mrad), np.arange(0, 210, 10), weights=part.charge_pC)[0]
-    return {"centre": bands[0] / bands.max()}
-
-
-def core_share(beam: Beam) -> float:
-    """The share of the charge with under half the rms amplitude in (x, theta_x)."""
-    points = np.array([values - beam.mean(values) for values in (beam.x_um, beam.theta_x_mrad)])
-    squared = (points * np.linalg.solve(np.cov(points, aweights=beam.charge_pC), points)).sum(0)
-    return beam.mean(squared < beam.mean(squared) / 4)
+    return float(bands[0] / bands.max())
 
 
 def selections(beam: Beam) -> dict[str, Beam]:
@@ -32,21 +24,18 @@ def selections(beam: Beam) -> dict[str, Beam]:
 
 
 def measure_fork(beam: Beam) -> Measures:
+    return {f"{name}.centre": height_of_middle(part) for name, part in selections(beam).items()}
+
+
+def measure_fork_with_errors(beam: Beam) -> Measures:
+    """The errors are those of the sample. A beam that is too small has no figures."""
     parts = selections(beam)
-    figures = {"core": core_share(parts["end"]), "from_MeV": parts["end"].energy_MeV.min()}
-    for name, part in parts.items():
-        figures |= prefixed(name, measure_height(part))
-    return figures
-
-
-def measure_fork_of_run(run: Run) -> Measures:
-    """With the errors of the samples, and also earlier in the run."""
-    parts = selections(run.beam()) | {str(ct): beam_near(run, ct).top(FASTEST) for ct in READ_AT_UM}
     if len(parts["end"]) < 20:
         return {}
-    figures = measure_fork(run.beam())
+    figures: Measures = {}
     for name, part in parts.items():
-        figures |= prefixed(name, with_sample_errors(measure_height, part))
+        height = with_sample_errors(lambda sample: {"centre": height_of_middle(sample)}, part)
+        figures |= prefixed(name, height)
     return figures
 
 

@@ -1,4 +1,4 @@
-"""What docs/paper.md measures on a beam, and the errors of those figures."""
+"""What docs/evidence/paper.md measures on a beam, and the errors of those figures."""
 
 from collections.abc import Callable
 
@@ -18,10 +18,6 @@ SKIN_DEPTH_UM = 1.405
 
 def step_near(run: Run, ct_um: float) -> int:
     return min(run.steps, key=lambda step: abs(1e6 * LIGHT_SPEED * run.time_s(step) - ct_um))
-
-
-def beam_near(run: Run, ct_um: float) -> Beam:
-    return run.beam("beam", step_near(run, ct_um))
 
 
 def prefixed(prefix: str, measures: Measures) -> Measures:
@@ -46,7 +42,7 @@ def measure_populations(beam: Beam) -> Measures:
     by_laser = fast.work_dla_MeV > 0.2 * fast.energy_MeV
     figures: Measures = {}
     for name, part in (("wake", fast.select(~by_laser)), ("both", fast.select(by_laser))):
-        figures |= prefixed(name, part.figures() | {"rms_x_um": part.rms(part.x_um)})
+        figures |= prefixed(name, part.figures())
     return figures
 
 

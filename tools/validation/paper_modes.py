@@ -9,7 +9,7 @@ from dualwake import Run
 from dualwake.fields import Fields
 from dualwake.figures.style import LASER, WAKE, add_colorbar, new_figure
 from dualwake.files import ELECTRON_MEV, LIGHT_SPEED, Array
-from paper_measures import Measures, beam_near, betatron_amplitude, step_near
+from paper_measures import Measures, betatron_amplitude, step_near
 
 WAVELENGTH_UM = 0.815
 FIRST_BUBBLE_UM = -28.5  # z - c t
@@ -95,7 +95,8 @@ def measure_why(run: Run) -> Measures:
 
 
 def draw_maps(axes: Array, run: Run) -> None:
-    fields, beam = run.fields(step_near(run, SHOWN_AT_UM)), beam_near(run, SHOWN_AT_UM)
+    step = step_near(run, SHOWN_AT_UM)
+    fields, beam = run.fields(step), run.beam("beam", step)
     slow = over_a_wavelength(force_on_beam(fields), fields)
     for panel, (plane, title, limit) in zip(
         axes, ((0, "$m = 0$", 400), (3, r"$m = 2$, the part with $\cos 2\theta$", 40)), strict=True

@@ -1,13 +1,11 @@
-"""Updates docs/paper.md, its data and its plots, from the runs that tools/reproduce made."""
+"""Updates docs/evidence/paper.md, its data and its plots, from the runs of tools/reproduce."""
 
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import matplotlib
 
 from dualwake import Beam, Convergence, Run
-from dualwake.figures.comparison import fork_comparison
 from dualwake.figures.pages import PAGES
 from dualwake.figures.source import Source
 from dualwake.figures.style import SETTINGS
@@ -21,17 +19,9 @@ from paper_fbpic import (
     store_references,
     table_of,
 )
-from paper_fork import draw_fork, measure_fork, measure_fork_of_run
-from paper_measures import (
-    PAPER_LASER,
-    Measures,
-    measure_corrections,
-    measure_populations,
-    prefixed,
-    step_near,
-)
+from paper_fork import draw_fork, measure_fork, measure_fork_with_errors
+from paper_measures import PAPER_LASER, Measures, measure_corrections, measure_populations, prefixed
 from paper_modes import draw_why, measure_why
-from paper_solvers import draw_convergence
 from paper_study import Study, draw_spectrum
 
 
@@ -50,7 +40,7 @@ def measure_runs(runs: dict[str, Run]) -> Measures:
     for name, run in runs.items():
         # A restarted run's summary counts only its last part.
         cost = {} if run.summary["first_step"] else {"cost": run.summary["particle_steps"] / 1e9}
-        fork = prefixed("fork", measure_fork_of_run(run))
+        fork = prefixed("fork", measure_fork_with_errors(run.beam()))
         figures |= prefixed(name, run.summary["beams"]["beam"] | cost | fork)
     if "modes3" in runs:
         figures |= prefixed("modes3", measure_corrections(runs["modes3"]))
@@ -79,24 +69,13 @@ def moved_limits(figures: Measures) -> Measures:
     }
 
 
-def before_ramp(run: Run, label: str) -> Source:
-    return Source(run, replace(PAPER_LASER, step=step_near(run, 520)), label)
-
-
 def draw(runs: dict[str, Run], study: Study | None, tables: dict[str, Table], docs: Path) -> None:
     """The plots whose runs are there."""
     if "modes3" in runs:
         deck = Source(runs["modes3"], PAPER_LASER, "dual")
         save(PAGES["beam_work"](deck), "paper_populations.png", docs)
-        save(PAGES["work"](deck), "paper_work.png", docs)
     if runs.keys() >= {"modes2", "modes3"}:
         save(draw_why({2: runs["modes2"], 3: runs["modes3"]}), "paper_modes.png", docs)
-    if runs.keys() >= {"modes3", "yee30"}:
-        solvers = [
-            before_ramp(runs["modes3"], "dual at 15"),
-            before_ramp(runs["yee30"], "Yee at 30"),
-        ]
-        save(fork_comparison(solvers), "paper_solvers.png", docs)
     if study and runs.keys() >= {"modes2", "yee30"}:
         two, yee = runs["modes2"].beam(), runs["yee30"].beam()
         save(draw_spectrum(study, two), "paper_spectra.png", docs)
@@ -120,7 +99,6 @@ def update(folder: Path, docs: Path = DOCS) -> None:
     page.update(figures | moved_limits(page.figures | figures))
     with matplotlib.rc_context(SETTINGS):
         draw(runs, study, tables, docs)
-        save(draw_convergence(page.figures), "paper_convergence.png", docs)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The converged beam of docs/paper.md, from the runs of `dualwake converge --finer`."""
+"""The converged beam of docs/evidence/paper.md, from the runs of `dualwake converge --finer`."""
 
 from pathlib import Path
 

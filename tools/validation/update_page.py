@@ -1,4 +1,4 @@
-"""Puts the figures that tests reported into docs/validation.md and its data, and draws its plots.
+"""Puts the figures that tests reported into the pages of docs/evidence, and draws their plots.
 
 What was not reported stays. Where several tests report one name, the worst value counts: the
 largest in magnitude, or one that is undefined.
@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from manual import DOCS, Page, save
 
+MEASURED_BY_TESTS = ("validation", "choices", "convergence")
 RESOLUTIONS = {"dual": [12, 20, 30, 60], "yee": [30, 60, 120]}
 
 
@@ -68,7 +69,8 @@ def update(folder: Path, docs: Path = DOCS) -> None:
     figures = read_figures(folder)
     if not figures:
         sys.exit(f"{folder} holds no figures; run the tests with DUALWAKE_FIGURES set to it")
-    Page("validation", docs).update(figures)
+    for name in MEASURED_BY_TESTS:
+        Page(name, docs).update(figures)
     for name, draw in (("resolution.png", draw_resolution), ("bubble.png", draw_bubble)):
         try:
             save(draw(figures), name, docs)
