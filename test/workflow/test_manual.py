@@ -79,22 +79,22 @@ def test_a_page_agrees_with_its_data(name):
 def test_a_partial_run_updates_its_share_and_leaves_the_rest(docs, tmp_path):
     before = manual.Page("validation", docs).figures
     edit(docs / "evidence/validation.md", "## Bunches\n", "## Beams\n\nNew {prose}.\n")
-    report_to(tmp_path, ["ions.shift", 0.011], ["ions.shift", -0.0432], ["ions.shift", 0.02])
+    report_to(tmp_path, ["bunch.wake", 0.011], ["bunch.wake", -0.0432], ["bunch.wake", 0.02])
     update_page.update(tmp_path, docs)
-    assert manual.Page("validation", docs).figures == before | {"ions.shift": -0.0432}
+    assert manual.Page("validation", docs).figures == before | {"bunch.wake": -0.0432}
     text = (docs / "evidence/validation.md").read_text()
-    assert "-4.32%" in text and "New {prose}." in text
+    assert "-4.3%" in text and "New {prose}." in text
     for image in ("images/bubble.png", "images/resolution.png"):
         assert (docs / image).read_bytes() == (manual.DOCS / image).read_bytes()
 
 
 @pytest.mark.parametrize(
-    ("name", "figure"), [("choices", "dla.two.charge_pC"), ("convergence", "witness.energy.limit")]
+    ("name", "figure"), [("choices", "dla.two.charge_pC"), ("convergence", "witness.energy.miss")]
 )
 def test_a_reported_figure_reaches_its_own_page(docs, tmp_path, name, figure):
-    report_to(tmp_path, [figure, 123.45])
+    report_to(tmp_path, [figure, 123.4])
     update_page.update(tmp_path, docs)
-    showing = [page.path.stem for page in manual.pages(docs) if "123.45" in page.path.read_text()]
+    showing = [page.path.stem for page in manual.pages(docs) if "123.4" in page.path.read_text()]
     assert showing == [name]
 
 

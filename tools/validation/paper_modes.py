@@ -9,11 +9,10 @@ from dualwake import Run
 from dualwake.fields import Fields
 from dualwake.figures.style import LASER, WAKE, add_colorbar, new_figure
 from dualwake.files import ELECTRON_MEV, LIGHT_SPEED, Array
-from paper_measures import Measures, betatron_amplitude, step_near
+from paper_measures import betatron_amplitude, step_near
 
 WAVELENGTH_UM = 0.815
 FIRST_BUBBLE_UM = -28.5  # z - c t
-BUBBLES_BACK_UM = (-27, -25)
 TRAPPING_UM = (280, 320, 360, 400, 440)  # c t
 SHOWN_AT_UM = 400
 SWING_UM = 1.3
@@ -81,17 +80,6 @@ class MeanOrbit:
         swing = amplitude * (gamma / (1 + 50 / ELECTRON_MEV)) ** 0.25
         means = (np.nanmean(values[along], 0) for values in (swing, tracks.work_dla_MeV))
         return cls(spacing * steps, *means)
-
-
-def measure_why(run: Run) -> Measures:
-    forces, orbit = Forces.of(run), MeanOrbit.of(run)
-    back = (forces.zeta_um > BUBBLES_BACK_UM[0]) & (forces.zeta_um < BUBBLES_BACK_UM[1])
-    return {
-        "focusing_ends_um": forces.zeta_um[forces.focusing < 0].max(),
-        "driving_force": forces.driving[back].mean(),
-        "swing_um": orbit.swing_um[-1],
-        "early_work_MeV": orbit.work_dla_MeV[-1],
-    }
 
 
 def draw_maps(axes: Array, run: Run) -> None:

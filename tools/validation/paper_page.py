@@ -21,7 +21,7 @@ from paper_fbpic import (
 )
 from paper_fork import draw_fork, measure_fork, measure_fork_with_errors
 from paper_measures import PAPER_LASER, Measures, measure_corrections, measure_populations, prefixed
-from paper_modes import draw_why, measure_why
+from paper_modes import draw_why
 from paper_study import Study, draw_spectrum
 
 
@@ -44,8 +44,6 @@ def measure_runs(runs: dict[str, Run]) -> Measures:
         figures |= prefixed(name, run.summary["beams"]["beam"] | cost | fork)
     if "modes3" in runs:
         figures |= prefixed("modes3", measure_corrections(runs["modes3"]))
-    for name in runs.keys() & {"modes2", "modes3"}:
-        figures |= prefixed(name, measure_why(runs[name]))
     return figures
 
 
