@@ -9,11 +9,10 @@ from dualwake import Run
 from dualwake.fields import Fields
 from dualwake.figures.style import LASER, WAKE, add_colorbar, new_figure
 from dualwake.files import ELECTRON_MEV, LIGHT_SPEED, Array
-from paper_measures import Measures, beam_near, betatron_amplitude, step_near
+from paper_measures import betatron_amplitude, step_near
 
 WAVELENGTH_UM = 0.815
 FIRST_BUBBLE_UM = -28.5  # z - c t
-BUBBLES_BACK_UM = (-27, -25)
 TRAPPING_UM = (280, 320, 360, 400, 440)  # c t
 SHOWN_AT_UM = 400
 SWING_UM = 1.3
@@ -83,19 +82,9 @@ class MeanOrbit:
         return cls(spacing * steps, *means)
 
 
-def measure_why(run: Run) -> Measures:
-    forces, orbit = Forces.of(run), MeanOrbit.of(run)
-    back = (forces.zeta_um > BUBBLES_BACK_UM[0]) & (forces.zeta_um < BUBBLES_BACK_UM[1])
-    return {
-        "focusing_ends_um": forces.zeta_um[forces.focusing < 0].max(),
-        "driving_force": forces.driving[back].mean(),
-        "swing_um": orbit.swing_um[-1],
-        "early_work_MeV": orbit.work_dla_MeV[-1],
-    }
-
-
 def draw_maps(axes: Array, run: Run) -> None:
-    fields, beam = run.fields(step_near(run, SHOWN_AT_UM)), beam_near(run, SHOWN_AT_UM)
+    step = step_near(run, SHOWN_AT_UM)
+    fields, beam = run.fields(step), run.beam("beam", step)
     slow = over_a_wavelength(force_on_beam(fields), fields)
     for panel, (plane, title, limit) in zip(
         axes, ((0, "$m = 0$", 400), (3, r"$m = 2$, the part with $\cos 2\theta$", 40)), strict=True
