@@ -18,7 +18,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 DECK = ROOT / "decks" / "every_key.toml"
-MANUAL = ROOT / "docs" / "deck.md"
+MANUAL = ROOT / "docs" / "guide" / "deck.md"
 HEADING = "## All keys\n"
 PREFACE = (
     "\n`tools/document_keys.py` makes these tables from"

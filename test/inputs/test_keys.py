@@ -6,7 +6,7 @@ import sys
 
 from harness import ENVIRONMENT, PROGRAM, ROOT
 
-MANUAL = (ROOT / "docs" / "deck.md").read_text("utf-8").split("## All keys")[1]
+MANUAL = (ROOT / "docs" / "guide" / "deck.md").read_text("utf-8").split("## All keys")[1]
 
 
 def test_the_documents_have_the_programs_keys_and_defaults():

@@ -8,7 +8,7 @@ import sys
 
 from harness import ENVIRONMENT, PROGRAM, ROOT
 
-PAGE = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
+PAGE = (ROOT / "docs" / "guide" / "tutorial.md").read_text("utf-8")
 SHORTER = [
     *("grid.z_min=-6um", "grid.r_max=4um", "grid.dz=0.12um", "grid.dr=0.5um", "grid.modes=2"),
     *("laser.drive.center=-2um", "gas.jet.ramp=0", "time.end=3um", "solver.type=yee"),
