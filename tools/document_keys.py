@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes the program's defaults into decks/every_key.toml, and makes docs/deck.md's tables.
+"""Writes the program's defaults into decks/every_key.toml, and makes docs/guide/keys.md.
 
     tools/document_keys.py [--check] [PROGRAM]
 
@@ -18,12 +18,16 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 DECK = ROOT / "decks" / "every_key.toml"
-MANUAL = ROOT / "docs" / "guide" / "deck.md"
-HEADING = "## All keys\n"
-PREFACE = (
-    "\n`tools/document_keys.py` makes these tables from"
-    " [`decks/every_key.toml`](../decks/every_key.toml).\n"
-)
+PAGE = ROOT / "docs" / "guide" / "keys.md"
+PREFACE = """# All keys
+
+Look up any key of a [deck](deck.md) here. Its full name joins the table and the key, as in
+`--set grid.nz=600`. NAME stands for a name of your choice. A default of "chosen" is
+[chosen automatically](choices.md). Any time can also be given as a distance c t.
+
+[`decks/every_key.toml`](../../decks/every_key.toml) shows each key with an example value.
+`tools/document_keys.py` makes this page from that deck's comments.
+"""
 TABLE = re.compile(r"(?:# )*\[+([\w.]+)\]+")
 KEY = re.compile(r"((?:# )*(\w+) = .*?  # )(?:\[(\[.*?\]|.*?)\] )?(.*)")
 
@@ -103,7 +107,7 @@ def tables_of(entries: dict[str, Entry]) -> str:
         table, name = re.findall(r"(\w+(?:\.NAME)?)\.(.*)", key)[0]
         sections.setdefault(table, []).append(f"| `{name}` | {entry.default} | {entry.meaning} |\n")
     return "".join(
-        f"\n### `[{table}]`\n\n| Key | Default | Meaning |\n|---|---|---|\n" + "".join(rows)
+        f"\n## `[{table}]`\n\n| Key | Default | Meaning |\n|---|---|---|\n" + "".join(rows)
         for table, rows in sections.items()
     )
 
@@ -117,8 +121,7 @@ def main() -> None:
     deck, entries = annotate(DECK.read_text("utf-8"), known)
     if found := faults(known, entries):
         sys.exit("\n".join(found))
-    prose = MANUAL.read_text("utf-8").split(HEADING)[0]
-    for path, text in ((DECK, deck), (MANUAL, prose + HEADING + PREFACE + tables_of(entries))):
+    for path, text in ((DECK, deck), (PAGE, PREFACE + tables_of(entries))):
         if not arguments.check:
             path.write_text(text, "utf-8")
         elif path.read_text("utf-8") != text:
