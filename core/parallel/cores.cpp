@@ -1,9 +1,7 @@
 #include "core/parallel/cores.hpp"
 
 #include <omp.h>
-#ifdef __linux__
 #include <sched.h>
-#endif
 
 #include <algorithm>
 #include <cmath>
@@ -29,13 +27,11 @@ std::vector<int> cores_of_places() {
 
 std::vector<int> allowed_cores() {
   std::vector<int> cores = cores_of_places();
-#ifdef __linux__
   if (cpu_set_t mask; cores.empty() && sched_getaffinity(0, sizeof mask, &mask) == 0) {
     for (int core = 0; core < CPU_SETSIZE; ++core) {
       if (CPU_ISSET(core, &mask)) cores.push_back(core);
     }
   }
-#endif
   if (cores.empty()) {
     cores.resize(omp_get_num_procs());
     std::iota(cores.begin(), cores.end(), 0);
@@ -87,12 +83,10 @@ double core_quota(const std::filesystem::path& process) {
 
 void release_core_binding() {
   for (const char* name : {"OMP_PROC_BIND", "OMP_PLACES", "GOMP_CPU_AFFINITY"}) unsetenv(name);
-#ifdef __linux__
   cpu_set_t mask;
   CPU_ZERO(&mask);
   for (const int core : cores_of_places()) CPU_SET(core, &mask);
   if (CPU_COUNT(&mask) > 0) sched_setaffinity(0, sizeof mask, &mask);
-#endif
 }
 
 }  // namespace dualwake

@@ -76,6 +76,16 @@ int expected_rank() {
   return 0;
 }
 
+std::string slurm_job() {
+  const std::string_view number = variable_text("SLURM_JOB_ID");
+  return number.empty() ? "" : fmt::format("{}/{}", variable_text("SLURM_CLUSTER_NAME"), number);
+}
+
+std::string slurm_attempt() {
+  const std::string job = slurm_job();
+  return job.empty() ? "" : fmt::format("{}#{}", job, variable_text("SLURM_RESTART_COUNT"));
+}
+
 void refuse_separate_copies(int ranks) {
   const auto [tasks, variable] = launched_tasks();
   if (tasks <= 1 || ranks > 1) return;

@@ -20,6 +20,11 @@ TaskCount launched_tasks();
 std::optional<int> expected_ranks();
 int expected_rank();
 
+/// "CLUSTER/NUMBER" of the Slurm job that this process is part of; empty outside one.
+std::string slurm_job();
+/// The same, then "#" and how often the job has been requeued.
+std::string slurm_attempt();
+
 /// Throws InputError if several tasks were started, but the `ranks` that MPI has joined are one:
 /// each would run a copy of its own.
 void refuse_separate_copies(int ranks);

@@ -92,7 +92,7 @@ def test_kills_at_random_moments(bench, small_run):
         process = start(bench, deck, *(["--restart"] if known else []), ranks=1 + round_ % 2)
         wait_until(lambda known=known: set(folder.glob("checkpoints/*")) - known)
         if round_ < 3:
-            wait_until(lambda: any(folder.glob("*.h5.partial")))
+            wait_until(lambda: any(folder.glob(".dualwake/*.h5.partial")))
         else:
             time.sleep(0.05 * chance.random())
         for pid in ranks_of(process.pid):
@@ -102,7 +102,7 @@ def test_kills_at_random_moments(bench, small_run):
         assert {path.suffix for path in folder.glob("openpmd/*")} == {".h5"}
         assert dualwake.Run(folder).history["step"][0] == 0
     assert bits(bench.run(deck, "--restart")) == bits(small_run)
-    assert not any(folder.glob("*.partial"))
+    assert not any(folder.rglob("*.partial"))
     assert not (folder / "set_aside").exists()  # no kill left a file out of the record
 
 
@@ -152,7 +152,7 @@ def test_a_write_that_fails_halfway(bench):
 
     assert "cannot write" in the_message(bench.attempt(GROWING, status=1, preexec_fn=limit_files))
     assert [datasets(path) for path in bench.folder.glob("run/openpmd/*")]
-    assert not any(bench.folder.glob("run/*.partial"))
+    assert not any(bench.folder.rglob("*.partial"))
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

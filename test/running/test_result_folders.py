@@ -18,17 +18,16 @@ MODEL = ["model", ROOT / "decks/model.toml", "--set", "model.injection.count=1"]
 ONE_THREAD = {"OMP_NUM_THREADS": "1"}
 
 
+def forget(folder):
+    """The first release kept no record, and `cp DIR/*` leaves it behind."""
+    for record in list(folder.rglob(".dualwake")):
+        shutil.rmtree(record)
+    return folder
+
+
 @pytest.fixture(params=["with a record", "without one"])
 def age(request):
-    """Turns results into those of release 0.1.0, which differ only in having no record."""
-
-    def strip(folder):
-        if request.param == "without one":
-            for record in list(folder.rglob(".dualwake")):
-                shutil.rmtree(record)
-        return folder
-
-    return strip
+    return forget if request.param == "without one" else lambda folder: folder
 
 
 def contents(folder):
@@ -77,19 +76,43 @@ def statuses(bench):
 
 def test_force_and_restart_delete_only_what_dualwake_wrote(bench, age):
     folder = age(bench.run(SAVED).folder)
+    recorded = (folder / ".dualwake").exists()
     mine = plant(
         folder,
         *["figures/thesis.png", "figures/overview.png", "figures/overview.pdf", "particles.csv"],
         *["checkpoints/step1.h5", "histograms/data7.h5", "download.partial", "log.txt"],
         *["openpmd/notes.txt", "openpmd/old/data00000002.h5", "radiation.h5.partial"],
     )
-    (folder / "data00000006.h5.partial").write_bytes(b"\x89HDF\r\n\x1a\n")
+    plant(folder, ".dualwake/data00000006.h5.partial")  # as a kill leaves it
     assert bench.run(SAVED | {"time.steps": 8}, "--restart").steps == [0, 4, 8]
     assert bench.run(SAVED | {"time.steps": 2}, "--force").steps == [0, 2]
+    assert (folder / "set_aside").exists() != recorded
+    shutil.rmtree(folder / "set_aside", ignore_errors=True)
     left = contents(folder)
     assert mine.items() <= left.items()
     fresh = contents(bench.run(SAVED | {"time.steps": 2}, name="fresh").folder)
     assert left.keys() - mine.keys() == fresh.keys()
+
+
+@pytest.mark.parametrize("option", ["--force", "--restart"])
+def test_nothing_is_deleted_that_no_record_lists(bench, option):
+    folder = bench.run(SAVED).folder
+    shutil.rmtree(folder / ".dualwake")
+    before = contents(folder)
+    assert "already holds results" in refusal(bench, *run_of(bench, SAVED))
+    longer = ["run", folder / "deck.toml", "-o", folder, "--set", "time.steps=8", option]
+    assert "set aside" in call(*longer, env=ONE_THREAD).stderr
+    aside = {}
+    for place in (folder / "set_aside").iterdir():
+        aside |= contents(place)
+    assert before.items() <= (contents(folder) | aside).items()
+    assert (before.keys() == aside.keys()) == (option == "--force")
+    assert bits(dualwake.Run(folder)) == bits(bench.run(SAVED | {"time.steps": 8}, name="fresh"))
+
+
+def test_a_users_deck_is_not_replaced_by_its_results(bench):
+    deck = bench.write(TINY, "deck")
+    assert "is your deck" in refusal(bench, "run", deck, "-o", bench.folder, "--force")
 
 
 def test_force_deletes_the_figures_that_plot_recorded(bench):
@@ -206,16 +229,15 @@ def test_a_model_replaces_a_run_whole(bench, age):
     assert "--force" in refusal(bench, *MODEL, "-o", folder)
     call(*MODEL, "-o", folder, "--force", env=ONE_THREAD)
     tables = {"particles.csv", "works.csv", "orbits.csv"}
-    assert names_in(folder) == tables | {".dualwake", "deck.toml", "summary.json"}
+    assert names_in(folder) - {"set_aside"} == tables | {".dualwake", "deck.toml", "summary.json"}
     bench.run(TINY, "--force")
     assert not tables & names_in(folder)
 
 
 @pytest.mark.parametrize("index", [[], ["--index", 1]])
-def test_a_scan_does_not_mix_the_results_of_two_tables(bench, age, index):
+def test_a_scan_does_not_mix_the_results_of_two_tables(bench, index):
     write_table(bench, 1)
     call(*scan_of(bench, TABLED, "1"), env=ONE_THREAD)
-    age(bench.folder)
     longer = [*scan_of(bench, TABLED, "1,2"), *index]
     assert "1 to run" in call(*longer, "--dry-run").stdout
     assert "numerics.shape was 2" in refusal(bench, *longer, "--set", "numerics.shape=1")
@@ -223,6 +245,18 @@ def test_a_scan_does_not_mix_the_results_of_two_tables(bench, age, index):
     assert "point0000 holds results of other" in refusal(bench, *longer)
     call(*longer, "--force", env=ONE_THREAD)
     assert statuses(bench) == ["pending" if index else "done", "done"]
+
+
+def test_a_scan_without_a_record_goes_on_unless_it_reads_files(bench):
+    call(*scan_of(bench, TINY, "1"), env=ONE_THREAD)
+    forget(bench.folder)
+    assert "1 to run" in call(*scan_of(bench, TINY, "1,2"), env=ONE_THREAD).stdout
+    assert statuses(bench) == ["done", "done"]
+    assert "numerics.seed was 1" in refusal(bench, *scan_of(bench, TINY, "2"))
+    write_table(bench, 1)
+    call(*scan_of(bench, TABLED, "1"), "--force", env=ONE_THREAD)
+    forget(bench.folder)
+    assert "no record of what" in refusal(bench, *scan_of(bench, TABLED, "1,2"))
 
 
 def test_a_moved_scan_goes_on_whatever_the_dates_and_comments(bench):
@@ -238,9 +272,9 @@ def test_a_moved_scan_goes_on_whatever_the_dates_and_comments(bench):
     assert "1 to run" in call(*again, cwd=moved, env=ONE_THREAD).stdout
 
 
-def test_a_forced_scan_clears_its_old_points_and_nothing_else(bench, age):
+def test_a_forced_scan_clears_its_old_points_and_nothing_else(bench):
     call(*scan_of(bench, TINY, "1,2,3"), env=ONE_THREAD)
-    folder = age(bench.folder / "scan")
+    folder = bench.folder / "scan"
     mine = plant(folder, "point0000/figures/a.png", "point0001/notes.txt", "point0009/log.txt")
     assert "earlier, longer scan" in call(*scan_of(bench, TINY, "1")).stderr
     call(*scan_of(bench, TINY, "7"), "--force", env=ONE_THREAD)
@@ -248,6 +282,15 @@ def test_a_forced_scan_clears_its_old_points_and_nothing_else(bench, age):
     assert names_in(folder / "point0001") == {"notes.txt"}
     assert not (folder / "point0002").exists()
     assert (folder / "point0000/log.txt").read_text().count("Done") == 1
+
+
+def test_a_forced_scan_sets_points_without_a_record_aside(bench):
+    call(*scan_of(bench, TINY, "1,2"), env=ONE_THREAD)
+    folder = forget(bench.folder / "scan")
+    before = {point: contents(folder / point) for point in ("point0000", "point0001")}
+    call(*scan_of(bench, TINY, "7"), "--force", env=ONE_THREAD)
+    assert {point: contents(folder / point / "set_aside/1") for point in before} == before
+    assert names_in(folder / "set_aside/1") == {"scan.csv"} and statuses(bench) == ["done"]
 
 
 def test_a_forced_scan_spares_its_inputs(bench, age):

@@ -106,6 +106,20 @@ def test_an_interrupted_scan_goes_on(bench):
     assert gains(bench) == exact((1, 10), (1, 10000), (1, 20))
 
 
+def test_the_points_of_a_killed_scan_stop(bench):
+    folder, process = start_scan(bench, ["--vary", "time.end=1m"], until="point0000/history.csv")
+    (point,) = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+    process.kill()
+    process.wait()
+    deadline = time.monotonic() + 60
+    while not (folder / "point0000/summary.json").exists():
+        if time.monotonic() > deadline:
+            os.kill(int(point), signal.SIGKILL)
+            pytest.fail("the point has outlived its scan")
+        time.sleep(0.005)
+    assert dualwake.Run(folder / "point0000").status == "stopped"
+
+
 def test_a_deck_that_changes_during_a_scan_fails_the_later_points(bench):
     options = ["--vary", "time.end=1m,10um", "--jobs", 1]
     folder, process = start_scan(bench, options, until="point0000/history.csv")

@@ -17,7 +17,7 @@
 #include "diagnostics/common/run_view.hpp"
 #include "modes/kernels/targets.hpp"
 #include "tools/cli/commands.hpp"
-#include "tools/run/build_info.hpp"
+#include "tools/process/build_info.hpp"
 #include "tools/run/memory.hpp"
 
 namespace dualwake {

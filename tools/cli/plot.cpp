@@ -1,4 +1,8 @@
-// `dualwake plot` hands over to the Python package, which asks back for a deck's data with --json.
+// `dualwake plot` hands over to the Python package, which draws. For all that the program knows
+// already, the package calls back:
+//   plot DECK --json          a deck's plasma and pulses
+//   plot --microns LENGTH     a length with a unit, in um
+//   plot --keep DIR FILE...   puts figures into a result folder
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -8,10 +12,13 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
+#include "core/deck/quantity.hpp"
+#include "core/support/constants.hpp"
 #include "core/support/errors.hpp"
+#include "diagnostics/folder/writing.hpp"
 #include "tools/cli/commands.hpp"
 #include "tools/cli/preview.hpp"
-#include "tools/run/process.hpp"
+#include "tools/process/child.hpp"
 
 namespace dualwake {
 namespace {
@@ -36,12 +43,15 @@ std::string find_python() {
       "import sys, importlib.util as u; "
       "sys.exit(not all(map(u.find_spec, ['numpy', 'h5py', 'matplotlib', 'tomllib'])))";
   for (const std::string& python : candidates) {
-    if (wait_for(start_process({python, "-c", probe}, "/dev/null")) == 0) return python;
+    try {
+      if (wait_for(start_process({python, "-c", probe}, "/dev/null")) == 0) return python;
+    } catch (const RunError&) {
+      continue;  // there is no such interpreter
+    }
   }
   throw InputError(fmt::format(
       "plot needs Python 3.11 or later with NumPy, h5py and Matplotlib, and {} lacks them; install "
-      "them "
-      "(Debian: python3-h5py python3-matplotlib), or name an interpreter in DUALWAKE_PYTHON",
+      "them (Debian: python3-h5py python3-matplotlib), or name an interpreter in DUALWAKE_PYTHON",
       fmt::join(candidates, " or ")));
 }
 
@@ -55,9 +65,31 @@ int print_preview(const Arguments& arguments) {
   return kDone;
 }
 
+/// Files in a row that differ only in their endings are one figure.
+int keep_figures(const fs::path& directory, const std::vector<fs::path>& files) {
+  for (auto first = files.begin(); first != files.end();) {
+    const auto end = std::find_if(
+        first, files.end(), [&](const fs::path& file) { return file.stem() != first->stem(); });
+    const fs::path kept = write_figure(directory, {first, end});
+    if (kept.stem() != first->stem()) {
+      fmt::print("(a file of the name {} is not as dualwake wrote it, and stays as it is)\n",
+                 first->stem().string());
+    }
+    fmt::print("{}\n", kept.string());
+    first = end;
+  }
+  return kDone;
+}
+
 }  // namespace
 
 int plot_command(const Arguments& arguments, const Communicator& /*world*/) {
+  if (arguments.size() > 2 && arguments[0] == "--keep")
+    return keep_figures(arguments[1], {arguments.begin() + 2, arguments.end()});
+  if (arguments.size() == 2 && arguments[0] == "--microns") {
+    fmt::print("{:.15g}\n", parse_quantity(arguments[1], Dimension::kLength) / si::kMicron);
+    return kDone;
+  }
   if (std::ranges::count(arguments, "--json") > 0) return print_preview(arguments);
   setenv("DUALWAKE_PROGRAM", own_program().c_str(), 1);
   const char* inherited = std::getenv("PYTHONPATH");
@@ -68,7 +100,6 @@ int plot_command(const Arguments& arguments, const Communicator& /*world*/) {
   Arguments command{find_python(), "-P", "-B", "-m", "dualwake"};
   command.insert(command.end(), arguments.begin(), arguments.end());
   replace_process(command);
-  throw RunError("cannot start " + command.front());
 }
 
 }  // namespace dualwake

@@ -22,7 +22,7 @@ int run_command(const Arguments& arguments, const Communicator& world) {
   line.add()("simd", po::value(&request.simd)->value_name("NAME"),
              "the vector target, from those in --version [the best]");
   line.add()("inputs", po::value(&request.expected_inputs)->value_name("PRINT"),
-             "refuse inputs with another fingerprint; a scan sets it");
+             "set by a scan: refuse inputs of another fingerprint, and stop if it ends");
   if (!line.parse(arguments, world.is_root())) return kDone;
   require_range("--threads", request.threads, 1, 4096);
   if (request.restart && line.force)

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <omp.h>
 
+#include <algorithm>
 #include <optional>
 #include <utility>
 
@@ -10,14 +11,16 @@
 #include "core/support/timers.hpp"
 #include "diagnostics/boosted/lab_snapshots.hpp"
 #include "diagnostics/checkpoint/older_keys.hpp"
-#include "diagnostics/common/file_record.hpp"
+#include "diagnostics/folder/change.hpp"
+#include "diagnostics/folder/inputs.hpp"
+#include "diagnostics/folder/lock.hpp"
+#include "diagnostics/folder/record.hpp"
 #include "modes/kernels/targets.hpp"
-#include "tools/run/folder_lock.hpp"
+#include "modes/plan/boost.hpp"
+#include "tools/process/stop_request.hpp"
 #include "tools/run/forecast.hpp"
 #include "tools/run/memory.hpp"
-#include "tools/run/result_folder.hpp"
 #include "tools/run/runner.hpp"
-#include "tools/run/stop_request.hpp"
 
 namespace dualwake {
 namespace {
@@ -86,10 +89,23 @@ FolderChange plan_change(const RunRequest& request, const Setup& setup, const In
 
 }  // namespace
 
+Claim claim_of(const Setup& setup, const fs::path& deck) {
+  Claim claim{{"deck.toml", "summary.json", "history.csv"},
+              std::max(setup.plan.steps, computed_plan(setup.plan).steps),
+              deck,
+              {setup.deck.input_files.begin(), setup.deck.input_files.end()}};
+  for (const Species& species : setup.deck.species) {
+    if (species.track) claim.names.emplace_back("tracks.h5");
+    if (species.radiation) claim.names.emplace_back("radiation.h5");
+  }
+  return claim;
+}
+
 ExitStatus run_deck(const RunRequest& request, const Communicator& world) {
   const double start_time = wall_seconds();
   omp_set_num_threads(request.threads);
   catch_stop_signals();
+  if (!request.expected_inputs.empty()) stop_when_parent_ends();  // a point of a scan
 
   Setup setup;
   Inputs inputs;

@@ -5,7 +5,9 @@
 #include <vector>
 
 #include "core/parallel/communicator.hpp"
-#include "tools/run/exit_status.hpp"
+#include "diagnostics/folder/contents.hpp"
+#include "tools/process/exit_status.hpp"
+#include "tools/run/setup.hpp"
 
 namespace dualwake {
 
@@ -19,6 +21,9 @@ struct RunRequest {
   std::string simd;             ///< empty for the best vector target
   std::string expected_inputs;  ///< an Inputs::fingerprint; empty to take any
 };
+
+/// What the run of a deck writes and reads.
+Claim claim_of(const Setup& setup, const std::filesystem::path& deck);
 
 /// All of `dualwake run`. Collective. Returns kDone or kStopped; throws InputError before anything
 /// is written, and RunError after.

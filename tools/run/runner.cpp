@@ -10,14 +10,14 @@
 
 #include "core/parallel/threads.hpp"
 #include "core/support/text.hpp"
-#include "diagnostics/common/file_record.hpp"
-#include "diagnostics/common/files.hpp"
+#include "diagnostics/folder/change.hpp"
+#include "diagnostics/folder/record.hpp"
+#include "diagnostics/folder/writing.hpp"
 #include "modes/kernels/targets.hpp"
+#include "tools/process/stop_request.hpp"
 #include "tools/run/memory.hpp"
 #include "tools/run/progress.hpp"
 #include "tools/run/resolve.hpp"
-#include "tools/run/result_folder.hpp"
-#include "tools/run/stop_request.hpp"
 #include "tools/run/summary.hpp"
 
 namespace dualwake {

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "tools/run/exit_status.hpp"
+#include "tools/process/exit_status.hpp"
 #include "tools/run/setup.hpp"
 
 namespace dualwake {

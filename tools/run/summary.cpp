@@ -5,7 +5,7 @@
 #include "core/parallel/threads.hpp"
 #include "diagnostics/beam_summary.hpp"
 #include "modes/kernels/targets.hpp"
-#include "tools/run/build_info.hpp"
+#include "tools/process/build_info.hpp"
 #include "tools/run/memory.hpp"
 
 namespace dualwake {

@@ -14,10 +14,10 @@
 #include "core/parallel/communicator.hpp"
 #include "core/parallel/cores.hpp"
 #include "core/support/timers.hpp"
+#include "tools/process/child.hpp"
+#include "tools/process/stop_request.hpp"
 #include "tools/run/memory.hpp"
-#include "tools/run/process.hpp"
 #include "tools/run/progress.hpp"
-#include "tools/run/stop_request.hpp"
 #include "tools/scan/point_folders.hpp"
 #include "tools/scan/scan_table.hpp"
 
@@ -91,12 +91,12 @@ class PointJobs {
       command.push_back("--set=" + assignment);
     try {
       for (auto& option : folders_.open(point)) command.push_back(std::move(option));
+      running_[start_process(command, folder / "log.txt")] = {point, threads};
     } catch (const std::exception& error) {
       count_as_finished(point, "could not start: " + explain_memory(error.what()));
       write_table();
       return;
     }
-    running_[start_process(command, folder / "log.txt")] = {point, threads};
     say(fmt::format("started {} on {} thread(s)\n", batch_.label_of(point), threads));
   }
 

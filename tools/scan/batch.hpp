@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "diagnostics/recorder.hpp"
-#include "tools/run/exit_status.hpp"
+#include "tools/process/exit_status.hpp"
 
 namespace dualwake {
 
@@ -31,7 +31,7 @@ struct Batch {
   /// Writes `table_name` from all points' summaries: at the start, and whenever a point ends. A
   /// point without results of these inputs has the status "pending" and nothing else.
   std::function<void(const std::vector<Json>&)> write_table;
-  std::string table_name;                ///< one of those in tools/run/folder_contents.cpp
+  std::string table_name;                ///< one of those in diagnostics/folder/contents.cpp
   std::vector<std::string> other_names;  ///< of files that write_table may write too
 
   [[nodiscard]] std::filesystem::path folder_of(std::size_t point) const;

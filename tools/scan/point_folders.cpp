@@ -10,8 +10,10 @@
 
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
-#include "diagnostics/common/file_record.hpp"
-#include "diagnostics/common/files.hpp"
+#include "diagnostics/checkpoint/older_keys.hpp"
+#include "diagnostics/folder/record.hpp"
+#include "diagnostics/folder/writing.hpp"
+#include "tools/run/run.hpp"
 #include "tools/scan/scan_table.hpp"
 
 namespace dualwake {
@@ -20,6 +22,27 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::size_t kMostPointErrors = 20;
+
+/// How the inputs of the run in a folder differ from these; empty if they do not.
+std::string other_inputs(const fs::path& folder, const Inputs& inputs) {
+  const auto recorded = read_inputs(folder);
+  if (recorded && recorded->settings == inputs.settings) return {};
+
+  // Reading the stored deck fills in the keys that were added since it was written.
+  Settings stored = recorded ? with_older_values(recorded->settings, inputs.settings) : Settings();
+  try {
+    Document document = Document::from_file(folder / "deck.toml", {});
+    // It was written in full, so any key that it lacks had its older value.
+    document.older_value = older_values({{"time.courant", ""}});
+    load_setup(document, 1);
+    stored.insert(document.settings.begin(), document.settings.end());
+  } catch (const InputError& error) {
+    if (!recorded) return fmt::format("its deck cannot be read: {}", error.what());
+  }
+  std::string difference = settings_difference(stored, inputs.settings);
+  if (recorded || !difference.empty() || inputs.files.empty()) return difference;
+  return fmt::format("the folder has no record of what {} held", inputs.files.front().string());
+}
 
 void refuse_difference(const fs::path& folder, const std::string& difference) {
   if (difference.empty()) return;
@@ -113,11 +136,10 @@ void PointFolders::validate(std::size_t point, std::vector<std::string>& warning
   }
   const Inputs inputs = inputs_of(document, overrides, prints_);
   if (!batch_.force && has_been_run(folder))
-    refuse_difference(folder, other_inputs(folder, setup, inputs));
+    refuse_difference(folder, other_inputs(folder, inputs));
   Claim claim = claim_of(setup, batch_.deck);
   claim_.inputs.merge(claim.inputs);
   claim.inputs.clear();
-  claim.names.emplace_back("log.txt");
   if (batch_.force || !has_been_run(folder) || read_summary(folder)["status"] != "done")
     unfinished_[point] = {std::move(claim), inputs.fingerprint()};
 }
@@ -133,8 +155,8 @@ std::string PointFolders::other_inputs_in(std::size_t point) {
     return {};
   try {
     Document document = Document::from_file(batch_.deck, overrides);
-    const Setup setup = load_setup(document, 1);
-    return other_inputs(folder, setup, inputs_of(document, overrides, prints_));
+    load_setup(document, 1);
+    return other_inputs(folder, inputs_of(document, overrides, prints_));
   } catch (const InputError& error) {
     return error.what();
   }
@@ -144,6 +166,7 @@ const Claim& PointFolders::claim_for(std::size_t point) {
   const auto found = unfinished_.find(point);
   const Claim own = found == unfinished_.end() ? Claim() : found->second.claim;
   claim_.names = own.names;
+  claim_.names.emplace_back("log.txt");
   claim_.last_step = own.last_step;
   return claim_;
 }
@@ -171,7 +194,7 @@ std::vector<std::size_t> PointFolders::folders_to_clear() const {
 }
 
 void PointFolders::check_changes() {
-  FolderChange::for_scan(batch_.directory, claim_for_table(), batch_.force, !batch_.index);
+  FolderChange::for_scan(batch_.directory, claim_for_table(), batch_.force);
   for (const std::size_t point : batch_.force ? folders_to_clear() : unfinished()) {
     const fs::path folder = batch_.folder_of(point);
     if (!fs::exists(folder)) continue;
@@ -179,12 +202,10 @@ void PointFolders::check_changes() {
         (batch_.force && fs::is_symlink(folder) && has_been_run(folder))) {
       throw InputError(
           fmt::format("{} is in the way: it is a file, or a link to results that may be another "
-                      "run's; move it, "
-                      "or choose another folder with -o",
+                      "run's; move it, or choose another folder with -o",
                       folder.string()));
     }
     const Claim& claim = claim_for(point);
-    FolderChange::for_log(folder, claim, batch_.force);
     if (const auto step = batch_.force ? std::nullopt : step_to_resume(folder)) {
       FolderChange::for_restart(folder, claim, {*step, *step}, true);
     } else {
@@ -196,13 +217,11 @@ void PointFolders::check_changes() {
 
 void PointFolders::clear(const FolderLock& lock) {
   const FolderLock::Turn turn(lock);
-  make_and_tell(
-      FolderChange::for_scan(batch_.directory, claim_for_table(), batch_.force, !batch_.index));
+  make_and_tell(FolderChange::for_scan(batch_.directory, claim_for_table(), batch_.force));
   for (const std::size_t point : folders_to_clear()) {
     const fs::path folder = batch_.folder_of(point);
     {
       const FolderLock own(folder);
-      make_and_tell(FolderChange::for_log(folder, claim_for(point), true));
       make_and_tell(FolderChange::for_start(folder, claim_for(point), true));
       remove_record(folder);
     }
@@ -214,9 +233,9 @@ void PointFolders::clear(const FolderLock& lock) {
 std::vector<std::string> PointFolders::open(std::size_t point) {
   const fs::path folder = batch_.folder_of(point);
   const FolderLock lock(folder);
-  make_and_tell(FolderChange::for_log(folder, claim_for(point), false));
-  if (fs::exists(folder / "log.txt")) {
-    FileRecord::add(folder, "log.txt", folder / "log.txt");
+  if (!FileRecord::exists(folder)) FileRecord::create(folder, {});
+  if (FileRecord(folder, "log.txt").is_own("log.txt")) {
+    FileRecord::add(folder, "log.txt", folder / "log.txt");  // it grows again
   } else {
     write_text(folder / "log.txt", fmt::format("dualwake: {}\n", batch_.label_of(point)));
   }

@@ -4,8 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "tools/run/folder_lock.hpp"
-#include "tools/run/result_folder.hpp"
+#include "diagnostics/folder/change.hpp"
+#include "diagnostics/folder/inputs.hpp"
+#include "diagnostics/folder/lock.hpp"
 #include "tools/scan/batch.hpp"
 
 namespace dualwake {

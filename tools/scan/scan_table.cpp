@@ -9,7 +9,7 @@
 #include "core/io/spreadsheet.hpp"
 #include "core/support/text.hpp"
 #include "diagnostics/beam_summary.hpp"
-#include "diagnostics/common/files.hpp"
+#include "diagnostics/folder/writing.hpp"
 #include "tools/run/progress.hpp"
 
 namespace dualwake {

@@ -1,4 +1,6 @@
-#include "tools/run/stop_request.hpp"
+#include "tools/process/stop_request.hpp"
+
+#include <sys/prctl.h>
 
 #include <atomic>
 #include <csignal>
@@ -29,6 +31,10 @@ void catch_stop_signals() {
     sigaction(signal, &action, nullptr);
   }
   std::signal(SIGPIPE, SIG_IGN);  // a closed terminal or pipe is no reason to lose a run
+}
+
+void stop_when_parent_ends() {
+  prctl(PR_SET_PDEATHSIG, SIGTERM);
 }
 
 int stop_signal() {

@@ -1,7 +1,7 @@
-#include "diagnostics/common/file_record.hpp"
+#include "diagnostics/folder/record.hpp"
 
 #include "core/support/text.hpp"
-#include "diagnostics/common/files.hpp"
+#include "diagnostics/folder/writing.hpp"
 #include "test/unit/catch.hpp"
 #include "test/unit/scratch_folder.hpp"
 

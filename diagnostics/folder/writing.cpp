@@ -1,20 +1,29 @@
-#include "diagnostics/common/files.hpp"
+#include "diagnostics/folder/writing.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
 #include <fstream>
 #include <optional>
 
-#include "diagnostics/common/file_record.hpp"
+#include "diagnostics/folder/record.hpp"
 
 namespace dualwake {
 namespace {
 
 namespace fs = std::filesystem;
+
+/// Of files that are still being written. They lie beside the record, where no file is a user's.
+constexpr const char* kPartialEnding = ".partial";
+
+/// For a file that other processes, on any node, may be writing at the same time.
+std::string partial_of_this_process(const std::string& name) {
+  return fmt::format("{}.{:x}-{}{}", name, gethostid(), getpid(), kPartialEnding);
+}
 
 [[noreturn]] void refuse(const fs::path& path, const std::string& cause) {
   throw RunError(fmt::format("cannot write {}: {}", path.string(), cause));
@@ -36,7 +45,7 @@ void discard(const fs::path& path) {
 
 /// A run refuses to start with another's file in its way, but one may have come since.
 void make_way(const fs::path& directory, const std::string& name) {
-  std::error_code missing;
+  std::error_code missing;  // most names are new, and then the record need not be read
   if (!fs::exists(fs::symlink_status(directory / name, missing)) ||
       !FileRecord::exists(directory) || FileRecord(directory, name).is_own(name))
     return;
@@ -65,15 +74,16 @@ class WorkingFolder {
 }  // namespace
 
 bool write_text(const fs::path& path, const std::string& text, bool replace) {
-  const fs::path partial =
-      fmt::format("{}.{:x}-{}{}", path.string(), gethostid(), getpid(), kPartialEnding);
+  const fs::path directory = path.parent_path();
+  const fs::path partial = (FileRecord::exists(directory) ? directory / kRecordFolder : directory) /
+                           partial_of_this_process(path.filename());
   std::ofstream file(partial, std::ios::binary);
   file << text;
   file.close();
   bool written = file && sync(partial);
   if (written) {
-    if (replace) make_way(path.parent_path(), path.filename());
-    FileRecord::add(path.parent_path(), path.filename(), partial);
+    if (replace) make_way(directory, path.filename());
+    FileRecord::add(directory, path.filename(), partial);
   }
   // A link fails if its name is taken, which a rename does not.
   const bool taken =
@@ -93,11 +103,12 @@ void write_hdf5(const fs::path& directory, const fs::path& name, double bytes,
     communicator.size() > 1 ? communicator.together<CollectiveError>(action) : action();
   };
   const fs::path path = directory / name;
-  const fs::path partial = directory / (name.filename().string() + std::string(kPartialEnding));
+  const fs::path partial = directory / kRecordFolder / (name.filename().string() + kPartialEnding);
   together([&] {
     if (!communicator.is_root()) return;
     std::error_code error;
     fs::create_directories(path.parent_path(), error);
+    if (!error) fs::create_directory(partial.parent_path(), error);
     if (error) refuse(path, error.message());
     const auto free = static_cast<double>(fs::space(directory, error).available);
     constexpr double kReserve = 1e5;  // for the file's own structure, and for summary.json
@@ -105,14 +116,13 @@ void write_hdf5(const fs::path& directory, const fs::path& name, double bytes,
       refuse(path, fmt::format("no space left on the disk ({} needed, {} free)",
                                byte_text(bytes + kReserve), byte_text(free)));
     }
-    make_way(directory, partial.filename());
     if (!std::ofstream(partial)) refuse(path, std::strerror(errno));
   });
   try {
     // ROMIO takes whatever comes before a colon for the name of a file system.
     std::optional<WorkingFolder> inside;
     if (communicator.size() > 1 && partial.string().find(':') != std::string::npos)
-      inside.emplace(directory);
+      inside.emplace(partial.parent_path());
     h5::Node file = h5::Node::create_file(inside ? partial.filename() : partial, communicator);
     fill(file);
     file.close();
@@ -134,6 +144,38 @@ void write_hdf5(const fs::path& directory, const fs::path& name, double bytes,
     }
     sync(path.parent_path());
   });
+}
+
+fs::path write_figure(const fs::path& directory, const std::vector<fs::path>& files) {
+  fs::create_directories(directory / "figures");
+  fs::create_directory(directory / kRecordFolder);
+  const FileRecord record(directory);
+  std::string number;
+  const auto name_of = [&](const fs::path& file) {
+    return "figures/" + file.stem().string() + number + file.extension().string();
+  };
+  const auto is_free = [&](const fs::path& file) { return record.is_free(name_of(file)); };
+  for (int next = 2; !std::ranges::all_of(files, is_free); ++next)
+    number = fmt::format("-{}", next);
+  for (const fs::path& file : files) {
+    // Not beside the record: a run that starts would delete it there.
+    const fs::path partial = directory / partial_of_this_process(name_of(file));
+    std::error_code error;
+    if (fs::copy_file(file, partial, error)) {
+      FileRecord::add(directory, name_of(file), partial);
+      fs::rename(partial, directory / name_of(file), error);
+    }
+    discard(partial);
+    if (error) refuse(directory / name_of(file), error.message());
+  }
+  return directory / name_of(files.front());
+}
+
+void remove_partial_files(const fs::path& directory) {
+  std::error_code missing;
+  for (const auto& entry : fs::directory_iterator(directory / kRecordFolder, missing)) {
+    if (entry.path().extension() == kPartialEnding) discard(entry);
+  }
 }
 
 std::string byte_text(double bytes) {

@@ -8,6 +8,9 @@ namespace dualwake {
 /// process at once.
 void catch_stop_signals();
 
+/// Has this process sent SIGTERM if the one that started it ends, as by a kill.
+void stop_when_parent_ends();
+
 /// The signal that asked for a stop, or 0.
 int stop_signal();
 

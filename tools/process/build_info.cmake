@@ -8,4 +8,4 @@ if(NOT commit)
   set(commit unknown)
 endif()
 file(CONFIGURE OUTPUT ${OUTPUT} CONTENT
-  "#include \"tools/run/build_info.hpp\"\nconst char* dualwake::commit() { return \"${commit}\"; }\n")
+  "#include \"tools/process/build_info.hpp\"\nconst char* dualwake::commit() { return \"${commit}\"; }\n")

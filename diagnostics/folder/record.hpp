@@ -1,7 +1,10 @@
 #pragma once
 
-// A result folder's list of the files that dualwake wrote. After the line "dualwake files 1", each
-// line is "SUM SIZE NAME". It is added before the file gets its name, so a kill leaves none out.
+// The record of a result folder lists the files that dualwake wrote. Only a file that is still as
+// listed is ever deleted or replaced.
+//
+// There are two lists, .dualwake/files and .dualwake/figures. After "dualwake files 1", each line
+// is "SUM SIZE NAME". It is added before the file gets its name, so a kill leaves none out.
 
 #include <cstdint>
 #include <filesystem>
@@ -11,7 +14,6 @@
 
 namespace dualwake {
 
-/// Holds the lists `files` and, from the Python package, `figures`.
 inline constexpr const char* kRecordFolder = ".dualwake";
 
 /// Names are paths from the result folder.
@@ -20,11 +22,10 @@ class FileRecord {
   /// With `only`, it knows that file alone. Throws InputError for a later format.
   explicit FileRecord(std::filesystem::path directory, const std::string& only = {});
 
-  /// False for a new folder, and for one of a release that kept no record.
   [[nodiscard]] static bool exists(const std::filesystem::path& directory);
-  /// Starts a record with these files, as they are now. Throws RunError.
+  /// Starts the record afresh, with only these files. Throws RunError.
   static void create(const std::filesystem::path& directory, const std::vector<std::string>& names);
-  /// Notes `source`, which is about to become `name`. A folder without a record is left so.
+  /// Notes `source`, which is about to become `name`.
   static void add(const std::filesystem::path& directory, const std::string& name,
                   const std::filesystem::path& source);
   /// Notes that a file that grows, such as the history, has ended: what is added later is a user's.
@@ -33,6 +34,8 @@ class FileRecord {
   [[nodiscard]] bool lists(const std::string& name) const { return entries_.contains(name); }
   /// Whether it is a plain file, and still as dualwake wrote it.
   [[nodiscard]] bool is_own(const std::string& name) const;
+  /// Whether the name can be written without loss: nothing has it, or dualwake's own file does.
+  [[nodiscard]] bool is_free(const std::string& name) const;
 
  private:
   struct Entry {
@@ -46,6 +49,14 @@ class FileRecord {
   std::filesystem::path directory_;
   std::map<std::string, std::vector<Entry>> entries_;
 };
+
+/// CRC-32 of the first `size` bytes. A file whose `name` ends in .h5 gets Adler-32 instead: all
+/// checkpoints of one size have the same CRC, since they hold CRCs of their own.
+std::uint32_t file_checksum(const std::filesystem::path& path, const std::string& name,
+                            std::uint64_t size);
+
+/// False for a link, whatever it points to.
+bool is_plain_file(const std::filesystem::path& path);
 
 /// Deletes a file if it is still as dualwake wrote it.
 void remove_own_file(const std::filesystem::path& directory, const std::filesystem::path& name);

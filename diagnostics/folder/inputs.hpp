@@ -1,6 +1,6 @@
 #pragma once
 
-// From which inputs a folder's results came: .dualwake/inputs.json.
+// From which inputs a folder's results came: deck.toml and .dualwake/inputs.json.
 
 #include <filesystem>
 #include <map>
@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "tools/run/setup.hpp"
+#include "core/parse/document.hpp"
 
 namespace dualwake {
 
@@ -40,14 +40,11 @@ class SourcePrints {
 Inputs inputs_of(const Document& document, const std::vector<std::string>& overrides,
                  SourcePrints& prints);
 
-void write_inputs(const std::filesystem::path& folder, const std::string& command,
-                  const Inputs& inputs);
+/// Writes deck.toml and the record of the inputs, before any result. Throws RunError.
+void write_origin(const std::filesystem::path& folder, const std::string& command,
+                  const std::string& resolved, const Inputs& inputs);
 /// Empty if the folder has none, or if its deck.toml was not written with them.
 std::optional<Inputs> read_inputs(const std::filesystem::path& folder);
-
-/// How the inputs of the run in a folder differ from these; empty if they do not.
-std::string other_inputs(const std::filesystem::path& folder, const Setup& setup,
-                         const Inputs& inputs);
 
 /// "KEY was A, and is now B" for the first keys that differ; empty if none does.
 std::string settings_difference(const Settings& stored, const Settings& present);

@@ -1,7 +1,8 @@
-#include "tools/run/folder_lock.hpp"
+#include "diagnostics/folder/lock.hpp"
 
 #include <cstdlib>
 
+#include "core/parallel/launcher.hpp"
 #include "test/unit/catch.hpp"
 #include "test/unit/scratch_folder.hpp"
 

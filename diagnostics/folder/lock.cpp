@@ -1,23 +1,22 @@
-#include "tools/run/folder_lock.hpp"
+#include "diagnostics/folder/lock.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
 #include <cerrno>
 #include <chrono>
-#include <csignal>
-#include <cstdlib>
 #include <cstring>
 #include <fstream>
 #include <sstream>
 #include <system_error>
 #include <thread>
 
+#include "core/parallel/launcher.hpp"
 #include "core/support/errors.hpp"
+#include "diagnostics/folder/writing.hpp"
 
 namespace dualwake {
 namespace {
@@ -42,16 +41,6 @@ std::string host_name() {
   return name.data();
 }
 
-std::string environment_text(const char* name) {
-  const char* text = std::getenv(name);
-  return text != nullptr ? text : "";
-}
-
-/// The job and how often it has been requeued.
-std::string job_attempt() {
-  return slurm_job().empty() ? "" : slurm_job() + "#" + environment_text("SLURM_RESTART_COUNT");
-}
-
 std::string holder_in(const fs::path& path) {
   std::string holder;
   std::getline(std::ifstream(path), holder);
@@ -71,13 +60,8 @@ bool still_has_its_name(int file, const fs::path& path) {
 
 }  // namespace
 
-std::string slurm_job() {
-  const std::string number = environment_text("SLURM_JOB_ID");
-  return number.empty() ? "" : environment_text("SLURM_CLUSTER_NAME") + "/" + number;
-}
-
 std::string lock_holder() {
-  return fmt::format("{} {} {}", host_name(), getpid(), job_attempt());
+  return fmt::format("{} {} {}", host_name(), getpid(), slurm_attempt());
 }
 
 bool may_be_running(const std::string& holder) {
@@ -86,8 +70,8 @@ bool may_be_running(const std::string& holder) {
   pid_t process = 0;
   std::istringstream(holder) >> host >> process >> attempt;
   if (process <= 0) return false;
-  if (host == host_name()) return kill(process, 0) == 0 || errno == EPERM;
-  const bool requeued = attempt.starts_with(slurm_job() + "#") && attempt != job_attempt();
+  if (host == host_name()) return getpgid(process) >= 0 || errno != ESRCH;
+  const bool requeued = attempt.starts_with(slurm_job() + "#") && attempt != slurm_attempt();
   return !requeued;
 }
 
@@ -98,7 +82,7 @@ FolderLock::FolderLock(const fs::path& folder, Sharing sharing) : path_(folder /
   // The ranks of a run that has just been killed may need a moment to go.
   constexpr int kAttempts = 30;
   for (int attempt = 1; !try_to_take(sharing); ++attempt) {
-    release();
+    close(file_);
     if (attempt < kAttempts) {
       std::this_thread::sleep_for(std::chrono::milliseconds(100));
       continue;
@@ -112,21 +96,12 @@ FolderLock::FolderLock(const fs::path& folder, Sharing sharing) : path_(folder /
         by_name_ ? ". This file system has no locks: if it has ended, delete " + path_.string()
                  : ""));
   }
+  if (sharing == kAlone) remove_partial_files(folder);
 }
 
 bool FolderLock::try_to_take(Sharing sharing) {
-  const fs::path folder = path_.parent_path();
-  // Releases up to 0.1.0 lock the folder itself, which holds on one node only.
-  folder_ = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  if (flock(folder_, (sharing == kAlone ? LOCK_EX : LOCK_SH) | LOCK_NB) != 0 &&
-      errno == EWOULDBLOCK)
-    return false;
   file_ = open(path_.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
-  if (file_ < 0) {
-    const std::string cause = std::strerror(errno);
-    release();
-    refuse_folder(folder, cause);
-  }
+  if (file_ < 0) refuse_folder(path_.parent_path(), std::strerror(errno));
   const int error = lock_byte(file_, kFolderByte, sharing == kAlone ? F_WRLCK : F_RDLCK);
   // The last holder may have deleted the file since it was opened.
   if (error == EAGAIN || error == EACCES || !still_has_its_name(file_, path_)) return false;
@@ -141,18 +116,11 @@ bool FolderLock::try_to_take(Sharing sharing) {
   return holder_in(path_) == holder;
 }
 
-void FolderLock::release() {
-  for (int* descriptor : {&file_, &folder_}) {
-    if (*descriptor >= 0) close(*descriptor);
-    *descriptor = -1;
-  }
-}
-
 FolderLock::~FolderLock() {
   const bool last =
       by_name_ ? holder_in(path_) == lock_holder() : lock_byte(file_, kFolderByte, F_WRLCK) == 0;
   if (last) unlink(path_.c_str());
-  release();
+  close(file_);
 }
 
 FolderLock::Turn::Turn(const FolderLock& lock) : file_(lock.file_) {

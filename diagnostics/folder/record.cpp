@@ -1,4 +1,4 @@
-#include "diagnostics/common/file_record.hpp"
+#include "diagnostics/folder/record.hpp"
 
 #include <fmt/format.h>
 #include <zlib.h>
@@ -24,25 +24,6 @@ namespace fs = std::filesystem;
 constexpr std::string_view kListMark = "dualwake files ";
 constexpr int kListFormat = 1;
 
-/// CRC-32 of the first `size` bytes. An HDF5 file gets Adler-32, since all checkpoints of one size
-/// have the same CRC, holding CRCs of their own.
-///
-/// Older records sum only a sample of an HDF5 file above 16 MiB. That cannot show that the file is
-/// unchanged, and does not match this sum, so such a file is set aside and never deleted.
-std::uint32_t file_checksum(const fs::path& path, const std::string& name, std::uint64_t size) {
-  constexpr std::uint64_t kBlock = 1U << 18U;
-  const auto add_block = name.ends_with(".h5") ? adler32_z : crc32_z;
-  std::ifstream file(path, std::ios::binary);
-  std::string block(kBlock, 0);
-  uLong checksum = add_block(0, nullptr, 0);
-  for (std::uint64_t start = 0; start < size && file; start += kBlock) {
-    file.read(block.data(), static_cast<std::streamsize>(std::min(kBlock, size - start)));
-    checksum = add_block(checksum, reinterpret_cast<const Bytef*>(block.data()),
-                         static_cast<std::size_t>(file.gcount()));
-  }
-  return static_cast<std::uint32_t>(checksum);
-}
-
 bool is_appended_to(const std::string& name) {
   return name == "history.csv" || name == "log.txt";
 }
@@ -55,12 +36,35 @@ std::string entry_line(const std::string& name, const fs::path& source, bool gro
                      name);
 }
 
+std::string first_list_line() {
+  return fmt::format("{}{}\n", kListMark, kListFormat);
+}
+
 /// A line that is lost, as on a full disk, only means that its file will not be deleted.
-void append_entry(const fs::path& directory, const std::string& line) {
-  std::ofstream(directory / kRecordFolder / "files", std::ios::app | std::ios::binary) << line;
+void append_entry(const fs::path& list, const std::string& line) {
+  std::ofstream(list, std::ios::app | std::ios::binary) << line;
 }
 
 }  // namespace
+
+std::uint32_t file_checksum(const fs::path& path, const std::string& name, std::uint64_t size) {
+  constexpr std::uint64_t kBlock = 1U << 18U;
+  const auto add_block = name.ends_with(".h5") ? adler32_z : crc32_z;
+  std::ifstream file(path, std::ios::binary);
+  std::string block(std::min(kBlock, size), 0);
+  uLong checksum = add_block(0, nullptr, 0);
+  for (std::uint64_t start = 0; start < size && file; start += kBlock) {
+    file.read(block.data(), static_cast<std::streamsize>(std::min(kBlock, size - start)));
+    checksum = add_block(checksum, reinterpret_cast<const Bytef*>(block.data()),
+                         static_cast<std::size_t>(file.gcount()));
+  }
+  return static_cast<std::uint32_t>(checksum);
+}
+
+bool is_plain_file(const fs::path& path) {
+  std::error_code missing;
+  return fs::is_regular_file(fs::symlink_status(path, missing));
+}
 
 FileRecord::FileRecord(fs::path directory, const std::string& only)
     : directory_(std::move(directory)) {
@@ -100,7 +104,7 @@ void FileRecord::create(const fs::path& directory, const std::vector<std::string
   std::error_code left_to_the_write;
   fs::create_directory(path.parent_path(), left_to_the_write);
   std::ofstream file(partial, std::ios::binary);
-  file << kListMark << kListFormat << '\n';
+  file << first_list_line();
   for (const std::string& name : names)
     file << entry_line(name, directory / name, is_appended_to(name));
   file.close();
@@ -109,18 +113,23 @@ void FileRecord::create(const fs::path& directory, const std::vector<std::string
 }
 
 void FileRecord::add(const fs::path& directory, const std::string& name, const fs::path& source) {
-  if (exists(directory)) append_entry(directory, entry_line(name, source, is_appended_to(name)));
+  // `plot` takes no lock, and may draw a folder that has no record, so it has a list of its own.
+  const bool is_figure = name.starts_with("figures/");
+  if (!is_figure && !exists(directory)) return;
+  const fs::path list = directory / kRecordFolder / (is_figure ? "figures" : "files");
+  append_entry(list, (fs::exists(list) ? "" : first_list_line()) +
+                         entry_line(name, source, is_appended_to(name)));
 }
 
 void FileRecord::seal(const fs::path& directory, const std::string& name) {
   if (FileRecord(directory, name).is_own(name))
-    append_entry(directory, entry_line(name, directory / name, false));
+    append_entry(directory / kRecordFolder / "files", entry_line(name, directory / name, false));
 }
 
 bool FileRecord::is_own(const std::string& name) const {
   const fs::path path = directory_ / name;
+  if (!lists(name) || !is_plain_file(path)) return false;
   std::error_code error;
-  if (!lists(name) || !fs::is_regular_file(fs::symlink_status(path, error))) return false;
   const std::uint64_t size = fs::file_size(path, error);
   // An older entry holds if a kill came between a newer entry and its file.
   const std::vector<Entry>& entries = entries_.at(name);
@@ -131,6 +140,10 @@ bool FileRecord::is_own(const std::string& name) const {
     sealed = sealed || !entry->grows;
   }
   return false;
+}
+
+bool FileRecord::is_free(const std::string& name) const {
+  return !fs::exists(fs::symlink_status(directory_ / name)) || is_own(name);
 }
 
 void remove_own_file(const fs::path& directory, const fs::path& name) {

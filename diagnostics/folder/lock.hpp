@@ -32,15 +32,11 @@ class FolderLock {
 
  private:
   bool try_to_take(Sharing sharing);
-  void release();
 
   std::filesystem::path path_;
-  int file_ = -1, folder_ = -1;
+  int file_ = -1;
   bool by_name_ = false;  ///< the file system has no locks
 };
-
-/// "CLUSTER/NUMBER" of the Slurm job that this process is part of; empty outside one.
-std::string slurm_job();
 
 /// "HOST PROCESS JOB", as a lock file has it.
 std::string lock_holder();
