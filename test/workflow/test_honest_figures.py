@@ -2,13 +2,11 @@
 
 import fcntl
 import json
-import os
 import shutil
 import struct
 import sys
 import warnings
 import zlib
-from contextlib import ExitStack
 from dataclasses import replace
 
 import h5py
@@ -118,16 +116,10 @@ def test_a_finished_run_is_not_marked(folder, plot, kept):
         assert dualwake.load(folder).steps == [0, 100, 200]
 
 
-@pytest.mark.parametrize("locked", ["file", "folder"])
-def test_a_locked_folder_is_still_running(folder, plot, kept, locked):
+def test_a_locked_folder_is_still_running(folder, plot, kept):
     kill(folder)
-    with ExitStack() as stack:
-        if locked == "file":
-            lock = stack.enter_context((folder / ".dualwake.lock").open("a"))
-            fcntl.fcntl(lock, fcntl.F_OFD_SETLK, struct.pack("hhqqi4x", fcntl.F_WRLCK, 0, 0, 1, 0))
-        else:
-            stack.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
-            fcntl.flock(descriptor, fcntl.LOCK_EX)
+    with (folder / ".dualwake.lock").open("a") as lock:
+        fcntl.fcntl(lock, fcntl.F_OFD_SETLK, struct.pack("hhqqi4x", fcntl.F_WRLCK, 0, 0, 1, 0))
         assert "still running" in plot(folder, "--only=laser")
     assert "still running" in words(kept["laser"])
     assert "was killed" in plot(folder, "--only=laser")
@@ -210,7 +202,9 @@ def test_a_flat_spectrum_stays_flat_at_the_cut(cut_run):
 def test_a_flat_histogram_stays_flat_at_the_cut(folder, cut):
     with h5py.File(folder / "histograms/data00000200.h5", "r+") as file:
         file["e/count"][:] = np.diff(np.maximum(np.linspace(0, 0.1, 11), cut)) / 0.01
-        if cut != 0.024:
+        if cut == 0.024:
+            del file["e"].attrs["minEnergy"]  # as up to 0.2.0
+        else:
             file["e"].attrs["minEnergy"] = cut * MEV
     figure = PAGES["histograms"](Source(dualwake.load(folder), Choices()))
     steps = figure.axes[0].patches[0].get_data()
@@ -274,13 +268,24 @@ def test_plot_replaces_only_what_it_wrote(folder, plot):
     assert f"{zlib.crc32(ours):08x} {len(ours)} figures/laser-3.png" in record
 
 
-@pytest.mark.parametrize(("dpi", "place"), [(200, "set_aside/1/figures"), (100, "figures")])
-def test_figures_without_a_record_are_never_lost(folder, plot, dpi, place):
-    """Those of release 0.1.0 have 200 dots per inch."""
+def test_figures_without_a_record_are_never_lost(folder, plot):
+    shutil.rmtree(folder / ".dualwake")
     (folder / "figures").mkdir()
-    for ending in ("png", "pdf"):
-        Figure((1, 1)).savefig(folder / f"figures/laser.{ending}", dpi=dpi)
-    old = (folder / "figures/laser.png").read_bytes()
+    (folder / "figures/laser.png").write_text("older")
     plot(folder, "--only=laser")
-    assert (folder / place / "laser.png").read_bytes() == old
-    assert (folder / "figures/laser-2.png").exists() == (place == "figures")
+    plot(folder, "--only=laser")
+    assert (folder / "figures/laser.png").read_text() == "older"
+    assert {path.name for path in folder.glob("figures/*")} == {
+        "laser.png",
+        "laser-2.png",
+        "laser-2.pdf",
+    }
+
+
+def test_the_program_reads_the_lengths_of_options(folder, plot, kept, capsys):
+    plot(folder, "--only=work", "--wavelength=735 nanometres", "--waist=0.0035mm")
+    assert "0.735 µm, $w_0$ = 3.5 µm" in kept["work"].axes[2].get_title("left")
+    for bad in ("735", "735fs", "-1um"):
+        with pytest.raises(SystemExit):
+            plot(folder, f"--wavelength={bad}")
+        assert "a length such as" in capsys.readouterr().err

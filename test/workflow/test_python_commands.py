@@ -1,6 +1,5 @@
 """Running decks from Python, birth records, and the hand-over to openPMD-beamphysics."""
 
-import inspect
 import pickle
 import re
 import shutil
@@ -110,13 +109,8 @@ def test_check_and_converge(bench, monkeypatch):
     assert limit == pytest.approx(0.51099895 * (np.sqrt(10) - 1))
 
 
-def test_run_is_still_a_module():
-    import dualwake.run as module
-    from dualwake.run import Run, steps_in
-
-    assert module is dualwake.run and module.Run is Run and dualwake.run.steps_in is steps_in
-    assert pickle.loads(pickle.dumps(dualwake.run)) is module
-    assert [*inspect.signature(dualwake.run).parameters][:3] == ["deck", "output", "set"]
+def test_run_can_be_handed_to_a_pool_of_processes():
+    assert pickle.loads(pickle.dumps(dualwake.run)) is dualwake.run
 
 
 def test_the_package_and_the_program_have_one_version():

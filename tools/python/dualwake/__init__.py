@@ -5,21 +5,16 @@
 >>> energy_MeV, pC_per_MeV = beam.spectrum()
 """
 
-import sys
-from importlib import import_module
 from pathlib import Path
-from types import ModuleType
-from typing import TYPE_CHECKING, Any
 
-from dualwake import commands
 from dualwake.beam import Beam
-from dualwake.commands import check, converge
+from dualwake.commands import check, converge, run
 from dualwake.convergence import Convergence, Limit
 from dualwake.fields import Fields
 from dualwake.files import ResultError, read_header
 from dualwake.model import ModelRun
 from dualwake.program import InputError, ProgramWarning, RunError
-from dualwake.run import Run, steps_in
+from dualwake.results import Run, steps_in
 from dualwake.scan import Scan
 from dualwake.spectrum import Spectrum
 from dualwake.status import UnfinishedWarning
@@ -48,22 +43,6 @@ __all__ = [
     "load",
     "run",
 ]
-
-
-class _CallableModule(ModuleType):
-    """`dualwake.run` is both the function and the module that scripts import `Run` from."""
-
-    __call__ = __wrapped__ = staticmethod(commands.run)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A pool of processes pickles the function that it is given."""
-        return import_module, (self.__name__,)
-
-
-if TYPE_CHECKING:
-    from dualwake.commands import run
-else:
-    sys.modules["dualwake.run"].__class__ = _CallableModule
 
 
 def load(folder: str | Path) -> Run | ModelRun | Scan | Convergence:

@@ -1,7 +1,6 @@
 """`dualwake plot`"""
 
 import argparse
-import re
 import sys
 import warnings
 from pathlib import Path
@@ -11,8 +10,8 @@ from dualwake.commands import default_folder
 from dualwake.figures import draw_all, draw_preview
 from dualwake.figures.source import Choices
 from dualwake.preview import Preview
-from dualwake.program import InputError, RunError
-from dualwake.run import steps_in
+from dualwake.program import InputError, RunError, call
+from dualwake.results import steps_in
 
 EXAMPLES = """examples:
   dualwake plot runs/dla
@@ -25,10 +24,13 @@ EXAMPLES = """examples:
 
 
 def microns(text: str) -> float:
-    match = re.fullmatch(r"\s*([\d.]+(?:[eE][-+]?\d+)?)\s*(nm|um|\u00b5m|\u03bcm|mm)\s*", text)
-    if not match or not float(match[1]) > 0:
+    try:
+        length = float(call(["plot", "--microns", text]))
+    except (InputError, RunError) as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
+    if not length > 0:
         raise argparse.ArgumentTypeError(f"expected a length such as 3.5um or 735nm, found {text}")
-    return float(match[1]) * {"nm": 1e-3, "mm": 1e3}.get(match[2], 1.0)
+    return length
 
 
 def load_all(folders: list[str]) -> list[Run | ModelRun | Scan | Convergence]:

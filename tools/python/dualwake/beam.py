@@ -1,5 +1,6 @@
 """Particles at one instant."""
 
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from typing import Any
 
@@ -14,7 +15,7 @@ PARTICLES = {
     "proton": (PROTON_MASS, 1),
 }
 
-# A sample of fewer macroparticles is too small to judge.
+# A sample of fewer macroparticles is too small to judge, as in the remarks of summary.json.
 FEWEST_MACROPARTICLES = 100
 
 
@@ -126,10 +127,12 @@ class Beam:
         return replace(self, **picked)
 
     def top(self, share: float = 0.1) -> "Beam":
-        """The most energetic share of the charge."""
+        """The most energetic share of the charge, with all that tie with the last of them."""
         order = np.argsort(-self.energy_MeV)
         before = np.cumsum(self.charge_pC[order]) - self.charge_pC[order]
-        return self.select(order[before < share * self.charge_pC.sum()])
+        energy = self.energy_MeV[order]
+        least = energy[before < share * self.charge_pC.sum()].min(initial=np.inf)
+        return self.select(order[energy >= least])
 
     def mean(self, values: Array) -> float:
         """Weighted by charge; NaN for an empty beam."""
@@ -165,16 +168,12 @@ class Beam:
 
     def figures(self) -> dict[str, float]:
         """The beam's figures, and those of its most energetic tenth as top_*."""
-        figures = {"charge_pC": float(self.charge_pC.sum())}
-        for prefix, part in (("", self), ("top_", self.top())):
-            figures[prefix + "macroparticles"] = len(part)
-            figures[prefix + "effective_macroparticles"] = part.effective_macroparticles
-            figures[prefix + "mean_energy_MeV"] = part.mean(part.energy_MeV)
-            figures[prefix + "rms_theta_x_mrad"] = part.rms(part.theta_x_mrad)
-            figures[prefix + "rms_theta_y_mrad"] = part.rms(part.theta_y_mrad)
-            for name in ("work_lwfa_MeV", "work_dla_MeV", "work_z_MeV", "work_perp_MeV"):
-                figures[prefix + name] = part.mean(getattr(part, name))
-        return figures
+        parts = {"": self, "top_": self.top()}
+        return {
+            prefix + name: measure(part)
+            for prefix, part in parts.items()
+            for name, measure in FIGURES.items()
+        }
 
     def to_beamphysics(self) -> Any:
         """As a ParticleGroup of openPMD-beamphysics, at one instant and at the laboratory's z."""
@@ -203,6 +202,25 @@ class Beam:
             "species": self.particle,
         }
         return ParticleGroup(data=data)
+
+
+# The figures of summary.json and history.csv, for any selection of particles.
+FIGURES: dict[str, Callable[[Beam], float]] = {
+    "charge_pC": lambda beam: float(beam.charge_pC.sum()),
+    "macroparticles": len,
+    "effective_macroparticles": lambda beam: beam.effective_macroparticles,
+    "mean_energy_MeV": lambda beam: beam.mean(beam.energy_MeV),
+    "max_energy_MeV": lambda beam: float(beam.energy_MeV.max()) if len(beam) else np.nan,
+    "rms_energy_MeV": lambda beam: beam.rms(beam.energy_MeV),
+    "rms_theta_x_mrad": lambda beam: beam.rms(beam.theta_x_mrad),
+    "rms_theta_y_mrad": lambda beam: beam.rms(beam.theta_y_mrad),
+    "emittance_x_um": lambda beam: beam.emittance_um("x"),
+    "emittance_y_um": lambda beam: beam.emittance_um("y"),
+    "work_lwfa_MeV": lambda beam: beam.mean(beam.work_lwfa_MeV),
+    "work_dla_MeV": lambda beam: beam.mean(beam.work_dla_MeV),
+    "work_z_MeV": lambda beam: beam.mean(beam.work_z_MeV),
+    "work_perp_MeV": lambda beam: beam.mean(beam.work_perp_MeV),
+}
 
 
 def kinetic_MeV(ux: Array, uy: Array, uz: Array, rest_MeV: float) -> Array:

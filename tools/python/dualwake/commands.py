@@ -13,7 +13,7 @@ from typing import Any
 
 from dualwake.convergence import Convergence
 from dualwake.program import Settings, call, deck_arguments
-from dualwake.run import Run
+from dualwake.results import Run
 
 
 def options(**values: Path | int | None) -> list[str]:

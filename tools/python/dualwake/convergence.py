@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from dualwake.files import Array, ResultError
-from dualwake.folder import is_being_written
-from dualwake.run import Run
-from dualwake.status import Caveat, warn
+from dualwake.results import Run
+from dualwake.status import Caveat, warn, way_on
 
 CONVERGENCE_FORMAT = 1
 
@@ -80,11 +79,7 @@ class Convergence:
             return Caveat(f"{len(failed)} of the study's runs failed", f"see {failed[0]}/log.txt")
         if self.status == "done":
             return None
-        running = is_being_written(self.folder)
-        return Caveat(
-            "the study is unfinished",
-            "it is still running" if running else "its command goes on with it",
-        )
+        return Caveat("the study is unfinished", way_on(self.folder))
 
     def run(self, index: int) -> Run:
         return Run(self.folder / self.runs[index]["folder"])

@@ -7,9 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from dualwake.files import Array, ResultError, numeric_columns, read_text_columns, split_quantity
-from dualwake.folder import is_being_written
-from dualwake.run import Run
-from dualwake.status import Caveat, warn
+from dualwake.results import Run
+from dualwake.status import Caveat, is_being_written, warn, way_on
 
 DECK_KEY = re.compile(r"[a-z]+\.[^ ]")
 
@@ -38,13 +37,12 @@ class Scan:
     def _caveat(self) -> Caveat | None:
         counts = Counter(self.status)
         done = counts.pop("done", 0)
-        running = is_being_written(self.folder)
-        if not counts and not running:
+        if not counts and not is_being_written(self.folder):
             return None
         rest = "".join(f", {count} {status}" for status, count in counts.items())
         return Caveat(
             f"the scan is unfinished: {done} of {len(self)} points done{rest}",
-            "it is still running" if running else "its command goes on with it",
+            way_on(self.folder),
         )
 
     def __len__(self) -> int:

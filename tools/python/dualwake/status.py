@@ -1,11 +1,13 @@
 """Whether the results in a folder are final."""
 
+import fcntl
+import os
+import struct
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-
-from dualwake.folder import is_being_written
 
 
 class UnfinishedWarning(UserWarning):
@@ -21,6 +23,20 @@ class Caveat:
 
     def line(self, folder: Path) -> str:
         return " ".join(f"{folder}: {self.mark}; {self.detail}".splitlines())
+
+
+def is_being_written(folder: Path) -> bool:
+    """Whether a command holds the folder's lock. This only asks, and never takes it."""
+    with suppress(OSError), (folder / ".dualwake.lock").open("rb") as file:
+        query = struct.pack("hhqqi4x", fcntl.F_WRLCK, os.SEEK_SET, 0, 0, 0)
+        (holder,) = struct.unpack_from("h", fcntl.fcntl(file, fcntl.F_GETLK, query))
+        return bool(holder != fcntl.F_UNLCK)
+    return False
+
+
+def way_on(folder: Path) -> str:
+    """Of a scan or a study that is unfinished."""
+    return "it is still running" if is_being_written(folder) else "its command goes on with it"
 
 
 def status_of(folder: Path, summary: dict[str, Any]) -> str:

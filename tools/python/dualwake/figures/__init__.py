@@ -14,11 +14,10 @@ from dualwake.figures.convergence_page import convergence_figure, sample_remarks
 from dualwake.figures.movie import save_movie
 from dualwake.figures.pages import PAGES
 from dualwake.figures.preview_page import preview_figure
-from dualwake.figures.saving import save
+from dualwake.figures.saving import Drawings, drawings_for, save
 from dualwake.figures.scan_page import scan_figures
 from dualwake.figures.source import Choices, Source
 from dualwake.figures.style import SETTINGS, add_marks
-from dualwake.folder import FigureFolder
 from dualwake.preview import Preview
 
 OVERLAYS = {"comparison": comparison, "fork_comparison": fork_comparison}
@@ -33,10 +32,11 @@ def marks_of(sources: list[Source], of_beams: bool = False) -> list[str]:
 
 
 def draw(
-    sources: list[Source], figures: dict[str, Callable[[], Any]], only: list[str] | None
+    drawings: Drawings,
+    sources: list[Source],
+    figures: dict[str, Callable[[], Any]],
+    only: list[str] | None,
 ) -> None:
-    """Into the first one's folder."""
-    folder = FigureFolder(sources[0].result.folder)
     for name, make in figures.items():
         if only and name not in only:
             continue
@@ -46,19 +46,35 @@ def draw(
             print(f"(no {name} figure: {error})")
             continue
         add_marks(figure, marks_of(sources, name not in WITHOUT_BEAM))
-        print(save(figure, folder, name))
+        save(figure, drawings, name)
 
 
-def draw_movie(source: Source) -> None:
-    try:
-        print(save_movie(source, FigureFolder(source.result.folder), marks_of([source])))
-    except ResultError as error:
-        print(f"(no movie: {error})")
+def draw_run(source: Source, only: list[str] | None, movie: bool) -> None:
+    with drawings_for(source.result.folder) as drawings:
+        draw(drawings, [source], {n: partial(p, source) for n, p in PAGES.items()}, only)
+        if movie:
+            try:
+                save_movie(source, drawings, marks_of([source]))
+            except ResultError as error:
+                print(f"(no movie: {error})")
+
+
+def draw_batch(batch: Scan | Convergence, species: str | None) -> None:
+    if isinstance(batch, Scan):
+        pages = [*scan_figures(batch, species)]
+    else:
+        pages = [
+            ("convergence", convergence_figure(batch, species), sample_remarks(batch, species))
+        ]
+    with drawings_for(batch.folder) as drawings:
+        for name, figure, marks in pages:
+            add_marks(figure, [batch.caveat.mark, *marks] if batch.caveat else marks)
+            save(figure, drawings, name)
 
 
 def draw_preview(preview: Preview, title: str, folder: Path) -> None:
-    with matplotlib.rc_context(SETTINGS):
-        print(save(preview_figure(preview, title), FigureFolder(folder), "preview"))
+    with matplotlib.rc_context(SETTINGS), drawings_for(folder) as drawings:
+        save(preview_figure(preview, title), drawings, "preview")
 
 
 def check_choices(source: Source) -> None:
@@ -86,19 +102,10 @@ def draw_all(
     for source in sources:
         check_choices(source)
     with matplotlib.rc_context(SETTINGS):
-        for scan in (result for result in results if isinstance(result, Scan)):
-            folder = FigureFolder(scan.folder)
-            for name, figure, marks in scan_figures(scan, choices.species):
-                add_marks(figure, [scan.caveat.mark, *marks] if scan.caveat else marks)
-                print(save(figure, folder, name))
-        for study in (result for result in results if isinstance(result, Convergence)):
-            figure = convergence_figure(study, choices.species)
-            marks = sample_remarks(study, choices.species)
-            add_marks(figure, [study.caveat.mark, *marks] if study.caveat else marks)
-            print(save(figure, FigureFolder(study.folder), "convergence"))
+        for batch in (result for result in results if isinstance(result, Scan | Convergence)):
+            draw_batch(batch, choices.species)
         for source in sources:
-            draw([source], {n: partial(p, source) for n, p in PAGES.items()}, only)
-            if movie or "movie" in (only or []):
-                draw_movie(source)
+            draw_run(source, only, movie or "movie" in (only or []))
         if len(sources) > 1:
-            draw(sources, {n: partial(p, sources) for n, p in OVERLAYS.items()}, only)
+            with drawings_for(sources[0].result.folder) as drawings:
+                draw(drawings, sources, {n: partial(p, sources) for n, p in OVERLAYS.items()}, only)

@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 
 from dualwake import ResultError
+from dualwake.beam import FIGURES
 from dualwake.figures import beam_panels, field_panels
 from dualwake.figures.source import Source
-from dualwake.figures.style import ENERGY, SERIES, W_DLA, W_LWFA, new_figure
+from dualwake.figures.style import DISTANCE, ENERGY, FIGURE_LABELS, SERIES, new_figure
+
+AGAINST_ENERGY = ["rms_theta_x_mrad", "work_lwfa_MeV", "work_dla_MeV"]
 
 
 def draw_beam(grid: Any, source: Source, colour: str) -> None:
@@ -17,10 +20,8 @@ def draw_beam(grid: Any, source: Source, colour: str) -> None:
     beam_panels.draw_spectrum(grid[0, 0], source, colour)
     parts = [beam.select(mask) for mask in beam_panels.binned(beam)]
     energy = [part.mean(part.energy_MeV) for part in parts]
-    style = {"color": colour, "marker": "o", "ms": 3}
-    grid[0, 1].plot(energy, [part.rms(part.theta_x_mrad) for part in parts], **style)
-    grid[1, 0].plot(energy, [part.mean(part.work_lwfa_MeV) for part in parts], **style)
-    grid[1, 1].plot(energy, [part.mean(part.work_dla_MeV) for part in parts], **style)
+    for axes, name in zip(grid.flat[1:4], AGAINST_ENERGY, strict=True):
+        axes.plot(energy, [FIGURES[name](part) for part in parts], color=colour, marker="o", ms=3)
 
 
 def comparison(sources: list[Source]) -> Any:
@@ -36,11 +37,11 @@ def comparison(sources: list[Source]) -> Any:
             grid[2, 0].plot(history["ct_um"], history["laser_a0"], color=colour)
             grid[2, 1].plot(history["ct_um"], history["laser_waist_um"], color=colour)
     per_energy = " or ".join(sorted({f"{source.charge} / MeV" for source in sources}))
-    labels = [per_energy, r"rms $\theta_x$ (mrad)", f"mean {W_LWFA} (MeV)", f"mean {W_DLA} (MeV)"]
+    labels = [per_energy, *(FIGURE_LABELS[name] for name in AGAINST_ENERGY)]
     for axes, label in zip(grid[:2].flat, labels, strict=True):
         axes.set(xlabel=ENERGY, ylabel=label)
     for axes, label in zip(grid[2], ("laser $a_0$", "laser waist (µm)"), strict=True):
-        axes.set(xlabel="$ct$ (µm)", ylabel=label)
+        axes.set(xlabel=DISTANCE, ylabel=label)
     for axes in grid.flat:
         if not axes.patches and not any(np.isfinite(line.get_ydata()).any() for line in axes.lines):
             axes.set_visible(False)

@@ -5,16 +5,10 @@ from typing import Any
 import numpy as np
 
 from dualwake import Convergence, Limit, ResultError
-from dualwake.figures.style import ALERT, LASER, NEUTRAL, W_DLA, W_LWFA, WAKE, new_figure, plain
+from dualwake.figures.style import ALERT, FIGURE_LABELS, LASER, NEUTRAL, WAKE, new_figure, plain
 
-SHOWN = {
-    "charge_pC": "charge (pC)",
-    "mean_energy_MeV": "mean energy (MeV)",
-    "work_lwfa_MeV": f"mean {W_LWFA} (MeV)",
-    "work_dla_MeV": f"mean {W_DLA} (MeV)",
-    "rms_theta_x_mrad": r"rms $\theta_x$ (mrad)",
-    "rms_theta_y_mrad": r"rms $\theta_y$ (mrad)",
-}
+SHOWN = ["charge_pC", "mean_energy_MeV", "work_lwfa_MeV", "work_dla_MeV"]
+SHOWN += ["rms_theta_x_mrad", "rms_theta_y_mrad"]
 KNOBS = ["seed", "modes", "courant", "nz", "nr", "per_cell", "r_max", "gamma"]
 CHEAPEST = "#009E73"
 # Of a figure's scale: an axis spans at least this, so that rounding does not look like a trend.
@@ -122,7 +116,7 @@ def convergence_figure(study: Convergence, species: str | None) -> Any:
         for axes in block[:, len(names) :].flat:
             axes.set_axis_off()
         for column, name in enumerate(names):
-            label = SHOWN[name] if len(shown) == 1 else f"{plain(beam)}: {SHOWN[name]}"
+            label = ("" if len(shown) == 1 else f"{plain(beam)}: ") + FIGURE_LABELS[name]
             draw_figure(block[:, column], study.beams[beam][name], label, study)
             handles, labels = block[1, column].get_legend_handles_labels()
             legend.update(zip(labels, handles, strict=True))

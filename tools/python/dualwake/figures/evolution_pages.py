@@ -1,6 +1,6 @@
 """The beam against the distance that it has come."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.colors import PowerNorm
 
 from dualwake import Beam, ResultError
-from dualwake.beam import FEWEST_MACROPARTICLES, is_too_few
+from dualwake.beam import FEWEST_MACROPARTICLES, FIGURES, is_too_few
 from dualwake.energy_cut import counts_above
 from dualwake.figures.source import Source
 from dualwake.figures.style import (
@@ -29,21 +29,6 @@ from dualwake.figures.style import (
     plain,
 )
 from dualwake.files import ELEMENTARY_CHARGE, LIGHT_SPEED, MEV, Array, stored_name
-
-# The history's columns, as a snapshot gives them.
-MEASURES: dict[str, Callable[[Beam], float]] = {
-    "charge_pC": lambda beam: float(beam.charge_pC.sum()),
-    "effective_macroparticles": lambda beam: beam.effective_macroparticles,
-    "mean_energy_MeV": lambda beam: beam.mean(beam.energy_MeV),
-    "max_energy_MeV": lambda beam: float(beam.energy_MeV.max()) if len(beam) else np.nan,
-    "rms_energy_MeV": lambda beam: beam.rms(beam.energy_MeV),
-    "rms_theta_x_mrad": lambda beam: beam.rms(beam.theta_x_mrad),
-    "rms_theta_y_mrad": lambda beam: beam.rms(beam.theta_y_mrad),
-    "emittance_x_um": lambda beam: beam.emittance_um("x"),
-    "emittance_y_um": lambda beam: beam.emittance_um("y"),
-    "work_lwfa_MeV": lambda beam: beam.mean(beam.work_lwfa_MeV),
-    "work_dla_MeV": lambda beam: beam.mean(beam.work_dla_MeV),
-}
 
 ALONG_X, ALONG_Y = (NEUTRAL, "$x$"), (SERIES[2], "$y$")
 PANELS = {
@@ -86,8 +71,8 @@ class BeamHistory:
 
     @cached_property
     def _snapshots(self) -> dict[str, Array]:
-        rows = [[b.ct_um, *(measure(b) for measure in MEASURES.values())] for b in self.beams()]
-        return dict(zip(["ct_um", *MEASURES], np.transpose(rows), strict=True))
+        rows = [[b.ct_um, *(measure(b) for measure in FIGURES.values())] for b in self.beams()]
+        return dict(zip(["ct_um", *FIGURES], np.transpose(rows), strict=True))
 
 
 def draw_curve(axes: Any, ct: Array, values: Array, **style: Any) -> None:

@@ -8,7 +8,7 @@ from matplotlib.colors import to_rgb
 
 from dualwake import Beam, Fields, ResultError
 from dualwake.figures.source import Source
-from dualwake.figures.style import LASER, WAKE, add_colorbar
+from dualwake.figures.style import DISTANCE, LASER, WAKE, add_colorbar
 from dualwake.files import ELEMENTARY_CHARGE, Array
 
 ZETA = "$z - ct$ (µm)"
@@ -133,7 +133,7 @@ def laser_history(source: Source) -> dict[str, Array]:
 
 def draw_laser(axes: Any, source: Source) -> None:
     history = laser_history(source)
-    axes.set_xlabel("$ct$ (µm)")
+    axes.set_xlabel(DISTANCE)
     for side, column, label, colour, line in (
         (axes, "laser_a0", "laser $a_0$", LASER, "-"),
         (axes.twinx(), "laser_waist_um", r"waist, $\sqrt{2\langle r^2 \rangle}$ (µm)", WAKE, "--"),

@@ -3,7 +3,6 @@
 import gc
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -15,11 +14,10 @@ from PIL import GifImagePlugin, Image
 
 from dualwake import ResultError
 from dualwake.figures import field_panels
-from dualwake.figures.saving import free_stem
+from dualwake.figures.saving import Drawings
 from dualwake.figures.source import Source
 from dualwake.figures.style import ALERT, LASER, WAKE, add_marks
 from dualwake.files import Array
-from dualwake.folder import FigureFolder
 
 FRAME_MS, LAST_FRAME_MS = 150, 1500
 
@@ -174,17 +172,17 @@ def append_frame(file: BinaryIO, frame: Image.Image, duration_ms: float) -> None
     file.writelines(GifImagePlugin.getdata(indexed, duration=round(duration_ms, -1)))
 
 
-def save_movie(source: Source, folder: FigureFolder, marks: list[str]) -> Path:
+def save_movie(source: Source, drawings: Drawings, marks: list[str]) -> None:
     scales = find_scales(source)
     steps = scales.steps
     if len(steps) < 2:
         raise ResultError("the run has one snapshot of its fields; set output.every")
     stage = Stage(scales, marks)
     durations = durations_ms(np.array([source.run.time_s(step) for step in steps]))
-    name = f"{free_stem(folder, 'movie', ['gif'])}.gif"
-    with folder.writing(name) as file:
+    path = drawings.scratch / "movie.gif"
+    with path.open("wb") as file:
         for step, duration in zip(steps, durations, strict=True):
             append_frame(file, stage.show(at_step(source, step, scales.species)), duration)
             gc.collect()  # drawing leaves cycles, which hold the snapshot
         file.write(b";")
-    return folder.path / name
+    drawings.files.append(path)

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from dualwake import ResultError
-from dualwake.energy_cut import counts_above, cut_in_deck
+from dualwake.energy_cut import counts_above
 from dualwake.figures import beam_panels, birth_panels, field_panels
 from dualwake.figures.evolution_pages import evolution, spectrum_evolution
 from dualwake.figures.source import Source
@@ -28,7 +28,6 @@ from dualwake.figures.style import (
     plain,
 )
 from dualwake.files import MEV
-from dualwake.run import table_of
 
 Panel = Callable[[Any, Source], None]
 
@@ -69,12 +68,12 @@ def overview(source: Source) -> Figure:
         rows.append([beam_panels.draw_whole_spectrum])
     figure = compose(source, rows, 8.3, 2.5)
     with suppress(ResultError):
-        beam = source.beam.figures()
-        line = "" if source.is_model else f"{source.selection}: {beam['charge_pC']:.3g} pC, "
-        line += f"mean energy {beam['mean_energy_MeV']:.3g} MeV"
-        if source.beam.has_work:
-            line += f", {W_LWFA} = {beam['work_lwfa_MeV']:.3g} MeV"
-            line += f", {W_DLA} = {beam['work_dla_MeV']:.3g} MeV"
+        beam = source.beam
+        line = "" if source.is_model else f"{source.selection}: {beam.charge_pC.sum():.3g} pC, "
+        line += f"mean energy {beam.mean(beam.energy_MeV):.3g} MeV"
+        if beam.has_work:
+            line += f", {W_LWFA} = {beam.mean(beam.work_lwfa_MeV):.3g} MeV"
+            line += f", {W_DLA} = {beam.mean(beam.work_dla_MeV):.3g} MeV"
         figure.suptitle(f"{source.title}\n{line}")
     return figure
 
@@ -156,9 +155,8 @@ def radiation(source: Source) -> Any:
     for (left, right), (name, light) in zip(grid, by_species.items(), strict=True):
         keV, per_keV = light["photon_energy"] / 1e3, light["spectrum"] * 1e3
         left.loglog(keV, per_keV, color=NEUTRAL)
-        cut = cut_in_deck(table_of(source.run.deck["species"], name).get("radiation", {}))
         left.set(xlabel="photon energy (keV)", ylabel="d$W$/d$E$ (J/keV)")
-        left.set_title(f"{plain(name)} {above(cut)}")
+        left.set_title(f"{plain(name)} {above(source.run.radiation_cut_MeV(name))}")
         left.set_ylim(1e-4 * per_keV.max(), 2 * per_keV.max())
         left.set_xlim(keV[0], keV[per_keV > 1e-5 * per_keV.max()][-1])
         mrad = 1e3 * light["theta"]

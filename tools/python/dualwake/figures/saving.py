@@ -1,43 +1,42 @@
-"""Writes a figure as PNG and PDF, over nothing but an earlier one of dualwake's."""
+"""Figures are drawn into a scratch folder. The program then moves them among the results, since it
+alone knows which files there it may replace."""
 
-from collections.abc import Sequence
-from io import BytesIO
-from itertools import chain, count
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from matplotlib.figure import Figure
 
-from dualwake.folder import FigureFolder
-
-FORMATS = ("png", "pdf")
+from dualwake.program import call
 
 
-def render(figure: Figure) -> dict[str, bytes]:
+class Drawings:
+    """The files in a scratch folder that are whole."""
+
+    def __init__(self, scratch: Path) -> None:
+        self.scratch = scratch
+        self.files: list[Path] = []
+
+
+@contextmanager
+def drawings_for(result: Path) -> Iterator[Drawings]:
+    """They go to result/figures at the end, also after an error or Ctrl-C."""
+    with TemporaryDirectory() as scratch:
+        drawings = Drawings(Path(scratch))
+        try:
+            yield drawings
+        finally:
+            if drawings.files:
+                print(call(["plot", "--keep", str(result), *map(str, drawings.files)]), end="")
+
+
+def save(figure: Figure, drawings: Drawings, name: str) -> None:
     # The layout is the slow part, so it is worked out once for both files.
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     figure.set_layout_engine(None)
-    files = {ending: BytesIO() for ending in FORMATS}
-    for ending, file in files.items():
-        figure.savefig(file, format=ending)
-    return {ending: file.getvalue() for ending, file in files.items()}
-
-
-def free_stem(folder: FigureFolder, name: str, endings: Sequence[str]) -> str:
-    stems = chain([name], (f"{name}-{number}" for number in count(2)))
-    stem = next(s for s in stems if all(folder.is_free(f"{s}.{ending}") for ending in endings))
-    if stem != name:
-        files = " or ".join(f"{name}.{ending}" for ending in endings)
-        kept = "both stay as they are" if len(endings) > 1 else "it stays as it is"
-        print(f"({files} is not as dualwake wrote it, so {kept})")
-    return stem
-
-
-def save(figure: Figure, folder: FigureFolder, name: str) -> Path:
-    files = render(figure)
-    if aside := folder.set_aside_unrecorded(name):
-        print(f"(the earlier {name} figure is now in {aside})")
-    stem = free_stem(folder, name, FORMATS)
-    for ending, content in files.items():
-        folder.write(f"{stem}.{ending}", content)
-    return folder.path / f"{stem}.png"
+    files = [drawings.scratch / f"{name}.{ending}" for ending in ("png", "pdf")]
+    for file in files:
+        figure.savefig(file)
+    drawings.files += files

@@ -8,18 +8,10 @@ import numpy as np
 
 from dualwake import ResultError, Scan
 from dualwake.beam import FEWEST_MACROPARTICLES
-from dualwake.energy_cut import cut_in_deck
-from dualwake.figures.style import SERIES, W_DLA, W_LWFA, above, add_colorbar, new_figure, plain
-from dualwake.files import Array, read_deck
+from dualwake.figures.style import FIGURE_LABELS, SERIES, above, add_colorbar, new_figure, plain
+from dualwake.files import Array
 
-SHOWN = {
-    "charge_pC": "charge (pC)",
-    "mean_energy_MeV": "mean energy (MeV)",
-    "max_energy_MeV": "largest energy (MeV)",
-    "rms_theta_x_mrad": r"rms $\theta_x$ (mrad)",
-    "work_lwfa_MeV": f"mean {W_LWFA} (MeV)",
-    "work_dla_MeV": f"mean {W_DLA} (MeV)",
-}
+SHOWN = {name: label for name, label in FIGURE_LABELS.items() if name != "rms_theta_y_mrad"}
 
 
 def coordinate(scan: Scan, key: str) -> tuple[Array, str, list[str]]:
@@ -67,7 +59,7 @@ def selection(scan: Scan) -> str:
     if any(key in scan.varied for key in ("output", "output.min_energy")):
         return "above each point's output.min_energy"
     try:
-        return above(cut_in_deck(read_deck(scan.folders[scan.status.index("done")])["output"]))
+        return above(scan.run(scan.status.index("done")).cut_MeV())
     except ResultError:
         return "above output.min_energy"
 

@@ -19,6 +19,16 @@ THETA_X = r"$\theta_x$ (mrad)"
 THETA_Y = r"$\theta_y$ (mrad)"
 DISTANCE = "$ct$ (µm)"
 
+FIGURE_LABELS = {
+    "charge_pC": "charge (pC)",
+    "mean_energy_MeV": "mean energy (MeV)",
+    "max_energy_MeV": "largest energy (MeV)",
+    "rms_theta_x_mrad": f"rms {THETA_X}",
+    "rms_theta_y_mrad": f"rms {THETA_Y}",
+    "work_lwfa_MeV": f"mean {W_LWFA} (MeV)",
+    "work_dla_MeV": f"mean {W_DLA} (MeV)",
+}
+
 SETTINGS: Any = {
     "font.size": 9,
     "axes.titlesize": 9,

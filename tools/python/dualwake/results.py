@@ -1,4 +1,4 @@
-"""The folder of a particle-in-cell run. Calling `dualwake.run` makes one: see `commands.run`."""
+"""The folder of a particle-in-cell run."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -131,6 +131,11 @@ class Run:
             group = pick(iteration["particles"], species, "particles", "add to output.species")
             yield group, cut_of(group, self.deck.get("output", {}))
 
+    def cut_MeV(self, step: int | None = None) -> float:
+        """`output.min_energy`, without reading the particles."""
+        with self._species(None, step) as (_, cut):
+            return cut
+
     def beam(self, species: str | None = None, step: int | None = None) -> Beam:
         with self._species(species, step) as (group, cut):
             table = table_of(self.deck.get("species", {}), group.name.rpartition("/")[2])
@@ -180,6 +185,12 @@ class Run:
             raise ResultError("the run has no radiation; set species.NAME.radiation")
         with open_hdf5(self.folder / "radiation.h5") as file:
             return {name: {key: group[key][()] for key in group} for name, group in file.items()}
+
+    def radiation_cut_MeV(self, species: str) -> float:
+        """Slower particles do not count in `radiation()`."""
+        table = table_of(self.deck["species"], stored_name(species)).get("radiation", {})
+        with open_hdf5(self.folder / "radiation.h5") as file:
+            return cut_of(file[stored_name(species)], table)
 
     @cached_property
     def histogram_steps(self) -> list[int]:

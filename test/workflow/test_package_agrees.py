@@ -1,0 +1,61 @@
+"""The package reads results without the program, so it has some of the program's definitions too.
+These tests hold each pair together."""
+
+import numpy as np
+import pytest
+
+from dualwake.beam import FEWEST_MACROPARTICLES, FIGURES
+from dualwake.energy_cut import cut_in_deck
+from harness import WINDOW, box
+
+VACUUM = box(-8, 0, 8, 32, 8, modes=1) | WINDOW | {"time.steps": 2, "output.fields": []}
+
+
+def bunch(count, particle="electron", **more):
+    shape = {"charge": "10 pC", "energy": "50 MeV", "energy_spread": 0.1, "count": count}
+    shape |= {"sigma_r": "1 um", "sigma_z": "0.5 um", "z": "-4 um", "emittance": "1 um"}
+    return {"species.beam": {"particle": particle, "work": True, "bunch": shape} | more}
+
+
+@pytest.mark.parametrize("particle", ["electron", "proton"])
+def test_figures_and_constants(bench, particle):
+    run = bench.run(VACUUM | bunch(500, particle) | {"output.min_energy": "45 MeV"})
+    beam, stored = run.beam(), run.summary["beams"]["beam"]
+    figures = {name: value for name, value in beam.figures().items() if name in stored}
+    assert figures.keys() >= {*FIGURES, "top_mean_energy_MeV", "top_macroparticles"}
+    assert figures == pytest.approx({name: stored[name] for name in figures}, rel=1e-9, abs=1e-12)
+    assert beam.particle == particle and beam.min_energy_MeV == pytest.approx(45, rel=1e-12)
+    assert beam.energy_MeV.min() >= 45 and len(beam) < 500
+    assert run.spectrum().charge_above_pC(0) == pytest.approx(10)
+
+
+@pytest.mark.parametrize("count", [FEWEST_MACROPARTICLES - 2, FEWEST_MACROPARTICLES])
+def test_too_few_macroparticles(bench, count):
+    run = bench.run(VACUUM | bunch(count) | {"numerics.symmetry": "none"})
+    remarked = "beam.macroparticles" in run.summary.get("remarks", {})
+    assert remarked == bool(run.beam().remark) == (count < FEWEST_MACROPARTICLES)
+
+
+@pytest.mark.parametrize(
+    "cuts",
+    [
+        (0, "2 eV", "3keV"),
+        ("1d1 MeV", "0.02 GeV", "1e-5 TeV"),
+        ("5 meV", "5 mev", "5 MeV"),
+        ("1e-12 J", "1e-9 mJ", "1e-6 \u00b5J"),
+    ],
+)
+def test_a_cut_that_only_the_deck_has(bench, cuts):
+    axis = {"quantity": "uz", "min": 0, "max": 1}
+    deck = VACUUM | bunch(4, radiation={"min_energy": cuts[0]}) | {"output.min_energy": cuts[1]}
+    run = bench.run(deck | {"histogram.h": {"species": "beam", "x": axis, "min_energy": cuts[2]}})
+    tables = [
+        run.deck["species"]["beam"]["radiation"],
+        run.deck["output"],
+        run.deck["histogram"]["h"],
+    ]
+    typed = [cut_in_deck(table) for table in tables]
+    for table in tables:
+        table["min_energy"] = "unread"
+    stored = [run.radiation_cut_MeV("beam"), run.cut_MeV(), run.histograms()["h"]["min_energy_MeV"]]
+    np.testing.assert_allclose(typed, stored, rtol=1e-12)
