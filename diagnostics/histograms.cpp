@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "core/particles/observables.hpp"
-#include "diagnostics/common/files.hpp"
+#include "diagnostics/folder/writing.hpp"
 #include "diagnostics/openpmd/openpmd.hpp"
 
 namespace dualwake {
@@ -74,6 +74,7 @@ void write_histograms(const RunView& run) {
       const h5::Node group = file.create_group(stored_name(histogram->name));
       group.set("species", run.deck.species[histogram->species].name);
       group.set("outside", counts.back());
+      group.set("minEnergy", histogram->min_energy * si::kElectronRestEnergy);
       group.add_dataset("count", shape_of(*histogram), counts);
       for (std::size_t a = 0; a < histogram->axes.size(); ++a) {
         const HistogramAxis& axis = histogram->axes[a];

@@ -11,7 +11,7 @@
 
 #include "core/io/spreadsheet.hpp"
 #include "core/support/text.hpp"
-#include "diagnostics/common/files.hpp"
+#include "diagnostics/folder/writing.hpp"
 
 namespace dualwake {
 namespace {

@@ -9,7 +9,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/support/random.hpp"
-#include "diagnostics/common/files.hpp"
+#include "diagnostics/folder/writing.hpp"
 
 namespace dualwake {
 namespace {
@@ -42,6 +42,7 @@ double out_of_plane(double quantile) {
 
 void write_species(const std::vector<double>& sums, const RadiationRequest& request,
                    const h5::Node& group) {
+  group.set("minEnergy", request.min_energy * si::kElectronRestEnergy);
   std::vector<double> photons(request.photon_bins);
   std::vector<double> spectrum(photons.size());
   for (int i = 0; i < request.photon_bins; ++i) {

@@ -7,7 +7,7 @@
 
 #include "core/support/random.hpp"
 #include "core/support/timers.hpp"
-#include "diagnostics/common/files.hpp"
+#include "diagnostics/folder/writing.hpp"
 
 namespace dualwake {
 namespace {

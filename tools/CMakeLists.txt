@@ -1,13 +1,13 @@
 set(build_info ${CMAKE_CURRENT_BINARY_DIR}/build_info.cpp)
 add_custom_target(dualwake_build_info BYPRODUCTS ${build_info}
   COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DOUTPUT=${build_info}
-          -P ${CMAKE_CURRENT_SOURCE_DIR}/run/build_info.cmake)
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/process/build_info.cmake)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS run/*.cpp scan/*.cpp converge/*.cpp new/*.cpp model/*.cpp cli/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS process/*.cpp run/*.cpp scan/*.cpp converge/*.cpp new/*.cpp model/*.cpp cli/*.cpp)
 list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/cli/main.cpp)
 add_library(dualwake_tools STATIC ${sources} ${build_info})
 add_dependencies(dualwake_tools dualwake_build_info)
-target_link_libraries(dualwake_tools PUBLIC dualwake_diagnostics Boost::program_options PRIVATE ZLIB::ZLIB)
+target_link_libraries(dualwake_tools PUBLIC dualwake_diagnostics Boost::program_options)
 
 target_compile_definitions(dualwake_tools PRIVATE BOOST_DLL_USE_STD_FS)
 target_compile_options(dualwake_tools PRIVATE ${light_optimisation})

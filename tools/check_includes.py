@@ -27,11 +27,14 @@ ORDER = [
         )
     ),
     "modes",
-    *(f"diagnostics/{n}" for n in ("common", "checkpoint", "openpmd")),
+    *(f"diagnostics/{n}" for n in ("folder", "common", "checkpoint", "openpmd")),
     "diagnostics",
     "diagnostics/boosted",
     "diagnostics/list",
-    *(f"tools/{n}" for n in ("run", "scan", "converge", "new", "model", "cli", "benchmark")),
+    *(
+        f"tools/{n}"
+        for n in ("process", "run", "scan", "converge", "new", "model", "cli", "benchmark")
+    ),
 ]
 
 

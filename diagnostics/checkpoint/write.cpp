@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "diagnostics/checkpoint/checkpoint.hpp"
-#include "diagnostics/common/file_record.hpp"
-#include "diagnostics/common/files.hpp"
+#include "diagnostics/folder/record.hpp"
+#include "diagnostics/folder/writing.hpp"
 
 namespace dualwake {
 

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "diagnostics/common/files.hpp"
+#include "diagnostics/folder/writing.hpp"
 #include "diagnostics/openpmd/records.hpp"
 
 namespace dualwake {

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "core/parse/read_deck.hpp"
-#include "diagnostics/common/files.hpp"
+#include "diagnostics/folder/writing.hpp"
 #include "diagnostics/recorder.hpp"
 #include "modes/plan/frame_choice.hpp"
 #include "tools/cli/commands.hpp"

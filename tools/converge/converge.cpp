@@ -8,12 +8,12 @@
 
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
-#include "diagnostics/common/file_record.hpp"
-#include "diagnostics/common/files.hpp"
+#include "diagnostics/folder/record.hpp"
+#include "diagnostics/folder/writing.hpp"
 #include "tools/converge/report.hpp"
-#include "tools/run/process.hpp"
+#include "tools/process/child.hpp"
+#include "tools/process/stop_request.hpp"
 #include "tools/run/progress.hpp"
-#include "tools/run/stop_request.hpp"
 #include "tools/scan/batch.hpp"
 #include "tools/scan/scan_table.hpp"
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "tools/run/exit_status.hpp"
+#include "tools/process/exit_status.hpp"
 
 namespace dualwake {
 

@@ -6,11 +6,12 @@
 #include <numeric>
 
 #include "core/parallel/threads.hpp"
-#include "diagnostics/common/files.hpp"
+#include "diagnostics/folder/change.hpp"
+#include "diagnostics/folder/inputs.hpp"
+#include "diagnostics/folder/lock.hpp"
+#include "diagnostics/folder/writing.hpp"
 #include "tools/model/model.hpp"
-#include "tools/run/folder_lock.hpp"
 #include "tools/run/progress.hpp"
-#include "tools/run/result_folder.hpp"
 #include "tools/run/setup.hpp"
 #include "tools/run/summary.hpp"
 

@@ -8,7 +8,7 @@
 #include <ctime>
 #include <numeric>
 
-#include "diagnostics/common/files.hpp"
+#include "diagnostics/folder/writing.hpp"
 #include "modes/plan/survey.hpp"
 #include "modes/simulation.hpp"
 #include "tools/run/writings.hpp"

@@ -14,7 +14,7 @@
 
 #include "core/parallel/control_group.hpp"
 #include "core/support/text.hpp"
-#include "diagnostics/common/files.hpp"
+#include "diagnostics/folder/writing.hpp"
 
 namespace dualwake {
 namespace {

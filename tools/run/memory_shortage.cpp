@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/parallel/threads.hpp"
-#include "diagnostics/common/files.hpp"
+#include "diagnostics/folder/writing.hpp"
 #include "tools/run/memory.hpp"
 #include "tools/run/setup.hpp"
 

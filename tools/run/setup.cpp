@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/parse/read_deck.hpp"
+#include "diagnostics/folder/contents.hpp"
 #include "tools/run/resolve.hpp"
 
 namespace dualwake {

@@ -20,9 +20,6 @@ struct Setup {
   std::vector<std::string> warnings;
 };
 
-/// The first line of every deck that dualwake writes.
-inline constexpr std::string_view kResolvedMark = "# The deck as run by dualwake";
-
 /// A deck with its overrides and defaults, for deck.toml.
 std::string resolved_text(const Document& document);
 
