@@ -11,6 +11,7 @@
 
 #include "core/support/constants.hpp"
 #include "core/support/errors.hpp"
+#include "core/support/spelling.hpp"
 #include "core/support/text.hpp"
 
 namespace dualwake {

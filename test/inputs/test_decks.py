@@ -181,7 +181,8 @@ def test_ordinary_variations_give_the_same_run(bench):
     ]
     variants = [CLEAN.replace(*pair).encode() for pair in spellings]
     micro = CLEAN.replace(" um", " \u00b5m")
-    variants += [micro.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "latin-1")]
+    variants += [micro.encode()]
+    variants += [f"\ufeff{micro}".encode(name) for name in ("utf-8", "utf-16-le", "utf-16-be")]
     for i, content in enumerate(variants):
         path = bench.folder / f"caf\u00e9 {i}" / "my deck.toml"
         path.parent.mkdir()

@@ -82,6 +82,15 @@ def test_a_table_as_a_spreadsheet_saves_it(bench):
     )
 
 
+def test_excels_plain_csv_is_read_or_says_how_to_save_it(bench):
+    deck = box(0, 10, 6, 100, 30) | {"time.steps": 0, "profile.gas.file": "jet.csv"}
+    (bench.folder / "jet.csv").write_text("z (\u00b5m),n (1/cm\u00b3)\n0,1\n9,1\n", "cp1252")
+    message = bench.attempt(deck, status=2).stderr
+    assert "jet.csv: the text is not UTF-8" in message and '"CSV UTF-8"' in message
+    (bench.folder / "jet.csv").write_text("z (um),n\n0,1\n9,1\n", "cp1252", newline="\r\n")
+    bench.attempt(deck, status=0)
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [("0;1,500\n9;2,250\n", "group thousands"), ("0,1e19\n9,2e19\n", "normalize = true")],

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace dualwake {
+
+/// UTF-8 with "\n" line ends and plain spaces and minus signs. The bytes are UTF-16 if a byte-order
+/// mark says so, and otherwise UTF-8. Throws InputError if they are not.
+std::string decode_text(std::string_view raw);
+
+/// Reads and decodes a file. Throws InputError if it is unreadable or larger than the limit.
+std::string read_text_file(const std::filesystem::path& path, std::size_t limit_megabytes);
+
+}  // namespace dualwake
