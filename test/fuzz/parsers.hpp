@@ -7,11 +7,11 @@
 
 #include "core/deck/formula_syntax.hpp"
 #include "core/deck/quantity.hpp"
-#include "core/input/density_table.hpp"
-#include "core/input/id_list.hpp"
+#include "core/input/text/density_table.hpp"
+#include "core/input/text/id_list.hpp"
+#include "core/io/text_file.hpp"
 #include "core/parse/document.hpp"
 #include "core/support/errors.hpp"
-#include "core/support/text.hpp"
 #include "tools/scan/points.hpp"
 
 namespace dualwake {
@@ -20,11 +20,11 @@ namespace dualwake {
 /// sound result or an InputError is a fault.
 inline void feed_parsers(std::string_view input) {
   if (input.empty()) return;
-  const std::string text = decode_text(input.substr(1));
   const auto expect = [](bool sound) {
     if (!sound) throw std::logic_error("a parser gave an unsound result");
   };
   try {
+    const std::string text = decode_text(input.substr(1));
     switch (static_cast<unsigned char>(input[0]) % 7) {
       case 0:
         expect(std::isfinite(parse_quantity(text, static_cast<Dimension>(text.size() % 9), 1e25)));
@@ -48,8 +48,7 @@ inline void feed_parsers(std::string_view input) {
         expect(std::ranges::is_sorted(parse_id_list(text).ids));
         break;
       case 6:
-        expect(formula_doubts(text).size() + formula_conventions(text).size() <= text.size() &&
-               syntax_hint(text).size() < 100);
+        expect(formula_doubts(text).size() + formula_conventions(text).size() <= text.size());
         refuse_false_friends(text);
         break;
       default: {

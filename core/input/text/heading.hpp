@@ -1,11 +1,8 @@
 #pragma once
 
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
-
-#include "core/input/text_table.hpp"
 
 namespace dualwake {
 
@@ -39,9 +36,8 @@ Heading parse_heading(std::string_view text);
 /// Splits a line at spaces, but keeps each unit with the name before it.
 std::vector<std::string> split_headings(std::string_view line);
 
-/// The headings that a row above the data gives to the data's `columns`, if it has one for each.
-/// A comment need not use the table's delimiter.
-std::optional<std::vector<std::string>> headings_for(const TableRow& row, char delimiter,
-                                                     const std::vector<std::size_t>& columns);
+/// The headings in a line, if some way of splitting it gives `count`; else none. A comment need not
+/// use the table's delimiter.
+std::vector<std::string> split_header(std::string_view line, char delimiter, std::size_t count);
 
 }  // namespace dualwake

@@ -6,26 +6,26 @@
 #include <span>
 #include <vector>
 
-#include "core/input/table_heading.hpp"
+#include "core/input/text/heading.hpp"
+#include "core/input/text/text_table.hpp"
 
 namespace dualwake {
 
-struct DensityColumn {
-  enum class Role { kUnknown, kZ, kR, kValue, kRemark };
+enum class ColumnRole { kUnknown, kZ, kR, kValue, kRemark };
 
+struct DensityColumn {
   std::size_t position = 0;  ///< among the cells
   bool is_numeric = true;
-  Role role = Role::kUnknown;
-  Heading heading;
+  ColumnRole role = ColumnRole::kUnknown;
+  Heading heading = {};
   const TableRow* heading_row = nullptr;
 };
 
 /// What a heading says that its column holds.
-DensityColumn::Role role_of(const Heading& heading);
+ColumnRole role_of(const Heading& heading);
 
-/// Gives the columns their headings, and the roles that these name.
-void read_headings(std::span<const TableRow> above, char delimiter,
-                   std::vector<DensityColumn>& columns);
+/// Gives the columns the headings in the rows `above`, and the roles that these name.
+void read_headings(const TextTable& above, std::vector<DensityColumn>& columns);
 
 struct LengthUnits {
   std::optional<double> of_deck;            ///< length_unit, in metres
@@ -37,11 +37,10 @@ struct ColumnUnit {
   std::string description;  ///< the unit, and where it comes from
 };
 
-/// The unit of the column z or r: its heading's, or else the one that a line above gives it, or
-/// else `fallback`, or else the deck's, or else the micrometre. Throws InputError if a heading has
-/// an unknown one.
+/// The unit of the column z or r: its heading's, or else the one that a remark gives it, or else
+/// `of_z`, or else the deck's, or else the micrometre. Throws InputError if it is in doubt.
 ColumnUnit length_unit_of(const DensityColumn& column, std::span<const TableRow> above,
-                          const LengthUnits& units, const std::optional<ColumnUnit>& fallback,
+                          const LengthUnits& units, const std::optional<ColumnUnit>& of_z,
                           Findings& findings);
 
 }  // namespace dualwake

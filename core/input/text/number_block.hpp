@@ -2,18 +2,14 @@
 
 // Where the numbers of a density table stand, among its titles, labels and remarks.
 
-#include <optional>
-#include <span>
-#include <vector>
-
-#include "core/input/density_columns.hpp"
+#include "core/input/text/density_columns.hpp"
 
 namespace dualwake {
 
 /// Refers to the text that it was read from.
 class NumberBlock {
  public:
-  /// Throws InputError if there are no numbers, or if a row of them may have lost its first.
+  /// Throws InputError if there are no numbers, or if the row above them may be a damaged one.
   explicit NumberBlock(std::string_view text);
 
   TextTable table;             ///< its rows are those above the numbers
@@ -23,15 +19,17 @@ class NumberBlock {
   std::optional<TableRow> top_row;
 
   /// Throws InputError if the cell holds no number.
-  [[nodiscard]] double number(const TableRow& row, std::size_t position) const;
+  double number(const TableRow& row, std::size_t position);
 
-  /// Throws InputError for a number just right of the last column, where none should be.
-  void refuse_stray_numbers() const;
+  /// Throws InputError if the numbers that were read may have been split or grouped.
+  void refuse_ambiguity(Findings& findings) const;
 
  private:
-  void close_gaps();
   void take_top_row();
+  void close_gaps();
   void find_columns();
+
+  DecimalMarks marks_;
 };
 
 }  // namespace dualwake

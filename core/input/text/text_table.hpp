@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "core/deck/reading.hpp"
+#include "core/io/text_file.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 
@@ -19,7 +20,7 @@ namespace dualwake {
 struct TableRow {
   int line = 0;
   bool is_comment = false;
-  std::string_view text;           ///< without a comment's mark
+  std::string_view text;           ///< without a comment's mark, or a remark after its numbers
   std::vector<std::string> cells;  ///< unquoted and trimmed; the last is not empty
 
   /// Empty beyond the last.
@@ -27,7 +28,11 @@ struct TableRow {
   [[nodiscard]] std::vector<std::string> filled_cells() const;
   /// "line 3: text"
   [[nodiscard]] std::string message(const std::string& cause) const;
-  [[noreturn]] void refuse(const std::string& cause) const;
+  [[noreturn]] void refuse(const std::string& cause) const { throw InputError(message(cause)); }
+  template <class... Values>
+  [[noreturn]] void refuse(fmt::format_string<Values...> cause, Values&&... values) const {
+    refuse(fmt::format(cause, std::forward<Values>(values)...));
+  }
 };
 
 /// Refers to the text that it was read from.

@@ -1,4 +1,4 @@
-#include "core/input/density_table.hpp"
+#include "core/input/text/density_table.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -23,6 +23,8 @@ TEST_CASE("a density table reads the same however it was saved") {
                            ",z,n\n0,0,0\n1,2.5,1\n2,10,0.75\n",
                            "\"z\" \"n\"\n\"1\" 0 0\n\"2\" 2.5 1\n\"3\" 10 0.75\n",
                            "place,z,n\nfoot,0,0\ntop,2.5,1\nend,10,0.75\n",
+                           "place,z,n\nfoot,0,0\n,2.5,1\nend,10,0.75\n",
+                           "\"z, nm\" \"n\"\n0 0\n2500 1\n10000 0.75\n",
                            "z,n,n error\n0,0,0.1\n2.5,1,#N/A\n10,0.75,0.1\n",
                            "z,T,n\n0,5,0\n2.5,5,1\n10,6,0.75\n",
                            "n,position (nm)\n0,0\n1,2500\n0.75,10000\n",
@@ -30,11 +32,13 @@ TEST_CASE("a density table reads the same however it was saved") {
                            "col1 value\n0 0\n2.5 1\n10 0.75\n",
                            "# Electron density (cm^-3) along the axis\n0 0\n2.5 1\n10 0.75\n",
                            "# density data\n0 0\n2.5 1\n10 0.75\n",
+                           "# mode m = 0\n0 0\n2.5 1\n10 0.75\n",
                            "Density profile\n0 0\n2.5 1\n10 0.75\n",
                            "Nozzle 2 mm, 30 bar\n0,0\n2.5,1\n10,0.75\n",
                            "####\n#NOTE! smoothed\n# z scan of the jet\n0,0\n2.5,1\n10,0.75\n",
                            "2024;jet\nz (lab frame);n\n0;0\n2.5;1\n10;0.75\n",
-                           "z (\u00C2\u00B5m),n\n0,0\n2.5,1\n10,0.75\n",
+                           "z (\u00B5m),n (cm\u207B\u00B3)\n0,0\n2.5,1\n10,0.75\n",
+                           "z\tn\n\u00B5m\tcm^-3\n\tshot 12\n0\t0\n2.5\t1\n10\t0.75\n",
                            "$z$ ($\\mu$m),$n_{e}$\n0,0\n2.5,1\n10,0.75\n"}) {
     INFO(text);
     DensityTable table;
@@ -46,28 +50,12 @@ TEST_CASE("a density table reads the same however it was saved") {
 }
 
 TEST_CASE("a header's unit is found in every usual spelling and place") {
-  for (const char* z : {"z (mm)",
-                        "z(mm)",
-                        "z [mm]",
-                        "z{mm}",
-                        "z_mm",
-                        "Z_MM",
-                        "z-mm",
-                        "zmm",
-                        "z/mm",
-                        "z / mm",
-                        "z mm",
-                        "z in mm",
-                        "z_in_mm",
-                        "z (in mm)",
-                        "z (millimetres)",
-                        "z_millimeter",
-                        "z (10^-3 m)",
-                        "z [1e-3 m]",
-                        "z (x1000 um)",
-                        "position (mm)",
-                        "z position (mm)",
-                        "z (mm from nozzle)"}) {
+  for (const char* z :
+       {"z (mm)",         "z(mm)",       "z [mm]",     "z{mm}",        "z_mm",
+        "Z_MM",           "z-mm",        "zmm",        "z/mm",         "z / mm",
+        "z mm",           "z in mm",     "z_in_mm",    "z (in mm)",    "z (millimetres)",
+        "z_millimeter",   "z (10^-3 m)", "z [1e-3 m]", "z (x1000 um)", "position (mm)",
+        "z position (mm)"}) {
     for (const char* value : {"n", "n (cm^-3)", "electron density [1e18 cm-3]", "n_e/cm3"}) {
       for (const char* form :
            {"{},{}\n0,1\n2,3\n", "# {},{}\n0,1\n2,3\n", "{} {}\n0 1\n2 3\n", "#{}  {}\n0 1\n2 3\n",
@@ -83,7 +71,8 @@ TEST_CASE("a header's unit is found in every usual spelling and place") {
   }
   for (const char* above :
        {"# lengths in mm\n", "# units: mm\nz,n\n", "# z is in mm\n# n is relative\n",
-        "# column 1: z (mm)\n# column 2: n\n", "z,n\nmm,-\n", "z,n\n[mm],\n"}) {
+        "# column 1: z (mm)\n# column 2: n\n", "z,n\nmm,-\n", "z,n\n[mm],\n",
+        "# z (mm) T (eV) were measured\n"}) {
     INFO(above);
     CHECK(parse_density_table(above + std::string("0,1\n2,3\n")).mesh.z[1] == Approx(2e-3));
   }
@@ -126,8 +115,8 @@ TEST_CASE("a density table that is ambiguous or broken names the cause") {
       {"z,n\n", "no row"},
       {"z,n\nn/a,1\n1,1\n2,1\n", "line 2"},
       {"z,n\n,1\n1,1\n2,1\n", "line 2"},
-      {"z,r,n\n?,0,1\n1,2,1\n2,2,1\n", "line 2: this ends"},
-      {"z/r,0,4\nNaN,1,3\n5,1,1\n9,2,5\n", "line 2: 'NaN'"},
+      {"z,r,n\n?,0,1\n1,2,1\n2,2,1\n", "line 2: '?,0,1' looks like a row of data"},
+      {"z/r,0,4\nNaN,1,3\n5,1,1\n9,2,5\n", "line 2: 'NaN,1,3'"},
       {"z,n\nnan,nan\n1,1\n2,1\n", "line 2"},
       {"z (furlong),n\n0,1\n1,1\n", "line 1: the unit in 'z (furlong)'"},
       {"# z [px] n\n0 1\n1 1\n", "length_unit"},
@@ -139,7 +128,11 @@ TEST_CASE("a density table that is ambiguous or broken names the cause") {
       {"z,n_He,n_N\n0,1,2\n1,1,2\n", "keep one"},
       {"z,log10(n)\n0,18\n1,19\n", "logarithm"},
       {"r/z,0,4\n0,1,3\n9,2,5\n", "what runs down"},
-      {"PK\x03\x04", "workbook"}};
+      {"z (mm from nozzle),n\n0,1\n1,1\n", "no known length"},
+      {"z (\u00C2\u00B5m),n\n0,1\n1,1\n", "no known length"},
+      {"stage (mm) corrected,n\n0,1\n1,1\n", "line 1: 'mm' is not given"},
+      {"# measured along the jet, in mm steps\n0,1\n1,1\n", "line 1: 'mm' is not given"},
+      {"# rings in nm\nz (mm),r,n\n0,0,1\n1,0,1\n", "not given as the unit of r"}};
   for (const auto& [text, cause] : cases) {
     INFO(text);
     CHECK(mentions(refusal_of([table = text] { parse_density_table(table); }), cause));
@@ -162,7 +155,8 @@ TEST_CASE("a spreadsheet's error is refused in any row and column") {
 TEST_CASE("a density table that may mean something else draws a warning") {
   const std::vector<std::pair<const char*, const char*>> cases{
       {"z_thing,n\n0,1\n1,1\n", "no known unit"},
-      {"# measured along the jet, in mm steps\n0,1\n1,1\n", "'mm' is not given"},
+      {"z,n,width (mm)\n0,1,1\n1,1,1\n", "'mm' is not given"},
+      {"# r in nm\n0,0,1\n1,0,1\n", "'nm' is not given as the unit of z"},
       {"0;1\n1.200;1\n", "groups thousands"},
       {"# the density over r and z\n0 0 1\n1 0 1\n", "r before z"}};
   for (const auto& [text, cause] : cases) {

@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "core/deck/profile.hpp"
-#include "core/input/density_columns.hpp"
+#include "core/input/text/density_columns.hpp"
 
 namespace dualwake {
 
