@@ -39,9 +39,12 @@ Formula::Formula(const std::string& text, Variables variables) : state_(std::mak
     if (parser.GetNumResults() != 1)
       throw InputError("a comma makes this several formulas; write numbers with a decimal point");
   } catch (const mu::Parser::exception_type& error) {
-    throw InputError(fmt::format("bad formula: {} (the variables are {}, in um){}", error.GetMsg(),
-                                 variables == Variables::kZR ? "z and r" : "x, y, z and r",
-                                 syntax_hint(text)));
+    throw InputError(
+        fmt::format("bad formula: {} (the variables are {}, in um); write numbers with a decimal "
+                    "point and without units, products with *, powers with ^, functions such as "
+                    "exp(z) without a prefix and with commas between arguments, conditions with && "
+                    "and ||, and a choice as: condition ? a : b",
+                    error.GetMsg(), variables == Variables::kZR ? "z and r" : "x, y, z and r"));
   }
 }
 

@@ -3,8 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
-#include <cctype>
+#include <regex>
 #include <utility>
 
 #include "core/deck/quantity.hpp"
@@ -18,9 +17,10 @@ namespace {
 class Tokens {
  public:
   explicit Tokens(std::string_view text) {
-    while (!(text = text.substr(std::min(text.find_first_not_of(" \t\n"), text.size()))).empty()) {
-      tokens_.push_back(text.substr(0, length_of_first(text)));
-      text.remove_prefix(tokens_.back().size());
+    static const std::regex token(R"([\d.]+([eE][+-]?\d+)?|\w+|[<>=!]=|&&|\|\||\*\*|\S)");
+    for (std::cregex_iterator it(text.data(), text.data() + text.size(), token), end; it != end;
+         ++it) {
+      tokens_.push_back(text.substr(it->position(), it->length()));
     }
   }
 
@@ -66,26 +66,6 @@ class Tokens {
   }
 
  private:
-  static std::size_t length_of_first(std::string_view text) {
-    const auto run = [&](std::size_t from, auto belongs) {
-      while (from < text.size() && belongs(static_cast<unsigned char>(text[from]))) ++from;
-      return from;
-    };
-    const auto is_digit = [](unsigned char letter) { return std::isdigit(letter) != 0; };
-    std::size_t end =
-        run(0, [&](unsigned char letter) { return is_digit(letter) || letter == '.'; });
-    if (end > 0 && text.find_first_of("eE", end) == end) {
-      const std::size_t digits = end + (text.find_first_of("+-", end) == end + 1 ? 2 : 1);
-      if (run(digits, is_digit) > digits) end = run(digits, is_digit);
-    }
-    if (end == 0)
-      end = run(0, [](unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; });
-    for (const std::string_view pair : {"<=", ">=", "==", "!=", "&&", "||", "**"}) {
-      if (text.starts_with(pair)) return 2;
-    }
-    return std::max<std::size_t>(end, 1);
-  }
-
   std::vector<std::string_view> tokens_;
 };
 
@@ -116,8 +96,7 @@ void refuse_false_friends(std::string_view formula) {
     const int end = tokens.next(second, 1, ends_operand) - 1;
     throw InputError(fmt::format(
         "'{}' chains comparisons, and the second would test the first one's result, 0 or 1; put "
-        "each "
-        "in brackets, as in ({}) * ({})",
+        "each in brackets, as in ({}) * ({})",
         tokens.text(start, end), tokens.text(start, second - 1), tokens.text(first + 1, end)));
   }
 }
@@ -168,28 +147,6 @@ Facts formula_conventions(std::string_view formula) {
     }
   }
   return facts;
-}
-
-std::string syntax_hint(std::string_view formula) {
-  const Tokens tokens(formula);
-  if (tokens.has({"and", "or", "not", "&", "|", "!"})) return "; join conditions with && and ||";
-  if (tokens.has({"if", "where", "IF", "heaviside"}))
-    return "; write a choice as: condition ? a : b";
-  if (tokens.has({"np", "numpy", "math"})) return "; write functions without a prefix, as exp(z)";
-  if (tokens.has({"pow"})) return "; write a power as a^b";
-  if (tokens.has({"e"})) return "; write exp(z) for e^z";
-  if (tokens.has({";"}))
-    return "; give one formula, with decimal points, and commas between arguments";
-  for (int i = 0; i < tokens.size(); ++i) {
-    if (tokens.may_be_decimal_comma(i)) return "; write numbers with a decimal point";
-  }
-  for (int i = 0; i < tokens.size(); ++i) {
-    if (!tokens.is_number(i)) continue;
-    if (tokens.is(i + 1, {"(", "x", "y", "z", "r", "pi"})) return "; write each product with *";
-    if (dimension_of_unit(tokens[i + 1]) || tokens.is(i + 1, {"V", "T"}))
-      return "; write numbers without units";
-  }
-  return {};
 }
 
 }  // namespace dualwake

@@ -19,7 +19,4 @@ std::vector<std::string> formula_doubts(std::string_view formula);
 /// How those parts are read on which conventions differ, such as log and -z^2.
 Facts formula_conventions(std::string_view formula);
 
-/// "; write ..." for a formula that muParser refuses, if the cause is a usual one.
-std::string syntax_hint(std::string_view formula);
-
 }  // namespace dualwake
