@@ -43,8 +43,7 @@ void check(std::int64_t status, const std::string& action) {
   if (met_later_format()) {
     throw RunError(
         fmt::format("cannot {}: unless it is damaged, it needs a newer HDF5 than this build's "
-                    "{}.{}.{}; build with one, or "
-                    "convert the file with h5py as in docs/inputs.md",
+                    "{}.{}.{}; build with one, or convert the file with h5py as in docs/inputs.md",
                     action, H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE));
   }
   const bool telling = cause == ENOSPC || cause == EDQUOT || cause == EACCES || cause == EFBIG ||
@@ -126,6 +125,12 @@ template Id type_of<std::int64_t>();
 template Id type_of<std::byte>();
 template Id type_of<std::complex<double>>();
 
+bool is_hdf5_file(const std::filesystem::path& path) {
+  start_library();
+  std::error_code error;
+  return std::filesystem::is_regular_file(path, error) && H5Fis_hdf5(path.c_str()) > 0;
+}
+
 Node Node::create_file(const std::filesystem::path& path, const Communicator& communicator) {
   start_library();
   const bool shared = communicator.size() > 1;
@@ -168,20 +173,17 @@ Node Node::open(const std::string& path) const {
 }
 
 bool Node::has(const std::string& name) const {
-  return H5Lexists(id_.get(), name.c_str(), H5P_DEFAULT) > 0;
+  return !is_dataset() && H5Lexists(id_.get(), name.c_str(), H5P_DEFAULT) > 0;
 }
 
 std::vector<std::string> Node::children() const {
-  H5G_info_t info;
-  check(H5Gget_info(id_.get(), &info), "list a group");
   std::vector<std::string> names;
-  for (hsize_t i = 0; i < info.nlinks; ++i) {
-    std::string name(1024, 0);
-    check(H5Lget_name_by_idx(id_.get(), ".", H5_INDEX_NAME, H5_ITER_INC, i, name.data(),
-                             name.size(), H5P_DEFAULT),
-          "list a group");
-    names.push_back(name.substr(0, name.find('\0')));
-  }
+  const auto add = [](hid_t /*group*/, const char* name, const H5L_info_t* /*link*/, void* list) {
+    static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+    return herr_t{0};
+  };
+  if (is_dataset()) return names;
+  check(H5Literate(id_.get(), H5_INDEX_NAME, H5_ITER_INC, nullptr, add, &names), "list a group");
   return names;
 }
 
@@ -200,13 +202,10 @@ bool Node::is_complex() const {
   return complex_type_for(Id(H5Dget_type(id_.get()), "read an array's type")).has_value();
 }
 
-template <>
-std::vector<std::complex<double>> Node::read(const Shape& offset, const Shape& count) const {
-  const auto type = complex_type_for(Id(H5Dget_type(id_.get()), "read an array's type"));
+Id Node::complex_type() const {
+  auto type = complex_type_for(Id(H5Dget_type(id_.get()), "read an array's type"));
   if (!type) throw RunError("cannot read an array as complex numbers");
-  std::vector<std::complex<double>> values(volume(count));
-  read(values.data(), offset, count, *type);
-  return values;
+  return std::move(*type);
 }
 
 std::string Node::missing_filter() const {

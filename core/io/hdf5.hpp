@@ -38,6 +38,9 @@ class Id {
 template <class T>
 Id type_of();
 
+/// Whether a file starts like one, even if it is damaged.
+bool is_hdf5_file(const std::filesystem::path& path);
+
 /// A file, group or dataset. In a file shared by ranks, whatever writes is collective.
 class Node {
  public:
@@ -63,7 +66,7 @@ class Node {
 
   [[nodiscard]] Node open(const std::string& path) const;
   [[nodiscard]] bool has(const std::string& name) const;
-  [[nodiscard]] std::vector<std::string> children() const;
+  [[nodiscard]] std::vector<std::string> children() const;  ///< none for a dataset
   [[nodiscard]] bool is_dataset() const;
   [[nodiscard]] Shape shape() const;
   /// Whether a dataset holds pairs "r" and "i", or HDF5 2's own complex numbers.
@@ -79,7 +82,8 @@ class Node {
   template <class T>
   [[nodiscard]] std::vector<T> read(const Shape& offset, const Shape& count) const {
     std::vector<T> values(volume(count));
-    read(values.data(), offset, count, type_of<T>());
+    read(values.data(), offset, count,
+         std::is_same_v<T, std::complex<double>> ? complex_type() : type_of<T>());
     return values;
   }
   template <class T>
@@ -124,6 +128,7 @@ class Node {
   void write(const void* values, const Shape& offset, const Shape& count, const Id& type) const;
   void read(void* values, const Shape& offset, const Shape& count, const Id& type) const;
   void set(const std::string& name, const void* values, const Shape& shape, const Id& type) const;
+  [[nodiscard]] Id complex_type() const;
   [[nodiscard]] Id select(const Shape& offset, const Shape& count) const;
   [[nodiscard]] Id open_attribute(const std::string& name) const;
   [[nodiscard]] std::size_t attribute_size(const std::string& name) const;
@@ -132,8 +137,5 @@ class Node {
   Id id_;
   bool shared_;
 };
-
-template <>
-std::vector<std::complex<double>> Node::read(const Shape& offset, const Shape& count) const;
 
 }  // namespace dualwake::h5

@@ -7,6 +7,7 @@
 #include <span>
 #include <sstream>
 
+#include "core/io/text_file.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 
@@ -107,8 +108,6 @@ std::vector<std::string> parse_key(const std::string& key) {
   return parts;
 }
 
-}  // namespace
-
 void push_value(toml::array& values, std::string_view text) {
   text = trim(text);
   auto parsed = try_parse(fmt::format("value = {}", text));
@@ -124,6 +123,14 @@ void push_value(toml::array& values, std::string_view text) {
   } else {
     values.push_back(std::string(text));
   }
+}
+
+}  // namespace
+
+void set_typed(toml::table& table, const std::string& key, std::string_view text) {
+  toml::array holder;
+  push_value(holder, text);
+  holder[0].visit([&](auto& node) { table.insert_or_assign(key, std::move(node)); });
 }
 
 Document::Document(std::string_view text, std::filesystem::path path,
@@ -143,6 +150,17 @@ Document Document::from_file(const std::filesystem::path& path,
   return {read_text_file(path, kDeckMegabytes), path, overrides};
 }
 
+toml::table& Document::table_of(const std::vector<std::string>& path) {
+  toml::table* table = &root_;
+  for (const auto& part : std::span(path).first(path.size() - 1)) {
+    table = table->emplace<toml::table>(part).first->second.as_table();
+    if (table == nullptr)
+      throw InputError(
+          fmt::format("cannot set {}: '{}' is not a table", fmt::join(path, "."), part));
+  }
+  return *table;
+}
+
 void Document::apply_override(const std::string& assignment) {
   const std::string label = "--set " + excerpt(assignment);
   limit_nesting(assignment, label);
@@ -151,23 +169,17 @@ void Document::apply_override(const std::string& assignment) {
   if (parts.empty() || parts.size() > kMaxNesting || !std::ranges::all_of(parts, is_name)) {
     throw InputError(label + ": expected a dotted key such as laser.drive.a0");
   }
-  toml::table* table = &root_;
-  for (const auto& part : std::span(parts).first(parts.size() - 1)) {
-    table = table->emplace<toml::table>(part).first->second.as_table();
-    if (table == nullptr) throw InputError(fmt::format("{}: '{}' is not a table", label, part));
-  }
+  toml::table& table = table_of(parts);
   const std::string path = fmt::format("{}", fmt::join(parts, "."));
   for (const auto& [owner, keys] : kRivals) {
     if (parts.front() != owner || std::ranges::count(keys, parts.back()) == 0) continue;
     for (const std::string_view rival : keys) {
-      if (rival.empty() || rival == parts.back() || table->erase(rival) == 0) continue;
+      if (rival.empty() || rival == parts.back() || table.erase(rival) == 0) continue;
       displaced[fmt::format("{}{}", path.substr(0, path.size() - parts.back().size()), rival)] =
           path;
     }
   }
-  toml::array values;
-  push_value(values, value);
-  values[0].visit([&](auto& node) { table->insert_or_assign(parts.back(), std::move(node)); });
+  set_typed(table, parts.back(), value);
   overrides_[path] = label;
 }
 

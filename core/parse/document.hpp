@@ -37,6 +37,10 @@ class Document {
   [[nodiscard]] const toml::table& root() const { return root_; }
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
+  /// The table that holds the key `path`, made if need be. Throws InputError if a value is in the
+  /// way.
+  toml::table& table_of(const std::vector<std::string>& path);
+
   /// "file:line" of a node, or the override that set its key.
   [[nodiscard]] std::string origin(const std::string& key, const toml::node& node) const;
 
@@ -70,8 +74,8 @@ class Document {
 /// Whether a key is usable: 1 to 100 characters, none of them a control character.
 bool is_name(const std::string& key);
 
-/// Appends a value as typed in a shell, where strings have lost their quotes.
-void push_value(toml::array& values, std::string_view text);
+/// Sets a key to a value as typed in a shell, where strings have lost their quotes.
+void set_typed(toml::table& table, const std::string& key, std::string_view text);
 
 /// Splits KEY=VALUE at the first equals sign outside quotes. Throws InputError if there is none.
 std::pair<std::string, std::string> split_assignment(std::string_view assignment);

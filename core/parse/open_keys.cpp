@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <span>
 #include <utility>
 
 namespace dualwake {
@@ -19,14 +18,9 @@ void read_or_leave_open(Table& table, const std::vector<std::string>& path, Docu
 
 void fill_in(const Choice& choice, Document& document, Deck& deck) {
   const OpenKey key = document.open_keys.extract(choice.key).mapped();
-  const std::vector<std::string>& path = key.path;
-  toml::table* table = &document.root();
-  for (const auto& part : std::span(path).first(path.size() - 1))
-    table = table->emplace<toml::table>(part).first->second.as_table();
-  toml::array holder;
-  push_value(holder, choice.value);
-  holder[0].visit([&](auto& node) { table->insert(path.back(), std::move(node)); });
-  key.read(Value(document, table->get(path.back()), choice.key), deck);
+  toml::table& table = document.table_of(key.path);
+  set_typed(table, key.path.back(), choice.value);
+  key.read(Value(document, table.get(key.path.back()), choice.key), deck);
   document.throw_errors();
   deck.choices.push_back(choice);
 }

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/input/openpmd_bunch.hpp"
 #include "core/parse/sections.hpp"
 #include "core/parse/series_file.hpp"
 
@@ -14,16 +13,12 @@ namespace {
 
 using enum Dimension;
 
-/// A value for both transverse planes, or a list of two.
-std::vector<Value> both_planes(const Value& value) {
-  return value.is_list() ? value.items(2) : std::vector{value, value};
-}
-
+/// For x and y.
 std::array<double, 2> read_pair(const Value& value, Dimension dimension, Bounds bounds,
                                 const Deck& deck) {
-  const auto items = both_planes(value);
-  return {items[0].quantity(dimension, bounds) / deck.units.length,
-          items[1].quantity(dimension, bounds) / deck.units.length};
+  const auto items = value.one_or_list(2);
+  return {items.front().quantity(dimension, bounds) / deck.units.length,
+          items.back().quantity(dimension, bounds) / deck.units.length};
 }
 
 double read_total_weight(const Value& charge, const Deck& deck, const Species& species) {
@@ -43,7 +38,7 @@ std::optional<CurrentProfile> read_current(Table& table, const Deck& deck) {
   if (places.size() < 2 || !std::ranges::is_sorted(places)) {
     z.fault("needs two or more positions that ascend, from the bunch's tail to its head");
   } else if (places.size() != values.size()) {
-    value.fault(fmt::format("needs one for each of the {} in z", places.size()));
+    value.fault("needs one for each of the {} in z", places.size());
   } else {
     value.attempt([&] { profile.emplace(places, values); });
   }
@@ -83,8 +78,8 @@ void read_twiss(Table& table, double place, const Deck& deck, Bunch& bunch) {
     value.fault("needs an `emittance` above 0, in x and in y");
   std::array<double, 2> alpha{};
   if (table.one_of({"focus", "alpha"}, false) == "alpha") {
-    const auto items = both_planes(table.required("alpha"));
-    alpha = {items[0].number({-1e6, 1e6}), items[1].number({-1e6, 1e6})};
+    const auto items = table.required("alpha").one_or_list(2);
+    alpha = {items.front().number({-1e6, 1e6}), items.back().number({-1e6, 1e6})};
   }
   std::array<double, 2> distance{};
   for (int c = 0; c < 2; ++c) {
@@ -135,16 +130,16 @@ void read_bunch_file(Table& table, const Deck& deck, Species& species) {
   const auto name = table.find("species");
   const auto z = table.find("z");
   const auto charge = table.find("charge");
-  const double min_energy = read_particle_energy(table.value_or("min_energy", 0)) / species.mass;
-  const BunchTime time{table.value_or("time", "auto").choice({"auto", "drift", "ignore"})};
+  const openpmd::BunchRequest request{
+      .name = name ? name->text() : "",
+      .min_energy = read_particle_energy(table.value_or("min_energy", 0)) / species.mass,
+      .rescaled = charge.has_value(),
+      .time =
+          openpmd::BunchTime{table.value_or("time", "auto").choice({"auto", "drift", "ignore"})}};
   auto& particles = species.particles;
-  const SeriesFile file(table);
-  file.read([&](const auto& path) {
-    BunchFile bunch = read_particles(file.source(path, name ? name->text() : ""), species,
-                                     min_energy, charge.has_value(), time);
-    if (charge) bunch.findings.facts.emplace_back("charge", "the key `charge` rescales it");
-    file.report(bunch.findings);
-    particles = std::move(bunch.particles);
+  read_series_file(table, [&](openpmd::Series& series) {
+    particles = openpmd::read_particles(series, species, request);
+    if (charge) series.note("charge", "the key `charge` rescales it");
   });
   for (auto& [position, u, weight] : particles) {
     position = {position[0] / deck.units.length, position[1] / deck.units.length,
@@ -163,11 +158,11 @@ void check_start_before_plane(const Value& plane, const Deck& deck, const Specie
   if (deck.grid.periodic_z) plane.fault("cannot be given with boundaries.z = \"periodic\"");
   const double centre = species.bunch ? species.bunch->center[2] : centroid_of(species.particles);
   if (centre < -1e-9 || centre > deck.grid.nz + 1e-9) {
-    plane.fault(fmt::format(
+    plane.fault(
         "the bunch must start in the box, with its own field, but its centre is at {:.6g} um; set "
-        "species.{}.bunch.z between grid.z_min and grid.z_max. It flies straight from there to "
-        "the plane",
-        deck.units.z_in_microns(centre), species.name));
+        "species.{}.bunch.z between grid.z_min and grid.z_max. It flies straight from there to the "
+        "plane",
+        deck.units.z_in_microns(centre), species.name);
   }
 }
 

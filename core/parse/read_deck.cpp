@@ -43,14 +43,14 @@ void read_growing_rows(Table& table, const Document& document, Deck& deck) {
   const double edge = grid.r_max() / dr;
   if (!document.errors.empty() || std::abs(edge / grid.nr - 1) < 1e-6) return;
   if (edge < grid.nr) {
-    return dr_axis->fault(fmt::format(
+    return dr_axis->fault(
         "is above r_max / nr = {:.4g} um, so the rows would shrink outward; lower it or nr",
-        grid.dr * deck.units.length / si::kMicron));
+        grid.dr * deck.units.length / si::kMicron);
   }
   const double fine = std::max(r_fine / dr, RowMap::kLeastFine);
   const RowMap rows = RowMap::reaching(edge, grid.nr, fine);
   if (fine >= grid.nr || rows.growth(grid.nr) > RowMap::kMostGrowth) {
-    return table.required("nr").fault(fmt::format(
+    return table.required("nr").fault(
         "{} rows are too few to get from dr_axis to r_max: {}; use at least {}, or a larger "
         "dr_axis or a smaller r_fine",
         grid.nr,
@@ -59,7 +59,7 @@ void read_growing_rows(Table& table, const Document& document, Deck& deck) {
             : fmt::format(
                   "a row would be {:.3g}% higher than the one before, and the limit is {:g}%",
                   100 * rows.growth(grid.nr), 100 * RowMap::kMostGrowth),
-        fewest_gentle_rows(edge, fine, grid.nr)));
+        fewest_gentle_rows(edge, fine, grid.nr));
   }
   grid.dr = dr;
   grid.rows = rows;
@@ -74,8 +74,8 @@ int read_cells(Table& table, const Document& document, const std::string& axis, 
   if (key.starts_with('n')) return value.count(least, most);
   const double cells = length / value.quantity(kLength, kPositive);
   if (document.errors.empty() && length > 0 && (cells < least - 1e-6 || cells > most)) {
-    value.fault(fmt::format("fits {:.4g} times into {} = {:g} um, and the limits are {} to {}",
-                            cells, extent, length / si::kMicron, least, most));
+    value.fault("fits {:.4g} times into {} = {:g} um, and the limits are {} to {}", cells, extent,
+                length / si::kMicron, least, most);
   }
   return static_cast<int>(std::clamp<double>(std::ceil(cells * (1 - 1e-9)), least, most));
 }

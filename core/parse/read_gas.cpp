@@ -21,14 +21,13 @@ std::shared_ptr<const Profile> read_trapezoid(Table& table, const std::string& k
   const std::size_t known_faults = document.errors.size();
   const double length = read_length(table.required("length"), deck, {0, 1e6, true});
   const Value ramp = table.value_or("ramp", 0);
-  const auto ends = ramp.is_list() ? ramp.items(2) : std::vector{ramp};
+  const auto ends = ramp.one_or_list(2);
   const double up = read_length(ends.front(), deck, kNotNegative);
   const double down = ends.size() > 1 ? read_length(ends.back(), deck, kNotNegative) : up;
   if (document.errors.size() == known_faults && up + down > length * (1 + 1e-12)) {
     const double um = deck.units.length / si::kMicron;
-    ramp.fault(
-        fmt::format("the two ramps take {:g} um, but {}.length, which includes them, is {:g} um",
-                    (up + down) * um, key, length * um));
+    ramp.fault("the two ramps take {:g} um, but {}.length, which includes them, is {:g} um",
+               (up + down) * um, key, length * um);
   }
   const double start = deck.units.z_from_si(0);
   return mesh_profile({.z = {start, start + std::min(up, length),
@@ -100,8 +99,8 @@ void read_gas(const std::string& name, Table& table, const Profiles& profiles, D
   }
   provide_receiver(document, kOuterReceiver, false);
   if (stripped && light == 0) {
-    return strip.fault(fmt::format(
-        "needs hydrogen or helium in {}.mix, to stand in for the stripped electrons", key));
+    return strip.fault("needs hydrogen or helium in {}.mix, to stand in for the stripped electrons",
+                       key);
   }
 
   Facts facts{{"molecules", fmt::format("{:.4g} per cm^3", electrons / std::max(outer, 1e-300) *
@@ -150,9 +149,9 @@ void refine_gas_ions(Table& table, const Deck& deck, Document& document, GasIons
   ions.has_table = true;
   for (const std::string& name : table.keys()) {
     if (name == "r_max" || name == "per_cell" || name == "mobile" || name == "role") continue;
-    table.required(name).fault(fmt::format(
+    table.required(name).fault(
         "these are the ions of {}, and only per_cell, r_max, mobile and role can be given for them",
-        ions.gas));
+        ions.gas);
   }
 }
 

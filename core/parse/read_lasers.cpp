@@ -1,7 +1,6 @@
 #include <boost/math/special_functions/laguerre.hpp>
 #include <cmath>
 
-#include "core/input/openpmd_laser.hpp"
 #include "core/parse/sections.hpp"
 #include "core/parse/series_file.hpp"
 
@@ -81,7 +80,7 @@ void read_analytic_pulse(Table& table, const Deck& deck, Laser& laser) {
   read_waist(table, deck, laser);
 }
 
-void normalize_pulse(LaserFile pulse, const Units& units, Laser& laser) {
+void normalize_pulse(openpmd::Pulse pulse, const Units& units, Laser& laser) {
   laser.wavenumber = pulse.angular_frequency * units.time();
   const double norm = std::hypot(std::abs(pulse.polarization[0]), std::abs(pulse.polarization[1]));
   laser.jones = {pulse.polarization[0] / norm, pulse.polarization[1] / norm};
@@ -100,11 +99,9 @@ void normalize_pulse(LaserFile pulse, const Units& units, Laser& laser) {
 void read_pulse_file(Table& table, const Deck& deck, Laser& laser) {
   const auto record = table.find("record");
   const bool rescaled = table.has("a0") || table.has("energy");
-  const SeriesFile file(table);
-  file.read([&](const auto& path) {
-    LaserFile pulse = read_envelope(file.source(path, record ? record->text() : ""), rescaled);
-    file.report(pulse.findings);
-    normalize_pulse(std::move(pulse), deck.units, laser);
+  read_series_file(table, [&](openpmd::Series& series) {
+    const std::string name = record ? record->text() : "";
+    normalize_pulse(openpmd::read_pulse(series, name, rescaled), deck.units, laser);
   });
   table.refuse({"wavelength", "waist", "spot_fwhm", "duration", "envelope", "focus", "polarization",
                 "profile"},

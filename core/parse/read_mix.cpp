@@ -23,9 +23,8 @@ std::string read_molecule(const std::string& name, const Value& value) {
   std::string formula = formula_of_gas(name);
   const auto atoms = atoms_of(formula);
   if (atoms.empty() || std::ranges::count(atoms, 0, &Atoms::count) > 0) {
-    value.fault(fmt::format(
-        "'{}' is no formula of a gas; write a mixture as mix = {{ He = 0.98, N2 = 0.02 }}",
-        excerpt(name)));
+    value.fault("'{}' is no formula of a gas; write a mixture as mix = {{ He = 0.98, N2 = 0.02 }}",
+                excerpt(name));
   } else if (formula.find('D') != std::string::npos) {
     value.fault("there are no isotopes; write H for D, since immobile ions' mass does not matter");
   } else if (formula == "H" || formula == "N" || formula == "O") {
@@ -33,8 +32,7 @@ std::string read_molecule(const std::string& name, const Value& value) {
   }
   for (const auto& [element, count] : atoms) {
     if (element->is_transition_metal()) {
-      value.fault(fmt::format("{} has no clear outer shell; give it as a [species] of its own",
-                              element->name));
+      value.fault("{} has no clear outer shell; give it as a [species] of its own", element->name);
     }
   }
   return formula;
@@ -52,8 +50,7 @@ void read_share(const Value& value, Ingredient& ingredient) {
   ingredient.share = number ? number->value(-2) : 0;
   if (!ingredient.is_rest &&
       !(number && number->unit == "%" && ingredient.share >= 0 && ingredient.share <= 1)) {
-    value.fault(fmt::format(R"(expected a share such as 0.02 or "2%", or "rest", found '{}')",
-                            excerpt(text)));
+    value.fault(R"(expected a share such as 0.02 or "2%", or "rest", found '{}')", excerpt(text));
   }
 }
 
@@ -69,7 +66,7 @@ void settle_shares(std::vector<Ingredient>& all, const Value& value) {
     terms.push_back(one.key + " = " + (one.is_rest ? "\"rest\"" : share));
   }
   const auto refuse = [&](const std::string& reason) {
-    value.fault(fmt::format("{} {}", fmt::join(terms, " and "), reason));
+    value.fault("{} {}", fmt::join(terms, " and "), reason);
   };
   const auto rests = std::ranges::count_if(all, &Ingredient::is_rest);
   const auto bare = std::ranges::count_if(all, &Ingredient::is_bare);

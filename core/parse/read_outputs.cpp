@@ -70,7 +70,7 @@ HistogramAxis read_axis(Table& table, const Species* species, int modes) {
   if (index < 0) return axis;
   const Observable& chosen = known[index];
   if (species != nullptr && !chosen.needs.empty()) {
-    name.fault(fmt::format("needs species.{}.{}", species->name, chosen.needs));
+    name.fault("needs species.{}.{}", species->name, chosen.needs);
   }
   axis.name = chosen.name;
   axis.unit = si_unit(chosen.measure);

@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "core/input/density_table.hpp"
-#include "core/input/openpmd_density.hpp"
+#include "core/input/text/density_table.hpp"
 #include "core/parse/read_formula.hpp"
 #include "core/parse/sections.hpp"
 #include "core/parse/series_file.hpp"
@@ -14,8 +13,7 @@ namespace dualwake {
 namespace {
 
 std::shared_ptr<const Profile> finish_mesh(ProfileMesh mesh, bool normalize) {
-  const auto [least, peak] = std::ranges::minmax(mesh.values);
-  if (least < 0) throw InputError(fmt::format("a value is negative ({:g})", least));
+  const double peak = std::ranges::max(mesh.values);
   if (!normalize && peak > 1e6) {
     throw InputError(fmt::format(
         "values are factors on a species' density, but they reach {:g}; set normalize = true to "
@@ -40,7 +38,7 @@ std::shared_ptr<const Profile> read_points(Table& table, const Deck& deck,
   std::shared_ptr<const Profile> profile;
   if (document.errors.size() > known_faults) return profile;
   if (mesh.z.size() != mesh.values.size()) {
-    values.fault(fmt::format("has {} entries, but z has {}", mesh.values.size(), mesh.z.size()));
+    values.fault("has {} entries, but z has {}", mesh.values.size(), mesh.z.size());
   } else if (mesh.z.size() < 2 || !std::ranges::is_sorted(mesh.z)) {
     z.fault("needs at least two positions, in ascending order");
   } else {
@@ -76,10 +74,10 @@ ProfileMesh read_density_table(const Value& file, const std::filesystem::path& p
       "use", normalize ? "divided by the peak, which gets the species' density"
                        : "factors on the species' density");
   if (!normalize && !table.value_unit.empty()) {
-    table.findings.warnings.push_back(fmt::format(
-        "the values are taken as plain factors on the species' density, and their unit '{}' is not "
-        "used; with normalize = true, their peak gets that density",
-        excerpt(table.value_unit)));
+    table.findings.warnings.push_back(
+        fmt::format("the values are taken as plain factors on the species' density, and their unit "
+                    "'{}' is not used; with normalize = true, their peak gets that density",
+                    excerpt(table.value_unit)));
   }
   file.understood_table(std::move(table.findings));
   return std::move(table.mesh);
@@ -101,25 +99,20 @@ std::shared_ptr<const Profile> read_file(Table& table, const Deck& deck, const D
       units.of_deck = metres;
     });
   }
-  std::shared_ptr<const Profile> profile;
+  ProfileMesh mesh;
+  const auto read_mesh = [&](openpmd::Series& series) {
+    if (unit) unit->fault("is for text tables; an openPMD file has its own units");
+    mesh = openpmd::read_density(series, record ? record->text() : "");
+  };
   const Value file = table.required("file");
-  const SeriesFile series(table);
-  series.read([&](const std::filesystem::path& path) {
-    ProfileMesh mesh;
-    if (is_hdf5_file(path)) {
-      if (unit) unit->fault("is for text tables; an openPMD file has its own units");
-      DensityMesh density = read_density_mesh(series.source(path, record ? record->text() : ""));
-      series.report(density.findings);
-      mesh = std::move(density.mesh);
-    } else {
-      if (record) record->fault("is for openPMD files");
-      series.refuse_iteration();
-      mesh = read_density_table(file, path, units, normalize);
-    }
-    for (double& z : mesh.z) z = deck.units.z_from_si(z + z_offset);
-    for (double& r : mesh.r) r /= deck.units.length;
-    profile = finish_mesh(std::move(mesh), normalize);
+  read_series_file(table, read_mesh, [&](const std::filesystem::path& path) {
+    table.refuse({"record", "iteration"}, "is for openPMD files");
+    mesh = read_density_table(file, path, units, normalize);
   });
+  for (double& z : mesh.z) z = deck.units.z_from_si(z + z_offset);
+  for (double& r : mesh.r) r /= deck.units.length;
+  std::shared_ptr<const Profile> profile;
+  if (!mesh.z.empty()) file.attempt([&] { profile = finish_mesh(std::move(mesh), normalize); });
   return profile;
 }
 

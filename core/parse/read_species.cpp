@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "core/input/id_list.hpp"
+#include "core/input/text/id_list.hpp"
 #include "core/parse/hints.hpp"
 #include "core/parse/open_keys.hpp"
 #include "core/parse/read_gas.hpp"
@@ -54,7 +54,7 @@ Vector3 read_momentum(const Value& value, Bounds bounds) {
 /// Each of ux, uy and uz has the variance k T / m c^2.
 Vector3 read_temperature(const Value& value, double mass) {
   constexpr double kClassical = 0.02;
-  const auto items = value.is_list() ? value.items(3) : std::vector{value};
+  const auto items = value.one_or_list(3);
   std::vector<double> spreads;
   spreads.reserve(items.size());
   for (const Value& item : items) spreads.push_back(std::sqrt(read_particle_energy(item) / mass));
@@ -83,7 +83,7 @@ Plasma read_plasma(Table& table, const Profiles& profiles, const Deck& deck, Doc
     const Vector3 spread = read_temperature(temperature, species.mass);
     if (species.mobile) plasma.thermal_u = spread;
     if (spread != plasma.thermal_u)
-      temperature.fault(fmt::format("needs species.{}.mobile = true", species.name));
+      temperature.fault("needs species.{}.mobile = true", species.name);
   } else if (const Value thermal = table.value_or("thermal_u", 0); thermal.is_list()) {
     plasma.thermal_u = read_momentum(thermal, {0, 1e6});
   } else {
@@ -122,7 +122,7 @@ Tracking read_tracking(Table& table) {
   const std::set<std::uint64_t> unique(track.ids.begin(), track.ids.end());
   track.ids.assign(unique.begin(), unique.end());
   if (track.ids.empty() || std::ssize(track.ids) > kMaxTracks) {
-    ids.fault(fmt::format("needs 1 to {} ids", kMaxTracks));
+    ids.fault("needs 1 to {} ids", kMaxTracks);
   }
   return track;
 }
@@ -174,7 +174,7 @@ int read_receiver(const Value& value, const Deck& deck, const Species& ion) {
   if (index < 0) return 0;
   const Species& receiver = deck.species[index];
   if (receiver.charge != -1 || !receiver.mobile) {
-    value.fault(fmt::format("'{}' is not a species of mobile electrons", receiver.name));
+    value.fault("'{}' is not a species of mobile electrons", receiver.name);
   } else if (receiver.test != ion.test) {
     value.fault("an element and its electrons must both be test species, or neither");
   }

@@ -17,7 +17,7 @@ std::array<int, 3> read_counts(const Value& value) {
 }
 
 std::vector<Zone> read_zones(const Value& per_cell, double edge, const Deck& deck) {
-  const auto items = per_cell.is_list() ? per_cell.items() : std::vector{per_cell};
+  const auto items = per_cell.one_or_list();
   if (items.empty() || !items.front().is_table()) return {{.count = read_counts(per_cell)}};
   std::vector<Zone> zones;
   for (const Value& item : items) {

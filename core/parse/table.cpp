@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/parse/hints.hpp"
+#include "core/support/spelling.hpp"
 #include "core/support/text.hpp"
 
 namespace dualwake {
@@ -52,11 +53,7 @@ Value Table::required(const std::string& name) {
 
 std::optional<Value> Table::find_or_older(const std::string& name) {
   if (has(name) || !document_.older_value) return find(name);
-  if (const auto older = document_.older_value(key_of(name))) {
-    toml::array holder;
-    push_value(holder, *older);
-    holder[0].visit([&](auto& node) { table_.insert(name, std::move(node)); });
-  }
+  if (const auto older = document_.older_value(key_of(name))) set_typed(table_, name, *older);
   return find(name);
 }
 
@@ -83,7 +80,7 @@ std::string Table::one_of(const std::vector<std::string>& names, bool needed) {
     if (found.empty()) {
       found = name;
     } else {
-      required(name).fault(fmt::format("cannot be given together with {}", key_of(found)));
+      required(name).fault("cannot be given together with {}", key_of(found));
     }
   }
   if (found.empty() && needed) fault(fmt::format("needs one of: {}", fmt::join(names, ", ")));
@@ -116,7 +113,7 @@ void Table::report_unknown_keys() {
       hint = suggestion(name.str(), known_);
     }
     Value(document_, &node, key_of(excerpt(name.str())))
-        .fault(fmt::format("unknown {}{}", node.is_table() ? "table" : "key", hint));
+        .fault("unknown {}{}", node.is_table() ? "table" : "key", hint);
   }
 }
 

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <fmt/format.h>
+
 #include <cstdint>
 #include <filesystem>
 #include <functional>
-#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -50,6 +51,11 @@ class Value {
   /// The items of a list, of a given length if `length` is not 0.
   [[nodiscard]] std::vector<Value> items(std::size_t length = 0) const;
 
+  /// The same, or else this value alone.
+  [[nodiscard]] std::vector<Value> one_or_list(std::size_t length = 0) const {
+    return is_list() ? items(length) : std::vector{*this};
+  }
+
   /// Reads a table, then reports the keys in it that `read` did not ask for.
   void table(const std::function<void(Table&)>& read) const;
 
@@ -63,6 +69,10 @@ class Value {
   void attempt(const std::function<void()>& action) const;
 
   void fault(const std::string& message) const;
+  template <class... Values>
+  void fault(fmt::format_string<Values...> message, Values&&... values) const {
+    fault(fmt::format(message, std::forward<Values>(values)...));
+  }
   void warn(const std::string& message) const;
   /// Notes what was understood of the file or formula that this value gives.
   void understood(Facts facts) const;

@@ -8,6 +8,7 @@
 
 #include "core/parse/table.hpp"
 #include "core/support/errors.hpp"
+#include "core/support/spelling.hpp"
 #include "core/support/text.hpp"
 
 namespace dualwake {
@@ -86,12 +87,12 @@ double Value::bounded(std::optional<double> value, Bounds bounds) const {
   const double harmless = std::clamp(1.0, bounds.low, bounds.high);
   if (!value) return harmless;
   if (*value < bounds.low || (bounds.low_excluded && *value == bounds.low)) {
-    fault(fmt::format("must be {} {:g}, found {}", bounds.low_excluded ? "above" : "at least",
-                      bounds.low, as_typed()));
+    fault("must be {} {:g}, found {}", bounds.low_excluded ? "above" : "at least", bounds.low,
+          as_typed());
     return harmless;
   }
   if (*value > bounds.high) {
-    fault(fmt::format("must be at most {:g}, found {}", bounds.high, as_typed()));
+    fault("must be at most {:g}, found {}", bounds.high, as_typed());
     return harmless;
   }
   document_->settings[key_] = fmt::format("{:.14g}", *value + 0.0);
@@ -120,7 +121,7 @@ std::int64_t Value::integer(std::int64_t low, std::int64_t high) const {
     return low;
   }
   if (*value < static_cast<double>(low) || *value > static_cast<double>(high)) {
-    fault(fmt::format("{} is outside the limits, {} to {}", as_typed(), low, high));
+    fault("{} is outside the limits, {} to {}", as_typed(), low, high);
     return low;
   }
   const auto whole = node_->is_integer() ? node_->ref<std::int64_t>() : std::llround(*value);
@@ -152,7 +153,7 @@ int Value::name_among(const std::vector<std::string>& names, std::string_view ki
   auto found = std::ranges::find(names, name);
   if (found == names.end()) found = std::ranges::find(names, lower_case(trim(name)), lower_case);
   if (found == names.end()) {
-    fault(fmt::format("unknown {} '{}'{}", kind, excerpt(name), suggestion(name, names)));
+    fault("unknown {} '{}'{}", kind, excerpt(name), suggestion(name, names));
     return -1;
   }
   document_->settings[key_] = *found;

@@ -24,7 +24,7 @@ def shape(r, z):
 
 R, Z = np.ogrid[0:6:5j, 0:10:21j]
 VALUES = 2e24 * shape(R, Z)
-THREE_PLANES = np.array([VALUES, 0.001 * VALUES, 0 * VALUES])
+HARMONICS = np.array([VALUES, 0.001 * VALUES, 0 * VALUES])
 MODES = {"density@geometry": "thetaMode", "density@geometryParameters": "m=2;imag=+"}
 
 
@@ -48,14 +48,14 @@ def assert_is_the_density(run, name):
 FORTRAN = {"density@dataOrder": "F"}
 SAME = {
     "fortran": FORTRAN | {"density": VALUES.T},
-    "fortran_modes_first": FORTRAN | MODES | {"density": THREE_PLANES.transpose(0, 2, 1)},
-    "fortran_modes_last": FORTRAN | MODES | {"density": THREE_PLANES.T},
+    "fortran_modes_first": FORTRAN | MODES | {"density": HARMONICS.transpose(0, 2, 1)},
+    "fortran_modes_last": FORTRAN | MODES | {"density": HARMONICS.T},
     "z_first": {
         "density": VALUES.T,
         "density@axisLabels": ["z", "r"],
         "density@gridSpacing": [0.5, 1.5],
     },
-    "modes": MODES | {"density": THREE_PLANES},
+    "modes": MODES | {"density": HARMONICS},
     "staggered": {"density@position": [0.5, 0.25], "density@gridGlobalOffset": [-0.75, -0.125]},
     "unit_per_axis": {"density@gridSpacing": [1.5, 500], "density@gridUnitSI": [1e-6, 1e-9]},
     # FBPIC's transforms leave a trace of the other sign.
@@ -103,15 +103,15 @@ REFUSED = {
     "order": ({"density@dataOrder": "K"}, "dataOrder 'K'"),
     "geometry": ({"density@geometry": "spherical"}, "geometry is 'spherical'"),
     "parameters": (
-        MODES | {"density": THREE_PLANES, "density@geometryParameters": "m=2;imag=i"},
+        MODES | {"density": HARMONICS, "density@geometryParameters": "m=2;imag=i"},
         "'imag=i' in geometryParameters",
     ),
-    "planes": (MODES | {"density": THREE_PLANES[:2]}, "2 m - 1 planes"),
+    "harmonics": (MODES | {"density": HARMONICS[:2]}, "2 m - 1 harmonics"),
     "either_end": (
-        FORTRAN | {"density@geometry": "thetaMode", "density": THREE_PLANES.T},
+        FORTRAN | {"density@geometry": "thetaMode", "density": HARMONICS.T},
         "either end",
     ),
-    "unlabelled": ({"density": THREE_PLANES}, "3 dimensions, but 2 axisLabels"),
+    "unlabelled": ({"density": HARMONICS}, "3 dimensions, but 2 axisLabels"),
     "slab": ({"density@axisLabels": ["x", "z"]}, "axes are x, z"),
     "twice": ({"density@axisLabels": ["z", "z"]}, "'z' twice"),
     "spacings": ({"density@gridSpacing": [1.5]}, "gridSpacing has 1 values"),

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "core/deck/deck.hpp"
-#include "core/input/openpmd_particles.hpp"
+#include "core/input/openpmd/particles.hpp"
 
 namespace dualwake::openpmd {
 

@@ -4,16 +4,18 @@
 #include <string>
 #include <vector>
 
-#include "core/input/openpmd_file.hpp"
-#include "core/input/openpmd_record.hpp"
+#include "core/deck/reading.hpp"
+#include "core/input/openpmd/record.hpp"
 
 namespace dualwake::openpmd {
 
 /// One iteration of an openPMD file, and what has been found in it so far.
 class Series {
  public:
-  /// Opens the file for `action`, and puts the file's name before any fault.
-  static Findings read(const SeriesSource& source, const std::function<void(Series&)>& action);
+  /// Opens an iteration (the last if none is given) for `action`, and puts the file's name before
+  /// any fault.
+  static Findings read(const std::filesystem::path& path, std::optional<std::uint64_t> iteration,
+                       const std::function<void(Series&)>& action);
 
   [[nodiscard]] const Object& root() const { return root_; }
   [[nodiscard]] bool follows(const std::string& extension) const;
@@ -26,8 +28,14 @@ class Series {
   [[nodiscard]] static Object choose(const Object& group, const std::string& name,
                                      const std::string& key);
 
-  void note(std::string subject, std::string finding);
-  void warn(std::string warning);
+  template <class... Values>
+  void note(const std::string& subject, fmt::format_string<Values...> finding, Values&&... values) {
+    findings_.facts.emplace_back(subject, fmt::format(finding, std::forward<Values>(values)...));
+  }
+  template <class... Values>
+  void warn(fmt::format_string<Values...> warning, Values&&... values) {
+    findings_.warnings.push_back(fmt::format(warning, std::forward<Values>(values)...));
+  }
   /// For one warning about everything that has no factor to SI.
   void assume_si(const std::string& what);
 

@@ -1,4 +1,4 @@
-#include "core/input/cartesian_envelope.hpp"
+#include "core/input/openpmd/cartesian_envelope.hpp"
 
 #include <algorithm>
 #include <cmath>

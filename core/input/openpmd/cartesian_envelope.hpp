@@ -4,7 +4,7 @@
 #include <span>
 
 #include "core/deck/deck.hpp"
-#include "core/input/openpmd_mesh.hpp"
+#include "core/input/openpmd/mesh.hpp"
 
 namespace dualwake::openpmd {
 

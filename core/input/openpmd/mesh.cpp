@@ -1,12 +1,8 @@
-#include "core/input/openpmd_mesh.hpp"
-
-#include <fmt/format.h>
+#include "core/input/openpmd/mesh.hpp"
 
 #include <algorithm>
-#include <functional>
-#include <optional>
 
-#include "core/support/text.hpp"
+#include "core/input/openpmd/file.hpp"
 
 namespace dualwake::openpmd {
 namespace {
@@ -15,44 +11,36 @@ struct ModeParameters {
   std::optional<std::uint64_t> modes;
   double sine_sign = 1;
 
-  /// How well a dimension of this size would do for the planes; 0 if it cannot.
-  [[nodiscard]] int fit(std::uint64_t planes) const {
-    if (planes % 2 == 0) return 0;
-    // Version 1 of the standard has 2 m + 1 planes, and version 2 and most writers 2 m - 1.
-    if (modes) return planes / 2 + 1 == *modes ? 2 : planes / 2 == *modes ? 1 : 0;
-    constexpr std::uint64_t kMostPlanesInUse = 63;
-    return planes == 1 ? 3 : planes <= kMostPlanesInUse ? 2 : 1;
+  /// How well a dimension of this size would do for the harmonics; 0 if it cannot.
+  [[nodiscard]] int fit(std::uint64_t harmonics) const {
+    if (harmonics % 2 == 0) return 0;
+    // Version 1 of the standard has 2 m + 1 harmonics, and version 2 and most writers 2 m - 1.
+    if (modes) return harmonics / 2 + 1 == *modes ? 2 : harmonics / 2 == *modes ? 1 : 0;
+    constexpr std::uint64_t kMostHarmonicsInUse = 63;
+    return harmonics == 1 ? 3 : harmonics <= kMostHarmonicsInUse ? 2 : 1;
   }
 };
 
 ModeParameters read_mode_parameters(const Object& mesh) {
   ModeParameters parameters;
   const std::string text = replace_all(mesh.text("geometryParameters").value_or(""), " ", "");
-  for (const std::string& part : split(text, ';')) {
+  for (const std::string& part : words_of(text, ";")) {
     if (const auto modes = matched_number(part, "m=%T")) {
       parameters.modes = modes;
     } else if (part == "imag=+" || part == "imag=-") {
       parameters.sine_sign = part.back() == '+' ? 1 : -1;
-    } else if (!part.empty()) {
-      mesh.refuse(fmt::format("unknown '{}' in geometryParameters; they must be like m=2;imag=+",
-                              excerpt(part)));
+    } else {
+      mesh.refuse("unknown '{}' in geometryParameters; they must be like m=2;imag=+",
+                  excerpt(part));
     }
   }
   return parameters;
 }
 
-bool is_fortran_order(const Object& mesh) {
-  const std::string order = mesh.text("dataOrder").value_or("C");
-  if (order != "C" && order != "F") {
-    mesh.refuse(fmt::format("unknown dataOrder '{}'; it must be C or F", excerpt(order)));
-  }
-  return order == "F";
-}
-
 /// The dimensions from the slowest to the fastest, with their sizes and strides.
 std::vector<Axis> stored_axes(const Object& mesh, bool fortran) {
   h5::Shape shape = mesh.shape();
-  const bool constant = !mesh.node().is_dataset();
+  const bool constant = !mesh.is_dataset();
   if (constant && fortran) std::ranges::reverse(shape);  // it is given like axisLabels
   if (h5::Node::volume(shape) == 0) mesh.refuse("it holds no values");
   std::vector<Axis> axes(shape.size());
@@ -66,34 +54,31 @@ std::vector<Axis> stored_axes(const Object& mesh, bool fortran) {
 }
 
 /// The modes come first, but first in Fortran's A(m, r, z) is last in the file.
-void split_off_planes(const Object& mesh, bool fortran, MeshLayout& layout) {
+void split_off_harmonics(const Object& mesh, bool fortran, MeshLayout& layout) {
   const ModeParameters parameters = read_mode_parameters(mesh);
   const int front = parameters.fit(layout.axes.front().size);
   const int back = fortran ? parameters.fit(layout.axes.back().size) : 0;
   if (front == 0 && back == 0) {
-    mesh.refuse(fmt::format(
-        "thetaMode needs 2 m - 1 planes, but it has {} with "
-        "geometryParameters '{}'",
-        layout.axes.front().size, excerpt(mesh.text("geometryParameters").value_or(""))));
+    mesh.refuse("thetaMode needs 2 m - 1 harmonics, but it has {} with geometryParameters '{}'",
+                layout.axes.front().size, excerpt(mesh.text("geometryParameters").value_or("")));
   }
   if (front == back) {
     mesh.refuse(
         "with dataOrder F, either end of its shape could be the modes; write it in C order");
   }
-  const auto planes = front > back ? layout.axes.begin() : layout.axes.end() - 1;
-  layout.planes = *planes;
+  const auto harmonics = front > back ? layout.axes.begin() : layout.axes.end() - 1;
+  layout.harmonics = *harmonics;
   layout.sine_sign = parameters.sine_sign;
-  layout.axes.erase(planes);
+  layout.axes.erase(harmonics);
 }
 
 /// An attribute with a value for each axis. openPMD-api leaves a single 0 in one that was not set.
 std::vector<double> per_axis(const Object& mesh, const std::string& name, std::size_t count) {
   std::vector<double> values = mesh.numbers(name);
   if (values.size() == count) return values;
-  const bool alike =
-      !values.empty() && std::ranges::adjacent_find(values, std::not_equal_to()) == values.end();
+  const bool alike = !values.empty() && std::ranges::count(values, values[0]) == std::ssize(values);
   if (!alike || (values[0] != 0 && name != "gridUnitSI" && values.size() < count)) {
-    mesh.refuse(fmt::format("{} has {} values for {} axisLabels", name, values.size(), count));
+    mesh.refuse("{} has {} values for {} axisLabels", name, values.size(), count);
   }
   values.resize(count, double{values[0]});
   return values;
@@ -103,15 +88,15 @@ void check_grid_dimension(const Object& mesh, const std::vector<Axis>& axes) {
   if (!mesh.has_attribute("gridUnitDimension")) return;
   const auto all = mesh.numbers("gridUnitDimension");
   if (all.size() != 7 * axes.size()) {
-    mesh.refuse(fmt::format("gridUnitDimension has {} values, not 7 for each axis", all.size()));
+    mesh.refuse("gridUnitDimension has {} values, not 7 for each axis", all.size());
   }
   for (std::size_t i = 0; i < axes.size(); ++i) {
     Powers found{};
     std::copy_n(&all[7 * i], 7, found.begin());
     const Powers& expected = axes[i].label == "t" ? kSecond : kMetre;
     if (found == expected) continue;
-    mesh.refuse(fmt::format("gridUnitDimension says {} for {}, where {} is needed",
-                            unit_name(found), axes[i].label, unit_name(expected)));
+    mesh.refuse("gridUnitDimension says {} for {}, where {} is needed", unit_name(found),
+                axes[i].label, unit_name(expected));
   }
 }
 
@@ -134,19 +119,18 @@ void place_axes(const Object& mesh, Series& series, std::vector<Axis>& axes) {
   for (std::size_t i = 0; i < count; ++i) {
     Axis& axis = axes[i];
     if (position[i] < 0 || position[i] > 1) {
-      mesh.refuse(fmt::format("position is {:g} in {}; it must be a share of a cell, from 0 to 1",
-                              position[i], axis.label));
+      mesh.refuse("position is {:g} in {}; it must be a share of a cell, from 0 to 1", position[i],
+                  axis.label);
     }
     axis.spacing = spacing[i] * unit[i];
     axis.first = offset[i] * unit[i] + position[i] * axis.spacing;
     if (!(axis.spacing > 0) && axis.size > 1) {
-      mesh.refuse(fmt::format("gridSpacing times gridUnitSI is not positive in {}", axis.label));
+      mesh.refuse("gridSpacing times gridUnitSI is not positive in {}", axis.label);
     }
     const bool is_time = axis.label == "t";
     const double scale = is_time ? 1e15 : 1e6;
-    series.note("axis " + axis.label,
-                fmt::format("{:.6g} to {:.6g} {}, {} points", axis.first * scale,
-                            axis.last() * scale, is_time ? "fs" : "um", axis.size));
+    series.note("axis " + axis.label, "{:.6g} to {:.6g} {}, {} points", axis.first * scale,
+                axis.last() * scale, is_time ? "fs" : "um", axis.size);
   }
 }
 
@@ -176,40 +160,42 @@ std::string MeshLayout::labels() const {
 }
 
 MeshLayout read_layout(const Object& mesh, Series& series) {
-  const bool fortran = is_fortran_order(mesh);
+  const std::string order = mesh.text("dataOrder").value_or("C");
+  if (order != "C" && order != "F")
+    mesh.refuse("unknown dataOrder '{}'; it must be C or F", excerpt(order));
+  const bool fortran = order == "F";
   MeshLayout layout;
   layout.axes = stored_axes(mesh, fortran);
   layout.geometry = mesh.text("geometry").value_or("cartesian");
   const bool has_modes = layout.geometry == "thetaMode";
   if (!has_modes && layout.geometry != "cartesian" && layout.geometry != "cylindrical") {
-    mesh.refuse(fmt::format("its geometry is '{}'; write it as thetaMode or cartesian",
-                            excerpt(layout.geometry)));
+    mesh.refuse("its geometry is '{}'; write it as thetaMode or cartesian",
+                excerpt(layout.geometry));
   }
   const auto labels = mesh.texts("axisLabels");
   if (layout.axes.size() == labels.size() + 1 && has_modes) {
-    split_off_planes(mesh, fortran, layout);
+    split_off_harmonics(mesh, fortran, layout);
   } else if (layout.axes.size() == labels.size() + 1 && layout.axes[0].size == 1) {
     layout.axes.erase(layout.axes.begin());
   }
   if (layout.axes.size() != labels.size()) {
-    mesh.refuse(fmt::format("it has {} dimensions, but {} axisLabels and the geometry {}",
-                            layout.axes.size(), labels.size(), layout.geometry));
+    mesh.refuse("it has {} dimensions, but {} axisLabels and the geometry {}", layout.axes.size(),
+                labels.size(), layout.geometry);
   }
   if (fortran) std::ranges::reverse(layout.axes);
   for (std::size_t i = 0; i < labels.size(); ++i) {
     layout.axes[i].label = excerpt(labels[i]);
     if (std::ranges::count(labels, labels[i]) > 1) {
-      mesh.refuse(fmt::format("axisLabels has '{}' twice", layout.axes[i].label));
+      mesh.refuse("axisLabels has '{}' twice", layout.axes[i].label);
     }
   }
-  series.note("record",
-              fmt::format("{}, {}{}, {} order", excerpt(mesh.name()), layout.geometry,
-                          has_modes ? fmt::format(" with m up to {}", layout.planes.size / 2) : "",
-                          fortran ? "Fortran" : "C"));
+  series.note("record", "{}, {}{}, {} order", excerpt(mesh.name()), layout.geometry,
+              has_modes ? fmt::format(" with m up to {}", layout.harmonics.size / 2) : "",
+              fortran ? "Fortran" : "C");
   const std::string parameters = mesh.text("geometryParameters").value_or("");
-  if (!parameters.empty()) series.note("geometryParameters", excerpt(parameters));
+  if (!parameters.empty()) series.note("geometryParameters", "{}", excerpt(parameters));
   if (const double offset = series.time_offset(mesh); offset != 0) {
-    series.note("timeOffset", fmt::format("{:.6g} s, which moves no axis", offset));
+    series.note("timeOffset", "{:.6g} s, which moves no axis", offset);
   }
   check_grid_dimension(mesh, layout.axes);
   place_axes(mesh, series, layout.axes);
@@ -219,10 +205,10 @@ MeshLayout read_layout(const Object& mesh, Series& series) {
 void check_scale(const Object& mesh, const Axis& axis, double longest, double finest) {
   // Two points far apart are a way to say "everywhere".
   if (axis.size <= 2 || (axis.last() - axis.first <= longest && axis.spacing >= finest)) return;
-  mesh.refuse(fmt::format(
+  mesh.refuse(
       "{} goes from {:.4g} to {:.4g} {}, which cannot be meant; set gridUnitSI to the factor that "
       "gives SI units",
-      axis.label, axis.first, axis.last(), axis.label == "t" ? "s" : "m"));
+      axis.label, axis.first, axis.last(), axis.label == "t" ? "s" : "m");
 }
 
 }  // namespace dualwake::openpmd

@@ -1,8 +1,8 @@
-#include "core/input/openpmd_file.hpp"
+#include "core/input/openpmd/file.hpp"
 
 #include "test/unit/catch.hpp"
 
-namespace dualwake {
+namespace dualwake::openpmd {
 
 TEST_CASE("only digits stand for the iteration in a pattern") {
   CHECK(matched_number("data00000400.h5", "data%T.h5") == 400U);
@@ -16,4 +16,4 @@ TEST_CASE("only digits stand for the iteration in a pattern") {
   CHECK_FALSE(matched_number("data1.h5", "data1.h5").has_value());
 }
 
-}  // namespace dualwake
+}  // namespace dualwake::openpmd

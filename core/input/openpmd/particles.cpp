@@ -1,6 +1,4 @@
-#include "core/input/openpmd_particles.hpp"
-
-#include <fmt/format.h>
+#include "core/input/openpmd/particles.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +10,7 @@ namespace {
 double weight_power(const Object& record, const Powers& dimension) {
   const double macro = record.number("macroWeighted").value_or(0);
   if (macro != 0 && macro != 1) {
-    record.refuse(fmt::format("macroWeighted is {:g}; it must be 0 or 1", macro));
+    record.refuse("macroWeighted is {:g}; it must be 0 or 1", macro);
   }
   const bool intensive = dimension == kMetre || dimension == kSecond;
   return macro * record.number("weightingPower").value_or(intensive ? 0 : 1);
@@ -36,7 +34,7 @@ ParticleRecords::ParticleRecords(Object species, double charge, Series& series)
   if (stored_ == 0) species_.refuse("the species is empty in this file");
   const auto stated = species_.number("numParticles");
   if (stated && *stated != static_cast<double>(stored_)) {
-    series_.warn(fmt::format("numParticles is {:g}, but the records hold {}", *stated, stored_));
+    series_.warn("numParticles is {:g}, but the records hold {}", *stated, stored_);
   }
   std::vector<bool> alive(stored_, true);
   if (has("particleStatus")) {
@@ -54,13 +52,12 @@ ParticleRecords::ParticleRecords(Object species, double charge, Series& series)
   }
   if (kept_.empty()) species_.refuse("the species is empty in this file: all weights are 0");
   if (living < stored_) {
-    series_.warn(
-        fmt::format("{} of {} particles are lost by their particleStatus, and are left out",
-                    stored_ - living, stored_));
+    series_.warn("{} of {} particles are lost by their particleStatus, and are left out",
+                 stored_ - living, stored_);
   }
   if (kept_.size() < living) {
-    series_.warn(fmt::format("{} of {} particles have a weight of 0, and are left out",
-                             living - kept_.size(), stored_));
+    series_.warn("{} of {} particles have a weight of 0, and are left out", living - kept_.size(),
+                 stored_);
   }
 }
 
@@ -73,7 +70,7 @@ std::size_t ParticleRecords::count_stored() const {
     for (const std::string& part :
          record.is_component() ? std::vector<std::string>{"."} : record.children()) {
       const Object component = record.open(part);
-      const bool in_full = component.node().is_dataset();
+      const bool in_full = component.is_dataset();
       if (!in_full && !component.has_attribute("shape")) continue;
       const std::size_t size = h5::Node::volume(component.shape());
       if (in_full && size != 1) return size;
@@ -86,11 +83,10 @@ std::size_t ParticleRecords::count_stored() const {
 std::vector<double> ParticleRecords::read_stored(const Object& record, const Object& component,
                                                  bool needs_unit) {
   read_.insert(record.name());
-  std::vector<double> values = component.real_values();
-  const bool may_be_single = !component.node().is_dataset() || record.is_component();
+  std::vector<double> values = component.values<double>();
+  const bool may_be_single = !component.is_dataset() || record.is_component();
   if (values.size() != stored_ && !(values.size() == 1 && may_be_single)) {
-    component.refuse(
-        fmt::format("it has the wrong length: {} values for {} particles", values.size(), stored_));
+    component.refuse("it has the wrong length: {} values for {} particles", values.size(), stored_);
   }
   const auto unit = component.unit() ? component.unit() : record.unit();
   if (!unit && needs_unit && std::ranges::any_of(values, [](double value) { return value != 0; })) {
@@ -108,10 +104,10 @@ std::vector<double> ParticleRecords::read_weights(const std::vector<bool>& alive
   const Object record = species_.open(has("weighting") ? "weighting" : "weight");
   const Powers dimension = record.dimension();
   if (dimension != kNoUnit && dimension != kCoulomb) {
-    record.refuse(fmt::format(
+    record.refuse(
         "unitDimension says {}; a number of particles or a charge is needed, which a run in fewer "
         "than three dimensions does not give",
-        unit_name(dimension)));
+        unit_name(dimension));
   }
   std::vector<double> weights = read_stored(record, record, dimension == kCoulomb);
   double total = 0;
@@ -131,17 +127,17 @@ std::vector<double> ParticleRecords::read_weights(const std::vector<bool>& alive
   const bool is_open = record.name() == "weight" && dimension == kNoUnit;
   if (is_open && !adds_up(1) && !adds_up(charge)) {
     record.refuse(
-        "nothing says whether it is a charge or a number; give it the unitDimension of a "
-        "charge, or name it weighting if it counts particles");
+        "nothing says whether it is a charge or a number; give it the unitDimension of a charge, "
+        "or name it weighting if it counts particles");
   }
   const bool is_charge = dimension == kCoulomb || (is_open && adds_up(1));
   if (is_charge && charge == 0) record.refuse("it is a charge, but the deck's species has none");
   if ((stated_total || stated_living) && !adds_up(is_charge ? 1 : charge)) {
-    series_.warn(fmt::format("{} is {:.6g} C, which {} does not add up to; the latter is used",
-                             stated_total ? "totalCharge" : "chargeLive",
-                             stated_total.value_or(stated_living.value_or(0)), record.name()));
+    series_.warn("{} is {:.6g} C, which {} does not add up to; the latter is used",
+                 stated_total ? "totalCharge" : "chargeLive",
+                 stated_total.value_or(stated_living.value_or(0)), record.name());
   }
-  series_.note("weights", record.name() + (is_charge ? ", in C" : ", in particles"));
+  series_.note("weights", "{}, in {}", record.name(), is_charge ? "C" : "particles");
   // A charge may be given with its sign or without.
   const double unit = !is_charge ? 1 : living < 0 ? charge : std::abs(charge);
   for (std::size_t i = 0; i < stored_; ++i) {
@@ -157,29 +153,23 @@ bool ParticleRecords::has(const std::string& record, const std::string& componen
 
 std::vector<double> ParticleRecords::read(const std::string& record, const std::string& component,
                                           const Powers& dimension) {
+  species_.open(record).expect_dimension(dimension);
+  species_.open(record).open(component).expect_dimension(dimension);
+  return read_any_dimension(record, component, dimension);
+}
+
+std::vector<double> ParticleRecords::read_any_dimension(const std::string& record,
+                                                        const std::string& component,
+                                                        const Powers& dimension) {
   const Object whole = species_.open(record);
   const Object part = whole.open(component);
-  whole.expect_dimension(dimension);
-  part.expect_dimension(dimension);
-  return read_kept(whole, part, dimension);
-}
-
-std::vector<double> ParticleRecords::read_to_compare(const std::string& record,
-                                                     const Powers& dimension) {
-  const Object whole = species_.open(record);
-  return read_kept(whole, whole, dimension);
-}
-
-std::vector<double> ParticleRecords::read_kept(const Object& whole, const Object& part,
-                                               const Powers& dimension) {
   const double power = weight_power(part.has_attribute("macroWeighted") ? part : whole, dimension);
   const auto stored = read_stored(whole, part, dimension != kNoUnit);
   std::vector<double> values(kept_.size());
   for (std::size_t i = 0; i < values.size(); ++i) {
     values[i] = power == 0 ? stored[kept_[i]] : stored[kept_[i]] / std::pow(weights_[i], power);
     if (!std::isfinite(values[i])) {
-      part.refuse(
-          fmt::format("the value at index {} is not finite; remove that particle", kept_[i]));
+      part.refuse("the value at index {} is not finite; remove that particle", kept_[i]);
     }
   }
   return values;

@@ -1,4 +1,4 @@
-#include "core/input/openpmd_identity.hpp"
+#include "core/input/openpmd/identity.hpp"
 
 #include "test/unit/catch.hpp"
 

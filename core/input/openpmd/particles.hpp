@@ -1,11 +1,10 @@
 #pragma once
 
-#include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
-#include "core/input/openpmd_series.hpp"
+#include "core/input/openpmd/series.hpp"
 
 namespace dualwake::openpmd {
 
@@ -22,9 +21,9 @@ class ParticleRecords {
 
   std::vector<double> read(const std::string& record, const std::string& component,
                            const Powers& dimension);
-  /// A scalar record, whatever its unitDimension says, for a caller that knows what its values must
-  /// be.
-  std::vector<double> read_to_compare(const std::string& record, const Powers& dimension);
+  /// Whatever its unitDimension says, for a caller that knows what the values must be.
+  std::vector<double> read_any_dimension(const std::string& record, const std::string& component,
+                                         const Powers& dimension);
   /// With the record's offset, such as positionOffset, added if there is one.
   std::vector<double> read_with_offset(const std::string& record, const std::string& component,
                                        const Powers& dimension);
@@ -34,7 +33,6 @@ class ParticleRecords {
  private:
   [[nodiscard]] std::size_t count_stored() const;
   std::vector<double> read_stored(const Object& record, const Object& component, bool needs_unit);
-  std::vector<double> read_kept(const Object& whole, const Object& part, const Powers& dimension);
   std::vector<double> read_weights(const std::vector<bool>& alive, double charge);
 
   Object species_;

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <cstddef>
+#include <cmath>
 #include <string>
 #include <vector>
 
-#include "core/input/openpmd_series.hpp"
+#include "core/input/openpmd/series.hpp"
 
 namespace dualwake::openpmd {
 
@@ -24,7 +24,7 @@ struct MeshLayout {
   std::string geometry;
   std::vector<Axis> axes;
   /// Of thetaMode: F0, C1, S1, ... in F0 + sum (Cm cos m theta + sine_sign Sm sin m theta).
-  Axis planes;
+  Axis harmonics;
   double sine_sign = 1;
 
   [[nodiscard]] Axis axis(const std::string& label) const;
@@ -35,6 +35,18 @@ struct MeshLayout {
 
 /// Notes the geometry and the axes in `series`.
 MeshLayout read_layout(const Object& mesh, Series& series);
+
+/// The values times their unitSI. Refuses any that is not finite.
+template <class T>
+std::vector<T> si_values(const Object& mesh) {
+  std::vector<T> values = mesh.values<T>();
+  const double unit = mesh.unit().value_or(1);
+  for (T& value : values) {
+    value *= unit;
+    if (!std::isfinite(std::norm(value))) mesh.refuse("it holds values that are not finite");
+  }
+  return values;
+}
 
 /// Refuses an axis that is too long or too fine to be in SI units.
 void check_scale(const Object& mesh, const Axis& axis, double longest, double finest);

@@ -1,19 +1,15 @@
-#include "core/input/openpmd_series.hpp"
-
-#include <fmt/format.h>
+#include "core/input/openpmd/series.hpp"
 
 #include <algorithm>
 #include <map>
-#include <new>
 
-#include "core/support/errors.hpp"
-#include "core/support/text.hpp"
+#include "core/input/openpmd/file.hpp"
 
 namespace dualwake::openpmd {
 namespace {
 
 Object open_root(const std::filesystem::path& path) {
-  if (!is_hdf5_file(path)) {
+  if (!h5::is_hdf5_file(path)) {
     throw InputError("it is not an HDF5 file; write it as openPMD in HDF5 (see docs/inputs.md)");
   }
   try {
@@ -25,20 +21,21 @@ Object open_root(const std::filesystem::path& path) {
 
 /// What only describes a file is shown if it is text, and is no fault otherwise.
 std::string description(const Object& object, const std::string& name) {
-  if (!object.has_attribute(name) || !object.node().is_text(name)) return {};
+  if (!object.has_attribute(name) || !object.is_text(name)) return {};
   return excerpt(fmt::format("{}", fmt::join(object.texts(name), " ")));
 }
 
 }  // namespace
 
-Findings Series::read(const SeriesSource& source, const std::function<void(Series&)>& action) {
-  const std::string file = source.path.filename().string();
+Findings Series::read(const std::filesystem::path& path, std::optional<std::uint64_t> iteration,
+                      const std::function<void(Series&)>& action) {
+  const std::string file = path.filename().string();
   try {
-    Series series(open_root(source.path), source.iteration);
+    Series series(open_root(path), iteration);
     action(series);
     if (!series.without_unit_.empty()) {
-      series.warn(fmt::format("{}: taken to be in SI units, as the file gives no factor to them",
-                              fmt::join(series.without_unit_, ", ")));
+      series.warn("{}: taken to be in SI units, as the file gives no factor to them",
+                  fmt::join(series.without_unit_, ", "));
     }
     for (std::string& warning : series.findings_.warnings) warning.insert(0, file + ": ");
     return std::move(series.findings_);
@@ -65,28 +62,22 @@ void Series::read_version() {
   if (!version) root_.refuse("it is not an openPMD file: its root has no attribute openPMD");
   const std::string major = version->substr(0, version->find('.'));
   if (major != "1" && major != "2") {
-    root_.refuse(fmt::format("its openPMD version is '{}'; write it as version 1.x or 2.x",
-                             excerpt(*version)));
+    root_.refuse("its openPMD version is '{}'; write it as version 1.x or 2.x", excerpt(*version));
   }
   for (const char* name : {"fileType", "dataType"}) {
     const std::string type = root_.text(name).value_or("openPMD");
-    if (type != "openPMD")
-      root_.refuse(fmt::format("{} is '{}', not openPMD", name, excerpt(type)));
+    if (type != "openPMD") root_.refuse("{} is '{}', not openPMD", name, excerpt(type));
   }
   const std::string software(
       trim(description(root_, "software") + " " + description(root_, "softwareVersion")));
-  note("format", "openPMD " + excerpt(*version) + (software.empty() ? "" : ", by " + software));
+  note("format", "openPMD {}{}", excerpt(*version), software.empty() ? "" : ", by " + software);
 }
 
 void Series::read_extensions() {
   const std::string key = "openPMDextension";
   if (!root_.has_attribute(key)) return;
-  if (root_.node().is_text(key)) {
-    for (const std::string& list : root_.texts(key)) {
-      for (const std::string& name : split(list, ';')) {
-        if (!trim(name).empty()) extensions_.emplace_back(trim(name));
-      }
-    }
+  if (root_.is_text(key)) {
+    extensions_ = words_of(fmt::format("{}", fmt::join(root_.texts(key), ";")), "; \t\n");
   } else if (const double id = root_.number(key).value_or(0); id != 0) {
     extensions_.push_back(id == 1 ? "ED-PIC" : fmt::format("{:g}", id));
   }
@@ -94,19 +85,17 @@ void Series::read_extensions() {
                                        "ParticleWeighting", "SpeciesType"};
   for (const std::string& name : extensions_) {
     if (std::ranges::count(known, name) > 0) continue;
-    warn(fmt::format("the openPMDextension '{}' is unknown, and what it adds is not read",
-                     excerpt(name)));
+    warn("the openPMDextension '{}' is unknown, and what it adds is not read", excerpt(name));
   }
-  if (!extensions_.empty()) note("extensions", fmt::format("{}", fmt::join(extensions_, ", ")));
+  if (!extensions_.empty()) note("extensions", "{}", fmt::join(extensions_, ", "));
 }
 
 Object Series::find_iteration(std::optional<std::uint64_t> wanted) {
   const std::string encoding = root_.text("iterationEncoding").value_or("groupBased");
   if (encoding != "fileBased" && encoding != "groupBased" && encoding != "variableBased") {
     root_.refuse(
-        fmt::format("unknown iterationEncoding '{}'; it must be fileBased, groupBased or "
-                    "variableBased",
-                    excerpt(encoding)));
+        "unknown iterationEncoding '{}'; it must be fileBased, groupBased or variableBased",
+        excerpt(encoding));
   }
   const std::string base = root_.text("basePath").value_or("/data/%T/");
   const auto mark = base.find("%T");
@@ -124,8 +113,7 @@ Object Series::find_iteration(std::optional<std::uint64_t> wanted) {
     const double number = parent.has_attribute("snapshot") ? parent.numbers("snapshot").at(0) : 0;
     paths[static_cast<std::uint64_t>(std::clamp(number, 0.0, 0x1p63))] = ".";
   }
-  if (paths.empty())
-    root_.refuse(fmt::format("it holds no iteration at basePath {}", excerpt(base)));
+  if (paths.empty()) root_.refuse("it holds no iteration at basePath {}", excerpt(base));
   iterations_ = paths.size();
   const auto chosen = paths.find(wanted.value_or(paths.rbegin()->first));
   const std::string held = iterations_ == 1
@@ -133,9 +121,9 @@ Object Series::find_iteration(std::optional<std::uint64_t> wanted) {
                                : fmt::format("{} from {} to {}", iterations_, paths.begin()->first,
                                              paths.rbegin()->first);
   if (chosen == paths.end()) {
-    root_.refuse(fmt::format("it holds no iteration {}, but {}", wanted.value_or(0), held));
+    root_.refuse("it holds no iteration {}, but {}", wanted.value_or(0), held);
   }
-  note("iteration", fmt::format("{}{}", chosen->first, iterations_ == 1 ? "" : ", of " + held));
+  note("iteration", "{}{}", chosen->first, iterations_ == 1 ? "" : ", of " + held);
   return parent.open(chosen->second);
 }
 
@@ -149,12 +137,12 @@ double Series::time_offset(const Object& record) const {
 
 Object Series::group(const std::string& kind) const {
   const auto path = root_.text(kind + "Path");
-  if (!path) root_.refuse(fmt::format("it holds no {0}: its root has no {0}Path", kind));
+  if (!path) root_.refuse("it holds no {0}: its root has no {0}Path", kind);
   try {
     return iteration_.open(*path);
   } catch (const InputError&) {
-    iteration_.refuse(fmt::format("it holds no {0} at {0}Path '{1}'{2}", kind, excerpt(*path),
-                                  iterations_ > 1 ? "; choose another `iteration`" : ""));
+    iteration_.refuse("it holds no {0} at {0}Path '{1}'{2}", kind, excerpt(*path),
+                      iterations_ > 1 ? "; choose another `iteration`" : "");
   }
 }
 
@@ -166,14 +154,6 @@ Object Series::choose(const Object& group, const std::string& name, const std::s
     throw InputError(fmt::format("with `{}`, name one of: {}", key, fmt::join(names, ", ")));
   }
   return group.open(names[0]);
-}
-
-void Series::note(std::string subject, std::string finding) {
-  findings_.facts.emplace_back(std::move(subject), std::move(finding));
-}
-
-void Series::warn(std::string warning) {
-  findings_.warnings.push_back(std::move(warning));
 }
 
 void Series::assume_si(const std::string& what) {

@@ -1,14 +1,9 @@
-#include "core/input/openpmd_bunch.hpp"
-
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
-#include "core/input/openpmd_identity.hpp"
-#include "core/input/openpmd_particles.hpp"
+#include "core/input/openpmd/identity.hpp"
+#include "core/input/openpmd/readers.hpp"
 #include "core/support/constants.hpp"
-#include "core/support/text.hpp"
 
 namespace dualwake::openpmd {
 namespace {
@@ -61,13 +56,14 @@ Object choose_species(const Series& series, const std::string& name) {
 }
 
 void read_positions(ParticleRecords& records, Particles& particles) {
+  const Object& group = records.species();
   const bool along_s = !records.has("position", "z") && records.has("position", "s");
   for (int axis = 0; axis < 3; ++axis) {
     const std::string name(1, (along_s ? "xys" : "xyz")[axis]);
     if (records.has("position") && !records.has("position", name)) {
-      const Object position = records.species().open("position");
-      position.refuse(fmt::format("its components are [{}]; convert them to x, y and z",
-                                  fmt::join(position.children(), ", ")));
+      const Object position = group.open("position");
+      position.refuse("its components are [{}]; convert them to x, y and z",
+                      fmt::join(position.children(), ", "));
     }
     const auto values = records.read_with_offset("position", name, kMetre);
     for (std::size_t i = 0; i < values.size(); ++i) particles[i].position[axis] = values[i];
@@ -82,14 +78,14 @@ void read_positions(ParticleRecords& records, Particles& particles) {
     like_z = like_z && std::abs(ahead - particles[i].position[2] + particles[0].position[2]) < 1e-9;
   }
   if (at_one_place || like_z) return;
-  records.species()
-      .open("sPosition")
+  group.open("sPosition")
       .refuse(
           "the particles are at different places along the lattice; track them to one place or "
           "time");
 }
 
 void read_momenta(ParticleRecords& records, double mass, Particles& particles) {
+  const Object& group = records.species();
   const double unit = mass * si::kElectronMass * si::kLightSpeed;
   const bool has_total = records.has("totalMomentum");
   const bool from_total = has_total && !records.has("momentum", "z");
@@ -104,12 +100,11 @@ void read_momenta(ParticleRecords& records, double mass, Particles& particles) {
     const double total = totals[i] / unit;
     const double u = particles[i].u();
     if (from_total ? total < u : std::abs(total - u) > 1e-3 * u) {
-      records.species()
-          .open("totalMomentum")
-          .refuse(fmt::format("with its offset it is {:.6g} m c for a particle whose momentum is "
-                              "{:.6g} m c; correct or "
-                              "remove one of them",
-                              total, u));
+      group.open("totalMomentum")
+          .refuse(
+              "with its offset it is {:.6g} m c for a particle whose momentum is {:.6g} m c; "
+              "correct or remove one of them",
+              total, u);
     }
     if (from_total) particles[i].momentum[2] = std::sqrt(square(total) - square(u));
   }
@@ -140,12 +135,10 @@ void refuse_time_that_repeats_z(const Particles& particles, double mean_time, co
   const double drifted = length_with(-1);
   if (stored < 1e-9 || std::min(drifted, length_with(1)) > stored / 2) return;
   group.refuse(
-      fmt::format("its time repeats its z, so the bunch is either {:.4g} um long (rms) or {:.4g} "
-                  "um. For the first, "
-                  "if the positions are of one instant, set time = \"ignore\" beside `file`; for "
-                  "the second, if "
-                  "each particle is at its position at its own time, set time = \"drift\"",
-                  stored * 1e6, drifted * 1e6));
+      "its time repeats its z, so the bunch is either {:.4g} um long (rms) or {:.4g} um. For the "
+      "first, if the positions are of one instant, set time = \"ignore\" beside `file`; for the "
+      "second, if each particle is at its position at its own time, set time = \"drift\"",
+      stored * 1e6, drifted * 1e6);
 }
 
 void drift_to_one_instant(Particles& particles, BunchTime use, const Object& group,
@@ -155,8 +148,8 @@ void drift_to_one_instant(Particles& particles, BunchTime use, const Object& gro
   if (time.low == time.high) {
     if (z.low == z.high && particles.size() > 20) {
       series.warn(
-          "all particles have the same z, so the bunch has no length; those of a screen "
-          "need a record `time`");
+          "all particles have the same z, so the bunch has no length; those of a screen need a "
+          "record `time`");
     }
     return;
   }
@@ -169,8 +162,7 @@ void drift_to_one_instant(Particles& particles, BunchTime use, const Object& gro
     const double path = si::kLightSpeed * (time.mean - particle.time) / particle.gamma();
     for (int axis = 0; axis < 3; ++axis) particle.position[axis] += path * particle.momentum[axis];
   }
-  series.note("time",
-              fmt::format("{:.4g} fs rms; each particle drifts to the mean", time.rms * 1e15));
+  series.note("time", "{:.4g} fs rms; each particle drifts to the mean", time.rms * 1e15);
 }
 
 /// Notes the bunch's figures, and refuses those that only a wrong unit can give.
@@ -180,34 +172,32 @@ void measure_bunch(const Particles& particles, const Object& group, const Specie
   const Spread u = spread_of(particles, [](const auto& particle) { return particle.u(); });
   if (u.high > 1e9 || (u.high > 0 && u.high < 1e-12)) {
     group.open("momentum")
-        .refuse(fmt::format("it reaches {:.3g} m c, which cannot be meant; set unitSI to the "
-                            "factor that gives kg m/s "
-                            "({:.8g} for gamma beta, {:.8g} for eV/c)",
-                            u.high, species.mass * si::kElectronMass * si::kLightSpeed,
-                            si::kElementaryCharge / si::kLightSpeed));
+        .refuse(
+            "it reaches {:.3g} m c, which cannot be meant; set unitSI to the factor that gives kg "
+            "m/s ({:.8g} for gamma beta, {:.8g} for eV/c)",
+            u.high, species.mass * si::kElectronMass * si::kLightSpeed,
+            si::kElementaryCharge / si::kLightSpeed);
   }
   const Spread energy = spread_of(particles, [&](const auto& particle) {
     return rest_mev * square(particle.u()) / (particle.gamma() + 1);
   });
   if (u.high == 0) series.warn("all momenta are 0; see that the file was written to its end");
   if (u.mean > 2e6) {
-    series.warn(
-        fmt::format("the mean energy is {:.3g} TeV; check the momentum's unitSI and "
-                    "macroWeighted",
-                    energy.mean / 1e6));
+    series.warn("the mean energy is {:.3g} TeV; check the momentum's unitSI and macroWeighted",
+                energy.mean / 1e6);
   }
   double total = 0;
   for (const auto& particle : particles) total += particle.weight;
   if (!species.test && !rescaled && (total < 1e-6 || total > 1 / si::kElementaryCharge)) {
     group.refuse(
-        fmt::format("the weights add up to {:.3g} particles, which cannot be meant; correct "
-                    "their unitSI, give them the unitDimension of a charge, or give `charge`",
-                    total));
+        "the weights add up to {:.3g} particles, which cannot be meant; correct their unitSI, give "
+        "them the unitDimension of a charge, or give `charge`",
+        total);
   }
-  series.note("charge", fmt::format("{:.6g} pC, {:.6g} real particles",
-                                    total * species.charge * si::kElementaryCharge * 1e12, total));
-  series.note("energy", fmt::format("mean {:.6g} MeV, rms {:.4g} MeV, from {:.6g} to {:.6g} MeV",
-                                    energy.mean, energy.rms, energy.low, energy.high));
+  series.note("charge", "{:.6g} pC, {:.6g} real particles",
+              total * species.charge * si::kElementaryCharge * 1e12, total);
+  series.note("energy", "mean {:.6g} MeV, rms {:.4g} MeV, from {:.6g} to {:.6g} MeV", energy.mean,
+              energy.rms, energy.low, energy.high);
   double largest = 0;
   for (int axis = 0; axis < 3; ++axis) {
     const std::string name(1, "xyz"[axis]);
@@ -215,12 +205,12 @@ void measure_bunch(const Particles& particles, const Object& group, const Specie
     largest = std::max(largest, x.rms);
     if (!(x.rms <= (axis == 2 ? 1 : 0.1)) || (axis == 2 && largest > 0 && largest < 1e-11)) {
       group.refuse(
-          fmt::format("the bunch's rms size in {} is {:.3g} m, which cannot be meant; set "
-                      "the unitSI of position and time to the factors that give m and s",
-                      name, x.rms));
+          "the bunch's rms size in {} is {:.3g} m, which cannot be meant; set the unitSI of "
+          "position and time to the factors that give m and s",
+          name, x.rms);
     }
-    series.note(name, fmt::format("mean {:.6g} um, rms {:.4g} um, from {:.6g} to {:.6g} um",
-                                  x.mean * 1e6, x.rms * 1e6, x.low * 1e6, x.high * 1e6));
+    series.note(name, "mean {:.6g} um, rms {:.4g} um, from {:.6g} to {:.6g} um", x.mean * 1e6,
+                x.rms * 1e6, x.low * 1e6, x.high * 1e6);
   }
 }
 
@@ -230,63 +220,49 @@ void report_what_is_not_used(const ParticleRecords& records, Series& series) {
       series.time_offset(group.open("momentum")) - series.time_offset(group.open("position"));
   if (lag != 0) {
     series.note("timeOffset",
-                fmt::format("the momenta are of {:+.4g} fs from the positions, and are "
-                            "kept, as in a drift",
-                            lag * 1e15));
+                "the momenta are of {:+.4g} fs from the positions, and are kept, as in a drift",
+                lag * 1e15);
   }
   std::vector<std::string> names = records.unread();
   for (std::string& name : names) {
     if (name == "particleCoordinatesToGlobalTransformation") {
-      series.warn(name + " is not applied: the bunch keeps the coordinates of its beam line");
+      series.warn("{} is not applied: the bunch keeps the coordinates of its beam line", name);
     }
     if (name == "t" || name == "timeScraped" || name == "stepScraped") {
       series.warn(
-          fmt::format("{} is not read, and all particles are taken to be of one instant; "
-                      "their times belong in a record `time`",
-                      name));
+          "{} is not read, and all particles are taken to be of one instant; their times belong in "
+          "a record `time`",
+          name);
     }
     name = excerpt(name);
   }
-  if (!names.empty()) series.note("not used", fmt::format("{}", fmt::join(names, ", ")));
+  if (!names.empty()) series.note("not used", "{}", fmt::join(names, ", "));
 }
 
-Particles read_species_group(Object group, const Species& species, double min_energy, bool rescaled,
-                             BunchTime time, Series& series) {
-  if (!group.name().empty()) series.note("species", excerpt(group.name()));
+}  // namespace
+
+std::vector<InitialParticle> read_particles(Series& series, const Species& species,
+                                            const BunchRequest& request) {
+  Object group = choose_species(series, request.name);
+  if (!group.name().empty()) series.note("species", "{}", excerpt(group.name()));
   ParticleRecords records(std::move(group), species.charge * si::kElementaryCharge, series);
   check_identity(records, species, series);
   Particles particles(records.weights().size());
   for (std::size_t i = 0; i < particles.size(); ++i) particles[i].weight = records.weights()[i];
   read_positions(records, particles);
   read_momenta(records, species.mass, particles);
-  if (time != BunchTime::kIgnore) read_times(records, particles);
+  if (request.time != BunchTime::kIgnore) read_times(records, particles);
 
-  const auto slow = std::erase_if(
-      particles, [&](const TimedParticle& particle) { return particle.gamma() - 1 < min_energy; });
-  if (particles.empty()) records.species().refuse("it holds no particle above min_energy");
-  series.note("macroparticles",
-              fmt::format("{}{}", particles.size(),
-                          slow > 0 ? fmt::format(", without {} below min_energy", slow) : ""));
-  drift_to_one_instant(particles, time, records.species(), series);
-  measure_bunch(particles, records.species(), species, rescaled, series);
-  report_what_is_not_used(records, series);
-  return particles;
-}
-
-}  // namespace
-}  // namespace dualwake::openpmd
-
-namespace dualwake {
-
-BunchFile read_particles(const SeriesSource& source, const Species& species, double min_energy,
-                         bool rescaled, BunchTime time) {
-  BunchFile bunch;
-  bunch.findings = openpmd::Series::read(source, [&](openpmd::Series& series) {
-    const auto particles = openpmd::read_species_group(openpmd::choose_species(series, source.name),
-                                                       species, min_energy, rescaled, time, series);
-    bunch.particles.assign(particles.begin(), particles.end());
+  const auto slow = std::erase_if(particles, [&](const TimedParticle& particle) {
+    return particle.gamma() - 1 < request.min_energy;
   });
-  return bunch;
+  if (particles.empty()) records.species().refuse("it holds no particle above min_energy");
+  series.note("macroparticles", "{}{}", particles.size(),
+              slow > 0 ? fmt::format(", without {} below min_energy", slow) : "");
+  drift_to_one_instant(particles, request.time, records.species(), series);
+  measure_bunch(particles, records.species(), species, request.rescaled, series);
+  report_what_is_not_used(records, series);
+  return {particles.begin(), particles.end()};
 }
 
-}  // namespace dualwake
+}  // namespace dualwake::openpmd

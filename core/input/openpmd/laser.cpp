@@ -1,14 +1,9 @@
-#include "core/input/openpmd_laser.hpp"
-
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
-#include "core/input/cartesian_envelope.hpp"
-#include "core/input/openpmd_mesh.hpp"
+#include "core/input/openpmd/cartesian_envelope.hpp"
+#include "core/input/openpmd/readers.hpp"
 #include "core/support/constants.hpp"
-#include "core/support/text.hpp"
 
 namespace dualwake::openpmd {
 namespace {
@@ -21,8 +16,8 @@ Object choose_envelope(Series& series, const std::string& name) {
   });
   if (name.empty() && meshes.has("laserEnvelope")) {
     if (envelopes.size() > 1) {
-      series.warn(fmt::format("of the pulses {}, only laserEnvelope is read; choose with `record`",
-                              fmt::join(envelopes, ", ")));
+      series.warn("of the pulses {}, only laserEnvelope is read; choose with `record`",
+                  fmt::join(envelopes, ", "));
     }
     return meshes.open("laserEnvelope");
   }
@@ -34,50 +29,47 @@ Object choose_envelope(Series& series, const std::string& name) {
 const Object& holder_of(const std::string& attribute, const Object& mesh, const Series& series) {
   if (mesh.has_attribute(attribute)) return mesh;
   if (series.root().has_attribute(attribute)) return series.root();
-  mesh.refuse(fmt::format(
-      "the attribute {} is missing; a laser envelope is needed, such as lasy writes", attribute));
+  mesh.refuse("the attribute {} is missing; a laser envelope is needed, such as lasy writes",
+              attribute);
 }
 
-void read_wave(const Object& mesh, Series& series, LaserFile& pulse) {
+void read_wave(const Object& mesh, Series& series, Pulse& pulse) {
   const std::string field =
       holder_of("envelopeField", mesh, series).text("envelopeField").value_or("");
   if (field != "electric_field" && field != "normalized_vector_potential") {
-    mesh.refuse(fmt::format(
+    mesh.refuse(
         "unknown envelopeField '{}'; it must be electric_field or normalized_vector_potential",
-        excerpt(field)));
+        excerpt(field));
   }
   pulse.envelope.is_potential = field != "electric_field";
   // Wake-T gives its normalised potential the dimension that the potential itself has.
   constexpr Powers kTeslaMetre{1, 1, -2, -1};
   const Powers found = mesh.dimension();
   if (found != kNoUnit && found != (pulse.envelope.is_potential ? kTeslaMetre : kVoltPerMetre)) {
-    mesh.refuse(fmt::format(
-        "unitDimension says {}, but envelopeField says {}; correct the one that is wrong",
-        unit_name(found), field));
+    mesh.refuse("unitDimension says {}, but envelopeField says {}; correct the one that is wrong",
+                unit_name(found), field);
   }
-  series.note("envelopeField", field);
+  series.note("envelopeField", "{}", field);
 
   pulse.angular_frequency =
       holder_of("angularFrequency", mesh, series).number("angularFrequency").value_or(0);
   if (pulse.angular_frequency < 1e9 || pulse.angular_frequency > 1e20) {
-    mesh.refuse(fmt::format("angularFrequency is {:g}, which cannot be meant; give it in rad/s",
-                            pulse.angular_frequency));
+    mesh.refuse("angularFrequency is {:g}, which cannot be meant; give it in rad/s",
+                pulse.angular_frequency);
   }
-  series.note("wavelength",
-              fmt::format("{:.6g} um", 2e6 * kPi * si::kLightSpeed / pulse.angular_frequency));
+  series.note("wavelength", "{:.6g} um", 2e6 * kPi * si::kLightSpeed / pulse.angular_frequency);
 
-  const auto jones = holder_of("polarization", mesh, series).node().complex_numbers("polarization");
+  const auto jones = holder_of("polarization", mesh, series).complex_numbers("polarization");
   const double norm = jones.size() == 2 ? std::hypot(std::abs(jones[0]), std::abs(jones[1])) : 0;
   if (!(norm > 0 && std::isfinite(norm))) {
     mesh.refuse("polarization needs two finite values, for x and y, that are not both zero");
   }
   if (std::abs(norm - 1) > 1e-3) {
-    series.warn(
-        fmt::format("polarization has the length {:.4g}, not 1, and scales the field", norm));
+    series.warn("polarization has the length {:.4g}, not 1, and scales the field", norm);
   }
   pulse.polarization = {jones[0], jones[1]};
-  series.note("polarization", fmt::format("x {:.4g}{:+.4g}i, y {:.4g}{:+.4g}i", jones[0].real(),
-                                          jones[0].imag(), jones[1].real(), jones[1].imag()));
+  series.note("polarization", "x {:.4g}{:+.4g}i, y {:.4g}{:+.4g}i", jones[0].real(),
+              jones[0].imag(), jones[1].real(), jones[1].imag());
 }
 
 /// Where the samples of each time start, in the order of time.
@@ -98,22 +90,16 @@ std::vector<std::size_t> read_time_axis(const Object& mesh, const Axis& along,
 
 std::vector<std::complex<double>> read_field(const Object& mesh, bool is_potential,
                                              Series& series) {
-  auto values = mesh.complex_values();
   if (!mesh.unit() && !is_potential) series.assume_si("the field (no unitSI)");
-  const double unit = mesh.unit().value_or(1);
-  for (auto& value : values) {
-    value *= unit;
-    if (!std::isfinite(std::norm(value))) mesh.refuse("it holds values that are not finite");
-  }
-  return values;
+  return si_values<std::complex<double>>(mesh);
 }
 
 void warn_if_cut(double edge_over_peak, const char* where, Series& series) {
   if (edge_over_peak <= 0.03) return;
   series.warn(
-      fmt::format("the pulse is cut off at {} of its grid, at {:.0f}% of the peak field; "
-                  "write it on a larger one",
-                  where, 100 * edge_over_peak));
+      "the pulse is cut off at {} of its grid, at {:.0f}% of the peak field; write it on a larger "
+      "one",
+      where, 100 * edge_over_peak);
 }
 
 void read_rings(const Object& mesh, const MeshLayout& layout, const Axis& along, Series& series,
@@ -124,26 +110,26 @@ void read_rings(const Object& mesh, const MeshLayout& layout, const Axis& along,
   check_scale(mesh, r, 2, 1e-12);
   if (r.first < -1e-3 * r.spacing || r.first > 1.001 * r.spacing) {
     mesh.refuse(
-        fmt::format("r starts at {:.4g} m by gridGlobalOffset; it must start on the axis, "
-                    "or within one step of it",
-                    r.first));
+        "r starts at {:.4g} m by gridGlobalOffset; it must start on the axis, or within one step "
+        "of it",
+        r.first);
   }
   envelope.r_first = r.first;
   envelope.dr = r.spacing;
   envelope.nr = static_cast<int>(r.size);
 
   const auto values = read_field(mesh, envelope.is_potential, series);
-  const std::size_t plane = layout.planes.stride;
-  const auto highest = static_cast<int>(layout.planes.size / 2);
+  const std::size_t stride = layout.harmonics.stride;
+  const auto highest = static_cast<int>(layout.harmonics.size / 2);
   for (int n = -highest; n <= highest; ++n) {
     auto& harmonic = envelope.harmonics[n];
-    const std::size_t sine = plane * 2 * std::abs(n);
+    const std::size_t sine = stride * 2 * std::abs(n);
     // C cos + S sin = (C - i S) / 2 exp(i n theta) + (C + i S) / 2 exp(-i n theta)
     const std::complex<double> turn(0, n > 0 ? -layout.sine_sign : layout.sine_sign);
     for (std::size_t i = 0; i < along.size * r.size; ++i) {
       const std::size_t at = i / along.size * r.stride + slices[i % along.size];
       harmonic.push_back(n == 0 ? values[at]
-                                : (values[sine - plane + at] + turn * values[sine + at]) / 2.);
+                                : (values[sine - stride + at] + turn * values[sine + at]) / 2.);
     }
   }
 }
@@ -157,25 +143,24 @@ void read_cartesian(const Object& mesh, const MeshLayout& layout, const Axis& al
   for (const Axis& axis : {x, y}) {
     check_scale(mesh, axis, 4, 1e-12);
     if (axis.first < 0 && axis.last() > 0) continue;
-    mesh.refuse(fmt::format(
+    mesh.refuse(
         "{0} goes from {1:.4g} to {2:.4g} m, and so misses the axis at {0} = 0; centre the pulse "
         "with gridGlobalOffset",
-        axis.label, axis.first, axis.last()));
+        axis.label, axis.first, axis.last());
   }
   const auto values = read_field(mesh, envelope.is_potential, series);
   const CartesianEnvelope grid{values, x, y, read_time_axis(mesh, along, envelope)};
   grid.split_into(envelope);
   if (envelope.left_out > 0.25) {
-    mesh.refuse(fmt::format(
+    mesh.refuse(
         "{:.0f}% of its energy varies too fast for {} harmonics about the axis, or for its own "
         "grid; centre the pulse on x = y = 0, and smooth it",
-        100 * envelope.left_out, kMaxModes));
+        100 * envelope.left_out, kMaxModes);
   }
   if (envelope.harmonics.empty()) return;
-  series.note("harmonics",
-              fmt::format("n = {} to {} in exp(i n theta), which leave out {:.2g}% of the energy",
-                          envelope.harmonics.begin()->first, envelope.harmonics.rbegin()->first,
-                          100 * envelope.left_out));
+  series.note("harmonics", "n = {} to {} in exp(i n theta), which leave out {:.2g}% of the energy",
+              envelope.harmonics.begin()->first, envelope.harmonics.rbegin()->first,
+              100 * envelope.left_out);
   warn_if_cut(grid.edge_over_peak(), "a side", series);
 }
 
@@ -187,10 +172,10 @@ void read_samples(const Object& mesh, const MeshLayout& layout, Series& series,
   } else if (layout.geometry == "cartesian" && layout.spans_only({along.label, "x", "y"})) {
     read_cartesian(mesh, layout, along, series, envelope);
   } else {
-    mesh.refuse(fmt::format(
+    mesh.refuse(
         "the pulse is on a {} grid in {}; besides t or z, it needs thetaMode in r or cartesian in "
         "x and y, as lasy writes with dim=\"rt\" and \"xyt\"",
-        layout.geometry, layout.labels()));
+        layout.geometry, layout.labels());
   }
 }
 
@@ -208,7 +193,7 @@ double half_width(const std::vector<double>& power) {
 
 /// Notes the pulse's figures, and checks that they can be meant. A potential's field is taken at
 /// the carrier's frequency.
-void measure_pulse(const Object& mesh, Series& series, const LaserFile& pulse, bool rescaled) {
+void measure_pulse(const Object& mesh, Series& series, const Pulse& pulse, bool rescaled) {
   const SampledEnvelope& envelope = pulse.envelope;
   std::vector<double> power(envelope.nt);  // the integral of |envelope|^2 over the plane
   double peak = 0, at_ends = 0, at_rim = 0, total = 0, r_squared = 0;
@@ -236,39 +221,33 @@ void measure_pulse(const Object& mesh, Series& series, const LaserFile& pulse, b
   const double a0 = field * std::sqrt(peak) / field_of_a0;
   if (!rescaled && (a0 > 1e4 || a0 < 1e-9)) {
     mesh.refuse(
-        fmt::format("its amplitude is a0 = {:.3g}, which cannot be meant; correct unitSI or "
-                    "envelopeField, or give `a0` or `energy`",
-                    a0));
+        "its amplitude is a0 = {:.3g}, which cannot be meant; correct unitSI or envelopeField, or "
+        "give `a0` or `energy`",
+        a0);
   }
-  series.note("energy",
-              fmt::format("{:.4g} J", si::kPermittivity * si::kLightSpeed / 2 * square(field) *
-                                          total * envelope.dt / (1 - envelope.left_out)));
-  series.note("duration",
-              fmt::format("{:.4g} fs, FWHM of the power", half_width(power) * envelope.dt * 1e15));
+  series.note("energy", "{:.4g} J",
+              si::kPermittivity * si::kLightSpeed / 2 * square(field) * total * envelope.dt /
+                  (1 - envelope.left_out));
+  series.note("duration", "{:.4g} fs, FWHM of the power", half_width(power) * envelope.dt * 1e15);
   const auto brightest = static_cast<double>(std::ranges::max_element(power) - power.begin());
   const double peak_fs = (envelope.t_first + brightest * envelope.dt) * 1e15;
-  series.note("peak time", fmt::format("{:.6g} fs", std::round(peak_fs * 1e6) / 1e6 + 0.0));
-  series.note("radius", fmt::format("{:.4g} um, as the waist of a Gaussian with the same rms",
-                                    std::sqrt(2 * r_squared / total) * 1e6));
+  series.note("peak time", "{:.6g} fs", std::round(peak_fs * 1e6) / 1e6 + 0.0);
+  series.note("radius", "{:.4g} um, as the waist of a Gaussian with the same rms",
+              std::sqrt(2 * r_squared / total) * 1e6);
   warn_if_cut(std::sqrt(at_ends / peak), "an end", series);
   warn_if_cut(std::sqrt(at_rim / peak), "the last r", series);
 }
 
 }  // namespace
-}  // namespace dualwake::openpmd
 
-namespace dualwake {
-
-LaserFile read_envelope(const SeriesSource& source, bool rescaled) {
-  LaserFile pulse;
-  pulse.findings = openpmd::Series::read(source, [&](openpmd::Series& series) {
-    const openpmd::Object mesh = openpmd::choose_envelope(series, source.name);
-    const openpmd::MeshLayout layout = openpmd::read_layout(mesh, series);
-    openpmd::read_wave(mesh, series, pulse);
-    openpmd::read_samples(mesh, layout, series, pulse.envelope);
-    openpmd::measure_pulse(mesh, series, pulse, rescaled);
-  });
+Pulse read_pulse(Series& series, const std::string& name, bool rescaled) {
+  const Object mesh = choose_envelope(series, name);
+  const MeshLayout layout = read_layout(mesh, series);
+  Pulse pulse;
+  read_wave(mesh, series, pulse);
+  read_samples(mesh, layout, series, pulse.envelope);
+  measure_pulse(mesh, series, pulse, rescaled);
   return pulse;
 }
 
-}  // namespace dualwake
+}  // namespace dualwake::openpmd

@@ -9,6 +9,8 @@
 #include <vector>
 
 #include "core/io/hdf5.hpp"
+#include "core/support/errors.hpp"
+#include "core/support/text.hpp"
 
 namespace dualwake::openpmd {
 
@@ -27,18 +29,16 @@ std::string unit_name(const Powers& powers);
 
 /// A group or dataset, with its path for messages. An attribute that is there but has the wrong
 /// type or length is refused.
-class Object {
+class Object : h5::Node {
  public:
-  Object(h5::Node node, std::string path) : node_(std::move(node)), path_(std::move(path)) {}
+  Object(h5::Node node, std::string path) : Node(std::move(node)), path_(std::move(path)) {}
 
-  [[nodiscard]] const h5::Node& node() const { return node_; }
-  [[nodiscard]] const std::string& path() const { return path_; }
+  using Node::children, Node::has, Node::is_dataset;
+  using Node::complex_numbers, Node::has_attribute, Node::is_text;
+
   [[nodiscard]] std::string name() const { return path_.substr(path_.rfind('/') + 1); }
-  [[nodiscard]] std::vector<std::string> children() const;
-  [[nodiscard]] bool has(const std::string& child) const;
   [[nodiscard]] Object open(const std::string& relative_path) const;
 
-  [[nodiscard]] bool has_attribute(const std::string& name) const;
   [[nodiscard]] std::vector<std::string> texts(const std::string& name) const;
   [[nodiscard]] std::optional<std::string> text(const std::string& name) const;
   [[nodiscard]] std::vector<double> numbers(const std::string& name) const;
@@ -50,20 +50,26 @@ class Object {
   void expect_dimension(const Powers& expected) const;
 
   /// Whether it has values, in full or as a constant, rather than components.
-  [[nodiscard]] bool is_component() const;
+  [[nodiscard]] bool is_component() const { return is_dataset() || has_attribute("value"); }
   [[nodiscard]] h5::Shape shape() const;
   [[nodiscard]] std::optional<double> unit() const;
-  /// The values as stored; a constant is one value.
-  [[nodiscard]] std::vector<double> real_values() const;
-  [[nodiscard]] std::vector<std::complex<double>> complex_values() const;
+  /// The values as stored, as double or std::complex<double>. A constant is one value.
+  template <class T>
+  [[nodiscard]] std::vector<T> values() const;
 
-  [[noreturn]] void refuse(const std::string& cause) const;
+  template <class... Values>
+  [[noreturn]] void refuse(fmt::format_string<Values...> cause, Values&&... values) const {
+    throw InputError((path_.empty() ? "" : path_ + ": ") +
+                     fmt::format(cause, std::forward<Values>(values)...));
+  }
 
  private:
   template <class T>
-  [[nodiscard]] std::vector<T> read_dataset() const;
+  std::optional<T> only(const std::string& name, const std::vector<T>& all) const {
+    if (all.size() != 1) refuse("{} has {} values, not one", name, all.size());
+    return all[0];
+  }
 
-  h5::Node node_;
   std::string path_;
 };
 
