@@ -7,10 +7,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 ORDER = [
-    *(
-        f"core/{n}"
-        for n in ("support", "parallel", "io", "deck", "particles", "grid", "input", "parse")
-    ),
+    *(f"core/{n}" for n in ("support", "parallel", "io", "deck", "particles", "grid")),
+    *(f"core/{n}" for n in ("input/text", "input/openpmd", "parse")),
     *(
         f"modes/{n}"
         for n in (

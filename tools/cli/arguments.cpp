@@ -6,6 +6,7 @@
 #include <iostream>
 
 #include "core/support/errors.hpp"
+#include "core/support/spelling.hpp"
 #include "core/support/text.hpp"
 
 namespace dualwake {

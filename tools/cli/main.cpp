@@ -13,6 +13,7 @@
 
 #include "core/parallel/launcher.hpp"
 #include "core/support/errors.hpp"
+#include "core/support/spelling.hpp"
 #include "core/support/text.hpp"
 #include "diagnostics/common/run_view.hpp"
 #include "modes/kernels/targets.hpp"

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "core/input/text_table.hpp"
+#include "core/input/text/text_table.hpp"
 #include "core/parse/read_deck.hpp"
 #include "tools/scan/points.hpp"
 

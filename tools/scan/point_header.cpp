@@ -7,8 +7,9 @@
 #include <span>
 
 #include "core/deck/quantity.hpp"
-#include "core/input/table_heading.hpp"
+#include "core/input/text/heading.hpp"
 #include "core/parse/hints.hpp"
+#include "core/support/spelling.hpp"
 #include "core/support/text.hpp"
 
 namespace dualwake {

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/input/text_table.hpp"
+#include "core/input/text/text_table.hpp"
 
 namespace dualwake {
 

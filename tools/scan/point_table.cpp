@@ -6,7 +6,7 @@
 #include <span>
 
 #include "core/deck/quantity.hpp"
-#include "core/input/table_heading.hpp"
+#include "core/input/text/heading.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 #include "tools/scan/point_header.hpp"

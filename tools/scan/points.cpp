@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/deck/quantity.hpp"
+#include "core/io/text_file.hpp"
 #include "core/parse/document.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"

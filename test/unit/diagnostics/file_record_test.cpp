@@ -1,5 +1,6 @@
 #include "diagnostics/common/file_record.hpp"
 
+#include "core/io/text_file.hpp"
 #include "core/support/text.hpp"
 #include "diagnostics/common/files.hpp"
 #include "test/unit/catch.hpp"
