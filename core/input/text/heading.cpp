@@ -72,11 +72,11 @@ Heading parse_heading(std::string_view text) {
   static const std::regex parts(R"(([^]*?)(?:[(\[](?:in )?|[ _]in[ _]|/|$)([^]*?)[)\]]?)",
                                 std::regex::icase);
   static const std::regex word(R"((?:m\^?-3|[^-\s_.,:=*\\"'{}<>])+)");  // "cm^-3" is one
-  static const std::regex latex_micro(R"(\\mu ?)");
+  static const std::regex micro("\\\\mu ?|\u039C");                     // in LaTeX, or in capitals
   static const std::regex joined("^([zr])([cmnu]?m)$", std::regex::icase);  // MATLAB's "zmm"
 
   std::string whole =
-      std::regex_replace(replace_all(trim(text.substr(0, 200)), "$", ""), latex_micro, "u");
+      std::regex_replace(replace_all(trim(text.substr(0, 200)), "$", ""), micro, "u");
   whole = std::regex_replace(whole, joined, "$1 $2");
   if (is_bare_unit(whole)) return {excerpt(whole), {}, known_unit(whole)};
   std::smatch part;

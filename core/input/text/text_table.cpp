@@ -87,8 +87,9 @@ std::vector<TableRow> split_rows(std::string_view text, char delimiter, const Ta
       number += static_cast<int>(std::ranges::count(row.text, '\n'));
     }
     text.remove_prefix(text.empty() ? 0 : 1);
-    const bool is_excels_hint = line.starts_with("sep=");
-    if (!row.cells.empty() && !is_excels_hint) rows.push_back(std::move(row));
+    // Excel's hint at the delimiter, and the fence around a table that was copied from Markdown.
+    const bool is_markup = line.starts_with("sep=") || line.starts_with("```");
+    if (!row.cells.empty() && !is_markup) rows.push_back(std::move(row));
   }
   return rows;
 }

@@ -25,6 +25,7 @@ TEST_CASE("a density table reads the same however it was saved") {
                            "place,z,n\nfoot,0,0\ntop,2.5,1\nend,10,0.75\n",
                            "place,z,n\nfoot,0,0\n,2.5,1\nend,10,0.75\n",
                            "\"z, nm\" \"n\"\n0 0\n2500 1\n10000 0.75\n",
+                           "```\nZ (\u039CM),N\n0,0\n2.5,1\n10,0.75\n```\n",
                            "z,n,n error\n0,0,0.1\n2.5,1,#N/A\n10,0.75,0.1\n",
                            "z,T,n\n0,5,0\n2.5,5,1\n10,6,0.75\n",
                            "n,position (nm)\n0,0\n1,2500\n0.75,10000\n",
