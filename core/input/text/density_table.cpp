@@ -62,7 +62,8 @@ std::vector<DensityColumn*> unnamed_columns(NumberBlock& block) {
         column.role == ColumnRole::kUnknown || (column.role == ColumnRole::kRemark && !has_remarks);
     if (column.is_numeric && is_open) columns.push_back(&column);
   }
-  std::ranges::stable_partition(columns, [](const auto* one) { return one->heading.is_length(); });
+  std::stable_partition(columns.begin(), columns.end(),
+                        [](const auto* one) { return one->heading.is_length(); });
   return columns;
 }
 
