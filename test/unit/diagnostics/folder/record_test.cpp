@@ -1,5 +1,6 @@
 #include "diagnostics/folder/record.hpp"
 
+#include "core/io/text_file.hpp"
 #include "core/support/text.hpp"
 #include "diagnostics/folder/writing.hpp"
 #include "test/unit/catch.hpp"
