@@ -1,7 +1,7 @@
 #pragma once
 
 #include "diagnostics/common/diagnostic.hpp"
-#include "modes/energy_account.hpp"
+#include "modes/state/energy_account.hpp"
 
 namespace dualwake {
 

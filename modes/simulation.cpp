@@ -1,10 +1,13 @@
 #include "modes/simulation.hpp"
 
+#include "modes/energy/accounting.hpp"
 #include "modes/fields/centring.hpp"
 #include "modes/fields/ghost_rows.hpp"
 #include "modes/fields/whole_harmonics.hpp"
-#include "modes/state.hpp"
-#include "modes/stored_contents.hpp"
+#include "modes/state/stored_contents.hpp"
+#include "modes/time_step.hpp"
+#include "modes/views/views.hpp"
+#include "modes/window/window.hpp"
 
 namespace dualwake {
 namespace {

@@ -12,17 +12,12 @@
 #include "core/particles/particle_view.hpp"
 #include "core/support/timers.hpp"
 #include "modes/deposit/charge_density.hpp"
-#include "modes/energy_account.hpp"
 #include "modes/plan/plan.hpp"
 #include "modes/push/watch.hpp"
-#include "modes/state_view.hpp"
+#include "modes/state/energy_account.hpp"
+#include "modes/views/state_view.hpp"
 
 namespace dualwake {
-
-/// Sums over a species' particles in the window.
-struct SpeciesTotals {
-  double count = 0, charge = 0, kinetic_energy = 0;
-};
 
 /// This rank's share of a run, whatever its precision. Fields and positions are at step().
 class Simulation : public StateView {

@@ -1,5 +1,7 @@
+#include "modes/energy/accounting.hpp"
 #include "modes/sources/space_charge.hpp"
-#include "modes/state.hpp"
+#include "modes/time_step.hpp"
+#include "modes/window/window.hpp"
 
 namespace dualwake {
 namespace {

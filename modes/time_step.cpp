@@ -1,5 +1,9 @@
-#include "modes/antenna_meter.hpp"
-#include "modes/state.hpp"
+#include "modes/time_step.hpp"
+
+#include "modes/energy/accounting.hpp"
+#include "modes/energy/metered_antennas.hpp"
+#include "modes/views/views.hpp"
+#include "modes/window/window.hpp"
 
 namespace dualwake {
 
@@ -22,22 +26,12 @@ void advance_one_step(State<Real>& state) {
     state.timers.reassign(earlier, Phase::kParticles, Phase::kCurrent);
   }
   const auto timer = state.timers.measure(Phase::kFields);
-  for (Antenna& antenna : state.antennas)
-    antenna.prepare(n, state.fields, state.energy[kFromAntennas]);
-  std::vector<AntennaMeter<Real>> meters;
-  meters.reserve(state.moving_antennas.size());
-  for (std::size_t i = 0; i < state.moving_antennas.size(); ++i) meters.emplace_back(state, i);
+  MeteredAntennas<Real> antennas(state);
   state.maxwell.advance_e(n, state.particles.deposits());  // E to n + 1
-  for (Antenna& antenna : state.antennas) {
-    state.maxwell.fill_ghost_rows_of_e(antenna.drive(state.fields, state.energy[kFromAntennas]));
-  }
-  for (std::size_t i = 0; i < meters.size(); ++i) {
-    state.maxwell.fill_ghost_rows_of_e(
-        meters[i].around([&] { return state.moving_antennas[i].drive(n, state.fields); }));
-  }
+  antennas.drive();                                        // lasers that enter through a plane
   state.maxwell.share_e();
   state.maxwell.advance_b(n + 1);  // B to n + 3/2, its mean to n + 1
-  for (const auto& meter : meters) meter.add_work(state.energy[kFromAntennas]);
+  antennas.count_work();
   state.step = n + 1;
   count_outflow(state);
   check_fields(state, 32);  // whatever goes wrong soon spreads to one of these

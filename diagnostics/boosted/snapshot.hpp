@@ -4,7 +4,7 @@
 
 #include "diagnostics/boosted/spool.hpp"
 #include "modes/plan/plan.hpp"
-#include "modes/state_view.hpp"
+#include "modes/views/state_view.hpp"
 
 namespace dualwake {
 

@@ -5,7 +5,7 @@
 
 #include "modes/fields/boosted_energy.hpp"
 #include "modes/plan/boost.hpp"
-#include "modes/state.hpp"
+#include "modes/state/state.hpp"
 
 namespace dualwake {
 
@@ -15,18 +15,17 @@ namespace dualwake {
 template <class Real>
 class AntennaMeter {
  public:
-  AntennaMeter(const State<Real>& state, std::size_t laser)
+  AntennaMeter(State<Real>& state, std::size_t laser)
       : state_(state),
         laser_(laser),
         cells_(sheet_cells()),
         e_(copy_of(state.fields.e, cells_)),
         b_(copy_of(state.fields.b_mean, cells_.widened(kCentredReach))) {}
 
-  /// Calls what drives the antenna, and returns its result.
-  template <class Drive>
-  Range around(const Drive& drive) {
+  /// Has the antenna add to E. Returns the cells that it changed.
+  Range drive() {
     undriven_ = copy_of(state_.fields.e, cells_);
-    const Range changed = drive();
+    const Range changed = state_.moving_antennas[laser_].drive(state_.step, state_.fields);
     driven_ = copy_of(state_.fields.e, cells_);
     return changed;
   }
@@ -103,7 +102,7 @@ class AntennaMeter {
     return sum;
   }
 
-  const State<Real>& state_;
+  State<Real>& state_;
   std::size_t laser_;
   Range cells_;
   std::vector<Real> e_, b_;  ///< at the start of the step

@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "core/deck/formula.hpp"
+#include "modes/energy/accounting.hpp"
 #include "modes/fields/boosted_energy.hpp"
-#include "modes/state.hpp"
 
 namespace dualwake {
 namespace {

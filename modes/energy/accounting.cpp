@@ -1,7 +1,6 @@
-// Where the energy of a run is, and where it has gone.
+#include "modes/energy/accounting.hpp"
 
 #include "modes/fields/field_energy.hpp"
-#include "modes/state.hpp"
 
 namespace dualwake {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "modes/state.hpp"
+#include "modes/views/views.hpp"
 
 namespace dualwake {
 

@@ -1,7 +1,7 @@
 // How well the fields obey Gauss's law.
 
 #include "core/parallel/threads.hpp"
-#include "modes/state.hpp"
+#include "modes/views/views.hpp"
 
 namespace dualwake {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "modes/fields/centring.hpp"
 #include "modes/fields/whole_harmonics.hpp"
-#include "modes/state.hpp"
+#include "modes/views/views.hpp"
 
 namespace dualwake {
 

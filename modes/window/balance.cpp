@@ -1,6 +1,6 @@
 // The load balance, which moves whole columns between ranks.
 
-#include "modes/state.hpp"
+#include "modes/window/window.hpp"
 
 namespace dualwake {
 namespace {

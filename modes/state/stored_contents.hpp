@@ -5,7 +5,7 @@
 #include <string>
 
 #include "core/grid/column_contents.hpp"
-#include "modes/state.hpp"
+#include "modes/state/state.hpp"
 
 namespace dualwake {
 

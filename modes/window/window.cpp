@@ -1,6 +1,6 @@
-// The moving window, which drops and adds whole columns.
+#include "modes/window/window.hpp"
 
-#include "modes/state.hpp"
+#include "modes/energy/accounting.hpp"
 
 namespace dualwake {
 namespace {

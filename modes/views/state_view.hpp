@@ -15,6 +15,11 @@ constexpr Stagger stagger_of(VectorField field, int component) {
   return (field == VectorField::kMagnetic ? magnetic_stagger : electric_stagger)(component);
 }
 
+/// Sums over a species' particles in the window.
+struct SpeciesTotals {
+  double count = 0, charge = 0, kinetic_energy = 0;
+};
+
 /// Picks particles cheaply, before a view of them is made.
 struct ParticleFilter {
   double min_kinetic = 0;  ///< gamma - 1
