@@ -2,83 +2,85 @@
 
 #include <cmath>
 
+#include "diagnostics/boosted/boosted_frame.hpp"
+#include "diagnostics/boosted/snapshots.hpp"
+#include "diagnostics/checkpoint/versions.hpp"
+
 namespace dualwake {
 namespace {
 
 constexpr const char* kWarningsSection = "warnings";
 
-/// Tells all ranks of one of the root's sections, and unless `root_only` gives them its bytes.
-std::optional<Section> share_section(const Sections& sections, const std::string& name,
-                                     bool root_only, const Communicator& communicator) {
-  const auto found = sections.find(name);
-  Section section = found == sections.end() ? Section{0, {}} : found->second;
-  section.version = static_cast<std::uint32_t>(communicator.max(section.version));
-  if (section.version == 0) return {};
-  if (!root_only) communicator.broadcast(section.bytes);
-  return section;
-}
-
 }  // namespace
 
-Recorder::Recorder(RunView run, Physics physics, Warn warn)
-    : run_(std::move(run)), physics_(std::move(physics)), warnings_(std::move(warn)) {
-  list_diagnostics(run_.deck, diagnostics_);
-  for (const auto& diagnostic : diagnostics_) diagnostic->attach(run_);
+std::string obstacle_to_restart(const Deck& deck, const Plan& plan, const Sections& records) {
+  if (!plan.boosted) return {};
+  return BoostedSnapshots::obstacle_to_end(list_diagnostics(deck), deck, plan,
+                                           records.at(BoostedSnapshots::kSection));
 }
 
+Recorder::Recorder(RunView run, Physics physics, Warn warn)
+    : run_(std::move(run)),
+      physics_(std::move(physics)),
+      warnings_(std::move(warn)),
+      diagnostics_(list_diagnostics(run_.lab_deck)),
+      lab_(run_.lab_plan.boosted ? view_boosted_frame(run_, diagnostics_)
+                                 : view_lab_frame(run_, diagnostics_)) {}
+
 void Recorder::resume(const Checkpoint& checkpoint) {
-  const auto section = [&](const std::string& name, bool root_only) {
-    return share_section(checkpoint.records(), name, root_only, run_.communicator);
-  };
-  if (const auto saved = section(kWarningsSection, false)) {
+  const Sections& records = checkpoint.records();
+  if (const auto saved = share_section(records, kWarningsSection, run_.communicator)) {
     std::vector<std::string> texts;
     ByteReader(saved->bytes).read_sequences(texts);
     for (const auto& text : texts) warnings_.raise(text);
   }
-  for (const auto& diagnostic : diagnostics_)
-    diagnostic->restore(run_, section(diagnostic->name(), diagnostic->restores_on_root()));
-  if (run_.communicator.is_root()) checkpoint.restore_bulk(diagnostics_);
+  lab_->restore(records);
+  if (lab_->spool() != nullptr && run_.communicator.is_root()) checkpoint.restore(*lab_->spool());
+  for (const auto& diagnostic : diagnostics_) {
+    diagnostic->restore(*lab_, share_section(records, diagnostic->name(), run_.communicator,
+                                             diagnostic->restores_on_root()));
+  }
   write_accumulated(false);
 }
 
 void Recorder::write_accumulated(bool closing) {
-  for (const auto& diagnostic : diagnostics_) diagnostic->write(run_, closing);
+  for (const auto& diagnostic : diagnostics_) diagnostic->write(*lab_, closing);
 }
 
 void Recorder::record_step() {
-  for (const auto& diagnostic : diagnostics_) {
-    if (diagnostic->is_due(run_)) diagnostic->sample(run_, warnings_);
-  }
-  if (run_.is_due(run_.deck.output.every) && !run_.at_end()) write_accumulated(false);
+  lab_->record_step(warnings_);
+  if (is_output_step(run_.plan, run_.deck.output.every, run_.step()) &&
+      run_.step() < run_.plan.steps)
+    write_accumulated(false);
 }
 
 std::filesystem::path Recorder::save_checkpoint() {
   write_accumulated(false);
   Sections records;
   append_sequences(records[kWarningsSection].bytes, warnings_.texts());
+  lab_->save(records);
   for (const auto& diagnostic : diagnostics_) {
-    Bytes bytes = diagnostic->save(run_);
-    if (!bytes.empty()) records[diagnostic->name()] = {diagnostic->version(), std::move(bytes)};
+    Bytes bytes = diagnostic->save(*lab_);
+    if (!bytes.empty()) records[diagnostic->name()].bytes = std::move(bytes);
   }
-  return write_checkpoint(run_, physics_, records, diagnostics_);
+  for (auto& [name, section] : records) section.version = section_version(name);
+  return write_checkpoint(run_, physics_, records, lab_->spool());
 }
 
 void Recorder::finish(bool complete) {
-  if (complete) {
-    for (const auto& diagnostic : diagnostics_) diagnostic->sample_end(run_, warnings_);
-  }
+  if (complete) lab_->record_end(warnings_);
   write_accumulated(true);
-  if (complete) {
-    for (const auto& diagnostic : diagnostics_) diagnostic->review(run_, warnings_);
-  }
+  if (!complete) return;
+  for (const auto& diagnostic : diagnostics_) diagnostic->review(*lab_, warnings_);
 }
 
 void Recorder::summarise(Json& summary) {
-  for (const auto& diagnostic : diagnostics_) diagnostic->summarise(run_, summary);
+  lab_->summarise(summary);
+  for (const auto& diagnostic : diagnostics_) diagnostic->summarise(*lab_, summary);
 }
 
 void Recorder::rescue() const {
-  for (const auto& diagnostic : diagnostics_) diagnostic->rescue(run_);
+  for (const auto& diagnostic : diagnostics_) diagnostic->rescue(*lab_);
 }
 
 Json to_json(const Figures& figures) {

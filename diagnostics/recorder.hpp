@@ -3,11 +3,17 @@
 #include <nlohmann/json.hpp>
 
 #include "diagnostics/checkpoint/checkpoint.hpp"
-#include "diagnostics/common/diagnostic.hpp"
+#include "diagnostics/laboratory/laboratory.hpp"
 
 namespace dualwake {
 
-/// Calls a run's diagnostics, each on its schedule. Every function is collective.
+/// All diagnostics of the user's deck, in the order in which they are called.
+Diagnostics list_diagnostics(const Deck& deck);
+
+/// Why the user's deck cannot go on from a checkpoint with these records; empty if it can.
+std::string obstacle_to_restart(const Deck& deck, const Plan& plan, const Sections& records);
+
+/// Shows a run to its diagnostics, as the laboratory sees it. Every function is collective.
 class Recorder {
  public:
   using Warn = Warnings::Print;
@@ -37,6 +43,7 @@ class Recorder {
   Physics physics_;
   Warnings warnings_;
   Diagnostics diagnostics_;
+  std::unique_ptr<Laboratory> lab_;
 };
 
 /// Text that is not UTF-8, as a path may be, is mended rather than refused.

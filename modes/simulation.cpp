@@ -123,7 +123,7 @@ class SimulationOf final : public Simulation {
     const double min_squared = filter.min_kinetic * (filter.min_kinetic + 2);
     for_each_particle(species, wanted, filter.in_window,
                       [&](const TileBox& box, const ParticleArray<Real>& particles, int i) {
-                        if (filter.wants_id && !filter.wants_id(particles.ids()[i])) return;
+                        if (filter.ids && !filter.ids->takes(particles.ids()[i])) return;
                         const Vector3 u = momentum_of(schema, particles, i);
                         if (square(u[0]) + square(u[1]) + square(u[2]) < min_squared) return;
                         ParticleView view{
@@ -181,7 +181,15 @@ class SimulationOf final : public Simulation {
       events.insert(events.end(), tile.events.begin(), tile.events.end());
     return events;
   }
-  void add_watch(Watch watch) override { state_.particles.add_watch(std::move(watch)); }
+  std::vector<Watch>& watches() override { return state_.particles.watches(); }
+  std::vector<Passages> take_passages() override {
+    std::vector<Passages> all;
+    for (auto& tile : state_.domain.tiles()) {
+      std::ranges::move(tile.passages, std::back_inserter(all));
+      tile.passages.clear();
+    }
+    return all;
+  }
 
  private:
   template <class Visit>

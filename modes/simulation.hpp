@@ -68,8 +68,10 @@ class Simulation : public StateView {
   virtual std::vector<SpeciesTotals> lab_totals(int species, std::int64_t column) = 0;
   /// Of the last step, in a column.
   virtual std::vector<LedgerEvent> ledger_events(std::int64_t column) = 0;
-  /// It lasts as long as the simulation.
-  virtual void add_watch(Watch watch) = 0;
+  /// What the next step records.
+  virtual std::vector<Watch>& watches() = 0;
+  /// Hands over what has been recorded, in the order of the tiles.
+  virtual std::vector<Passages> take_passages() = 0;
 };
 
 }  // namespace dualwake

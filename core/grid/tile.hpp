@@ -6,6 +6,7 @@
 #include "core/grid/layout.hpp"
 #include "core/grid/ledger.hpp"
 #include "core/particles/particle_array.hpp"
+#include "core/particles/passage.hpp"
 
 namespace dualwake {
 
@@ -77,6 +78,7 @@ struct Tile {
   AlignedVector<Real> current;      ///< deposit buffer; empty for none
   std::array<Bytes, 9> outboxes;    ///< records, each a species index byte and a particle
   std::vector<LedgerEvent> events;  ///< in a boosted frame, in place of `ledgers`
+  std::vector<Passages> passages;   ///< of watched species, until the diagnostics take them
   int pushed = 0;
   int ions_examined = 0;
 };

@@ -34,10 +34,10 @@ std::vector<Attribute> attribute_table(const Species& species, int modes) {
       {"precise_ux", precise},
       {"precise_uy", precise},
       {"precise_uz", precise},
-      {"work_lwfa", work, &Schema::work_by_mode, kEnergy, kOverTime},
-      {"work_dla", work, nullptr, kEnergy, kOverTime},
-      {"work_z", work, &Schema::work_z, kEnergy, kOverTime},
-      {"work_perp", work, &Schema::work_perp, kEnergy, kOverTime},
+      {"work_lwfa", work, &Schema::work_by_mode, kEnergy, kOverTime, kByMode},
+      {"work_dla", work, nullptr, kEnergy, kOverTime, kByMode},
+      {"work_z", work, &Schema::work_z, kEnergy, kOverTime, kByDirection},
+      {"work_perp", work, &Schema::work_perp, kEnergy, kOverTime, kByDirection},
       {"work_external", work, &Schema::work_external, kEnergy,
        species.feels_external() ? kOverTime : kNowhere},
       {"gamma_birth", work, &Schema::birth, kNumber, kInSnapshots},
@@ -51,8 +51,8 @@ std::vector<Attribute> attribute_table(const Species& species, int modes) {
   };
   auto last_mode = std::ranges::find(table, "work_dla", &Attribute::name);
   for (int m = 2; m < modes; ++m) {
-    last_mode = table.insert(last_mode + 1,
-                             {"work_m" + std::to_string(m), work, nullptr, kEnergy, kOverTime});
+    last_mode = table.insert(
+        last_mode + 1, {"work_m" + std::to_string(m), work, nullptr, kEnergy, kOverTime, kByMode});
   }
   return table;
 }
@@ -75,6 +75,9 @@ ParticleSchema::ParticleSchema(const Species& species, int modes) : precise(spec
     if (!attribute.storage.held) continue;
     (attribute.storage.wide ? wide_columns : columns) = attribute.column + 1;
     if (attribute.index != nullptr) this->*attribute.index = attribute.column;
+    if (attribute.split == kNoSplit) continue;
+    Columns& split = work_splits[attribute.split];
+    split = {split.first < 0 ? attribute.column : split.first, attribute.column + 1};
   }
 }
 

@@ -1,11 +1,15 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <vector>
 
 #include "core/deck/deck.hpp"
 
 namespace dualwake {
+
+/// The ways in which the work of the grid's fields is split. The works of each add up to all of it.
+enum WorkSplit { kNoSplit = -1, kByMode, kByDirection, kWorkSplits };
 
 /// Where the kernels find a species' attributes. "Wide" columns are double in any run; an index is
 /// -1 if absent. The table in attributes.cpp fills it in.
@@ -18,6 +22,12 @@ struct ParticleSchema {
   ParticleSchema() = default;
   ParticleSchema(const Species& species, int modes);
 
+  struct Columns {
+    int first = -1, stop = -1;
+  };
+  /// The first wide column that is neither position nor momentum.
+  [[nodiscard]] int first_extra() const { return precise ? kWideMomentum + 3 : 0; }
+
   bool precise = false;
   int columns = 4;
   int momentum = -1;  ///< ux, uy, uz
@@ -25,6 +35,7 @@ struct ParticleSchema {
   int depth = -1;     ///< the integral of the ionization rate still to pass before the next level
   int wide_columns = 0;
   int work_by_mode = -1, work_z = -1, work_perp = -1, work_external = -1;
+  std::array<Columns, kWorkSplits> work_splits{};
   int birth = -1;  ///< gamma, t, x, y, z
   int kick = -1;   ///< the last step's change of momentum
 };
@@ -56,6 +67,7 @@ struct Attribute {
   int ParticleSchema::*index = nullptr;  ///< the member that gets its column, if any
   Measure measure = Measure::kNumber;
   Shown shown = Shown::kNowhere;
+  WorkSplit split = kNoSplit;  ///< that a work belongs to; the rows of one stay together
   double if_absent = 0;  ///< for the particles of a checkpoint that is older than the attribute
   int column = -1;       ///< among the ordinary or the wide ones; -1 if not held
 };

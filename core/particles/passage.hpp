@@ -13,7 +13,6 @@ struct Passage {
   struct End {
     double time = 0;
     Vector3 position{}, momentum{};
-    const double* first_wide = nullptr;
   };
 
   std::uint64_t id = 0;
@@ -23,10 +22,21 @@ struct Passage {
   End before, after;
   double kick_time = 0;
   Vector3 kick_position{};
-  std::ptrdiff_t wide_stride = 0;
+};
 
-  /// With position, momentum and works all at a time that it passes. The view points into `wide`.
-  [[nodiscard]] ParticleView at(double time, const ParticleSchema& schema,
+/// What the push of one species in one tile has recorded.
+struct Passages {
+  int species = 0;
+  double since = 0, until = 0;  ///< all that the tile's particles can have passed lies between
+  /// The largest gamma - 1 that was too low for a watch that `notes_slower`; negative for none.
+  double fastest_unwatched = -1;
+  std::vector<Passage> records{};
+  /// [record][before, after][wide column], from the schema's `first_extra` on.
+  std::vector<double> attributes{};
+
+  /// One of them, with position, momentum and works all at a time that it passes. The view points
+  /// into `wide`.
+  [[nodiscard]] ParticleView at(std::size_t record, double time, const ParticleSchema& schema,
                                 std::vector<double>& wide) const;
 };
 

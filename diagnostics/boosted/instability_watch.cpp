@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <nlohmann/json.hpp>
 
 #include "modes/plan/frame_choice.hpp"
 
@@ -30,8 +29,7 @@ void measure_column(const RunView& run, std::int64_t column, std::span<double> m
   const Layout& layout = run.plan.layout;
   const Harmonics harmonics(layout.grid().modes);
   const Range cells = layout.cells(column).overlap(run.window());
-  const double lab_time =
-      run.deck.frame.to_lab({run.plan.time(run.step()), static_cast<double>(cells.begin)}).t;
+  const double lab_time = run.lab_time_at(static_cast<double>(cells.begin));
   if (cells.size() == 0 || lab_time > run.lab_plan.time(run.lab_plan.steps)) return;
   const std::size_t stride = layout.stride();
   const double box = layout.radial().area_between(0, layout.grid().nr) * kColumnWidth;
@@ -64,13 +62,11 @@ void measure_column(const RunView& run, std::int64_t column, std::span<double> m
 
 }  // namespace
 
-bool InstabilityWatch::is_due(const RunView& run) const {
-  return run.step() % kWatchEvery == 0 && run.plan.electron_density > 0;
-}
-
-void InstabilityWatch::sample(const RunView& run, Warnings& warnings) {
-  const auto columns = run.by_column(
-      2, [&](std::int64_t column, std::span<double> means) { measure_column(run, column, means); });
+void InstabilityWatch::check(const RunView& run, Warnings& warnings) {
+  if (run.step() % kWatchEvery != 0 || run.plan.electron_density <= 0) return;
+  const auto columns = by_column(
+      run.simulation.columns(), run.communicator, 2,
+      [&](std::int64_t column, std::span<double> means) { measure_column(run, column, means); });
   strongest_ = std::max(strongest_, sum_records(columns, 2, 0)[0]);
   const double wake =
       std::max(strongest_, square(weakest_wake(run.deck)) * run.plan.electron_density);
@@ -91,19 +87,14 @@ void InstabilityWatch::sample(const RunView& run, Warnings& warnings) {
                   run.deck.numerics.shape < 3 ? ", numerics.shape = 3" : ""));
 }
 
-void InstabilityWatch::summarise(const RunView& /*run*/, Json& summary) {
-  summary["frame"]["instability"] = worst_share_;
-}
-
-Bytes InstabilityWatch::save(const RunView& /*run*/) {
+Bytes InstabilityWatch::save() const {
   Bytes bytes;
   append(bytes, std::array{strongest_, worst_share_});
   return bytes;
 }
 
-void InstabilityWatch::restore(const RunView& /*run*/, const std::optional<Section>& saved) {
-  if (!saved) return;
-  ByteReader reader(saved->bytes);
+void InstabilityWatch::restore(const Section& saved) {
+  ByteReader reader(saved.bytes);
   for (double* value : {&strongest_, &worst_share_}) reader.read(value, 1);
 }
 

@@ -7,14 +7,15 @@ namespace dualwake {
 /// Watches a boosted run for the numerical Cherenkov instability, whose waves are short both along
 /// z and across it. The measure is the rms of that part of E_z in any column, over the largest rms
 /// of E_z that a column has had.
-class InstabilityWatch final : public Diagnostic {
+class InstabilityWatch {
  public:
-  [[nodiscard]] std::string name() const override { return "instability_watch"; }
-  [[nodiscard]] bool is_due(const RunView& run) const override;
-  void sample(const RunView& run, Warnings& warnings) override;
-  void summarise(const RunView& run, Json& summary) override;
-  Bytes save(const RunView& run) override;
-  void restore(const RunView& run, const std::optional<Section>& saved) override;
+  static constexpr const char* kSection = "instability_watch";
+
+  /// Follows each step of the frame. Collective.
+  void check(const RunView& run, Warnings& warnings);
+  [[nodiscard]] double worst_share() const { return worst_share_; }
+  [[nodiscard]] Bytes save() const;
+  void restore(const Section& saved);
 
  private:
   double strongest_ = 0;  ///< the mean square of E_z

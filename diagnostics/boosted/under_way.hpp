@@ -1,20 +1,13 @@
 #pragma once
 
-#include <cmath>
 #include <map>
 
-#include "diagnostics/common/run_view.hpp"
+#include "diagnostics/laboratory/laboratory.hpp"
 
 namespace dualwake {
 
-/// Whether a laboratory step has an openPMD file.
-inline bool is_output_step(const RunView& run, std::int64_t step) {
-  return step == 0 || step == run.lab_plan.steps ||
-         run.lab_plan.is_due(run.lab_deck.output.every, step);
-}
-
-/// What a diagnostic of a boosted run has gathered so far, for each laboratory step that the box is
-/// passing through. All ranks have the same steps.
+/// What has been gathered so far, for each laboratory step that the box is passing through. All
+/// ranks have the same steps.
 template <class Gathered>
 class UnderWay {
  public:
@@ -27,13 +20,11 @@ class UnderWay {
     [[nodiscard]] bool empty() const { return first == last; }
   };
 
-  /// Calls begin(step) for each of the run's laboratory steps that the box has newly come to. That
-  /// may add it to `steps`.
+  explicit UnderWay(const Plan& lab_plan) : plan_(lab_plan) {}
+
+  /// Calls begin(step) for each step up to `last` that has not begun. That may add it to `steps`.
   template <class Begin>
-  void begin_new(const RunView& run, const Begin& begin) {
-    dt_ = run.lab_plan.dt;
-    const std::int64_t last =
-        std::min(run.lab_plan.boosted->begun_by(run.step()), run.lab_plan.steps);
+  void begin_until(std::int64_t last, const Begin& begin) {
     while (begun_ < last) begin(++begun_);
   }
 
@@ -46,18 +37,27 @@ class UnderWay {
 
   /// Those whose time is above `since`, up to `until`.
   Stretch between(double since, double until) {
-    const auto after = [&](double time) {
-      // By the steps' own times, which a quotient could miss by rounding.
-      const auto nearest = static_cast<std::int64_t>(std::floor(time / dt_ + 0.5));
-      return steps.lower_bound(nearest + (time_of(nearest) > time ? 0 : 1));
-    };
-    return Stretch{after(since), after(until)};
+    return {steps.lower_bound(step_after(plan_, since)),
+            steps.lower_bound(step_after(plan_, until))};
   }
 
-  std::vector<double> times_between(double since, double until) {
-    std::vector<double> times;
-    for (const auto& [step, gathered] : between(since, until)) times.push_back(time_of(step));
-    return times;
+  /// Calls visit(step, gathered, particle) for each of the steps that a recorded particle has
+  /// passed inside the laboratory's window.
+  template <class Visit>
+  void visit_in_window(const Passages& passages, const ParticleSchema& schema, const Visit& visit) {
+    if (between(passages.since, passages.until).empty()) return;
+    constexpr double kSlack = 1e-6;
+    std::vector<double> wide;
+    for (std::size_t i = 0; i < passages.records.size(); ++i) {
+      const Passage& passage = passages.records[i];
+      for (auto& [step, gathered] : between(passage.since, passage.after.time)) {
+        const ParticleView particle = passages.at(i, plan_.time(step), schema, wide);
+        const Range window = plan_.layout.window(step);
+        if (particle.position[2] >= static_cast<double>(window.begin) - kSlack &&
+            particle.position[2] <= static_cast<double>(window.end) + kSlack)
+          visit(step, gathered, particle);
+      }
+    }
   }
 
   /// pack(gathered) and unpack(gathered) go on with the same bytes.
@@ -70,8 +70,7 @@ class UnderWay {
     }
   }
   template <class Unpack>
-  void restore(const Plan& lab_plan, ByteReader& reader, const Unpack& unpack) {
-    dt_ = lab_plan.dt;
+  void restore(ByteReader& reader, const Unpack& unpack) {
     begun_ = reader.read<std::int64_t>();
     for (auto count = reader.read<std::int64_t>(); count > 0; --count)
       unpack(steps[reader.read<std::int64_t>()]);
@@ -82,28 +81,8 @@ class UnderWay {
   Steps steps;
 
  private:
-  [[nodiscard]] double time_of(std::int64_t step) const { return static_cast<double>(step) * dt_; }
-
+  const Plan& plan_;
   std::int64_t begun_ = -1;
-  double dt_ = 1;
 };
-
-/// What an event of the frame, moved along its light ray, says of the laboratory at another time.
-/// Wakes and lasers change slowly along such rays.
-struct Ray {
-  Ray(const Frame& frame, Event event) : lab(frame.to_lab(event)) {}
-
-  [[nodiscard]] double z_at(double lab_time) const { return lab.z + lab_time - lab.t; }
-
-  Event lab;
-};
-
-/// Whether a z lies in the laboratory's window at a step.
-inline bool is_in_window(const Plan& lab_plan, std::int64_t step, double z) {
-  const Range window = lab_plan.layout.window(step);
-  constexpr double kSlack = 1e-6;
-  return z >= static_cast<double>(window.begin) - kSlack &&
-         z <= static_cast<double>(window.end) + kSlack;
-}
 
 }  // namespace dualwake

@@ -4,15 +4,16 @@
 #include <string>
 #include <vector>
 
+#include "diagnostics/boosted/spool.hpp"
 #include "diagnostics/checkpoint/file.hpp"
 #include "diagnostics/common/diagnostic.hpp"
 
 namespace dualwake {
 
 /// Writes checkpoints/stepNNNNNNNN.h5 and deletes the oldest beyond checkpoint.keep. `sections` is
-/// the diagnostics' own state, on the root; their bulk is fetched from them. Collective.
+/// the diagnostics' own state, on the root; so is `spool`, if there is one. Collective.
 std::filesystem::path write_checkpoint(const RunView& run, const Physics& physics,
-                                       const Sections& sections, const Diagnostics& diagnostics);
+                                       const Sections& sections, const Spool* spool);
 
 /// The checkpoints in a run's folder, newest first.
 std::vector<std::filesystem::path> list_checkpoints(const std::filesystem::path& directory);
@@ -40,11 +41,11 @@ class Checkpoint {
   [[nodiscard]] const Sections& records() const { return records_; }
   void restore(Simulation& simulation) const;
   /// On the root.
-  void restore_bulk(const Diagnostics& diagnostics) const;
+  void restore(Spool& spool) const;
 
  private:
   /// Checks this rank's share of the file. Throws RunError if it is damaged, or LaterFormat.
-  Checkpoint(std::filesystem::path path, const Deck& deck, const Communicator& communicator);
+  Checkpoint(std::filesystem::path path, const Communicator& communicator);
 
   std::filesystem::path path_;
   CheckpointHeader header_;

@@ -4,7 +4,7 @@
 //   header   the sections of CheckpointHeader
 //   records  a section for each diagnostic that has a state, and one for the warnings
 //   columns  Domain::pack_column of each column in turn
-// A diagnostic's bulk follows as the arrays bulk.NAME.0, bulk.NAME.1, ...
+// A boosted run adds an array for each stream of its spool, with the stream's key at the end.
 
 #include <cstdint>
 #include <filesystem>
@@ -47,8 +47,8 @@ CheckpointHeader unpack_header(const Bytes& bytes);
 void append_physics(Bytes& bytes, const Physics& physics);
 Physics read_physics(ByteReader& reader);
 
-inline std::string bulk_name(const std::string& diagnostic, std::size_t part) {
-  return "bulk." + diagnostic + "." + std::to_string(part);
+inline std::string stream_name(std::size_t index) {
+  return "bulk.lab_snapshots." + std::to_string(index);
 }
 
 std::uint64_t checksum(const Bytes& bytes);

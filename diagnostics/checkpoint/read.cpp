@@ -8,7 +8,7 @@
 #include "core/support/text.hpp"
 #include "diagnostics/checkpoint/checkpoint.hpp"
 #include "diagnostics/checkpoint/format1.hpp"
-#include "diagnostics/common/diagnostic.hpp"
+#include "diagnostics/checkpoint/versions.hpp"
 
 namespace dualwake {
 namespace {
@@ -29,12 +29,6 @@ Bytes read_column(const h5::Node& columns, const std::vector<std::uint64_t>& end
                   std::size_t index) {
   const std::uint64_t begin = index > 0 ? ends.at(index - 1) : 0;
   return columns.read<std::byte>({begin}, {ends.at(index) - begin});
-}
-
-void read_bulk(const h5::Node& file, const Diagnostic& diagnostic,
-               const std::function<void(const Bytes&)>& take) {
-  for (std::size_t part = 0; file.has(bulk_name(diagnostic.name(), part)); ++part)
-    take(read_sealed(file, bulk_name(diagnostic.name(), part)));
 }
 
 }  // namespace
@@ -62,8 +56,7 @@ Physics stored_physics(const fs::path& directory) {
   return {};
 }
 
-Checkpoint::Checkpoint(fs::path path, const Deck& deck, const Communicator& communicator)
-    : path_(std::move(path)) {
+Checkpoint::Checkpoint(fs::path path, const Communicator& communicator) : path_(std::move(path)) {
   const h5::Node file = h5::Node::open_file(path_);
   header_ = read_header(file);
   is_format1_ = file.number(kCheckpointFormatAttribute) == 1;
@@ -71,12 +64,8 @@ Checkpoint::Checkpoint(fs::path path, const Deck& deck, const Communicator& comm
     format1_records_ = read_sealed(file, "records");
   } else if (communicator.is_root()) {
     records_ = unpack_sections(read_sealed(file, "records"));
-    Diagnostics diagnostics;
-    list_diagnostics(deck, diagnostics);
-    for (const auto& one : diagnostics) {
-      require_version(records_, one->name(), one->version());
-      read_bulk(file, *one, [](const Bytes&) {});
-    }
+    upgrade_records(records_);
+    for (std::size_t i = 0; file.has(stream_name(i)); ++i) read_sealed(file, stream_name(i));
   }
   const h5::Node columns = file.open("columns");
   for (std::size_t i = communicator.rank(); i < header_.ends.size(); i += communicator.size()) {
@@ -95,7 +84,7 @@ Checkpoint Checkpoint::find(const fs::path& directory, const Deck& deck, const P
     try {
       communicator.together<CollectiveError>([&] {
         try {
-          found = Checkpoint(path, deck, communicator);
+          found = Checkpoint(path, communicator);
         } catch (const LaterFormat&) {
           later = 1;
           throw;
@@ -139,10 +128,14 @@ Checkpoint Checkpoint::find(const fs::path& directory, const Deck& deck, const P
   throw InputError(list_errors(notes));
 }
 
-void Checkpoint::restore_bulk(const Diagnostics& diagnostics) const {
+void Checkpoint::restore(Spool& spool) const {
   const h5::Node file = h5::Node::open_file(path_);
-  for (const auto& one : diagnostics)
-    read_bulk(file, *one, [&](const Bytes& part) { one->restore_bulk_part(part); });
+  for (std::size_t i = 0; file.has(stream_name(i)); ++i) {
+    const Bytes bytes = read_sealed(file, stream_name(i));
+    ByteReader reader(bytes);
+    const auto stream = reader.take(bytes.size() - sizeof(Spool::Key));
+    spool.add(reader.read<Spool::Key>(), stream);
+  }
 }
 
 void Checkpoint::restore(Simulation& simulation) const {

@@ -7,18 +7,36 @@
 #include "diagnostics/common/files.hpp"
 
 namespace dualwake {
+namespace {
+
+/// One stream at a time is in memory.
+void write_spool(const h5::Node& file, const Spool& spool, const Communicator& communicator) {
+  const auto keys = spool.keys();
+  const auto count = static_cast<std::size_t>(communicator.max(static_cast<double>(keys.size())));
+  for (std::size_t i = 0; i < count; ++i) {
+    Bytes bytes;
+    if (communicator.is_root()) {
+      bytes = spool.read(keys[i]);
+      append(bytes, keys[i]);
+    }
+    write_sealed(file, stream_name(i), bytes, communicator);
+  }
+}
+
+}  // namespace
 
 std::filesystem::path write_checkpoint(const RunView& run, const Physics& physics,
-                                       const Sections& sections, const Diagnostics& diagnostics) {
+                                       const Sections& sections, const Spool* spool) {
   const Bytes records = pack_sections(sections);
   const Communicator& communicator = run.communicator;
   const Range own = run.simulation.columns();
   // Columns are packed twice, to be measured and to be written, so that one at a time is in memory.
-  const auto measures = run.by_column(2, [&](std::int64_t column, std::span<double> values) {
-    const Bytes bytes = run.simulation.pack_column(column);
-    values[0] = static_cast<double>(bytes.size());
-    values[1] = static_cast<double>(checksum(bytes));
-  });
+  const auto measures =
+      by_column(own, communicator, 2, [&](std::int64_t column, std::span<double> values) {
+        const Bytes bytes = run.simulation.pack_column(column);
+        values[0] = static_cast<double>(bytes.size());
+        values[1] = static_cast<double>(checksum(bytes));
+      });
   CheckpointHeader header;
   header.step = run.step();
   header.physics = physics;
@@ -43,13 +61,7 @@ std::filesystem::path write_checkpoint(const RunView& run, const Physics& physic
     file.set("softwareVersion", version());
     write_sealed(file, "header", packed_header, communicator);
     write_sealed(file, "records", records, communicator);
-    for (const auto& diagnostic : diagnostics) {
-      const double parts = communicator.max(static_cast<double>(diagnostic->bulk_parts()));
-      for (std::size_t part = 0; part < static_cast<std::size_t>(parts); ++part) {
-        write_sealed(file, bulk_name(diagnostic->name(), part),
-                     communicator.is_root() ? diagnostic->bulk_part(part) : Bytes(), communicator);
-      }
-    }
+    if (spool != nullptr) write_spool(file, *spool, communicator);
     const h5::Node columns = file.create_dataset<std::byte>("columns", {ends.back()});
     for (int round = 0; round < rounds; ++round) {
       const std::int64_t column = std::min(own.begin + round, own.end - 1);

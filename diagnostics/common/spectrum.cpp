@@ -2,10 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <mutex>
 
-#include "core/parallel/threads.hpp"
-#include "diagnostics/common/run_view.hpp"
+#include "core/support/constants.hpp"
 
 namespace dualwake {
 namespace {
@@ -65,25 +63,6 @@ Spectrum Spectrum::unpack(ByteReader& reader) {
   reader.read_sequence(spectrum.charges_);
   reader.read_sequence(spectrum.largest_);
   return spectrum;
-}
-
-std::optional<Spectrum> measure_spectrum(const RunView& run, int species) {
-  if (run.spectra != nullptr) {
-    const auto found = run.spectra->find(species);
-    return found == run.spectra->end() ? std::nullopt : std::optional(found->second);
-  }
-  const Range columns = run.state.columns();
-  const double mass = run.deck.species[species].mass;
-  Spectrum own;
-  std::mutex mutex;
-  parallel_for(columns.size(), [&](int i) {
-    Spectrum part;
-    run.state.visit_particles(species, {columns.begin + i, columns.begin + i + 1}, {},
-                              [&](const ParticleView& particle) { part.add(particle, mass); });
-    const std::scoped_lock lock(mutex);
-    own += part;
-  });
-  return own.of_all_ranks(run.communicator);
 }
 
 }  // namespace dualwake

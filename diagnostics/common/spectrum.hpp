@@ -1,7 +1,6 @@
 #pragma once
 
 #include <map>
-#include <optional>
 #include <vector>
 
 #include "core/parallel/communicator.hpp"
@@ -9,8 +8,6 @@
 #include "core/support/exact_sum.hpp"
 
 namespace dualwake {
-
-struct RunView;
 
 /// A species' charge by kinetic energy, without a cut. The first bin ends at 1 keV, and the others
 /// are even in the logarithm, up to the fastest particle. Energies are in electron rest energies.
@@ -42,9 +39,5 @@ class Spectrum {
 
 /// By species.
 using Spectra = std::map<int, Spectrum>;
-
-/// Of all of a species' particles in the window; none if a snapshot has not gathered it.
-/// Collective.
-std::optional<Spectrum> measure_spectrum(const RunView& run, int species);
 
 }  // namespace dualwake

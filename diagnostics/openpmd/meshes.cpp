@@ -41,27 +41,31 @@ std::vector<RowSample> row_samples(const Deck& deck) {
 
 class MeshWriter {
  public:
-  MeshWriter(const RunView& run, const h5::Node& meshes)
-      : run_(run), units_(run.deck.units), meshes_(meshes), rows_(row_samples(run.deck)) {}
+  MeshWriter(const Snapshot& snapshot, const h5::Node& meshes)
+      : snapshot_(snapshot),
+        units_(snapshot.deck.units),
+        meshes_(meshes),
+        rows_(row_samples(snapshot.deck)) {}
 
   void write_vector(const std::string& name, VectorField field, double unit,
                     const std::vector<double>& dimension) const {
     const h5::Node record = meshes_.create_group(name);
-    describe(record, dimension, field == VectorField::kCurrent ? 0 - run_.state.lag() : 0);
+    describe(record, dimension, field == VectorField::kCurrent ? 0 - snapshot_.state.lag() : 0);
     for (int component = 0; component < 3; ++component) {
-      run_.state.open_component(field, component);
+      snapshot_.state.open_component(field, component);
       write_component(record, std::string(1, "rtz"[component]), unit,
                       [&](int harmonic, std::int64_t z) {
-                        return run_.state.centred_slice(
-                            field, Harmonics(run_.deck.grid.modes).at(component, harmonic), z);
+                        return snapshot_.state.centred_slice(
+                            field, Harmonics(snapshot_.deck.grid.modes).at(component, harmonic), z);
                       });
     }
   }
 
   void write_density(const std::string& name, std::optional<int> species) const {
-    const Slab<double> density = run_.state.charge_density(species);
+    const Slab<double> density = snapshot_.state.charge_density(species);
     write_component(meshes_, name, units_.charge_density(), [&](int harmonic, std::int64_t z) {
-      return std::vector(density.rows(harmonic, z), density.rows(harmonic, z) + run_.deck.grid.nr);
+      return std::vector(density.rows(harmonic, z),
+                         density.rows(harmonic, z) + snapshot_.deck.grid.nr);
     });
     describe(meshes_.open(name), unit_dimension(-3, 0, 1, 1), 0);
   }
@@ -69,28 +73,28 @@ class MeshWriter {
  private:
   void describe(const h5::Node& record, const std::vector<double>& dimension,
                 double steps_offset) const {
-    const auto [along_z, along_r] = run_.deck.output.stride;
+    const auto [along_z, along_r] = snapshot_.deck.output.stride;
     record.set("geometry", "thetaMode");
-    record.set("geometryParameters", fmt::format("m={};imag=+", run_.deck.grid.modes));
+    record.set("geometryParameters", fmt::format("m={};imag=+", snapshot_.deck.grid.modes));
     record.set("dataOrder", "C");
     record.set("axisLabels", std::vector<std::string>{"r", "z"});
-    record.set("gridSpacing",
-               std::vector{along_r * run_.deck.grid.dr * units_.length, along_z * units_.length});
+    record.set("gridSpacing", std::vector{along_r * snapshot_.deck.grid.dr * units_.length,
+                                          along_z * units_.length});
     record.set("gridGlobalOffset",
-               std::vector{0.0, units_.z_to_si(static_cast<double>(run_.window().begin) +
+               std::vector{0.0, units_.z_to_si(static_cast<double>(snapshot_.window().begin) +
                                                0.5 * (1 - along_z))});
     record.set("gridUnitSI", 1.0);
     record.set("unitDimension", dimension);
-    record.set("timeOffset", steps_offset * run_.plan.dt * units_.time());
+    record.set("timeOffset", steps_offset * snapshot_.plan.dt * units_.time());
   }
 
   void write_component(
       const h5::Node& parent, const std::string& name, double unit,
       const std::function<std::vector<double>(int, std::int64_t)>& slice_at) const {
-    const int along_z = run_.deck.output.stride[0];
-    const h5::Shape shape = shape_of(run_.deck);
-    const Range window = run_.window();
-    const Range own = window.overlap(run_.plan.layout.cells(run_.state.columns()));
+    const int along_z = snapshot_.deck.output.stride[0];
+    const h5::Shape shape = shape_of(snapshot_.deck);
+    const Range window = snapshot_.window();
+    const Range own = window.overlap(snapshot_.plan.layout.cells(snapshot_.state.columns()));
     const auto samples_before = [&](std::int64_t z) {
       return static_cast<hsize_t>((z - window.begin + along_z - 1) / along_z);
     };
@@ -116,7 +120,7 @@ class MeshWriter {
     dataset.write(values.data(), {0, 0, first}, {shape[0], shape[1], count});
   }
 
-  const RunView& run_;
+  const Snapshot& snapshot_;
   const Units& units_;
   const h5::Node& meshes_;
   std::vector<RowSample> rows_;
@@ -133,10 +137,10 @@ double mesh_bytes(const Deck& deck) {
   return 8.0 * static_cast<double>(components * h5::Node::volume(shape_of(deck)));
 }
 
-void write_meshes(const RunView& run, const h5::Node& meshes) {
-  const Output& output = run.deck.output;
-  const Units& units = run.deck.units;
-  const MeshWriter writer(run, meshes);
+void write_meshes(const Snapshot& snapshot, const h5::Node& meshes) {
+  const Output& output = snapshot.deck.output;
+  const Units& units = snapshot.deck.units;
+  const MeshWriter writer(snapshot, meshes);
   if (output.electric) {
     writer.write_vector("E", VectorField::kElectric, units.electric_field(),
                         unit_dimension(1, 1, -3, -1));
@@ -151,7 +155,7 @@ void write_meshes(const RunView& run, const h5::Node& meshes) {
   }
   if (output.charge) writer.write_density("rho", std::nullopt);
   for (const int species : output.species_charge) {
-    writer.write_density(charge_record_name(run.deck.species[species].name), species);
+    writer.write_density(charge_record_name(snapshot.deck.species[species].name), species);
   }
 }
 

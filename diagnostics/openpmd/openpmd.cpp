@@ -14,17 +14,34 @@ std::filesystem::path openpmd_name(std::int64_t step) {
   return fmt::format("openpmd/data{:08}.h5", step);
 }
 
-void OpenPmdOutput::sample(const RunView& run, Warnings& /*warnings*/) {
-  const Deck& deck = run.deck;
+std::optional<SnapshotContents> OpenPmdOutput::needs(const Deck& deck, const Plan& plan,
+                                                     std::int64_t step) const {
+  const Output& output = deck.output;
+  if (!is_output_step(plan, output.every, step)) return {};
+  SnapshotContents contents(deck);
+  if (output.electric) contents.add_field(VectorField::kElectric);
+  if (output.magnetic) contents.add_field(VectorField::kMagnetic);
+  if (output.current) contents.add_field(VectorField::kCurrent);
+  if (output.charge) contents.add_density({});
+  for (const int s : output.species_charge) contents.add_density(s);
+  for (const int s : output.species) {
+    contents.add_particles(s, output.min_energy);
+    contents.add_spectrum(s);
+  }
+  return contents;
+}
+
+void OpenPmdOutput::sample(const Snapshot& snapshot, Warnings& /*warnings*/) {
+  const Deck& deck = snapshot.deck;
   const double field_bytes = mesh_bytes(deck);
   double bytes = field_bytes;
   std::vector<std::vector<std::uint64_t>> counts;
   for (const int species : deck.output.species) {
-    const auto& by_rank = counts.emplace_back(count_particles(run, species));
+    const auto& by_rank = counts.emplace_back(count_particles(snapshot, species));
     bytes += particle_bytes(deck, species) * std::accumulate(by_rank.begin(), by_rank.end(), 0.0);
   }
 
-  write_hdf5(run.directory, openpmd_name(run.step()), bytes, run.communicator,
+  write_hdf5(snapshot.directory, openpmd_name(snapshot.step()), bytes, snapshot.communicator,
              [&](const h5::Node& file) {
                file.set("openPMD", "1.1.0");
                file.set("openPMDextension", std::uint32_t{0});
@@ -34,21 +51,22 @@ void OpenPmdOutput::sample(const RunView& run, Warnings& /*warnings*/) {
                file.set("software", "dualwake");
                file.set("softwareVersion", dualwake::version());
                file.set("dualwakeFormat", kOutputFormat);
-               const h5::Node iteration = file.create_group(fmt::format("data/{}", run.step()));
-               iteration.set("time", run.seconds());
-               iteration.set("dt", run.plan.dt * deck.units.time());
+               const h5::Node iteration =
+                   file.create_group(fmt::format("data/{}", snapshot.step()));
+               iteration.set("time", snapshot.seconds());
+               iteration.set("dt", snapshot.plan.dt * deck.units.time());
                iteration.set("timeUnitSI", 1.0);
                iteration.set("plasmaWavelength",
-                             2 * kPi / std::sqrt(run.plan.axis_density) * deck.units.length);
+                             2 * kPi / std::sqrt(snapshot.plan.axis_density) * deck.units.length);
                if (field_bytes > 0) {
                  file.set("meshesPath", "meshes/");
-                 write_meshes(run, iteration.create_group("meshes"));
+                 write_meshes(snapshot, iteration.create_group("meshes"));
                }
                if (counts.empty()) return;
                file.set("particlesPath", "particles/");
                const h5::Node particles = iteration.create_group("particles");
                for (std::size_t i = 0; i < counts.size(); ++i)
-                 write_species(run, deck.output.species[i], counts[i], particles);
+                 write_species(snapshot, deck.output.species[i], counts[i], particles);
              });
 }
 

@@ -11,13 +11,11 @@ std::filesystem::path openpmd_name(std::int64_t step);
 class OpenPmdOutput final : public Diagnostic {
  public:
   [[nodiscard]] std::string name() const override { return "openpmd"; }
-  [[nodiscard]] bool is_due(const RunView& run) const override {
-    return run.is_due(run.deck.output.every);
-  }
-  void sample(const RunView& run, Warnings& warnings) override;
-  /// A restart may end on the very step of its checkpoint.
-  void sample_end(const RunView& run, Warnings& warnings) override {
-    if (run.lacks(openpmd_name(run.step()))) sample(run, warnings);
+  [[nodiscard]] std::optional<SnapshotContents> needs(const Deck& deck, const Plan& plan,
+                                                      std::int64_t step) const override;
+  void sample(const Snapshot& snapshot, Warnings& warnings) override;
+  [[nodiscard]] bool has_missed(const Snapshot& last) const override {
+    return last.lacks(openpmd_name(last.step()));
   }
 };
 

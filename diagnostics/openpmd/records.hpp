@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "core/io/hdf5.hpp"
-#include "diagnostics/common/run_view.hpp"
+#include "diagnostics/common/snapshot.hpp"
 
 namespace dualwake {
 
@@ -12,14 +12,14 @@ inline std::vector<double> unit_dimension(double length, double mass, double tim
   return {length, mass, time, current, 0, 0, 0};
 }
 
-void write_meshes(const RunView& run, const h5::Node& meshes);
+void write_meshes(const Snapshot& snapshot, const h5::Node& meshes);
 double mesh_bytes(const Deck& deck);
 
 /// At most, for one particle of a species.
 double particle_bytes(const Deck& deck, int species);
 /// How many particles of an output species each rank writes.
-std::vector<std::uint64_t> count_particles(const RunView& run, int species);
-void write_species(const RunView& run, int species, const std::vector<std::uint64_t>& counts,
+std::vector<std::uint64_t> count_particles(const Snapshot& snapshot, int species);
+void write_species(const Snapshot& snapshot, int species, const std::vector<std::uint64_t>& counts,
                    const h5::Node& particles);
 
 }  // namespace dualwake

@@ -1,6 +1,6 @@
 #include <numeric>
 
-#include "diagnostics/common/figures.hpp"
+#include "diagnostics/figures/beam_figures.hpp"
 #include "diagnostics/openpmd/records.hpp"
 
 namespace dualwake {
@@ -27,18 +27,18 @@ std::vector<Attribute> output_attributes(const Deck& deck, int species) {
 /// Writes one column at a time, so that output needs little memory beside the particles.
 class SpeciesWriter {
  public:
-  SpeciesWriter(const RunView& run, int species, const std::vector<std::uint64_t>& counts,
+  SpeciesWriter(const Snapshot& snapshot, int species, const std::vector<std::uint64_t>& counts,
                 h5::Node group)
-      : run_(run),
+      : snapshot_(snapshot),
         species_(species),
         total_(std::accumulate(counts.begin(), counts.end(), hsize_t{0})),
-        first_(
-            std::accumulate(counts.begin(), counts.begin() + run.communicator.rank(), hsize_t{0})),
+        first_(std::accumulate(counts.begin(), counts.begin() + snapshot.communicator.rank(),
+                               hsize_t{0})),
         group_(std::move(group)) {}
 
   void write() const {
-    const Units& units = run_.deck.units;
-    const Species& species = run_.deck.species[species_];
+    const Units& units = snapshot_.deck.units;
+    const Species& species = snapshot_.deck.species[species_];
     const double mass = species.mass * si::kElectronMass;
     const RecordKind length = record_kind(Measure::kLength);
     const RecordKind number = record_kind(Measure::kNumber);
@@ -64,7 +64,7 @@ class SpeciesWriter {
                     [&](const ParticleView& p) { return p.weight * units.weight(); }),
              {number.dimension, 1}, 1);
     describe(column(group_, "id", 1, [](const ParticleView& p) { return p.id; }), number);
-    for (const Attribute& attribute : output_attributes(run_.deck, species_)) {
+    for (const Attribute& attribute : output_attributes(snapshot_.deck, species_)) {
       const double unit =
           attribute.measure == Measure::kEnergy ? mass * square(si::kLightSpeed) : 1;
       const h5::Node dataset = column(group_, attribute.name, unit, [&](const ParticleView& p) {
@@ -82,29 +82,29 @@ class SpeciesWriter {
  private:
   /// As attributes, since openPMD takes any dataset here for a record of the particles.
   void write_spectrum() const {
-    group_.set("minEnergy", run_.deck.output.min_energy * si::kElectronRestEnergy);
-    const auto spectrum = measure_spectrum(run_, species_);
+    group_.set("minEnergy", snapshot_.deck.output.min_energy * si::kElectronRestEnergy);
+    const auto spectrum = snapshot_.spectrum(species_);
     if (!spectrum) return;
     std::vector<double> edges{0};
     std::vector<double> charges;
     for (int bin = 0; bin < std::max(spectrum->bins(), 1); ++bin) {
       edges.push_back(Spectrum::edge(bin + 1) * si::kElectronRestEnergy);
-      charges.push_back(bin < spectrum->bins() ? spectrum->charge(bin) * run_.deck.units.charge()
-                                               : 0);
+      charges.push_back(
+          bin < spectrum->bins() ? spectrum->charge(bin) * snapshot_.deck.units.charge() : 0);
     }
     group_.set("spectrumEdges", edges);
     group_.set("spectrumCharge", charges);
   }
 
   [[nodiscard]] double in_metres(int axis, double value) const {
-    return axis == 2 ? run_.deck.units.z_to_si(value) : value * run_.deck.units.length;
+    return axis == 2 ? snapshot_.deck.units.z_to_si(value) : value * snapshot_.deck.units.length;
   }
 
   void describe(const h5::Node& node, const RecordKind& kind,
                 std::uint32_t macro_weighted = 0) const {
     node.set("unitDimension", kind.dimension);
-    node.set("timeOffset",
-             (kind.lags ? 0 - run_.state.lag() : 0) * run_.plan.dt * run_.deck.units.time());
+    node.set("timeOffset", (kind.lags ? 0 - snapshot_.state.lag() : 0) * snapshot_.plan.dt *
+                               snapshot_.deck.units.time());
     node.set("macroWeighted", macro_weighted);
     node.set("weightingPower", kind.weighting_power);
   }
@@ -128,8 +128,9 @@ class SpeciesWriter {
                   const ValueOf& value_of) const {
     using T = std::invoke_result_t<ValueOf, ParticleView>;
     std::vector<T> values;
-    run_.state.visit_particles(
-        species_, run_.state.columns(), run_.above(species_, run_.deck.output.min_energy),
+    snapshot_.state.visit_particles(
+        species_, snapshot_.state.columns(),
+        snapshot_.above(species_, snapshot_.deck.output.min_energy),
         [&](const ParticleView& particle) { values.push_back(value_of(particle)); });
     h5::Node dataset = parent.create_dataset<T>(name, {total_});
     dataset.set("unitSI", unit);
@@ -137,7 +138,7 @@ class SpeciesWriter {
     return dataset;
   }
 
-  const RunView& run_;
+  const Snapshot& snapshot_;
   int species_;
   hsize_t total_, first_;
   h5::Node group_;
@@ -150,18 +151,18 @@ double particle_bytes(const Deck& deck, int species) {
   return 8.0 * static_cast<double>(10 + output_attributes(deck, species).size());
 }
 
-std::vector<std::uint64_t> count_particles(const RunView& run, int species) {
+std::vector<std::uint64_t> count_particles(const Snapshot& snapshot, int species) {
   std::uint64_t count = 0;
-  run.state.visit_particles(species, run.state.columns(),
-                            run.above(species, run.deck.output.min_energy),
-                            [&](const ParticleView&) { ++count; });
-  return run.communicator.all_gather(std::vector{count});
+  snapshot.state.visit_particles(species, snapshot.state.columns(),
+                                 snapshot.above(species, snapshot.deck.output.min_energy),
+                                 [&](const ParticleView&) { ++count; });
+  return snapshot.communicator.all_gather(std::vector{count});
 }
 
-void write_species(const RunView& run, int species, const std::vector<std::uint64_t>& counts,
+void write_species(const Snapshot& snapshot, int species, const std::vector<std::uint64_t>& counts,
                    const h5::Node& particles) {
-  SpeciesWriter(run, species, counts,
-                particles.create_group(stored_name(run.deck.species[species].name)))
+  SpeciesWriter(snapshot, species, counts,
+                particles.create_group(stored_name(snapshot.deck.species[species].name)))
       .write();
 }
 

@@ -9,16 +9,19 @@ namespace dualwake {
 template <class Real>
 void PassageRecorder<Real>::begin(const std::vector<Watch>& watches, int species, std::int64_t step,
                                   const Tile<Real>& tile) {
+  species_ = species;
   step_ = step;
   watching_.clear();
   const auto lab_time = [&](std::int64_t steps, std::int64_t z) {
     return deck_.frame.to_lab({static_cast<double>(step + steps) * dt_, static_cast<double>(z)}).t;
   };
+  since_ = lab_time(-1, tile.box.cells.begin - 1);
+  until_ = lab_time(1, tile.box.cells.end + 1);
   for (const Watch& watch : watches) {
     if (watch.species != species) continue;
-    auto times =
-        watch.times(lab_time(-1, tile.box.cells.begin - 1), lab_time(1, tile.box.cells.end + 1));
-    if (!times.empty()) watching_.push_back({&watch, std::move(times)});
+    const std::span<const double> times(std::ranges::upper_bound(watch.times, since_),
+                                        std::ranges::upper_bound(watch.times, until_));
+    if (!times.empty()) watching_.push_back({&watch, times});
   }
   if (!watching_.empty()) before_ = tile.species[species];
 }
@@ -62,43 +65,65 @@ void PassageRecorder<Real>::find_ends(const ParticleSchema& schema,
 }
 
 template <class Real>
-void PassageRecorder<Real>::end(const ParticleSchema& schema, const Tile<Real>& tile) {
+double PassageRecorder<Real>::mark_wanted(const Watching& watching) {
+  const Watch& watch = *watching.watch;
+  const double least_gamma = 0.999 + watch.min_kinetic;  // the diagnostics make the exact cut
+  double too_low = 0;
+  for (int i = 0; i < before_.size(); ++i) {
+    const double gamma = std::max(ends_[0].gamma[i], ends_[1].gamma[i]);
+    const bool slow = gamma < least_gamma;
+    if (slow) too_low = std::max(too_low, gamma);
+    if (wanted_[i] || (slow && !watch.ids)) continue;
+    const auto next = std::ranges::upper_bound(watching.times, ends_[0].time[i]);
+    const bool passes = next != watching.times.end() && *next <= ends_[1].time[i];
+    wanted_[i] = passes && (!watch.ids || watch.ids->takes(before_.ids()[i], !slow));
+  }
+  return too_low;
+}
+
+template <class Real>
+void PassageRecorder<Real>::end(const ParticleSchema& schema, Tile<Real>& tile) {
   if (watching_.empty()) return;
-  const int species = watching_.front().watch->species;
+  const ParticleArray<Real>& after = tile.species[species_];
   find_ends(schema, before_, tile.box, 0);
-  find_ends(schema, tile.species[species], tile.box, 1);
-  for (const auto& [watch, times] : watching_) {
-    passages_.clear();
-    const double least_gamma = 0.999 + watch->min_kinetic;
-    double overlooked = 0;
-    for (int i = 0; i < before_.size(); ++i) {
-      if (const double gamma = std::max(ends_[0].gamma[i], ends_[1].gamma[i]);
-          gamma < least_gamma) {
-        overlooked = std::max(overlooked, gamma);
-        continue;
-      }
-      if (watch->wants_id && !watch->wants_id(before_.ids()[i])) continue;
-      const auto next = std::ranges::upper_bound(times, ends_[0].time[i]);
-      if (next != times.end() && *next <= ends_[1].time[i]) add_passage(species, schema, tile, i);
+  find_ends(schema, after, tile.box, 1);
+  Passages& passages = tile.passages.emplace_back(Passages{species_, since_, until_});
+  wanted_.assign(after.size(), 0);
+  for (const Watching& watching : watching_) {
+    const double too_low = mark_wanted(watching);
+    if (too_low > 0 && watching.watch->notes_slower)
+      passages.fastest_unwatched = std::max(too_low - 1, 0.0);
+  }
+
+  // The records of all tiles exist at once, so they take no spare room.
+  const std::size_t count = std::ranges::count(wanted_, 1);
+  const int extras = schema.wide_columns - schema.first_extra();
+  passages.records.reserve(count);
+  passages.attributes.resize(2 * extras * count);
+  double* next = passages.attributes.data();
+  for (int i = 0; passages.records.size() < count; ++i) {
+    if (!wanted_[i]) continue;
+    passages.records.push_back(passage_of(schema, tile, i));
+    for (int column = schema.first_extra(); column < schema.wide_columns; ++column, ++next) {
+      next[0] = before_.wide(column)[i];
+      next[extras] = after.wide(column)[i];
     }
-    if (!passages_.empty()) watch->see(passages_);
-    if (overlooked > 0 && watch->overlook) watch->overlook(std::max(overlooked - 1, 0.0), times);
+    next += extras;
   }
 }
 
 template <class Real>
-void PassageRecorder<Real>::add_passage(int index, const ParticleSchema& schema,
-                                        const Tile<Real>& tile, int i) {
+Passage PassageRecorder<Real>::passage_of(const ParticleSchema& schema, const Tile<Real>& tile,
+                                          int i) const {
   const Frame& frame = deck_.frame;
-  const Species& species = deck_.species[index];
-  const ParticleArray<Real>& after = tile.species[index];
-  Passage& passage = passages_.emplace_back(
-      Passage{.id = after.ids()[i],
-              .weight = frame.weight_to_lab(after.column(ParticleSchema::kWeight)[i]),
-              .charge = charge_of(species, schema, after, i),
-              .since = ends_[0].time[i],
-              .before = {},
-              .after = {.time = ends_[1].time[i]}});
+  const Species& species = deck_.species[species_];
+  const ParticleArray<Real>& after = tile.species[species_];
+  Passage passage{.id = after.ids()[i],
+                  .weight = frame.weight_to_lab(after.column(ParticleSchema::kWeight)[i]),
+                  .charge = charge_of(species, schema, after, i),
+                  .since = ends_[0].time[i],
+                  .before = {},
+                  .after = {.time = ends_[1].time[i]}};
   // Moves a position back by half a step of the frame, and returns that in the laboratory's time.
   const auto go_back = [&](const ParticleArray<Real>& particles, int end, Vector3& lab_u,
                            Vector3& position) {
@@ -109,7 +134,7 @@ void PassageRecorder<Real>::add_passage(int index, const ParticleSchema& schema,
     for (int c = 0; c < 3; ++c) position[c] -= proper_time * lab_u[c];
     return proper_time * ends_[end].gamma[i];
   };
-  // Going back from the new place also mends the step in which a restraint lets go.
+  // Going back from the new place also mends the step in which a ballistic flight ends.
   Vector3 position = from_tile(schema.precise ? wide_vector(after, 0, i) : grid_place(after, i),
                                tile.box, deck_.grid.dr * frame.doppler());
   position[2] = frame.to_lab({static_cast<double>(step_ + 1) * dt_, position[2]}).z;
@@ -119,10 +144,7 @@ void PassageRecorder<Real>::add_passage(int index, const ParticleSchema& schema,
   passage.kick_position = position;
   passage.before.time = passage.kick_time - go_back(before_, 0, passage.before.momentum, position);
   passage.before.position = position;
-  if (schema.wide_columns == 0) return;
-  passage.before.first_wide = before_.wide(0) + i;
-  passage.after.first_wide = after.wide(0) + i;
-  passage.wide_stride = after.wide(1) - after.wide(0);
+  return passage;
 }
 
 template class PassageRecorder<float>;

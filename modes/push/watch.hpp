@@ -1,32 +1,28 @@
 #pragma once
 
-// In a boosted frame, each particle reaches a laboratory time at another step. So diagnostics watch
-// the particles as they are pushed.
+// In a boosted frame, each particle reaches a laboratory time at another step. So the push records
+// the particles that pass the times which diagnostics watch, and those read the records afterwards.
 
-#include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "core/grid/tile.hpp"
-#include "core/particles/passage.hpp"
+#include "core/particles/tracked_ids.hpp"
 
 namespace dualwake {
 
-/// Its functions are called on any thread, tile by tile.
+/// Which particles a diagnostic wants to see, and when. It is set between steps.
 struct Watch {
   int species = 0;
-  /// The laboratory times that it needs from one to another, ascending.
-  std::function<std::vector<double>(double, double)> times;
-  /// Gets at least the passages that it wants, in an order that depends on the tile alone.
-  std::function<void(std::span<const Passage>)> see;
-  double min_kinetic = 0;  ///< gamma - 1, in the laboratory
-  std::function<bool(std::uint64_t)> wants_id{};
-  /// If set, it is told the largest gamma - 1 among a tile's particles below `min_kinetic`, and the
-  /// times that those may have passed.
-  std::function<void(double, std::span<const double>)> overlook{};
+  std::vector<double> times{};      ///< the laboratory's, ascending
+  double min_kinetic = 0;           ///< gamma - 1, in the laboratory
+  std::optional<TrackedIds> ids{};  ///< if set only these, of which the followed need no energy
+  bool notes_slower = false;        ///< see Passages::fastest_unwatched
 };
 
-/// Shows one tile's particles to the watches. Each thread needs its own.
+/// Appends to a tile's `passages`: one record for each particle that any watch may want, in the
+/// order of the particles. Each thread needs its own.
 template <class Real>
 class PassageRecorder {
  public:
@@ -35,29 +31,35 @@ class PassageRecorder {
   /// Goes before the push of a species, and `end` after it, while no particle has left.
   void begin(const std::vector<Watch>& watches, int species, std::int64_t step,
              const Tile<Real>& tile);
-  void end(const ParticleSchema& schema, const Tile<Real>& tile);
+  void end(const ParticleSchema& schema, Tile<Real>& tile);
 
  private:
   /// Of each particle, half a step before the kick or after it.
   struct Ends {
     std::vector<double> time, gamma;  ///< the laboratory's
   };
+  /// A watch, and those of its times that the tile's particles can pass.
   struct Watching {
     const Watch* watch;
-    std::vector<double> times;
+    std::span<const double> times;
   };
 
   void find_ends(const ParticleSchema& schema, const ParticleArray<Real>& particles,
                  const TileBox& box, int end);
-  void add_passage(int species, const ParticleSchema& schema, const Tile<Real>& tile, int i);
+  /// Marks the particles that a watch wants. Returns the largest gamma that is too low, or 0.
+  double mark_wanted(const Watching& watching);
+  [[nodiscard]] Passage passage_of(const ParticleSchema& schema, const Tile<Real>& tile,
+                                   int i) const;
 
   const Deck& deck_;
   double dt_;
+  int species_ = 0;
   std::int64_t step_ = 0;
+  double since_ = 0, until_ = 0;
   std::vector<Watching> watching_;
   std::array<Ends, 2> ends_;
   ParticleArray<Real> before_;
-  std::vector<Passage> passages_;
+  std::vector<char> wanted_;
 };
 
 }  // namespace dualwake

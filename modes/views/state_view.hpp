@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/particles/particle_view.hpp"
+#include "core/particles/tracked_ids.hpp"
 #include "modes/fields/fields.hpp"
 
 namespace dualwake {
@@ -24,8 +25,7 @@ struct SpeciesTotals {
 struct ParticleFilter {
   double min_kinetic = 0;  ///< gamma - 1
   bool in_window = true;
-  /// If set, only the ids that it accepts.
-  std::function<bool(std::uint64_t)> wants_id{};
+  const TrackedIds* ids = nullptr;  ///< if set, only these
 };
 
 /// This rank's fields and particles at one step, as outputs show them: those of a running

@@ -10,6 +10,7 @@ import dualwake
 from harness import DATA, WINDOW, bits, box, datasets, edit_sections, laser, probes
 
 STORED_STEP = 40
+UNDER_WAY = 100
 TINY = (
     box(-6, 0, 5, 90, 12)
     | WINDOW
@@ -112,3 +113,23 @@ def test_a_boosted_checkpoint_of_version_0_1_goes_on_with_its_own_step(bench):
         assert summary["frame"][key] == expected["frame"][key]
     for key in ("charge_pC", "mean_energy_MeV", "work_dla_MeV"):
         assert summary["beams"]["beam"][key] == pytest.approx(expected["beams"]["beam"][key], 2e-3)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_boosted_checkpoint_of_version_0_2_keeps_all_that_was_under_way(bench, ranks):
+    """The bunch had passed rows, track samples and a snapshot that the back of the box had not.
+    The bounds allow for a processor that rounds differently from the one that stored it."""
+    shutil.unpack_archive(DATA / "boosted_under_way.tar.xz", bench.folder / "old")
+    deck = (bench.folder / "old/deck.toml").read_text()
+    resumed, fresh = bench.run(deck, "--restart", name="old", ranks=ranks), bench.run(deck)
+    assert resumed.summary["first_step"] > 0
+    for name in ("step", "beam.mean_energy_MeV", "field_energy_m0_J", "energy_held_J"):
+        assert resumed.history[name] == pytest.approx(fresh.history[name], rel=1e-4, abs=0), name
+    for name in ("driver_J", "entered_J", "left_J"):
+        ours, theirs = (run.summary["energy_budget"][name] for run in (resumed, fresh))
+        assert ours == pytest.approx(theirs, rel=1e-4, abs=0) and ours != 0, name
+    for name in ("tracks.h5", "radiation.h5", f"openpmd/data{UNDER_WAY:08}.h5"):
+        ours, theirs = (datasets(run.folder / name) for run in (resumed, fresh))
+        assert ours.keys() == theirs.keys()
+        for key, values in theirs.items():
+            assert abs(ours[key] - values).max() <= 1e-4 * abs(values).max(), key

@@ -1,4 +1,4 @@
-#include "diagnostics/radiation.hpp"
+#include "diagnostics/outputs/radiation.hpp"
 
 #include "test/unit/catch.hpp"
 

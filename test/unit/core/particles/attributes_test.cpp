@@ -27,6 +27,11 @@ TEST_CASE("The kernels' indices lead to the attributes that outputs name") {
   CHECK(column("work_dla") == schema.work_by_mode + 1);
   for (int m = 2; m < modes; ++m)
     CHECK(column("work_m" + std::to_string(m)) == schema.work_by_mode + m);
+  CHECK(column("work_lwfa") == schema.first_extra());
+  CHECK(schema.work_splits[kByMode].first == column("work_lwfa"));
+  CHECK(schema.work_splits[kByMode].stop == column("work_z"));
+  CHECK(schema.work_splits[kByDirection].first == column("work_z"));
+  CHECK(schema.work_splits[kByDirection].stop == column("work_perp") + 1);
   CHECK(column("z_birth") == schema.birth + 4);
   CHECK(column("kick_z") == schema.kick + 2);
   CHECK(schema.momentum == -1);

@@ -1,0 +1,165 @@
+#include "diagnostics/boosted/meshes.hpp"
+
+#include <algorithm>
+
+#include "modes/fields/centring.hpp"
+#include "modes/fields/whole_harmonics.hpp"
+
+namespace dualwake {
+namespace {
+
+/// A laboratory cell of a snapshot, and where its ray is now.
+struct Crossing {
+  std::int64_t step;
+  int cell;
+  double z, weight;
+};
+
+/// Of all ranks, for a grid that is sampled every `stride` steps.
+std::vector<Crossing> crossings(const RunView& run, const std::vector<std::int64_t>& steps,
+                                int stride) {
+  std::vector<Crossing> found;
+  if (run.step() % stride != 0) return found;
+  const Frame& frame = run.deck.frame;
+  const double now = run.plan.time(run.step());
+  const double reach = run.plan.time(stride);
+  for (const std::int64_t step : steps) {
+    const auto back = static_cast<double>(run.lab_plan.layout.window(step).begin);
+    const auto event_of = [&](int cell) {
+      return frame.from_lab({run.lab_plan.time(step), back + cell + 0.5});
+    };
+    const double per_cell = frame.beta() / (1 + frame.beta());  // earlier towards the front
+    const auto cell_at = [&](double time) {
+      const double cell = (event_of(0).t - time) / per_cell;
+      return static_cast<int>(std::clamp<double>(cell, 0, run.lab_deck.grid.nz - 1));
+    };
+    for (int cell = cell_at(now + reach); cell <= cell_at(now - reach); ++cell) {
+      const Event event = event_of(cell);
+      const double weight = 1 - std::abs(now - event.t) / reach;
+      if (weight > 0) found.push_back({step, cell, event.z + now - event.t, weight});
+    }
+  }
+  return found;
+}
+
+class MeshSampler {
+ public:
+  MeshSampler(const RunView& run, Slab<double>& density, Pieces& pieces)
+      : run_(run),
+        harmonics_(run.deck.grid.modes),
+        stride_(run.plan.layout.stride()),
+        density_(density),
+        pieces_(pieces) {}
+
+  void add_fields(const std::vector<Crossing>& all, const SnapshotContents& wanted) {
+    for_own(all, [&](const Crossing& crossing, Pieces& own) {
+      std::vector<double> slices(2 * stride_ * harmonics_.of_vector());
+      run_.simulation.read_lab_fields(crossing.z, slices);
+      for (int index = 0; index < 2 * harmonics_.of_vector(); ++index) {
+        const bool electric = index < harmonics_.of_vector();
+        const VectorField field = electric ? VectorField::kElectric : VectorField::kMagnetic;
+        const int component = harmonics_.component_at(index) % 3;
+        if (!wanted.has_mesh(field_channel(field, component))) continue;
+        add(own, crossing, field_channel(field, component), harmonics_.harmonic_at(index),
+            &slices[index * stride_], stagger_of(field, component));
+      }
+    });
+  }
+
+  /// The particles deposit the laboratory's rho or J_z themselves. From the frame's, it would be
+  /// the small difference of two large terms.
+  void add_density(const std::vector<Crossing>& all, int channel, std::optional<int> species,
+                   Projection part) {
+    const Range held = run_.plan.layout.cells(run_.simulation.columns());
+    std::vector<char> wanted(held.size());
+    for (const Crossing& crossing : all) {
+      const auto cell = static_cast<std::int64_t>(std::floor(crossing.z));
+      const Range near = Range{cell, cell + 1}.widened(kCentredReach + 2).overlap(held);
+      for (std::int64_t z = near.begin; z < near.end; ++z) wanted[z - held.begin] = 1;
+    }
+    run_.simulation.find_density(
+        {species, part, [&](std::int64_t cell) { return wanted[cell - held.begin] != 0; }},
+        density_);
+    for_own(all, [&](const Crossing& crossing, Pieces& own) {
+      const AxialSample sample(crossing.z, false);
+      for (int harmonic = 0; harmonic < harmonics_.count(); ++harmonic) {
+        std::vector<double> slice(stride_);
+        const WholeHarmonic from(run_.plan.layout.harmonics(), harmonic, Parity::kEven);
+        sample.add(density_, from.harmonic, from.factor, slice.data());
+        add(own, crossing, channel, harmonic, slice.data(), {});
+      }
+    });
+  }
+
+  void add_transverse_current(const std::vector<Crossing>& all) {
+    run_.simulation.open_component(VectorField::kCurrent, kR);
+    for_own(all, [&](const Crossing& crossing, Pieces& own) {
+      // J is half a step old.
+      const AxialSample sample(crossing.z - run_.plan.dt / 2, false);
+      std::vector<double> values(stride_);
+      for (int index = 0; index < harmonics_.transverse(); ++index) {
+        std::vector<double> slice(stride_);
+        for (int k = 0; k < AxialSample::kPoints; ++k) {
+          run_.simulation.read_slice(VectorField::kCurrent, index, sample.first + k, values);
+          const double weight = run_.deck.frame.lab_current(sample.weights[k]);
+          for (std::size_t j = 0; j < stride_; ++j) slice[j] += weight * values[j];
+        }
+        const int component = harmonics_.component_at(index);
+        add(own, crossing, field_channel(VectorField::kCurrent, component),
+            harmonics_.harmonic_at(index), slice.data(), electric_stagger(component));
+      }
+    });
+  }
+
+ private:
+  /// Calls sample(crossing, pieces) for those in this rank's cells.
+  template <class Sample>
+  void for_own(const std::vector<Crossing>& all, const Sample& sample) {
+    const Range held = run_.plan.layout.cells(run_.simulation.columns());
+    const auto of_crossing = [&](int i) {
+      Pieces own;
+      if (held.contains(static_cast<std::int64_t>(std::floor(all[i].z)))) sample(all[i], own);
+      return own;
+    };
+    reduce_in_order(static_cast<int>(all.size()), of_crossing,
+                    [&](const Pieces& own) { append_pieces(pieces_, own); });
+  }
+
+  void add(Pieces& own, const Crossing& crossing, int channel, int harmonic, const double* slice,
+           Stagger stagger) const {
+    append_mesh_piece(own[{crossing.step, channel}], run_.deck, harmonic, crossing.cell,
+                      crossing.weight, centred_rows(slice, stagger, run_.deck.grid.nr));
+  }
+
+  const RunView& run_;
+  Harmonics harmonics_;
+  std::size_t stride_;
+  Slab<double>& density_;
+  Pieces& pieces_;
+};
+
+}  // namespace
+
+void sample_lab_meshes(const RunView& run, const std::vector<std::int64_t>& steps,
+                       const SnapshotContents& wanted, Slab<double>& density, Pieces& pieces) {
+  const auto wants = [&](VectorField field) { return wanted.has_mesh(field_channel(field, kZ)); };
+  const Frame& frame = run.deck.frame;
+  MeshSampler sampler(run, density, pieces);
+  if (wants(VectorField::kElectric) || wants(VectorField::kMagnetic))
+    sampler.add_fields(crossings(run, steps, 1), wanted);
+  // Deposits cost far more than reading the grid.
+  const auto sparse = crossings(run, steps, kLongestStride);
+  if (sparse.empty()) return;
+  const auto add_charge = [&](std::optional<int> species) {
+    if (wanted.has_mesh(density_channel(species)))
+      sampler.add_density(sparse, density_channel(species), species, frame.lab_charge());
+  };
+  add_charge({});
+  for (int s = 0; s < std::ssize(run.deck.species); ++s) add_charge(s);
+  if (!wants(VectorField::kCurrent)) return;
+  sampler.add_transverse_current(sparse);
+  sampler.add_density(sparse, field_channel(VectorField::kCurrent, kZ), {},
+                      frame.lab_axial_current());
+}
+
+}  // namespace dualwake

@@ -1,0 +1,51 @@
+#pragma once
+
+// Sums over threads and ranks whose order, and so whose bits, depend on neither.
+
+#include <algorithm>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/grid/layout.hpp"
+#include "core/parallel/communicator.hpp"
+#include "core/parallel/threads.hpp"
+
+namespace dualwake {
+
+/// Calls make(0) ... make(count - 1) on all threads, and gives the results to `merge` in that
+/// order, on this one. It goes in rounds, so that few results exist at a time.
+template <class Make, class Merge>
+void reduce_in_order(int count, const Make& make, const Merge& merge) {
+  const int round = 32 * thread_count();
+  for (int first = 0; first < count; first += round) {
+    std::vector<decltype(make(0))> parts(std::min(round, count - first));
+    parallel_for(std::ssize(parts), [&](int i) { parts[i] = make(first + i); });
+    for (auto& part : parts) merge(part);
+  }
+}
+
+/// Has measure(column, values) fill `size` values for each of this rank's columns, and returns
+/// those of all ranks in the order of the columns. Collective.
+template <class Fill>
+std::vector<double> by_column(Range columns, const Communicator& communicator, std::size_t size,
+                              const Fill& measure) {
+  std::vector<double> own(columns.size() * size);
+  parallel_for(columns.size(),
+               [&](int i) { measure(columns.begin + i, std::span(own).subspan(i * size, size)); });
+  return communicator.all_gather(own);
+}
+
+/// Sums the records of `size` values that by_column returned; of the entry `peak`, it takes the
+/// largest.
+inline std::vector<double> sum_records(const std::vector<double>& records, std::size_t size,
+                                       std::optional<std::size_t> peak = {}) {
+  std::vector<double> sums(size);
+  for (std::size_t i = 0; i < records.size(); ++i) {
+    double& sum = sums[i % size];
+    sum = i % size == peak ? std::max(sum, records[i]) : sum + records[i];
+  }
+  return sums;
+}
+
+}  // namespace dualwake

@@ -1,0 +1,178 @@
+#pragma once
+
+#include <cmath>
+#include <functional>
+
+#include "diagnostics/common/diagnostic.hpp"
+#include "diagnostics/figures/field_figures.hpp"
+
+namespace dualwake {
+
+class Spool;
+
+/// The first laboratory step whose time is above this one.
+inline std::int64_t step_after(const Plan& lab_plan, double time) {
+  // By the steps' own times, which a quotient could miss by rounding.
+  const auto nearest = static_cast<std::int64_t>(std::floor(time / lab_plan.dt + 0.5));
+  return nearest + (lab_plan.time(nearest) > time ? 0 : 1);
+}
+
+/// The sums over the window at a step of the history.
+struct Totals {
+  std::int64_t step = 0;
+  FieldFigures fields;
+  std::vector<SpeciesTotals> species{};
+  std::vector<Ledger> ledgers{};     ///< by species, since the run began
+  std::vector<BeamFigures> beams{};  ///< by output species
+};
+
+/// One push of a particle, as the laboratory sees it.
+struct Push {
+  Vector3 kick;
+  double dt;
+  double pushes;          ///< of its kind that it stands for
+  std::int64_t step;      ///< the first one after it began
+  std::uint32_t counter;  ///< differs between a particle's pushes, for random numbers
+};
+
+/// Measures the laboratory's energy, for its budget.
+class EnergyMeter {
+ public:
+  virtual ~EnergyMeter() = default;
+
+  /// Whether this is a step of the regular audits.
+  [[nodiscard]] virtual bool is_due() const = 0;
+  /// With the flows since the run began; nothing if it has none newer than the last. Collective.
+  virtual std::optional<EnergyAccount> read() = 0;
+  /// Tells it, after a restart, what it last read.
+  virtual void resume(const EnergyAccount& /*last*/) {}
+
+  /// What has yet to enter, and counts for the driver already.
+  [[nodiscard]] virtual double to_come(const EnergyAccount& first,
+                                       const EnergyAccount& now) const = 0;
+  /// What may come back in through the wall without counting as an error.
+  [[nodiscard]] virtual double beyond_wall(const EnergyAccount& /*first*/) const { return 0; }
+};
+
+/// What the diagnostics see of a run: the laboratory's steps, with their snapshots, totals,
+/// particles and energy. In LabFrame, each step begins and finishes at once. In BoostedFrame many
+/// are under way, since the front of the box reaches a laboratory time long before the back.
+class Laboratory {
+ public:
+  /// The arguments must outlive it.
+  Laboratory(const RunView& run, const Diagnostics& all);
+  virtual ~Laboratory() = default;
+
+  const Deck& deck;
+  const Plan& plan;
+  const Communicator& communicator;
+  const std::filesystem::path& directory;
+  const Diagnostics& diagnostics;
+
+  /// The last step that has begun, and the last that is whole; -1 for none.
+  [[nodiscard]] std::int64_t begun() const { return begun_by(run_.step()); }
+  [[nodiscard]] std::int64_t finished() const { return run_.lab_step(); }
+  [[nodiscard]] Range newly_begun() const { return {begun_by(run_.step() - 1) + 1, begun() + 1}; }
+  /// With those that have just finished.
+  [[nodiscard]] Range under_way() const;
+  /// Whether a step is a multiple of `every`, or known to be the run's last.
+  [[nodiscard]] bool is_due(std::int64_t step, std::int64_t every) const {
+    return step % every == 0 || step == last_step_;
+  }
+  /// Where the run stands, for messages: "c t = 12 um".
+  [[nodiscard]] std::string time_text() const;
+
+  /// Of the history's steps that have just finished. They are right on the root. Collective.
+  virtual std::vector<Totals> take_totals() = 0;
+
+  virtual EnergyMeter& energy() = 0;
+  /// The unit of its accounts.
+  [[nodiscard]] double joules() const { return run_.deck.units.energy(); }
+
+  /// Announces, for the next step, the watch that `reduce_particles` will get.
+  virtual void announce(const Watch& /*watch*/) {}
+  /// Calls add(part, step, particle) on any threads, for this rank's particles that have just come
+  /// to one of the watch's times. Some may lie below its energy, or outside the window. Then
+  /// merge(part) gets the parts in a fixed order.
+  template <class Part, class Add, class Merge>
+  void reduce_particles(const Watch& watch, const Add& add, const Merge& merge) {
+    const auto of_group = [&](int group) {
+      Part part;
+      visit_passing(group, watch,
+                    [&](std::int64_t step, const ParticleView& p) { add(part, step, p); });
+      return part;
+    };
+    reduce_in_order(particle_groups(), of_group, merge);
+  }
+
+  /// The same with add(part, particle, push), for the last push of a radiating species' particles
+  /// in the window. Pushes are sampled about once in `every` steps, and there are none between.
+  template <class Part, class Add, class Merge>
+  void reduce_pushes(int species, std::int64_t every, double min_kinetic, const Add& add,
+                     const Merge& merge) {
+    const std::int64_t pushes = pushes_sampled(every);
+    if (pushes == 0) return;
+    const int kick = ParticleSchema(deck.species[species], deck.grid.modes).kick;
+    const std::int64_t step = run_.step();
+    const Range columns = run_.simulation.columns();
+    // The frame's own energies say nothing of the laboratory's.
+    const ParticleFilter filter{plan.boosted ? 0 : min_kinetic};
+    const auto of_column = [&](int i) {
+      Part part;
+      run_.simulation.visit_particles(
+          species, {columns.begin + i, columns.begin + i + 1}, filter, [&](ParticleView p) {
+            Push push{{p.wide(kick), p.wide(kick + 1), p.wide(kick + 2)},
+                      run_.plan.dt,
+                      static_cast<double>(pushes),
+                      step,
+                      static_cast<std::uint32_t>(step)};
+            if (push_to_lab(p, push, min_kinetic)) add(part, p, push);
+          });
+      return part;
+    };
+    reduce_in_order(columns.size(), of_column, merge);
+  }
+
+  // For the Recorder. All are collective.
+  /// Takes the diagnostics through the step that has just been computed.
+  virtual void record_step(Warnings& warnings) = 0;
+  /// Gives them what a complete run ends with, if that is missing.
+  virtual void record_end(Warnings& /*warnings*/) {}
+  virtual void summarise(Json& summary) = 0;
+  /// Its own sections of a checkpoint, on the root.
+  virtual void save(Sections& /*sections*/) {}
+  virtual void restore(const Sections& /*sections*/) {}
+  /// More for a checkpoint, if there is any.
+  virtual Spool* spool() { return nullptr; }
+
+ protected:
+  using VisitPassing = std::function<void(std::int64_t step, const ParticleView&)>;
+
+  [[nodiscard]] virtual int particle_groups() const = 0;
+  virtual void visit_passing(int group, const Watch& watch, const VisitPassing& visit) = 0;
+  /// Converts a particle and its push from the frame. False if they do not count.
+  virtual bool push_to_lab(ParticleView& /*particle*/, Push& /*push*/,
+                           double /*min_kinetic*/) const {
+    return true;
+  }
+  /// How many pushes the last one stands for; 0 if it is not sampled.
+  [[nodiscard]] std::int64_t pushes_sampled(std::int64_t every) const;
+  /// `begun`, at another step of the frame.
+  [[nodiscard]] std::int64_t begun_by(std::int64_t step) const;
+
+  const RunView& run_;
+  std::int64_t last_step_ = -1;  ///< once it is certain
+  bool repeating_ = false;       ///< whether the diagnostics have had this step before
+};
+
+/// For a run that is computed in the laboratory: all is read from the simulation as it is.
+std::unique_ptr<Laboratory> view_lab_frame(const RunView& run, const Diagnostics& diagnostics);
+
+/// Has each diagnostic sample a snapshot, if it wants it and finds what it needs.
+void show_snapshot(const Diagnostics& diagnostics, const Snapshot& snapshot, Warnings& warnings);
+
+/// Tells all ranks of one of the root's sections, and unless `root_only` gives them its bytes.
+std::optional<Section> share_section(const Sections& sections, const std::string& name,
+                                     const Communicator& communicator, bool root_only = false);
+
+}  // namespace dualwake

@@ -1,0 +1,165 @@
+#include "diagnostics/outputs/tracks.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace dualwake {
+namespace {
+
+/// Samples of some particles, each as its id, the index of its step, its weight and its values.
+struct TrackSamples {
+  Bytes followed;
+  std::map<std::uint64_t, Bytes> newcomers;  ///< by rank
+
+  /// Only so many of the lowest ranks can get a track.
+  void keep_newcomers(std::size_t count) {
+    while (newcomers.size() > count) newcomers.erase(std::prev(newcomers.end()));
+  }
+};
+
+void append_sample(Bytes& bytes, std::uint64_t index, const ParticleView& particle,
+                   const Units& units, const std::vector<Attribute>& attributes) {
+  append(bytes, std::array{particle.id, index});
+  const auto& [x, y, z] = particle.position;
+  append(bytes, std::array{particle.weight * units.weight(), x * units.length, y * units.length,
+                           units.z_to_si(z)});
+  append(bytes, particle.momentum);
+  for (const Attribute& one : attributes) {
+    append(bytes, one.storage.held ? in_file_units(particle.wide(one.column), one.measure, units)
+                                   : std::numeric_limits<double>::quiet_NaN());
+  }
+}
+
+/// This rank's samples of the particles that are followed, and of the best `count` newcomers.
+Bytes sample_tracks(Laboratory& lab, const Watch& watch, const std::vector<std::int64_t>& steps,
+                    std::size_t count) {
+  const auto attributes =
+      attributes_of(lab.deck.species[watch.species], lab.deck.grid.modes, Shown::kOverTime);
+  const auto add = [&](TrackSamples& part, std::int64_t step, const ParticleView& particle) {
+    const std::uint64_t rank = sample_rank(particle.id);
+    auto& newcomers = part.newcomers;
+    const bool followed = watch.ids->follows(rank);
+    if (!followed && !newcomers.contains(rank)) {
+      const bool has_room = newcomers.size() < count || rank < newcomers.rbegin()->first;
+      if (!has_room || !(kinetic_of(particle.momentum) >= watch.min_kinetic)) return;
+    }
+    append_sample(followed ? part.followed : newcomers[rank],
+                  std::ranges::lower_bound(steps, step) - steps.begin(), particle, lab.deck.units,
+                  attributes);
+    part.keep_newcomers(count);
+  };
+  TrackSamples all;
+  lab.reduce_particles<TrackSamples>(watch, add, [&](TrackSamples& part) {
+    append(all.followed, part.followed.data(), part.followed.size());
+    all.newcomers.merge(part.newcomers);
+    all.keep_newcomers(count);
+  });
+  for (const auto& [rank, bytes] : all.newcomers) append(all.followed, bytes.data(), bytes.size());
+  return std::move(all.followed);
+}
+
+}  // namespace
+
+void Tracks::follow(Laboratory& lab, Warnings& /*warnings*/) {
+  for (int s = 0; s < std::ssize(species_); ++s) {
+    const auto& request = lab.deck.species[s].track;
+    if (!request) continue;
+    add_steps(lab, s, *request, lab.newly_begun());
+    if (const auto watch = watch_of(lab, s, *request)) take_samples(lab, *watch, *request);
+    if (const auto next = watch_of(lab, s, *request)) lab.announce(*next);
+  }
+}
+
+void Tracks::add_steps(const Laboratory& lab, int species, const Tracking& request,
+                       Range candidates) {
+  OfSpecies& own = species_[species];
+  std::vector<std::int64_t> late;  // as when a restart asks for finer tracks
+  for (std::int64_t step = candidates.begin; step < candidates.end; ++step) {
+    if (!lab.is_due(step, request.every) || std::ranges::binary_search(own.steps, step)) continue;
+    (own.steps.empty() || step > own.steps.back() ? own.steps : late).push_back(step);
+  }
+  if (late.empty()) return;
+
+  std::vector<std::int64_t> steps;
+  std::ranges::merge(own.steps, late, std::back_inserter(steps));
+  const std::size_t width = quantities_of(lab.deck, species).size();
+  const auto index_of = [&](std::size_t sample) -> std::size_t {
+    return std::ranges::lower_bound(steps, own.steps[sample]) - steps.begin();
+  };
+  for (auto& [rank, track] : own.by_rank) {
+    if (track.values.empty()) continue;
+    const std::size_t first = index_of(track.first);
+    std::vector<double> values;
+    for (std::size_t i = 0; i < track.values.size() / width; ++i) {
+      values.resize((index_of(track.first + i) - first) * width, kAbsent);
+      const auto sample = std::span(track.values).subspan(i * width, width);
+      values.insert(values.end(), sample.begin(), sample.end());
+    }
+    track.first = first;
+    track.values = std::move(values);
+  }
+  own.steps = std::move(steps);
+}
+
+std::optional<Watch> Tracks::watch_of(const Laboratory& lab, int species, const Tracking& request) {
+  OfSpecies& own = species_[species];
+  auto step = std::ranges::lower_bound(own.steps, lab.under_way().begin);
+  if (step == own.steps.end()) return {};
+  if (!own.ids) {
+    std::vector<std::uint64_t> ranks;
+    if (lab.communicator.is_root()) {
+      for (const std::uint64_t id : request.ids) own.by_rank[sample_rank(id)].id = id;
+      for (const auto& [rank, track] : own.by_rank) ranks.push_back(rank);
+    }
+    ranks = lab.communicator.all_gather(ranks);
+    std::uint64_t below = 0;
+    if (request.count > 0) below = std::ssize(ranks) < request.count ? UINT64_MAX : ranks.back();
+    own.ids = {std::move(ranks), below};
+  }
+  Watch watch{.species = species,
+              .min_kinetic = kinetic_at(lab.deck, species, request.min_energy),
+              .ids = own.ids};
+  for (; step != own.steps.end(); ++step) watch.times.push_back(lab.plan.time(*step));
+  return watch;
+}
+
+void Tracks::take_samples(Laboratory& lab, const Watch& watch, const Tracking& request) {
+  OfSpecies& own = species_[watch.species];
+  const auto count = static_cast<std::size_t>(request.count);
+  const std::size_t most = std::max(count, own.by_rank.size());
+  const std::size_t width = quantities_of(lab.deck, watch.species).size();
+  const Bytes all = lab.communicator.gather(sample_tracks(lab, watch, own.steps, count));
+  for (ByteReader reader(all); !reader.done();) {
+    const auto [id, sample] = reader.read<std::array<std::uint64_t, 2>>();
+    Track& track = own.by_rank[sample_rank(id)];
+    track.id = id;
+    track.weight = reader.read<double>();
+    if (track.values.empty()) track.first = sample;
+    track.values.resize((sample + 1 - track.first) * width, kAbsent);
+    reader.read(&track.values[track.values.size() - width], width);
+  }
+  if (count == 0) return;
+  while (own.by_rank.size() > most) own.by_rank.erase(std::prev(own.by_rank.end()));
+  own.ids.reset();
+}
+
+void Tracks::review(const Laboratory& lab, Warnings& warnings) const {
+  for (std::size_t s = 0; s < species_.size(); ++s) {
+    if (lab.deck.species[s].track && species_[s].steps.empty()) {
+      warnings.raise(fmt::format("'{}' has no tracks", lab.deck.species[s].name),
+                     ": the boosted box had passed time.end when a restart asked for them");
+    }
+    const auto& tracks = species_[s].by_rank;
+    const auto missing = std::ranges::count_if(
+        tracks, [](const auto& entry) { return entry.second.values.empty(); });
+    if (missing == 0) continue;
+    warnings.raise(fmt::format(
+        "{} of the {} ids in species.{}.track.ids were never seen; ids hold for one deck and seed, "
+        "so take the settings from the deck.toml of their run. If that has no numerics.symmetry, "
+        "set it and numerics.compensation to \"none\", and numerics.birth_order to 1",
+        missing, tracks.size(), lab.deck.species[s].name));
+  }
+}
+
+}  // namespace dualwake
