@@ -29,7 +29,8 @@ class ParticlePass {
   /// takes those back by half a step, to where a push starts.
   void admit(Range columns, std::int64_t step, const std::function<void()>& load);
 
-  void add_watch(Watch watch) { watches_.push_back(std::move(watch)); }
+  /// What the next step records.
+  std::vector<Watch>& watches() { return watches_; }
   /// Null in the laboratory frame.
   [[nodiscard]] const StreamingLayers* streaming_layers() const { return streaming_.get(); }
 
