@@ -24,13 +24,18 @@ ORDER = [
             "push",
             "plan",
             "sources",
+            "state",
+            "energy",
+            "window",
+            "views",
         )
     ),
     "modes",
-    *(f"diagnostics/{n}" for n in ("common", "checkpoint", "openpmd")),
+    *(
+        f"diagnostics/{n}"
+        for n in ("common", "figures", "laboratory", "boosted", "checkpoint", "openpmd", "outputs")
+    ),
     "diagnostics",
-    "diagnostics/boosted",
-    "diagnostics/list",
     *(f"tools/{n}" for n in ("run", "scan", "converge", "new", "model", "cli", "benchmark")),
 ]
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/deck/deck.hpp"
-#include "diagnostics/beam_summary.hpp"
+#include "diagnostics/outputs/beam_summary.hpp"
 
 namespace dualwake {
 

@@ -8,9 +8,9 @@
 
 #include "core/support/errors.hpp"
 #include "core/support/timers.hpp"
-#include "diagnostics/boosted/lab_snapshots.hpp"
 #include "diagnostics/checkpoint/older_keys.hpp"
 #include "diagnostics/common/file_record.hpp"
+#include "diagnostics/recorder.hpp"
 #include "modes/kernels/targets.hpp"
 #include "tools/run/folder_lock.hpp"
 #include "tools/run/forecast.hpp"
@@ -26,9 +26,8 @@ namespace fs = std::filesystem;
 
 Checkpoint find_restart(const Setup& setup, const fs::path& directory, const Communicator& world) {
   std::vector<std::string> notes;
-  const auto obstacle = [&](const Sections& records) -> std::string {
-    if (!setup.plan.boosted) return {};
-    return LabSnapshots::obstacle_to_end(setup.deck, setup.plan, records.at(LabSnapshots::kName));
+  const auto obstacle = [&](const Sections& records) {
+    return obstacle_to_restart(setup.deck, setup.plan, records);
   };
   Checkpoint checkpoint = Checkpoint::find(directory, computed_deck(setup.deck, setup.plan),
                                            setup.physics, world, notes, obstacle);

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/parallel/threads.hpp"
-#include "diagnostics/beam_summary.hpp"
+#include "diagnostics/outputs/beam_summary.hpp"
 #include "modes/kernels/targets.hpp"
 #include "tools/run/build_info.hpp"
 #include "tools/run/memory.hpp"

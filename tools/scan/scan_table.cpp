@@ -8,8 +8,8 @@
 #include "core/deck/quantity.hpp"
 #include "core/io/spreadsheet.hpp"
 #include "core/support/text.hpp"
-#include "diagnostics/beam_summary.hpp"
 #include "diagnostics/common/files.hpp"
+#include "diagnostics/outputs/beam_summary.hpp"
 #include "tools/run/progress.hpp"
 
 namespace dualwake {

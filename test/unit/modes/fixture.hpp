@@ -12,7 +12,7 @@
 #include "core/parse/read_deck.hpp"
 #include "modes/deposit/charge_density.hpp"
 #include "modes/fields/whole_harmonics.hpp"
-#include "modes/state.hpp"
+#include "modes/time_step.hpp"
 
 namespace dualwake {
 
