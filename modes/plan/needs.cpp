@@ -25,6 +25,8 @@ constexpr double kRecordCopies = 5;
 constexpr double kUnreused = 10;
 /// Of the spectrum of one species, at most.
 constexpr double kSpectrumBytes = 1.2e4;
+/// The record of what a particle radiates in one push, in a vector that grows.
+constexpr double kLightBytes = 2 * 56;
 
 double real_bytes(const Deck& deck) {
   return deck.numerics.precision == Precision::kSingle ? 4 : 8;
@@ -75,8 +77,20 @@ class MemoryTally {
     const double in_tile = std::min(1.0, kColumnWidth / (2.5 * length));
     double copies = 1 + 3.5 * in_tile + columns_ * std::min(1.0, 0.4 / length);
     if (deck_.checkpoint.is_set()) copies += kGrowing * in_tile;
-    if (!plan_.boosted) return copies;
-    return copies + in_tile * (2 + kGrowing * sizeof(Passage) / stored_bytes(deck_, species));
+    return copies + (plan_.boosted ? 2 * in_tile : 0);
+  }
+
+  /// What one step of a boosted frame records for the outputs. All of a beam can pass a row of the
+  /// history in it, but plasma at rest ages by only about one of the laboratory's steps.
+  [[nodiscard]] double passage_bytes(int s, double beam, double plasma) const {
+    if (!plan_.boosted) return 0;
+    const Output& output = deck_.output;
+    const bool counted = output.min_energy == 0 && std::ranges::count(output.species, s) > 0;
+    const double share =
+        counted ? std::min(1.0, 1.2 / static_cast<double>(output.history_every)) : 0;
+    const ParticleSchema schema(deck_.species[s], deck_.grid.modes);
+    return (beam + share * plasma) *
+           (sizeof(Passage) + 16.0 * (schema.wide_columns - schema.first_extra()));
   }
 
   void add_particles() {
@@ -99,6 +113,11 @@ class MemoryTally {
         bytes +=
             sizes[s] * (loaded * (kHeapOfLoaded + (species.is_beam() ? crowding(species) : 0)) +
                         (freed + trapped) * kHeapOfFreed);
+        bytes += species.is_beam() ? passage_bytes(static_cast<int>(s), loaded, 0)
+                                   : passage_bytes(static_cast<int>(s), trapped, loaded + freed);
+        if (species.radiation)
+          bytes += kLightBytes *
+                   census_.above(counts, static_cast<int>(s), species.radiation->min_energy);
       }
       return bytes;
     });
