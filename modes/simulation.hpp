@@ -12,17 +12,12 @@
 #include "core/particles/particle_view.hpp"
 #include "core/support/timers.hpp"
 #include "modes/deposit/charge_density.hpp"
-#include "modes/energy_account.hpp"
 #include "modes/plan/plan.hpp"
 #include "modes/push/watch.hpp"
-#include "modes/state_view.hpp"
+#include "modes/state/energy_account.hpp"
+#include "modes/views/state_view.hpp"
 
 namespace dualwake {
-
-/// Sums over a species' particles in the window.
-struct SpeciesTotals {
-  double count = 0, charge = 0, kinetic_energy = 0;
-};
 
 /// This rank's share of a run, whatever its precision. Fields and positions are at step().
 class Simulation : public StateView {
@@ -73,8 +68,10 @@ class Simulation : public StateView {
   virtual std::vector<SpeciesTotals> lab_totals(int species, std::int64_t column) = 0;
   /// Of the last step, in a column.
   virtual std::vector<LedgerEvent> ledger_events(std::int64_t column) = 0;
-  /// It lasts as long as the simulation.
-  virtual void add_watch(Watch watch) = 0;
+  /// What the next step records.
+  virtual std::vector<Watch>& watches() = 0;
+  /// Hands over what has been recorded, in the order of the tiles.
+  virtual std::vector<Passages> take_passages() = 0;
 };
 
 }  // namespace dualwake

@@ -22,13 +22,27 @@ ORDER = [
             "push",
             "plan",
             "sources",
+            "state",
+            "energy",
+            "window",
+            "views",
         )
     ),
     "modes",
-    *(f"diagnostics/{n}" for n in ("folder", "common", "checkpoint", "openpmd")),
+    *(
+        f"diagnostics/{n}"
+        for n in (
+            "folder",
+            "common",
+            "figures",
+            "laboratory",
+            "boosted",
+            "checkpoint",
+            "openpmd",
+            "outputs",
+        )
+    ),
     "diagnostics",
-    "diagnostics/boosted",
-    "diagnostics/list",
     *(
         f"tools/{n}"
         for n in ("process", "run", "scan", "converge", "new", "model", "cli", "benchmark")

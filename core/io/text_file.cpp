@@ -12,11 +12,13 @@
 namespace dualwake {
 namespace {
 
-/// Stops at a bad byte. Skipping it would turn the micrometres of Excel's plain CSV into metres.
 std::string to_utf8(std::string_view raw) {
   namespace conv = boost::locale::conv;
   if (!raw.starts_with("\xFF\xFE") && !raw.starts_with("\xFE\xFF")) {
-    return conv::utf_to_utf<char>(raw.data(), raw.data() + raw.size(), conv::stop);
+    // What is not UTF-8 is Latin-1, as Excel's plain CSV is. Its bytes are the code points.
+    const std::string utf8 = conv::utf_to_utf<char>(raw.data(), raw.data() + raw.size());
+    const auto* bytes = reinterpret_cast<const unsigned char*>(raw.data());
+    return utf8 == raw ? utf8 : conv::utf_to_utf<char>(std::u16string(bytes, bytes + raw.size()));
   }
   std::u16string units(raw.size() / 2, 0);
   std::memcpy(units.data(), raw.data(), 2 * units.size());
@@ -31,7 +33,7 @@ std::string to_utf8(std::string_view raw) {
 std::string decode_text(std::string_view raw) {
   constexpr const char* kNotText =
       "the text is not UTF-8; save it in that encoding (in Excel, as \"CSV UTF-8\", not as a "
-      "workbook or plain CSV), or write only ASCII, such as um for micrometres";
+      "workbook)";
   std::string text;
   try {
     text = to_utf8(raw);

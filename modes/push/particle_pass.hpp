@@ -26,7 +26,8 @@ class ParticlePass {
   /// Follows the loading, and takes their momenta back by half a step, to where a push starts.
   void start_new_particles(std::int64_t step);
 
-  void add_watch(Watch watch) { watches_.push_back(std::move(watch)); }
+  /// What the next step records.
+  std::vector<Watch>& watches() { return watches_; }
   /// Null in the laboratory frame.
   [[nodiscard]] const StreamingLayers* streaming_layers() const { return streaming_.get(); }
 

@@ -82,13 +82,12 @@ def test_a_table_as_a_spreadsheet_saves_it(bench):
     )
 
 
-def test_excels_plain_csv_is_read_or_says_how_to_save_it(bench):
-    deck = box(0, 10, 6, 100, 30) | {"time.steps": 0, "profile.gas.file": "jet.csv"}
-    (bench.folder / "jet.csv").write_text("z (\u00b5m),n (1/cm\u00b3)\n0,1\n9,1\n", "cp1252")
-    message = bench.attempt(deck, status=2).stderr
-    assert "jet.csv: the text is not UTF-8" in message and '"CSV UTF-8"' in message
-    (bench.folder / "jet.csv").write_text("z (um),n\n0,1\n9,1\n", "cp1252", newline="\r\n")
-    bench.attempt(deck, status=0)
+def test_excels_plain_csv_keeps_its_micrometres(bench):
+    (bench.folder / "jet.csv").write_text("z (\u00b5m),n\n2,0\n9,1\n", "cp1252", newline="\r\n")
+    listed = {"z": ["2 um", "9 um"], "value": [0, 1]}
+    assert loaded(bench, {"file": "jet.csv"})[0] == pytest.approx(
+        loaded(bench, listed, "listed")[0], rel=1e-6
+    )
 
 
 @pytest.mark.parametrize(
