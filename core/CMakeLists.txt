@@ -5,4 +5,8 @@ target_link_libraries(dualwake_core
          tomlplusplus::tomlplusplus
   PRIVATE muparser::muparser)
 target_compile_options(dualwake_core PRIVATE ${light_optimisation})
-set_source_files_properties(grid/domain.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
+set_source_files_properties(grid/domain.cpp deck/formula.cpp
+  PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+# The replay stands in for these.
+set_source_files_properties(parallel/threads.cpp parallel/background.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

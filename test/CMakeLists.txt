@@ -7,7 +7,7 @@ endif()
 # Not part of the default build, which users wait for.
 file(GLOB_RECURSE unit_test_sources CONFIGURE_DEPENDS unit/*_test.cpp)
 add_executable(unit_tests EXCLUDE_FROM_ALL ${unit_test_sources})
-target_link_libraries(unit_tests PRIVATE dualwake_tools Catch2::Catch2WithMain Eigen3::Eigen)
+target_link_libraries(unit_tests PRIVATE dualwake_tools Catch2::Catch2WithMain Eigen3::Eigen muparser::muparser)
 target_compile_definitions(unit_tests PRIVATE EIGEN_DONT_PARALLELIZE)
 target_compile_definitions(unit_tests PRIVATE DUALWAKE_TEST_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
 target_compile_options(unit_tests PRIVATE ${light_optimisation})

@@ -45,7 +45,7 @@ ORDER = [
     "diagnostics",
     *(
         f"tools/{n}"
-        for n in ("process", "run", "scan", "converge", "new", "model", "cli", "benchmark")
+        for n in ("process", "run", "scan", "converge", "new", "model", "cli", "benchmark/replay")
     ),
 ]
 

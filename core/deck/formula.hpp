@@ -1,28 +1,36 @@
 #pragma once
 
-#include <array>
-#include <memory>
+#include <set>
+#include <span>
 #include <string>
+#include <vector>
+
+#include "core/deck/instructions.hpp"
 
 namespace dualwake {
 
-/// A formula in x, y, z and r, all in micrometres. One object serves one thread at a time.
+/// A formula in x, y, z and r, all in micrometres. muParser reads it once, and it is kept as a list
+/// of instructions that any number of threads can run.
 class Formula {
  public:
   enum class Variables { kZR, kXYZR };
 
   /// Throws InputError if the text is not a formula in these variables.
   Formula(const std::string& text, Variables variables);
-  ~Formula();
-  Formula(Formula&&) noexcept;
-  Formula& operator=(Formula&&) noexcept;
 
-  double operator()(double x, double y, double z);
-  [[nodiscard]] bool uses(const std::string& variable) const;
+  double operator()(double x, double y, double z) const;
+  /// At as many points as `values` has room for. That is several times as fast as one by one.
+  void evaluate(const double* x, const double* y, const double* z, std::span<double> values) const;
+
+  [[nodiscard]] bool uses(const std::string& variable) const { return used_.contains(variable); }
+  [[nodiscard]] const std::vector<Instruction>& instructions() const { return instructions_; }
+  /// The most values that the stack holds at once.
+  [[nodiscard]] int depth() const { return depth_; }
 
  private:
-  struct State;
-  std::unique_ptr<State> state_;
+  std::vector<Instruction> instructions_;
+  int depth_ = 0;
+  std::set<std::string> used_;
 };
 
 }  // namespace dualwake

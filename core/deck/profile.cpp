@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <mutex>
 
 #include "core/deck/formula.hpp"
 #include "core/support/errors.hpp"
@@ -60,7 +59,6 @@ class FormulaProfile final : public Profile {
   [[nodiscard]] double mean(double z_low, double z_high, double r) const override {
     const double z_um = units_.z_in_microns((z_low + z_high) / 2);
     const double r_um = r * units_.length / si::kMicron;
-    const std::scoped_lock lock(mutex_);
     const double value = formula_(r_um, 0, z_um);
     if (!std::isfinite(value) || value < 0) {
       throw InputError(fmt::format(
@@ -72,8 +70,7 @@ class FormulaProfile final : public Profile {
   }
 
  private:
-  mutable std::mutex mutex_;
-  mutable Formula formula_;
+  Formula formula_;
   Units units_;
   std::string label_;
 };

@@ -7,7 +7,7 @@
 namespace dualwake {
 
 /// UTF-8 with "\n" line ends and plain spaces and minus signs. The bytes are UTF-16 if a byte-order
-/// mark says so, and otherwise UTF-8. Throws InputError if they are not.
+/// mark says so, and otherwise UTF-8 or Latin-1. Throws InputError if they are no text.
 std::string decode_text(std::string_view raw);
 
 /// Reads and decodes a file. Throws InputError if it is unreadable or larger than the limit.

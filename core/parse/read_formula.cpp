@@ -40,7 +40,7 @@ void examine_formula(const Value& value, Formula::Variables variables, const std
   constexpr int kSlices = 400;
   constexpr int kRings = 8;
   const std::string text = value.text();
-  Formula formula(text, variables);
+  const Formula formula(text, variables);
   for (const std::string& doubt : formula_doubts(text)) value.warn(doubt);
 
   const Grid& grid = deck.grid;

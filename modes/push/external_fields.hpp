@@ -27,18 +27,26 @@ class ExternalFields {
                 Workspace<Real>& scratch) {
     const auto& [particles, first, count] = batch;
     const double microns = units_.length / si::kMicron;
+    BatchValues<double, 3> lab;  // x, y and z in micrometres
     for (int i = 0; i < count; ++i) {
       before_[i] = momentum_of(settings.schema, particles, first + i);
       const auto [x, y, z] = from_tile(grid_place(particles, first + i), scratch.box,
                                        settings.transverse_unit * frame_.doppler());
-      const double lab_z = units_.z_in_microns(frame_.to_lab({time, z}).z);
+      lab[0][i] = x * microns;
+      lab[1][i] = y * microns;
+      lab[2][i] = units_.z_in_microns(frame_.to_lab({time, z}).z);
+    }
+    for (std::size_t c = 0; c < formulas_.size(); ++c) {
+      const auto& formula = formulas_[c];
+      if (!formula) continue;
+      const std::span values(lab_fields_[c].data(), count);
+      formula->evaluate(lab[0].data(), lab[1].data(), lab[2].data(), values);
+      const double unit = c < 3 ? units_.electric_field() : units_.magnetic_field();
+      for (double& value : values) value /= unit;
+    }
+    for (int i = 0; i < count; ++i) {
       std::array<Vector3, 2> fields{};
-      for (std::size_t c = 0; c < formulas_.size(); ++c) {
-        auto& formula = formulas_[c];
-        if (!formula) continue;
-        fields[c / 3][c % 3] = (*formula)(x * microns, y * microns, lab_z) /
-                               (c < 3 ? units_.electric_field() : units_.magnetic_field());
-      }
+      for (int c = 0; c < 6; ++c) fields[c / 3][c % 3] = lab_fields_[c][i];
       frame_.fields_from_lab(fields[0], fields[1]);
       for (int c = 0; c < 3; ++c) {
         scratch.external_e[c][i] = static_cast<Real>(fields[0][c]);
@@ -74,6 +82,7 @@ class ExternalFields {
   Frame frame_;
   Units units_;  ///< the laboratory's
   std::array<std::optional<Formula>, 6> formulas_;
+  BatchValues<double, 6> lab_fields_{};
   std::array<Vector3, kBatch> before_{};  ///< the momenta of the batch before its push
 };
 

@@ -1,5 +1,8 @@
 #include "core/deck/formula.hpp"
 
+#include <fmt/format.h>
+#include <muParser.h>
+
 #include <cmath>
 
 #include "core/deck/formula_syntax.hpp"
@@ -26,6 +29,33 @@ TEST_CASE("a formula means what the manual says") {
     INFO(text);
     CHECK(Formula(text, Formula::Variables::kZR)(4, 0, 3) == Approx(value));
     CHECK(formula_doubts(text).empty());
+  }
+}
+
+TEST_CASE("a compiled formula gives muParser's own values, at many points at once") {
+  const std::vector<double> xs{0.3, -0.7, 0.1}, ys{0.2, 0.4, -0.9}, zs{-0.5, 0.6, 0};
+  std::vector<std::string> texts{"2 * x + 1 - y / 3", "+x^2 - y^3 * z^4 + r^1.5", "atan2(x, y)",
+                                 "x > 0 ? (y >= 0.2 || z != 0 ? x : -y) : x <= z && y < 1"};
+  for (const char* name : {"abs", "sign", "rint", "exp", "sin", "cos", "tan", "asin", "acos",
+                           "atan", "sinh", "cosh", "tanh", "asinh", "atanh"})
+    texts.push_back(fmt::format("{}(x)", name));
+  for (const char* name : {"sqrt", "log", "ln", "log2", "log10", "acosh"})
+    texts.push_back(fmt::format("{}(2 + y)", name));
+  for (const char* name : {"min", "max", "sum", "avg"})
+    texts.push_back(fmt::format("{0}(x, y, z) + {0}(r)", name));
+  for (const std::string& text : texts) {
+    INFO(text);
+    std::array<double, 3> values{};
+    Formula(text, Formula::Variables::kXYZR).evaluate(xs.data(), ys.data(), zs.data(), values);
+    for (int i = 0; i < 3; ++i) {
+      mu::Parser parser;
+      parser.DefineConst("x", xs[i]);
+      parser.DefineConst("y", ys[i]);
+      parser.DefineConst("z", zs[i]);
+      parser.DefineConst("r", std::hypot(xs[i], ys[i]));
+      parser.SetExpr(text);
+      CHECK(values[i] == Approx(parser.Eval()).epsilon(1e-13));
+    }
   }
 }
 
