@@ -31,3 +31,10 @@ file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/python ${PROJECT_BINARY_DIR}/python
 
 install(TARGETS dualwake)
 install(DIRECTORY python/dualwake DESTINATION ${python_destination} PATTERN __pycache__ EXCLUDE)
+
+# The program on one thread for each rank, timed as if it had more; see benchmark/scaling.py.
+file(GLOB replay_sources CONFIGURE_DEPENDS benchmark/replay/*.cpp)
+add_executable(dualwake_replay EXCLUDE_FROM_ALL ${replay_sources} cli/main.cpp)
+target_link_libraries(dualwake_replay PRIVATE dualwake_tools)
+target_compile_definitions(dualwake_replay PRIVATE $<TARGET_PROPERTY:dualwake,COMPILE_DEFINITIONS>)
+target_compile_options(dualwake_replay PRIVATE ${light_optimisation})

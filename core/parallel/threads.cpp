@@ -5,6 +5,7 @@
 #include <condition_variable>
 #include <exception>
 #include <mutex>
+#include <thread>
 #include <utility>
 
 namespace dualwake {
@@ -15,11 +16,13 @@ class Signal {
  public:
   template <class Condition>
   void wait_until(const Condition& holds) {
-    // About what it costs to sleep and be woken.
-    const auto patience = std::chrono::steady_clock::now() + std::chrono::microseconds(40);
-    while (!holds() && std::chrono::steady_clock::now() < patience) {
+    using Clock = std::chrono::steady_clock;
+    const auto since = Clock::now();
+    for (double waited = 0; waited < kSecondsAwake;) {
+      if (holds()) return;
+      if (waited > 40e-6) std::this_thread::yield();
+      waited = std::chrono::duration<double>(Clock::now() - since).count();
     }
-    if (holds()) return;
     std::unique_lock lock(mutex_);
     ++sleepers_;
     changed_.wait(lock, holds);
@@ -68,12 +71,9 @@ class Crew {
   /// A loop cannot end before a claimed index is finished, so a claim makes it safe to read.
   void work() {
     const FlushDenormals flush;
-    for (std::int64_t left = unclaimed_; left > 0;) {
-      if (!unclaimed_.compare_exchange_weak(left, left - 1)) continue;
-      run(count_ - left);
-      if (--unfinished_ == 0) finished_.raise();
-      left = unclaimed_;
-    }
+    std::int64_t done = 0;
+    for (std::int64_t left = 0; (left = unclaimed_--) > 0; ++done) run(count_ - left);
+    if (done > 0 && (unfinished_ -= done) == 0) finished_.raise();
   }
 
   void run(std::int64_t index) {
@@ -91,8 +91,10 @@ class Crew {
   std::int64_t count_ = 0, failed_at_ = 0;
   std::exception_ptr failure_;
   std::mutex failure_mutex_;
-  std::atomic<std::int64_t> unclaimed_ = 0, unfinished_ = 0;
-  std::atomic<bool> dismissed_ = false;
+  // Each in a cache line of its own, since other threads keep reading it.
+  alignas(128) std::atomic<std::int64_t> unclaimed_ = 0;
+  alignas(128) std::atomic<std::int64_t> unfinished_ = 0;
+  alignas(128) std::atomic<bool> dismissed_ = false;
   Signal begun_, finished_;
 };
 

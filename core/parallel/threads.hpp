@@ -32,9 +32,13 @@ class FlushDenormals {
   [[maybe_unused]] unsigned saved_ = 0;
 };
 
+/// How long a thread without work stays ready, giving way to other programs, before it sleeps.
+/// Waking 64 of them takes as long as a small run's step.
+inline constexpr double kSecondsAwake = 2e-3;
+
 /// Runs `lead` on this thread, while OpenMP's other threads stand by for `parallel_for`. Unlike
 /// OpenMP's own loops, those do not wait for a thread that has no core just now, and a thread that
-/// does wait soon sleeps. So runs can share cores.
+/// waits gives way. So runs can share cores.
 void with_crew(const std::function<void()>& lead);
 
 /// The threads that a `parallel_for` can have, and which of them this is.

@@ -1,0 +1,120 @@
+// Runs each parallel loop on one thread, times its tasks, and deals them out to replayed threads as
+// the real ones would claim them. It knows nothing of caches or of the memory's bandwidth.
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <queue>
+#include <utility>
+#include <vector>
+
+#include "core/parallel/background.hpp"
+#include "core/parallel/threads.hpp"
+#include "tools/benchmark/replay/clock.hpp"
+
+namespace dualwake {
+namespace {
+
+using replay::cpu_seconds;
+using replay::kThreads;
+
+/// To start a loop and to join it takes this long, and as long again for each doubling of threads.
+constexpr double kJoinSeconds = 1e-6;
+/// Threads claim tasks from one counter, which serves one of them at a time.
+constexpr double kClaimSeconds = 60e-9;
+/// Sleeping threads wake after the first time, and each one so much later than the last.
+constexpr double kWakeSeconds = 50e-6, kNextWakeSeconds = 3e-6;
+
+bool inside_task = false;
+
+/// `idle_since` has the time at which each thread last worked. Returns the time of the loop's end.
+double replay_loop(const std::vector<double>& tasks, double start,
+                   std::vector<double>& idle_since) {
+  using Thread = std::pair<double, std::size_t>;  // when it is free, and which it is
+  std::priority_queue<Thread, std::vector<Thread>, std::greater<>> threads;
+  threads.emplace(start, 0);
+  double woken = start + kWakeSeconds;
+  for (std::size_t thread = 1; thread < idle_since.size(); ++thread) {
+    const bool sleeps = start - idle_since[thread] > kSecondsAwake;
+    threads.emplace(sleeps ? woken += kNextWakeSeconds : start, thread);
+    idle_since[thread] = start;
+  }
+  double claimed = start;
+  double end = start;
+  for (const double task : tasks) {
+    const auto [free, thread] = threads.top();
+    threads.pop();
+    claimed = std::max(claimed, free) + kClaimSeconds;
+    idle_since[thread] = claimed + task;
+    threads.emplace(idle_since[thread], thread);
+    end = std::max(end, idle_since[thread]);
+  }
+  return end + kJoinSeconds * (1 + std::log2(idle_since.size()));
+}
+
+}  // namespace
+
+void with_crew(const std::function<void()>& lead) {
+  lead();
+}
+
+/// The program cuts its work as it would for so many.
+int thread_count() {
+  const char* threads = std::getenv("DUALWAKE_REPLAY_THREADS");
+  return threads != nullptr ? std::atoi(threads) : kThreads.back();
+}
+
+void parallel_for(std::int64_t count, const std::function<void(int)>& body) {
+  if (inside_task) {
+    for (int i = 0; i < count; ++i) body(i);
+    return;
+  }
+  const replay::Pause pause;
+  const FlushDenormals flush;
+  std::vector<double> tasks(count);
+  inside_task = true;
+  double last = cpu_seconds();
+  for (int i = 0; i < count; ++i) {
+    body(i);
+    const double now = cpu_seconds();
+    tasks[i] = std::max(now - std::exchange(last, now), 0.0);
+    replay::Pause::add_work(tasks[i]);
+    pause.now[0] += tasks[i];
+  }
+  inside_task = false;
+  static std::array<std::vector<double>, kThreads.size()> idle_since;
+  for (std::size_t k = 1; k < kThreads.size(); ++k) {
+    idle_since[k].resize(kThreads[k]);
+    pause.now[k] = replay_loop(tasks, pause.now[k], idle_since[k]);
+  }
+}
+
+struct Background::Job {
+  replay::Times end{};
+};
+
+Background::Background() = default;
+Background::~Background() = default;
+
+/// The job runs beside the threads. It takes one of them from the loops while it lasts.
+void Background::start(std::function<void()> job) {
+  wait();
+  const replay::Pause pause;
+  const double begun = cpu_seconds();
+  inside_task = true;
+  job();
+  inside_task = false;
+  const double seconds = cpu_seconds() - begun;
+  replay::Pause::add_work(seconds);
+  job_ = std::make_unique<Job>();
+  for (std::size_t k = 0; k < kThreads.size(); ++k) {
+    job_->end[k] = pause.now[k] + seconds;
+    pause.now[k] += seconds / kThreads[k];
+  }
+}
+
+void Background::wait() {
+  if (job_) replay::Pause().wait_for(std::exchange(job_, nullptr)->end);
+}
+
+}  // namespace dualwake
