@@ -69,11 +69,12 @@ if(DUALWAKE_SANITIZE)
   target_link_options(dualwake_options INTERFACE ${sanitizers})
 endif()
 
-# Only modes/ gains from the highest optimisation, and the rest builds much faster without it.
+# Only modes/ and planning/ need the highest optimisation; the rest builds much faster without it.
 set(light_optimisation $<$<CONFIG:Release>:-O1>)
 
 add_subdirectory(modes)
 add_subdirectory(core)
+add_subdirectory(planning)
 add_subdirectory(diagnostics)
 add_subdirectory(tools)
 if(DUALWAKE_TESTS)

@@ -27,6 +27,8 @@ ORDER = [
         )
     ),
     "modes",
+    *(f"planning/{n}" for n in ("conditions", "forecast", "frame", "choices", "checks")),
+    "planning",
     *(f"diagnostics/{n}" for n in ("common", "checkpoint", "openpmd")),
     "diagnostics",
     "diagnostics/boosted",
@@ -49,6 +51,6 @@ def faults_of(path: Path) -> list[str]:
 
 
 if __name__ == "__main__":
-    libraries = [ROOT / folder for folder in ("core", "modes", "diagnostics", "tools")]
+    libraries = [ROOT / folder for folder in ("core", "modes", "planning", "diagnostics", "tools")]
     sources = sorted(path for folder in libraries for path in folder.rglob("*.[ch]pp"))
     sys.exit("\n".join(fault for path in sources for fault in faults_of(path)) or None)

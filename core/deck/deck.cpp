@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <numeric>
 
 namespace dualwake {
 
@@ -27,6 +28,12 @@ double centroid_of(const std::vector<InitialParticle>& particles) {
     moment += particle.weight * particle.position[2];
   }
   return moment / total;
+}
+
+std::vector<int> Species::ionizable_states() const {
+  std::vector<int> states(ionizes() ? element->atomic_number() - charge_state() : 0);
+  std::iota(states.begin(), states.end(), charge_state());
+  return states;
 }
 
 std::string stored_name(const std::string& name) {

@@ -55,9 +55,6 @@ struct FrameRequest {
   std::optional<int> dopant_layers, plasma_layers;
   std::optional<double> layers_r_max;  ///< of the plasma's layers
   std::optional<bool> steep_filter;
-  // No keys, but what a restarted run began with.
-  std::optional<double> dt;
-  std::optional<bool> axis_inertia;
 };
 
 enum class SolverType { kDual, kYee };
@@ -81,10 +78,12 @@ struct Numerics {
   std::uint64_t seed = 0;
   Compensation compensation{};
   Symmetry symmetry{};
-  int birth_order{};
+  int birth_order{};  ///< of a start inside a field: 2, or 1 in a stored run that began so
   AxisInertia axis_inertia{};
   Loading loading{};
 
+  /// Of a field's or a plasma particle's value.
+  [[nodiscard]] double real_bytes() const { return precision == Precision::kSingle ? 4 : 8; }
   /// A shape smooths a wave by (order + 1) (k h)^2 / 24. The taps (-c, 1 + 2 c, -c) with this c
   /// undo that along z, or along r.
   [[nodiscard]] double axial_compensation() const {
@@ -128,7 +127,7 @@ struct Laser {
   std::array<std::complex<double>, 2> jones{1.0, 0.0};  ///< x and y; unit length
   std::optional<double> antenna_z;  ///< the deck's `plane`: where it is injected, if it is
   std::shared_ptr<const SampledEnvelope> samples;
-  /// As older runs had it: every slice starts with the centre's profile, and a file is in focus.
+  /// Every slice starts with the centre's profile, and a file is in focus.
   bool one_profile = false;
 };
 
@@ -163,6 +162,10 @@ struct Zone {
   [[nodiscard]] int per_cell() const { return count[0] * count[1] * count[2]; }
   bool operator==(const Zone&) const = default;
 };
+
+/// Ions that hold a smaller share of the electrons are a trace. They add only a little noise,
+/// however few they are in a ring.
+inline constexpr double kTraceShare = 0.01;
 
 struct Plasma {
   double density = 0;
@@ -228,6 +231,8 @@ struct Species {
   [[nodiscard]] bool ionizes() const {
     return element != nullptr && charge_state() < element->atomic_number();
   }
+  /// The charge states from which it can lose an electron.
+  [[nodiscard]] std::vector<int> ionizable_states() const;
   /// What one particle adds to omega_p^2, in electrons, once it is fully ionized.
   [[nodiscard]] double responding_electrons() const {
     if (test) return 0;
@@ -244,6 +249,12 @@ struct Species {
   }
   /// A bunch, or listed particles.
   [[nodiscard]] bool is_beam() const { return bunch || !particles.empty(); }
+  /// Whether it is a beam that the other particles feel.
+  [[nodiscard]] bool has_own_field() const { return is_beam() && !test; }
+  /// A beam's mean z at t = 0.
+  [[nodiscard]] double center_z() const {
+    return bunch ? bunch->center[2] : centroid_of(particles);
+  }
 };
 
 /// A period in steps or in time. Without either, it never comes due.
@@ -302,8 +313,8 @@ struct Deck {
   Grid grid;
   TimeRequest time;
   FrameRequest frame_request;
-  /// It moves only in the deck that `boost` derives. That deck's lasers, bunches, listed particles
-  /// and planes stay in the laboratory's terms.
+  /// It moves only in the deck that `boost_run` derives. That deck's lasers, bunches, listed
+  /// particles and planes stay in the laboratory's terms.
   Frame frame;
   int lab_nz = 0;  ///< there, the cells of the laboratory's box
   Numerics numerics;

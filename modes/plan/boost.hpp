@@ -2,9 +2,7 @@
 
 // A laboratory deck, as it is computed in a boosted frame.
 
-#include <stdexcept>
-
-#include "modes/plan/layers.hpp"
+#include "modes/plan/plan.hpp"
 
 namespace dualwake {
 
@@ -12,11 +10,12 @@ namespace dualwake {
 inline constexpr int kAntennaReach = 10;
 /// The laboratory's z of a laser's antenna, in the middle.
 inline double antenna_place(const Laser& laser, const Frame& frame) {
-  return laser.antenna_z ? *laser.antenna_z + antenna_length(laser) / 2
-                         : -(kAntennaReach + 2) * frame.contraction();
+  return laser.antenna_z ? launch_z(laser) : -(kAntennaReach + 2) * frame.contraction();
 }
 /// Diagnostics sample the frame's grid at least once in so many steps.
 inline constexpr int kLongestStride = 8;
+/// The layers by which stencils and samples look ahead of a laboratory time.
+inline constexpr int kSpareLayers = 24;
 
 /// Of Boosted::cherenkov_exponent. Some e-foldings beyond the safe ones still leave the noise
 /// small.
@@ -31,9 +30,6 @@ struct Boosted {
   int dopant_layers = 1, plasma_layers = 1;
   double layers_r_max = 0;  ///< of the plasma's, in the laboratory's cells
   bool steep_filter = true;
-  // Had neither the deck nor a checkpoint set them.
-  Layers usual_layers{};
-  Chosen<bool> usual_filter{};
   /// The last step that does not depend on where the run ends. A longer run can go on from it.
   std::int64_t fork_step = 0;
   /// The e-foldings of the numerical Cherenkov instability while plasma crosses the box, at most.
@@ -44,17 +40,6 @@ struct Boosted {
   [[nodiscard]] std::int64_t begun_by(std::int64_t step) const;
   [[nodiscard]] std::int64_t finished_by(std::int64_t step) const;
 };
-
-/// Says what keeps a deck from running at a gamma, and after a semicolon what would help.
-struct CannotBoost : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
-
-/// Throws CannotBoost.
-std::shared_ptr<const Boosted> boost_run(const Conditions& conditions, double gamma);
-
-/// Whether the steep filter would smooth the back of a bubble, where the plasma is trapped.
-bool steep_filter_harms(const Conditions& conditions);
 
 /// The deck and the plan that the steps follow.
 inline const Deck& computed_deck(const Deck& deck, const Plan& plan) {

@@ -112,3 +112,13 @@ def test_a_boosted_checkpoint_of_version_0_1_goes_on_with_its_own_step(bench):
         assert summary["frame"][key] == expected["frame"][key]
     for key in ("charge_pC", "mean_energy_MeV", "work_dla_MeV"):
         assert summary["beams"]["beam"][key] == pytest.approx(expected["beams"]["beam"][key], 2e-3)
+
+
+def test_only_a_stored_run_has_the_first_birth_order(bench):
+    message = bench.attempt(TINY | {"numerics.birth_order": 1}, status=2).stderr
+    assert "numerics.birth_order: is no longer a setting; leave it out" in message
+    folder, deck = stored_run(bench, "format2")
+    bench.run(deck, "--restart", "--set", "time.steps=41", name="old")
+    stored = (folder / "deck.toml").read_text()
+    assert "birth_order = 1" in stored
+    bench.check(stored)

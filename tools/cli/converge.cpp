@@ -11,9 +11,10 @@ int converge_command(const Arguments& arguments, const Communicator& /*world*/) 
                        "  dualwake converge dla.toml -o runs/dla_limit\n"
                        "  dualwake converge dla.toml -o runs/dla_limit --finer\n"
                        "  dualwake converge dla.toml --index $SLURM_ARRAY_TASK_ID\n");
-  ConvergeRequest request;
+  Batch request;
+  bool finer = false;
   std::string directory;
-  line.add()("finer", po::bool_switch(&request.finer),
+  line.add()("finer", po::bool_switch(&finer),
              "add a finer level, a mode and two seeds, for smaller errors");
   line.add()("jobs",
              po::value<int>()->value_name("N")->notifier([&](int value) { request.jobs = value; }),
@@ -38,7 +39,7 @@ int converge_command(const Arguments& arguments, const Communicator& /*world*/) 
   request.deck = line.deck;
   request.overrides = line.overrides;
   request.directory = directory.empty() ? line.directory + "_converge" : directory;
-  return converge_deck(request);
+  return converge_deck(request, finer);
 }
 
 }  // namespace dualwake

@@ -2,7 +2,7 @@
 
 #include "core/parallel/cores.hpp"
 #include "tools/cli/commands.hpp"
-#include "tools/model/results.hpp"
+#include "tools/model/model.hpp"
 
 namespace dualwake {
 

@@ -4,7 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "tools/cli/vacuum_path.hpp"
+#include "modes/laser/focus.hpp"
 #include "tools/run/setup.hpp"
 
 namespace dualwake {
@@ -45,21 +45,24 @@ Json preview_density(const Deck& deck, const Species& species, const Plasma& pla
       {"per_cm3", rings}};
 }
 
+/// The radius that holds an analytic pulse in focus.
+double radial_reach(const Laser& laser) {
+  const double rings = 2.0 * laser.radial_index + std::abs(laser.azimuthal_index);
+  return laser.waist * (5 + std::sqrt(rings) + 2 * laser.order);
+}
+
+/// Any paraxial pulse has a radius sqrt(2 <r^2>) of hypot(waist, divergence (z - focus)).
 Json preview_laser(const Deck& deck, const Laser& laser, double duration) {
   const int direction = laser.direction;
-  const VacuumPath path = vacuum_path(laser, direction);
+  const double z = laser.samples ? launch_z(laser) : laser.focus;
+  const Pulse pulse = make_pulse(laser, z);
+  const Caustic caustic = caustic_of(pulse, laser.samples ? pulse.reach : radial_reach(laser));
   return {{"start_um", deck.units.z_in_microns(laser.antenna_z.value_or(laser.center))},
           {"end_um", deck.units.z_in_microns(laser.center + direction * duration)},
           {"direction", direction},
-          {"focus_um", deck.units.z_in_microns(path.focus)},
-          {"waist_um", path.waist * deck.units.length / si::kMicron},
-          {"divergence_rad", path.divergence}};
-}
-
-std::optional<double> bunch_centre(const Species& species) {
-  if (species.bunch) return species.bunch->center[2];
-  if (species.particles.empty()) return {};
-  return centroid_of(species.particles);
+          {"focus_um", deck.units.z_in_microns(z + direction * caustic.to_focus)},
+          {"waist_um", caustic.waist * deck.units.length / si::kMicron},
+          {"divergence_rad", caustic.divergence}};
 }
 
 }  // namespace
@@ -77,8 +80,8 @@ Json preview_deck(const std::string& path, const std::vector<std::string>& overr
   for (const Species& species : deck.species) {
     if (species.plasma) {
       preview["densities"][species.name] = preview_density(deck, species, *species.plasma, length);
-    } else if (const auto centre = bunch_centre(species)) {
-      preview["bunches_um"][species.name] = deck.units.z_in_microns(*centre);
+    } else if (species.is_beam()) {
+      preview["bunches_um"][species.name] = deck.units.z_in_microns(species.center_z());
     }
   }
   for (std::size_t i = 0; i < deck.lasers.size(); ++i) {

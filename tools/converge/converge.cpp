@@ -14,7 +14,6 @@
 #include "tools/run/process.hpp"
 #include "tools/run/progress.hpp"
 #include "tools/run/stop_request.hpp"
-#include "tools/scan/batch.hpp"
 #include "tools/scan/scan_table.hpp"
 
 namespace dualwake {
@@ -26,19 +25,19 @@ std::string core_time_text(double seconds) {
   return fmt::format("{:.0f} core-hours", seconds / 3600);
 }
 
-class Rounds {
+class StudyRunner {
  public:
-  explicit Rounds(const ConvergeRequest& request)
-      : request_(request), subject_(request.deck, request.overrides), force_(request.force) {}
+  StudyRunner(Batch request, bool finer)
+      : request_(std::move(request)), finer_(finer), studied_(request_.deck, request_.overrides) {}
 
   ExitStatus run() {
     plan();
     check_index();
-    for (const auto& warning : subject_.setup().warnings) print_warning(warning);
+    for (const auto& warning : studied_.setup().warnings) print_warning(warning);
     say(cost_text());
     if (request_.dry_run) return list_runs();
     ExitStatus status = run_batch(batch());
-    force_ = false;
+    request_.force = false;  // the first round has cleared the folder
     try {
       while (status == kDone && !request_.index && !study_.is_final()) {
         plan();
@@ -55,14 +54,14 @@ class Rounds {
  private:
   /// Only a guess at first: the batch refuses results of other inputs before they are used.
   [[nodiscard]] Json stored_summary(std::size_t run) const {
-    return force_ ? Json{{"status", "pending"}}
-                  : read_summary(request_.directory / point_name(run));
+    return request_.force ? Json{{"status", "pending"}}
+                          : read_summary(request_.directory / point_name(run));
   }
 
-  /// Sure runs that are not done.
+  /// The certain runs that are not done.
   [[nodiscard]] std::vector<std::size_t> waiting(const Study& study) const {
     std::vector<std::size_t> runs;
-    for (std::size_t i = 0; i < study.sure; ++i) {
+    for (std::size_t i = 0; i < study.certain; ++i) {
       if (stored_summary(i)["status"] != "done") runs.push_back(i);
     }
     return runs;
@@ -71,34 +70,33 @@ class Rounds {
   /// A finer study that has been made is not thrown away for want of the option.
   void plan() {
     const auto summary_of = [&](std::size_t run) { return stored_summary(run); };
-    study_ = plan_study(subject_, request_.finer, summary_of);
-    if (request_.finer || !study_.is_final() ||
-        stored_summary(study_.runs.size())["status"] != "done")
+    study_ = plan_study(studied_, finer_, summary_of);
+    if (finer_ || !study_.is_final() || stored_summary(study_.runs.size())["status"] != "done")
       return;
-    if (Study finer = plan_study(subject_, true, summary_of); waiting(finer).empty())
+    if (Study finer = plan_study(studied_, true, summary_of); waiting(finer).empty())
       study_ = std::move(finer);
   }
 
   void check_index() const {
-    if (!request_.index || *request_.index < static_cast<long>(study_.sure)) return;
+    if (!request_.index || *request_.index < static_cast<long>(study_.certain)) return;
     throw InputError(fmt::format(
-        "--index {} is beyond the runs 0 to {}{}", *request_.index, study_.sure - 1,
+        "--index {} is beyond the runs 0 to {}{}", *request_.index, study_.certain - 1,
         study_.is_final() ? " of this study" : ", which must be done before the others are known"));
   }
 
   [[nodiscard]] std::string cost_text() const {
     double left = study_.cost();
-    for (std::size_t i = 0; i < study_.sure; ++i) {
+    for (std::size_t i = 0; i < study_.certain; ++i) {
       if (stored_summary(i)["status"] == "done") left -= study_.runs[i].cost;
     }
     const std::size_t count = waiting(study_).size();
     if (count == 0) return fmt::format("All {} runs are done\n", study_.runs.size());
-    const Variant& base = study_.runs[study_.design.base].variant;
+    const RunNumerics& base = study_.runs[study_.comparisons.base].numerics;
     return fmt::format(
         "The study has {}{} runs, and costs about {:.0f} times the deck's own; roughly {} are to "
         "come.\n{}\n",
         study_.is_final() ? "" : "about ", study_.runs.size(), study_.cost(),
-        core_time_text(left * subject_.core_seconds(subject_.as_given())),
+        core_time_text(left * studied_.core_seconds(studied_.as_given())),
         study_.is_final()
             ? fmt::format("Varying the rest with {} mode(s): {} run(s)", base.modes, count)
             : fmt::format("Settling the modes: {} run(s)", count));
@@ -107,7 +105,8 @@ class Rounds {
   ExitStatus list_runs() {
     run_batch(batch());
     for (std::size_t i = 0; i < study_.runs.size(); ++i) {
-      const std::string status = i < study_.sure ? stored_summary(i)["status"] : Json("if settled");
+      const std::string status =
+          i < study_.certain ? stored_summary(i)["status"] : Json("if settled");
       say(fmt::format("{:>3}  {:<10} {:>5.2f}  {}\n", i, status, study_.runs[i].cost,
                       study_.runs[i].label));
     }
@@ -117,19 +116,13 @@ class Rounds {
   }
 
   Batch batch() {
-    Batch batch;
-    batch.deck = request_.deck;
-    batch.overrides = subject_.common_overrides();
-    for (std::size_t i = 0; i < study_.sure; ++i) {
-      batch.points.push_back(subject_.overrides_of(study_.runs[i].variant));
+    Batch batch = request_;
+    batch.overrides = studied_.common_overrides();
+    for (std::size_t i = 0; i < study_.certain; ++i) {
+      batch.points.push_back(studied_.overrides_of(study_.runs[i].numerics));
       batch.labels.push_back(study_.runs[i].label);
       batch.costs.push_back(study_.runs[i].cost);
     }
-    batch.directory = request_.directory;
-    batch.force = force_;
-    batch.dry_run = request_.dry_run;
-    batch.jobs = request_.jobs;
-    batch.index = request_.index;
     batch.is_round = true;
     batch.table_name = kConvergenceName;
     batch.other_names = {kCheapestName};
@@ -138,11 +131,11 @@ class Rounds {
   }
 
   void write_results(const std::vector<Json>& summaries) {
-    report_ = make_report(subject_, study_, summaries);
+    report_ = make_report(studied_, study_, summaries);
     if (report_["cheapest"].is_null()) {
       remove_own_file(request_.directory, kCheapestName);
     } else {
-      write_text(request_.directory / kCheapestName, cheapest_text(subject_, study_, report_));
+      write_text(request_.directory / kCheapestName, cheapest_text(studied_, study_, report_));
     }
     write_text(request_.directory / kConvergenceName, json_text(report_));
   }
@@ -161,7 +154,7 @@ class Rounds {
   void conclude() const {
     if (report_["status"] == "unfinished") return;  // other tasks of the array are still to end
     repeat_warnings(0);
-    if (study_.is_final()) repeat_warnings(study_.design.finest);
+    if (study_.is_final()) repeat_warnings(study_.comparisons.finest);
     say(report_text(report_));
     say(fmt::format("All figures are in {}\n", (request_.directory / kConvergenceName).string()));
     if (report_["beams"].empty() || stop_signal() != 0) return;
@@ -174,17 +167,17 @@ class Rounds {
     }
   }
 
-  const ConvergeRequest& request_;
-  Subject subject_;
-  bool force_;  ///< until the first round has cleared the folder
+  Batch request_;
+  bool finer_;
+  StudiedDeck studied_;
   Study study_;
   Json report_;
 };
 
 }  // namespace
 
-ExitStatus converge_deck(const ConvergeRequest& request) {
-  return Rounds(request).run();
+ExitStatus converge_deck(const Batch& request, bool finer) {
+  return StudyRunner(request, finer).run();
 }
 
 }  // namespace dualwake

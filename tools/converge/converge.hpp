@@ -1,26 +1,11 @@
 #pragma once
 
-#include <filesystem>
-#include <optional>
-#include <string>
-#include <vector>
-
-#include "tools/run/exit_status.hpp"
+#include "tools/scan/batch.hpp"
 
 namespace dualwake {
 
-struct ConvergeRequest {
-  std::filesystem::path deck;
-  std::vector<std::string> overrides;  ///< KEY=VALUE
-  std::filesystem::path directory;
-  bool finer = false;
-  bool force = false;
-  bool dry_run = false;
-  std::optional<int> jobs;
-  std::optional<long> index;  ///< the only run to make, as one task of an array
-};
-
-/// All of `dualwake converge`. Throws InputError before anything is written, and RunError after.
-ExitStatus converge_deck(const ConvergeRequest& request);
+/// All of `dualwake converge`. `request` has the deck and the options, and the study adds the
+/// points. Throws InputError before anything is written, and RunError after.
+ExitStatus converge_deck(const Batch& request, bool finer);
 
 }  // namespace dualwake

@@ -27,9 +27,9 @@ double beyond_noise(double change, double noise) {
   return std::abs(change) <= noise ? 0 : change - square(noise) / change;
 }
 
-std::vector<double> seed_values(const Design& design, const std::vector<double>& values) {
+std::vector<double> seed_values(const Comparisons& comparisons, const std::vector<double>& values) {
   std::vector<double> samples{values[0]};
-  for (const std::size_t run : design.seeds) {
+  for (const std::size_t run : comparisons.seeds) {
     if (!std::isnan(values[run])) samples.push_back(values[run]);
   }
   return samples;
@@ -41,20 +41,20 @@ double mean_of(const std::vector<double>& samples) {
 
 class Estimator {
  public:
-  Estimator(const Design& design, const std::vector<double>& values, double scale)
-      : design_(design), values_(values), scale_(scale) {}
+  Estimator(const Comparisons& comparisons, const std::vector<double>& values, double scale)
+      : comparisons_(comparisons), values_(values), scale_(scale) {}
 
   Estimate run(double lowest) {
     measure_noise();
-    for (const Ladder& ladder : design_.ladders) add_ladder(ladder);
+    for (const Ladder& ladder : comparisons_.ladders) add_ladder(ladder);
     add_path();
-    for (const Improvement& probe : design_.probes) add_probe(probe);
+    for (const Improvement& probe : comparisons_.probes) add_probe(probe);
     add_interaction();
     add_seed();
     double variance = square(result_.interaction_error);
     for (const KnobEstimate& one : result_.knobs) variance += square(one.error);
-    const double limit = values_[design_.finest] - beyond_finest_;
-    if (std::isnan(limit + variance + values_[0] + values_[design_.base])) return {};
+    const double limit = values_[comparisons_.finest] - beyond_finest_;
+    if (std::isnan(limit + variance + values_[0] + values_[comparisons_.base])) return {};
     result_.limit = std::max(limit, lowest);
     result_.error = std::sqrt(variance);
     close_shares();
@@ -71,15 +71,15 @@ class Estimator {
   /// A bunch keeps its particles from grid to grid, so that most of the seed's noise may drop out
   /// of differences. Their own median bounds what is left.
   void measure_noise() {
-    result_.noise = seed_noise(design_, values_);
+    result_.noise = seed_noise(comparisons_, values_);
     // A few seeds often understate the noise: this is Student's t at 95%, over 2, or near it.
-    const auto others = static_cast<double>(seed_values(design_, values_).size() - 1);
+    const auto others = static_cast<double>(seed_values(comparisons_, values_).size() - 1);
     noise_ = others > 0 ? result_.noise * (1 + 1.5 / others) : result_.noise;
     std::vector<double> sizes;
-    for (const Ladder& ladder : design_.ladders) {
+    for (const Ladder& ladder : comparisons_.ladders) {
       for (const Refinement& step : ladder.steps) sizes.push_back(std::abs(change(step)));
     }
-    for (const Improvement& probe : design_.probes)
+    for (const Improvement& probe : comparisons_.probes)
       sizes.push_back(std::abs(values_[probe.from] - values_[probe.to]));
     std::erase_if(sizes, [](double size) { return std::isnan(size); });
     std::ranges::sort(sizes);
@@ -105,7 +105,7 @@ class Estimator {
       step_share_ = share;
       step_order_ = found.order_used;
     }
-    if (ladder.knob == Knob::kCourant && design_.nz_includes_step) {
+    if (ladder.knob == Knob::kCourant && comparisons_.nz_includes_step) {
       knob(Knob::kNz).share -= share;
       return;
     }
@@ -117,19 +117,19 @@ class Estimator {
 
   /// More modes or a wider plasma may need a shorter step, which has an effect of its own.
   [[nodiscard]] double by_step(const Improvement& one) const {
-    return step_share_ * (std::pow(design_.dt[one.from], step_order_) -
-                          std::pow(design_.dt[one.to], step_order_));
+    return step_share_ * (std::pow(comparisons_.dt[one.from], step_order_) -
+                          std::pow(comparisons_.dt[one.to], step_order_));
   }
   [[nodiscard]] double own_change(const Improvement& one) const {
     return values_[one.from] - values_[one.to] - by_step(one);
   }
 
   void add_path() {
-    for (const Improvement& one : design_.path) {
-      if (one.to <= design_.base) {
+    for (const Improvement& one : comparisons_.path) {
+      if (one.to <= comparisons_.base) {
         knob(one.knob).share += own_change(one);
         knob(Knob::kCourant).share += by_step(one);
-      } else if (&one != &design_.path.back()) {
+      } else if (&one != &comparisons_.path.back()) {
         add_beyond_finest(one.knob, own_change(one), kModeInteraction, run_noise_);
       } else {
         add_beyond_finest(one.knob, own_change(one), 1, run_noise_);
@@ -159,8 +159,8 @@ class Estimator {
 
   /// Of a term C dz^p dr^q, the ladders count C dz^p too much at the finest dz.
   void add_interaction() {
-    if (!design_.rectangle) return;
-    const auto& [wide, narrow, dr_coarse, dr_fine] = *design_.rectangle;
+    if (!comparisons_.rectangle) return;
+    const auto& [wide, narrow, dr_coarse, dr_fine] = *comparisons_.rectangle;
     const double mixed = change(wide) - change(narrow);
     if (std::isnan(mixed)) return;
     const double p = usual_order_of(Knob::kNz);
@@ -168,8 +168,8 @@ class Estimator {
     const double coefficient = std::abs(beyond_noise(mixed, 2 * run_noise_)) /
                                (std::pow(wide.h_coarse, p) - std::pow(wide.h_fine, p)) /
                                (std::pow(dr_coarse, q) - std::pow(dr_fine, q));
-    const auto cells = std::ranges::find(design_.ladders, Knob::kNz, &Ladder::knob);
-    const auto rows = std::ranges::find(design_.ladders, Knob::kNr, &Ladder::knob);
+    const auto cells = std::ranges::find(comparisons_.ladders, Knob::kNz, &Ladder::knob);
+    const auto rows = std::ranges::find(comparisons_.ladders, Knob::kNr, &Ladder::knob);
     // The last step in dz is made on the rows from which the last step in dr starts.
     result_.interaction_error = coefficient * std::pow(cells->steps.back().h_fine, p) *
                                 std::pow(rows->steps.back().h_coarse, q);
@@ -177,7 +177,7 @@ class Estimator {
 
   /// The finest run has the deck's luck only as far as the runs have their noise in common.
   void add_seed() {
-    const auto samples = seed_values(design_, values_);
+    const auto samples = seed_values(comparisons_, values_);
     const double common = noise_ > 0 ? 1 - square(run_noise_ / noise_) : 0;
     knob(Knob::kSeed).share = values_[0] - mean_of(samples);
     knob(Knob::kSeed).error =
@@ -199,7 +199,7 @@ class Estimator {
     }
   }
 
-  const Design& design_;
+  const Comparisons& comparisons_;
   const std::vector<double>& values_;
   double scale_;
   Estimate result_;
@@ -211,9 +211,9 @@ class Estimator {
 
 }  // namespace
 
-double seed_noise(const Design& design, const std::vector<double>& values) {
-  if (design.seeds.empty()) return 0;
-  const auto samples = seed_values(design, values);
+double seed_noise(const Comparisons& comparisons, const std::vector<double>& values) {
+  if (comparisons.seeds.empty()) return 0;
+  const auto samples = seed_values(comparisons, values);
   if (samples.size() < 2) return kNoFigure;
   const double mean = mean_of(samples);
   double sum = 0;
@@ -225,9 +225,9 @@ bool mode_matters(double change, double noise, double scale) {
   return std::abs(change) > std::max(kSettledModes * scale, 3 * sqrt2 * noise);
 }
 
-Estimate estimate_limit(const Design& design, const std::vector<double>& values, double scale,
-                        double lowest) {
-  return Estimator(design, values, scale).run(lowest);
+Estimate estimate_limit(const Comparisons& comparisons, const std::vector<double>& values,
+                        double scale, double lowest) {
+  return Estimator(comparisons, values, scale).run(lowest);
 }
 
 }  // namespace dualwake

@@ -8,7 +8,7 @@
 #include <optional>
 #include <vector>
 
-#include "tools/converge/design.hpp"
+#include "tools/converge/comparisons.hpp"
 #include "tools/converge/extrapolation.hpp"
 
 namespace dualwake {
@@ -34,11 +34,11 @@ struct Estimate {
 
 /// `scale` is the size against which the figure's changes count as large or small. The limit is
 /// raised to `lowest` if it comes out below that.
-Estimate estimate_limit(const Design& design, const std::vector<double>& values, double scale,
-                        double lowest = -std::numeric_limits<double>::infinity());
+Estimate estimate_limit(const Comparisons& comparisons, const std::vector<double>& values,
+                        double scale, double lowest = -std::numeric_limits<double>::infinity());
 
 /// The standard deviation over the deck and its other seeds; 0 without those.
-double seed_noise(const Design& design, const std::vector<double>& values);
+double seed_noise(const Comparisons& comparisons, const std::vector<double>& values);
 
 /// Whether a further mode's change is too large to leave it out, and more than noise.
 bool mode_matters(double change, double noise, double scale);

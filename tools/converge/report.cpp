@@ -23,17 +23,25 @@ Json number_or_null(double value) {
   return std::isfinite(value) ? Json(value) : Json();
 }
 
-class Reporter {
+bool is_count(const std::string& figure) {
+  return figure.ends_with("macroparticles");
+}
+
+bool diverges(const KnobEstimate& knob, double scale) {
+  return !knob.converges && knob.error > kNegligibleError * scale;
+}
+
+class ReportBuilder {
  public:
-  Reporter(const Subject& subject, const Study& study, const std::vector<Json>& summaries)
-      : subject_(subject), study_(study), design_(study.design), summaries_(summaries) {}
+  ReportBuilder(const StudiedDeck& studied, const Study& study, const std::vector<Json>& summaries)
+      : studied_(studied), study_(study), comparisons_(study.comparisons), summaries_(summaries) {}
 
   Json run() {
     const std::string status = any_is("failed")                          ? "failed"
                                : study_.is_final() && !any_is("pending") ? "done"
                                                                          : "unfinished";
     Json report{{"status", status},     {"format", kConvergenceFormat},
-                {"version", version()}, {"time_s", subject_.end() * subject_.deck().units.time()},
+                {"version", version()}, {"time_s", studied_.end() * studied_.deck().units.time()},
                 {"runs", runs()},       {"notes", study_.notes},
                 {"cheapest", nullptr},  {"beams", Json::object()}};
     if (!study_.is_final() || any_is("pending") || summaries_[0]["status"] != "done") return report;
@@ -41,8 +49,8 @@ class Reporter {
       for (const auto& [figure, unused] : figures.items())
         report["beams"][beam][figure] = entry(beam, figure);
     }
-    report["base"] = design_.base;
-    report["finest"] = design_.finest;
+    report["base"] = comparisons_.base;
+    report["finest"] = comparisons_.finest;
     report["cheapest"] = cheapest(report["beams"]);
     return report;
   }
@@ -59,55 +67,56 @@ class Reporter {
   [[nodiscard]] Json runs() const {
     Json list = Json::array();
     for (std::size_t i = 0; i < summaries_.size(); ++i) {
-      const auto& [label, variant, cost] = study_.runs[i];
+      const auto& [label, numerics, cost] = study_.runs[i];
       list.push_back({{"folder", point_name(i)},
                       {"label", label},
                       {"status", summaries_[i]["status"]},
                       {"cost", cost},
-                      {"nz", variant.nz},
-                      {"nr", variant.nr + variant.further_rows},
-                      {"modes", variant.modes},
-                      {"steps", variant.steps},
-                      {"overrides", subject_.overrides_of(variant)}});
+                      {"nz", numerics.nz},
+                      {"nr", numerics.nr + numerics.further_rows},
+                      {"modes", numerics.modes},
+                      {"steps", numerics.steps},
+                      {"overrides", studied_.overrides_of(numerics)}});
     }
     return list;
   }
 
+  /// Among the runs on which a limit mainly rests.
+  [[nodiscard]] bool is_small(const std::string& beam) const {
+    return std::ranges::any_of(
+        std::array<std::size_t, 3>{0, comparisons_.base, comparisons_.finest},
+        [&](std::size_t run) { return is_too_small(studied_.deck(), summaries_[run], beam); });
+  }
+
+  [[nodiscard]] std::string verdict_on(const std::string& beam, const std::string& figure,
+                                       const Estimate& found, double scale) const {
+    if (is_count(figure)) return "not physical";
+    const auto counts = figure_by_run(summaries_, beam, "macroparticles");
+    if (std::ranges::all_of(counts, [](double count) { return count == 0; })) return "empty";
+    if (is_small(beam)) return "too small to judge";
+    if (std::isnan(found.limit)) {
+      if (std::isnan(figure_of(summaries_[0], beam, figure))) return "undefined";
+      return any_is("failed") ? "a run failed" : "not converging";  // some run loses the beam
+    }
+    const auto decides = [&](const KnobEstimate& knob) { return diverges(knob, scale); };
+    return std::ranges::any_of(found.knobs, decides) ? "not converging" : "converging";
+  }
+
   [[nodiscard]] Json entry(const std::string& beam, const std::string& figure) const {
     const auto values = figure_by_run(summaries_, beam, figure);
-    const auto counts = figure_by_run(summaries_, beam, "macroparticles");
-    const double scale = std::max(scale_of(summaries_[design_.finest], beam, figure),
-                                  1e-3 * scale_of(summaries_[0], beam, figure));
+    const double decks_scale = scale_of(summaries_[0], beam, figure);
+    const double scale =
+        std::max(scale_of(summaries_[comparisons_.finest], beam, figure), 1e-3 * decks_scale);
     Estimate found;
-    const bool is_count = figure.ends_with("macroparticles");
-    if (!is_count)
-      found = estimate_limit(design_, values, scale, can_be_negative(figure) ? -HUGE_VAL : 0);
-    const bool small = std::ranges::any_of(
-        std::array<std::size_t, 3>{0, design_.base, design_.finest},
-        [&](std::size_t run) { return is_too_small(subject_.deck(), summaries_[run], beam); });
-    const auto diverges = [&](const KnobEstimate& knob) {
-      return !knob.converges && knob.error > kNegligibleError * scale;
-    };
-
-    std::string verdict = "converging";
-    if (is_count) {
-      verdict = "not physical";
-    } else if (std::ranges::all_of(counts, [](double count) { return count == 0; })) {
-      verdict = "empty";
-    } else if (small) {
-      verdict = "too small to judge";
+    if (!is_count(figure))
+      found = estimate_limit(comparisons_, values, scale, can_be_negative(figure) ? -HUGE_VAL : 0);
+    const std::string verdict = verdict_on(beam, figure, found, scale);
+    if (verdict == "too small to judge") {
       // A few seeds can agree by chance, so the error is at least that of counting the particles.
-      const double count = std::max(1.0, std::fmin(counts[0], counts[design_.finest]));
-      const double largest = std::max(scale, scale_of(summaries_[0], beam, figure));
-      found.error = std::max(found.error, largest / std::sqrt(count));
-    } else if (std::isnan(found.limit)) {
-      verdict = std::isnan(values[0]) ? "undefined"
-                : any_is("failed")    ? "a run failed"
-                                      : "not converging";  // the beam is lost in some run
-    } else if (std::ranges::any_of(found.knobs, diverges)) {
-      verdict = "not converging";
+      const auto counts = figure_by_run(summaries_, beam, "macroparticles");
+      const double count = std::max(1.0, std::fmin(counts[0], counts[comparisons_.finest]));
+      found.error = std::max(found.error, std::max(scale, decks_scale) / std::sqrt(count));
     }
-
     Json result{{"value", number_or_null(values[0])},
                 {"limit", number_or_null(found.limit)},
                 {"error", number_or_null(found.error)},
@@ -120,30 +129,35 @@ class Reporter {
                 {"trends", Json::object()},
                 {"not_converging_in", Json::array()},
                 {"by_run", Json::array()}};
-    const bool known = !std::isnan(found.limit);
-    const bool is_boosted = subject_.gamma() > 1;
-    for (std::size_t k = 0; k < kKnobNames.size(); ++k) {
-      if (k == index_of(Knob::kGamma) && !is_boosted) continue;
-      const std::string name(kKnobNames[k]);
-      const KnobEstimate& knob = found.knobs[k];
-      result["by"][name] = known ? Json(knob.share) : Json();
-      result["error_by"][name] = known ? Json(knob.error) : Json();
-      if (diverges(knob) && !small) result["not_converging_in"].push_back(name);
-      if (!knob.ladder) continue;
-      result["orders"][name] = number_or_null(knob.ladder->order.value_or(kNoFigure));
-      result["trends"][name] = kTrendNames[static_cast<std::size_t>(knob.ladder->trend)];
-    }
-    result["error_by"]["interaction"] = known ? Json(found.interaction_error) : Json();
+    add_knobs(beam, found, scale, result);
     for (const double value : values) result["by_run"].push_back(number_or_null(value));
     add_sample_size(beam, figure.starts_with("top_") ? "top_" : "", result);
     return result;
+  }
+
+  void add_knobs(const std::string& beam, const Estimate& found, double scale, Json& entry) const {
+    const auto if_known = [&](double value) {
+      return std::isnan(found.limit) ? Json() : Json(value);
+    };
+    for (std::size_t k = 0; k < kKnobNames.size(); ++k) {
+      if (k == index_of(Knob::kGamma) && studied_.gamma() == 1) continue;
+      const std::string name(kKnobNames[k]);
+      const KnobEstimate& knob = found.knobs[k];
+      entry["by"][name] = if_known(knob.share);
+      entry["error_by"][name] = if_known(knob.error);
+      if (diverges(knob, scale) && !is_small(beam)) entry["not_converging_in"].push_back(name);
+      if (!knob.ladder) continue;
+      entry["orders"][name] = number_or_null(knob.ladder->order.value_or(kNoFigure));
+      entry["trends"][name] = kTrendNames[static_cast<std::size_t>(knob.ladder->trend)];
+    }
+    entry["error_by"]["interaction"] = if_known(found.interaction_error);
   }
 
   /// That of the smallest sample among the runs on which a limit mainly rests.
   void add_sample_size(const std::string& beam, const std::string& part, Json& entry) const {
     const auto counts = figure_by_run(summaries_, beam, part + "effective_macroparticles");
     std::size_t smallest = 0;
-    for (const std::size_t run : {design_.base, design_.finest}) {
+    for (const std::size_t run : {comparisons_.base, comparisons_.finest}) {
       if (counts[run] > 0 && !(counts[smallest] > 0 && counts[smallest] <= counts[run]))
         smallest = run;
     }
@@ -175,7 +189,7 @@ class Reporter {
     Json best;
     for (std::size_t i = 0; i < study_.runs.size(); ++i) {
       const double deviation = deviation_of(beams, i);
-      if (study_.runs[i].variant.seed > 0 || !(deviation <= kCheapestTolerance)) continue;
+      if (study_.runs[i].numerics.seed > 0 || !(deviation <= kCheapestTolerance)) continue;
       if (best.is_null() || study_.runs[i].cost < best["cost"].get<double>()) {
         best = {{"file", kCheapestName},
                 {"run", i},
@@ -186,16 +200,17 @@ class Reporter {
     return best;
   }
 
-  const Subject& subject_;
+  const StudiedDeck& studied_;
   const Study& study_;
-  const Design& design_;
+  const Comparisons& comparisons_;
   const std::vector<Json>& summaries_;
 };
 
 }  // namespace
 
-Json make_report(const Subject& subject, const Study& study, const std::vector<Json>& summaries) {
-  return Reporter(subject, study, summaries).run();
+Json make_report(const StudiedDeck& studied, const Study& study,
+                 const std::vector<Json>& summaries) {
+  return ReportBuilder(studied, study, summaries).run();
 }
 
 }  // namespace dualwake

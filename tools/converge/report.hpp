@@ -15,13 +15,14 @@ inline constexpr const char* kCheapestName = "cheapest.toml";
 /// Of each main figure's scale, for the cheapest deck.
 inline constexpr double kCheapestTolerance = 0.05;
 
-/// From the summaries of the study's sure runs. It has limits only once all runs have ended.
-Json make_report(const Subject& subject, const Study& study, const std::vector<Json>& summaries);
+/// From the summaries of the study's certain runs. It has limits only once all runs have ended.
+Json make_report(const StudiedDeck& studied, const Study& study,
+                 const std::vector<Json>& summaries);
 
 /// The table of a study that has ended, with all that the user must know of it.
 std::string report_text(const Json& report);
 
 /// cheapest.toml, for a report that names a cheapest run.
-std::string cheapest_text(const Subject& subject, const Study& study, const Json& report);
+std::string cheapest_text(const StudiedDeck& studied, const Study& study, const Json& report);
 
 }  // namespace dualwake

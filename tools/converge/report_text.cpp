@@ -157,11 +157,11 @@ std::string report_text(const Json& report) {
                             percent, kCheapestName, cheapest_claim(report, ""));
 }
 
-std::string cheapest_text(const Subject& subject, const Study& study, const Json& report) {
+std::string cheapest_text(const StudiedDeck& studied, const Study& study, const Json& report) {
   return fmt::format(
       "# The cheapest deck that dualwake converge found within {:.0f}% of the limits.\n{}\n{}",
       100 * kCheapestTolerance, cheapest_claim(report, "# "),
-      subject.text_of(study.runs[report["cheapest"]["run"].get<std::size_t>()].variant));
+      studied.text_of(study.runs[report["cheapest"]["run"].get<std::size_t>()].numerics));
 }
 
 }  // namespace dualwake

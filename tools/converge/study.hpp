@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "diagnostics/common/diagnostic.hpp"
-#include "tools/converge/design.hpp"
-#include "tools/converge/subject.hpp"
+#include "tools/converge/comparisons.hpp"
+#include "tools/converge/studied_deck.hpp"
 
 namespace dualwake {
 
@@ -18,24 +18,24 @@ inline constexpr double kStudyBudget = 20;
 
 struct StudyRun {
   std::string label;
-  Variant variant;
+  RunNumerics numerics;
   double cost = 1;  ///< over the deck's own
 };
 
 struct Study {
   std::vector<StudyRun> runs;
-  /// The runs before this one are sure. The others are what follows if the modes prove settled.
-  std::size_t sure = 0;
-  Design design;
+  /// The runs before this one are certain. The others are what follows if the modes prove settled.
+  std::size_t certain = 0;
+  Comparisons comparisons;
   std::vector<std::string> notes;  ///< on what could not be varied
 
-  [[nodiscard]] bool is_final() const { return sure == runs.size(); }
+  [[nodiscard]] bool is_final() const { return certain == runs.size(); }
   [[nodiscard]] double cost() const;
 };
 
 /// `summary_of` gives a run's summary, or one whose status is not "done". `finer` only adds runs
 /// at the end. Throws InputError if a run that is needed cannot be made.
-Study plan_study(const Subject& subject, bool finer,
+Study plan_study(const StudiedDeck& studied, bool finer,
                  const std::function<Json(std::size_t)>& summary_of);
 
 }  // namespace dualwake

@@ -5,7 +5,8 @@
 // centre.
 
 #include <array>
-#include <cstdint>
+#include <filesystem>
+#include <string>
 #include <vector>
 
 #include "core/parse/document.hpp"
@@ -34,5 +35,9 @@ Model read_model(Document& document);
 /// The electron at `samples` + 1 evenly spaced times from its start to the model's end.
 std::vector<ModelElectron> integrate(const Model& model, const ModelElectron& electron,
                                      int samples);
+
+/// Integrates a deck's model and writes its result folder. Throws InputError or RunError.
+void run_model(const std::filesystem::path& deck, const std::vector<std::string>& overrides,
+               const std::filesystem::path& directory, bool force);
 
 }  // namespace dualwake

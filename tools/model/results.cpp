@@ -1,4 +1,4 @@
-#include "tools/model/results.hpp"
+// The model's result folder.
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -8,77 +8,10 @@
 #include "core/parse/read_deck.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
-#include "modes/plan/wake_scales.hpp"
+#include "planning/conditions/wake_scales.hpp"
 
 namespace dualwake {
 namespace {
-
-struct Essential {
-  std::vector<std::string> keys;  ///< any of which will do
-  std::string_view example, meaning;
-};
-
-void list_missing(const Worksheet& sheet, const std::string& kind, const std::string& name,
-                  const std::vector<Essential>& essentials, std::string& list) {
-  for (const auto& [keys, example, meaning] : essentials) {
-    const auto is_given = [&](const std::string& key) { return sheet.has({kind, name, key}); };
-    if (std::ranges::any_of(keys, is_given)) continue;
-    const std::string option = fmt::format("--set {}.{}.{}={}", kind, name, keys.front(), example);
-    list += fmt::format("\n  {:42} {}", option, meaning);
-  }
-}
-
-std::vector<std::string> names_with(const Worksheet& sheet, const std::string& kind,
-                                    const std::string& key) {
-  std::vector<std::string> names = sheet.names_in({kind});
-  std::erase_if(names, [&](const std::string& name) { return !sheet.has({kind, name, key}); });
-  return names;
-}
-
-/// Reads the user's values on a grid that suits any laser.
-Deck read_on_any_grid(const Worksheet& sheet, Document& document) {
-  toml::table& root = document.root();
-  for (const char* numerical : {"frame", "output"}) root.erase(numerical);
-  root.insert_or_assign(
-      "grid",
-      toml::table{{"z_min", 0}, {"z_max", "1 um"}, {"nz", 1000}, {"r_max", "1 m"}, {"nr", 4}});
-  root.insert_or_assign("time", toml::table{{"steps", 0}});
-  for (const std::string& name : sheet.names_in({"laser"})) {
-    toml::table* laser = root["laser"][name].as_table();
-    if (laser == nullptr) continue;
-    laser->insert("center", 0);
-    if (!laser->contains("file")) laser->insert("focus", 0);
-  }
-  return read_deck(document);
-}
-
-/// A misspelt key looks like a missing one, so the readers' word on it is worth adding.
-std::string unknown_keys(const Worksheet& sheet) {
-  Document document = sheet.given();
-  try {
-    read_on_any_grid(sheet, document);
-  } catch (const InputError&) {
-    // The document has kept the faults.
-  }
-  std::string list;
-  for (const std::string& error : document.errors) {
-    if (error.find(": unknown ") != std::string::npos ||
-        error.find(": expected a table") != std::string::npos)
-      list += "\n" + error;
-  }
-  return list;
-}
-
-/// Whether the plasma's ends are known, which they are not for a formula or without a profile.
-bool has_ends(const Worksheet& sheet) {
-  const auto all_have = [&](const std::string& kind, const std::string& mark) {
-    return std::ranges::all_of(names_with(sheet, kind, mark), [&](const std::string& name) {
-      return sheet.has({kind, name, "profile"}) || sheet.has({kind, name, "length"});
-    });
-  };
-  return all_have("gas", "mix") && all_have("species", "density") &&
-         names_with(sheet, "profile", "expression").empty();
-}
 
 /// The mean between two z, with each particle counted as so many electrons. The default r is just
 /// beside the axis, since a formula may divide by it.
@@ -129,13 +62,13 @@ void sample_densities(Experiment& experiment) {
   experiment.entrance = experiment.start + slice * static_cast<double>(first - densities.begin());
 }
 
-void refuse_opaque_plasma(const Worksheet& sheet, const Experiment& experiment) {
+void refuse_opaque_plasma(const DraftDeck& draft, const Experiment& experiment) {
   const Laser& laser = experiment.deck.lasers.front();
   const double share = experiment.peak_density / square(laser.wavenumber);
   if (share < 0.25) return;
   std::vector<std::string> keys;
   for (const auto& [kind, key] : {std::pair{"gas", "electron_density"}, {"species", "density"}}) {
-    for (const std::string& name : names_with(sheet, kind, key))
+    for (const std::string& name : draft.names_with(kind, key))
       keys.push_back(fmt::format("{}.{}.{}", kind, name, key));
   }
   throw InputError(fmt::format(
@@ -146,72 +79,54 @@ void refuse_opaque_plasma(const Worksheet& sheet, const Experiment& experiment) 
 
 }  // namespace
 
-void require_essentials(const Worksheet& sheet) {
-  std::vector<std::string> lasers = sheet.names_in({"laser"});
-  std::vector<std::string> gases = sheet.names_in({"gas"});
-  if (lasers.empty()) lasers.emplace_back("drive");
-  if (gases.empty() && names_with(sheet, "species", "density").empty()) gases.emplace_back("jet");
-  const std::string& laser = lasers.front();
-  const bool is_a_table = sheet.has({"laser", laser}) && sheet.find({"laser", laser})->is_table();
-  if (is_a_table && lasers.size() > 1) {
-    throw InputError(fmt::format(
-        "`new` sets up one laser, not laser.{} and laser.{}; add the second to its deck", laser,
-        lasers[1]));
+Deck read_on_any_grid(const DraftDeck& draft, Document& document) {
+  toml::table& root = document.root();
+  for (const char* numerical : {"frame", "output"}) root.erase(numerical);
+  root.insert_or_assign(
+      "grid",
+      toml::table{{"z_min", 0}, {"z_max", "1 um"}, {"nz", 1000}, {"r_max", "1 m"}, {"nr", 4}});
+  root.insert_or_assign("time", toml::table{{"steps", 0}});
+  for (const std::string& name : draft.names_in({"laser"})) {
+    toml::table* laser = root["laser"][name].as_table();
+    if (laser == nullptr) continue;
+    laser->insert("center", 0);
+    if (!laser->contains("file")) laser->insert("focus", 0);
   }
-  const toml::node* direction = sheet.find({"laser", laser, "direction"});
-  if (sheet.has({"laser", laser, "plane"}) ||
-      (direction != nullptr && direction->value_or("") != std::string("+z"))) {
-    throw InputError(
-        fmt::format("`new` places a pulse that runs towards +z; set laser.{0}.plane or "
-                    "laser.{0}.direction in its deck",
-                    laser));
-  }
-
-  std::string list;
-  list_missing(
-      sheet, "laser", is_a_table ? laser : "drive",
-      {{{"wavelength", "file"}, "800nm", "in vacuum"},
-       {{"power", "energy", "a0", "file"}, "10TW", "at the peak; or energy, or a0"},
-       {{"duration", "file"}, "30fs", "FWHM of the intensity"},
-       {{"spot_fwhm", "waist", "file"}, "9um", "FWHM of the intensity in focus; or waist"}},
-      list);
-  for (const std::string& gas : gases) {
-    if (sheet.has({"gas", gas}) && !sheet.find({"gas", gas})->is_table()) continue;
-    list_missing(sheet, "gas", gas,
-                 {{{"mix"}, "He", "or shares of the molecules: mix.He=0.99 and mix.N2=0.01"},
-                  {{"electron_density"}, "1e19/cc", "of the outer shells"},
-                  {{"length", "profile"}, "1mm", "with its ramps; or profile"}},
-                 list);
-  }
-  if (list.empty() && !has_ends(sheet) && !sheet.has({"time", "end"}))
-    list = fmt::format("\n  {:42} {}", "--set time.end=1mm", "since the plasma has no known end");
-  if (!list.empty())
-    throw InputError(fmt::format("these values are missing; those shown are examples{}{}", list,
-                                 unknown_keys(sheet)));
+  return read_deck(document);
 }
 
-Experiment read_experiment(const Worksheet& sheet) {
-  Document document = sheet.given();
+bool has_ends(const DraftDeck& draft) {
+  const auto all_have = [&](const std::string& kind, const std::string& mark) {
+    return std::ranges::all_of(draft.names_with(kind, mark), [&](const std::string& name) {
+      return draft.has({kind, name, "profile"}) || draft.has({kind, name, "length"});
+    });
+  };
+  return all_have("gas", "mix") && all_have("species", "density") &&
+         draft.names_with("profile", "expression").empty();
+}
+
+Experiment read_experiment(const DraftDeck& draft) {
+  Document document = draft.given();
   // The ramps that have been chosen are part of the plasma.
-  for (const std::string& name : names_with(sheet, "gas", "ramp")) {
-    sheet.find({"gas", name, "ramp"})->visit([&](const auto& ramp) {
+  for (const std::string& name : draft.names_with("gas", "ramp")) {
+    draft.find({"gas", name, "ramp"})->visit([&](const auto& ramp) {
       document.root()["gas"][name].as_table()->insert("ramp", ramp);
     });
   }
-  Experiment experiment{.deck = read_on_any_grid(sheet, document)};
+  Experiment experiment{.deck = read_on_any_grid(draft, document)};
   const Deck& deck = experiment.deck;
   // The stand-in's cells could not hold a shorter one, and it is surely a slip of the unit.
   if (const Laser& laser = deck.lasers.front(); 2 * kPi / laser.wavenumber < 10)
     throw InputError(
         fmt::format("laser.{}.wavelength is under 10 nm; is its unit right?", laser.name));
-  if (has_ends(sheet)) {
+  if (has_ends(draft)) {
     experiment.start = find_plasma_end(deck, 1);
     experiment.end = find_plasma_end(deck, -1);
   } else {
-    experiment.end = sheet.length({"time", "end"}) / deck.units.length;
+    experiment.end = draft.length({"time", "end"}) / deck.units.length;
   }
   sample_densities(experiment);
-  refuse_opaque_plasma(sheet, experiment);
+  refuse_opaque_plasma(draft, experiment);
   return experiment;
 }
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/deck/deck.hpp"
-#include "tools/new/worksheet.hpp"
+#include "tools/new/draft_deck.hpp"
 
 namespace dualwake {
 
@@ -19,11 +19,17 @@ struct Experiment {
   double peak_density = 0;    ///< of those
 };
 
+/// Reads the user's values on a grid that suits any laser.
+Deck read_on_any_grid(const DraftDeck& draft, Document& document);
+
+/// Whether the plasma's ends are known, which they are not for a formula or without a profile.
+bool has_ends(const DraftDeck& draft);
+
 /// Throws InputError that lists what must still be given.
-void require_essentials(const Worksheet& sheet);
+void require_essentials(const DraftDeck& draft);
 
 /// Throws InputError for values that are bad, or that contradict each other.
-Experiment read_experiment(const Worksheet& sheet);
+Experiment read_experiment(const DraftDeck& draft);
 
 /// The highest density of electrons inside a radius, if all is fully ionized.
 double ionized_density(const Experiment& experiment, double r_max);

@@ -6,8 +6,9 @@
 #include <cmath>
 
 #include "core/support/errors.hpp"
-#include "modes/plan/row_advice.hpp"
-#include "modes/plan/wake_scales.hpp"
+#include "core/support/rounding.hpp"
+#include "planning/checks/checks.hpp"
+#include "planning/choices/choices.hpp"
 #include "tools/new/experiment.hpp"
 
 namespace dualwake {
@@ -18,26 +19,26 @@ constexpr double kRowsPerWaist = 20;
 constexpr double kBoxesForABoost = 10;
 constexpr double kLowestCut = 0.5, kHighestCut = 10;  // MeV
 
-void choose_ramps(Worksheet& sheet) {
-  for (const std::string& name : sheet.names_in({"gas"})) {
-    if (!sheet.has({"gas", name, "length"})) continue;
-    const double ramp = rounded_down(sheet.length({"gas", name, "length"}) / 10, 3);
+void choose_ramps(DraftDeck& draft) {
+  for (const std::string& name : draft.names_in({"gas"})) {
+    if (!draft.has({"gas", name, "length"})) continue;
+    const double ramp = rounded_down(draft.length({"gas", name, "length"}) / 10, 3);
     if (ramp > 0)
-      sheet.choose({"gas", name, "ramp"}, fmt::format("{:g} um", ramp / si::kMicron),
+      draft.choose({"gas", name, "ramp"}, fmt::format("{:g} um", ramp / si::kMicron),
                    "a guess: a tenth of the length, at each end");
   }
 }
 
-/// Lengths are in the experiment's units here, and become metres on the worksheet.
+/// Lengths are in the experiment's units here, and become metres in the draft.
 class Rules {
  public:
-  Rules(Worksheet& sheet, const Experiment& experiment)
-      : sheet_(sheet),
+  Rules(DraftDeck& draft, const Experiment& experiment)
+      : draft_(draft),
         experiment_(experiment),
         laser_(experiment.deck.lasers.front()),
         pulse_(pulse_at(laser_.focus)),
         wake_(pulse_, experiment.usual_density, experiment.end - experiment.start),
-        wavelength_(2 * kPi / pulse_.wavenumber) {}
+        wavelength_(wavelength_of(pulse_)) {}
 
   void choose_all() {
     place_laser();
@@ -58,7 +59,7 @@ class Rules {
         "wavelength\n"
         "# {:.3g} um, and ",
         pulse_.peak_power * units.energy() / units.time() / 1e12, pulse_.energy * units.energy(),
-        pulse_.a0, wake_.power_over_critical, microns(2 * kPi * wake_.skin_depth));
+        pulse_.a0, wake_.power_over_critical, microns(wake_.plasma_wavelength()));
     text += wake_.blows_out() ? fmt::format("the bubble's radius about {:.2g} um.\n",
                                             microns(wake_.bubble_radius))
                               : "the pulse is too weak for a bubble, so it may trap nothing.\n";
@@ -85,16 +86,15 @@ class Rules {
   }
 
   /// Sets a length, rounded to three digits, and returns the one that the key then has.
-  double choose(const Worksheet::Key& key, double length, const std::string& rule,
+  double choose(const DraftDeck::Key& key, double length, const std::string& rule,
                 double (*round)(double, int) = rounded_up) {
     const double unit = experiment_.deck.units.length;
-    return sheet_.choose_length(key, round(length * unit, 3), rule) / unit;
+    return draft_.choose_length(key, round(length * unit, 3), rule) / unit;
   }
 
   void place_laser() {
     if (!laser_.samples) {
-      const double rise =
-          std::stod(fmt::format("{:.2g}", experiment_.entrance - experiment_.start));
+      const double rise = rounded(experiment_.entrance - experiment_.start, 2);
       laser_.focus = choose({"laser", laser_.name, "focus"}, experiment_.start + rise,
                             "a guess: where the density levels off");
     }
@@ -107,9 +107,9 @@ class Rules {
     // The pulse lags by its group velocity and diffraction, and etches back by at most its length.
     const double path = experiment_.end - experiment_.start;
     const double over_critical = experiment_.usual_density / square(pulse_.wavenumber);
-    const double lag = path * (over_critical / 2 + 1 / square(pulse_.wavenumber * pulse_.waist)) +
+    const double lag = group_lag(pulse_, experiment_.usual_density, path) +
                        std::min(path * over_critical, pulse_.duration);
-    const double bucket = std::max(2 * kPi * wake_.skin_depth, 2 * wake_.bubble_radius);
+    const double bucket = wake_.bucket_length();
     back_ = choose(
         {"grid", "z_min"}, laser_.center - std::max(pulse_.behind, 1.25 * bucket) - lag,
         fmt::format("the pulse's tail and 1.25 buckets of {:.3g} um, after a lag of {:.2g} um",
@@ -127,14 +127,14 @@ class Rules {
   }
 
   void choose_cells() {
-    if (sheet_.has({"grid", "nz"})) return;
+    if (draft_.has({"grid", "nz"})) return;
     // A hair more, so that 800 nm does not round down to 0.0399 um.
     choose({"grid", "dz"}, wavelength_ / kCellsPerWavelength * (1 + 1e-6),
            fmt::format("{:g} cells per wavelength", kCellsPerWavelength), rounded_down);
   }
 
   void choose_rows() {
-    if (sheet_.has({"grid", "dr"}) || sheet_.has({"grid", "nr"})) return;
+    if (draft_.has({"grid", "dr"}) || draft_.has({"grid", "nr"})) return;
     const double skin_depth = 1 / std::sqrt(experiment_.peak_density);
     const double wanted =
         std::min(skin_depth / kGoodRowsPerSkinDepth, pulse_.waist / kRowsPerWaist);
@@ -153,25 +153,25 @@ class Rules {
           "grid.r_max leaves no room for rows to grow from grid.dr_axis beyond "
           "grid.r_fine; give grid.dr for even rows");
     }
-    sheet_.choose({"grid", "nr"}, *rows,
+    draft_.choose({"grid", "nr"}, *rows,
                   "then growing to 0.55 skin depths, or a quarter of the waist");
   }
 
   void choose_time() {
     distance_ = experiment_.end - back_;
-    if (!sheet_.has({"time", "steps"}))
+    if (!draft_.has({"time", "steps"}))
       distance_ = choose({"time", "end"}, distance_, "until the whole box has left the plasma");
-    sheet_.choose({"window", "speed"}, 1, "the box moves at c");
+    draft_.choose({"window", "speed"}, 1, "the box moves at c");
     if (std::min(experiment_.end - experiment_.start, distance_) >
         kBoxesForABoost * (front_ - back_)) {
-      sheet_.choose({"frame", "gamma"}, "auto",
+      draft_.choose({"frame", "gamma"}, "auto",
                     fmt::format("a boost may pay in over {:g} boxes of plasma", kBoxesForABoost));
     }
   }
 
   void choose_output() {
     const std::vector<Species>& all = experiment_.deck.species;
-    const double steps = distance_ / (0.78 * wavelength_ / kCellsPerWavelength);
+    const double steps = distance_ / (kCourantAt20Cells * wavelength_ / kCellsPerWavelength);
     const auto every = [&](double samples) {
       return static_cast<std::int64_t>(std::clamp(rounded_down(steps / samples, 1), 10.0, 1e6));
     };
@@ -180,23 +180,23 @@ class Rules {
         std::ranges::find_if(all, [](const Species& one) { return one.charge < 0 && !one.test; });
     const auto plasma = std::ranges::find(all, "plasma", &Species::name);
     if (with_work != all.end()) {
-      sheet_.choose({"species", with_work->name, "track"},
+      draft_.choose({"species", with_work->name, "track"},
                     toml::table{{"count", 200}, {"every", every(1000)}},
                     "a sample of the beam's orbits");
     } else if (electrons != all.end()) {
-      sheet_.choose({"species", (plasma != all.end() ? plasma : electrons)->name, "work"}, true,
+      draft_.choose({"species", (plasma != all.end() ? plasma : electrons)->name, "work"}, true,
                     "without a dopant, the beam comes from the plasma itself");
     }
-    if (!sheet_.has({"output", "every"}))
+    if (!draft_.has({"output", "every"}))
       choose({"output", "every"}, distance_ / 20, "twenty snapshots");
     choose({"output", "r_max"}, std::max(2.5 * pulse_.waist, 2 * wake_.bubble_radius),
            "2.5 waists, and twice the bubble's radius");
     if (plasma != all.end()) {
-      sheet_.choose({"output", "fields"}, toml::array{"E", "B", "rho", "rho_plasma"},
+      draft_.choose({"output", "fields"}, toml::array{"E", "B", "rho", "rho_plasma"},
                     "for pictures of the wake");
     }
     choose_energy_cut();
-    sheet_.choose({"output", "history_every"}, every(200), "steps");
+    draft_.choose({"output", "history_every"}, every(200), "steps");
   }
 
   void choose_energy_cut() {
@@ -210,12 +210,12 @@ class Rules {
                         std::min({experiment_.end - experiment_.start, distance_, dephasing}) *
                         si::kElectronRestEnergy / si::kMeV;
     const double cut = std::clamp(gain / 3, kLowestCut, kHighestCut);
-    sheet_.choose({"output", "min_energy"}, fmt::format("{:g} MeV", rounded_down(cut, 2)),
+    draft_.choose({"output", "min_energy"}, fmt::format("{:g} MeV", rounded_down(cut, 2)),
                   fmt::format("what counts as beam: a third of the wake's gain, up to {:g} MeV",
                               kHighestCut));
   }
 
-  Worksheet& sheet_;
+  DraftDeck& draft_;
   const Experiment& experiment_;
   Laser laser_;
   Pulse pulse_;
@@ -227,13 +227,13 @@ class Rules {
 }  // namespace
 
 std::string new_deck(const std::vector<std::string>& assignments) {
-  Worksheet sheet(assignments);
-  require_essentials(sheet);
-  choose_ramps(sheet);
-  const Experiment experiment = read_experiment(sheet);
-  Rules rules(sheet, experiment);
+  DraftDeck draft(assignments);
+  require_essentials(draft);
+  choose_ramps(draft);
+  const Experiment experiment = read_experiment(draft);
+  Rules rules(draft, experiment);
   rules.choose_all();
-  return rules.heading() + sheet.text();
+  return rules.heading() + draft.text();
 }
 
 }  // namespace dualwake

@@ -9,9 +9,9 @@
 #include <numeric>
 
 #include "diagnostics/common/files.hpp"
-#include "modes/plan/survey.hpp"
 #include "modes/simulation.hpp"
-#include "tools/run/writings.hpp"
+#include "planning/conditions/survey.hpp"
+#include "tools/run/disk_forecast.hpp"
 
 namespace dualwake {
 namespace {
@@ -41,7 +41,8 @@ struct Trial {
     plan.stencils = setup.plan.stencils;
     plan.layout = Layout(deck.grid, plan.dt, harmonics.mirror_if_any(),
                          setup.plan.layout.radial().has_inertia());
-    plan.surveys = survey_plasmas(deck, harmonics.mirrored(), 0, 1).species;
+    DeckMessages no_faults{deck};
+    survey_plasmas(deck, harmonics.mirrored(), 1, plan, no_faults);
   }
 
   Deck deck;
@@ -74,15 +75,14 @@ Rates rates_of_steps(const Setup& setup) {
   const double for_particles = timers.seconds(Phase::kParticles) / steps / rates.of_particles(load);
   rates.cell =
       (timers.seconds(Phase::kFields) + timers.seconds(Phase::kCurrent)) / steps / load.cells;
-  for (double* rate : {&rates.filled_cell, &rates.push, &rates.precise_push, &rates.ion})
-    *rate *= for_particles;
+  rates.scale_particles(for_particles);
   return rates;
 }
 
 /// On a local disk, with the rates of a typical core.
 double writing_seconds(const Setup& setup) {
   constexpr double kLikelyShare = 0.25;
-  const Writings writings = estimate_writings(setup, kLikelyShare);
+  const DiskForecast disk = forecast_disk(setup, kLikelyShare);
   const Deck& deck = setup.deck;
   const Workload load = mean_workload(deck, setup.plan);
   const double particles = std::reduce(load.held.begin(), load.held.end());
@@ -92,12 +92,12 @@ double writing_seconds(const Setup& setup) {
   const double densities =
       static_cast<double>(deck.output.species_charge.size()) + (deck.output.charge ? 1 : 0);
   // A boosted run samples its rows at fixed intervals, which its cells' cost includes.
-  const double rows = setup.plan.boosted ? 0 : writings.history_rows;
+  const double rows = setup.plan.boosted ? 0 : disk.history_rows;
   const double nanoseconds =
-      3e6 * writings.files + 4 * writings.checkpoint_bytes + 6 * writings.particle_bytes +
-      (setup.plan.boosted ? 15 : 4) * writings.mesh_bytes +
-      writings.snapshots * (100 * of_output + 50 * densities * particles) +
-      5e4 * writings.history_rows + rows * (15 * cells + 5 * particles + 20 * of_output);
+      3e6 * disk.files + 4 * disk.checkpoint_bytes + 6 * disk.particle_bytes +
+      (setup.plan.boosted ? 15 : 4) * disk.mesh_bytes +
+      disk.snapshots * (100 * of_output + 50 * densities * particles) + 5e4 * disk.history_rows +
+      rows * (15 * cells + 5 * particles + 20 * of_output);
   return 1e-9 * nanoseconds;
 }
 
@@ -107,14 +107,9 @@ Rates measure_rates(const Setup& setup) {
   Rates rates = rates_of_steps(setup);
   const double steps = CostCurve(setup.deck, setup.plan, rates).total();
   const double factor = steps > 0 ? 1 + writing_seconds(setup) / steps : 1;
-  for (double* rate :
-       {&rates.cell, &rates.filled_cell, &rates.push, &rates.precise_push, &rates.ion})
-    *rate *= factor;
+  rates.cell *= factor;
+  rates.scale_particles(factor);
   return rates;
-}
-
-double disk_bytes(const Setup& setup) {
-  return estimate_writings(setup).kept_bytes;
 }
 
 std::string disk_shortage(const Setup& setup, const std::filesystem::path& directory) {
@@ -123,8 +118,8 @@ std::string disk_shortage(const Setup& setup, const std::filesystem::path& direc
   while (existing.has_relative_path() && !std::filesystem::exists(existing, error))
     existing = existing.parent_path();
   const auto free = static_cast<double>(std::filesystem::space(existing, error).available);
-  const Writings writings = estimate_writings(setup);
-  const double needed = writings.kept_bytes + writings.passing_bytes;
+  const DiskForecast disk = forecast_disk(setup);
+  const double needed = disk.kept_bytes + disk.passing_bytes;
   if (error || needed < free) return {};
   return setup.deck.message(
       "output",

@@ -5,7 +5,7 @@
 #include <filesystem>
 #include <string>
 
-#include "modes/plan/workload.hpp"
+#include "planning/forecast/cost.hpp"
 #include "tools/run/setup.hpp"
 
 namespace dualwake {
@@ -15,10 +15,7 @@ namespace dualwake {
 /// the run's outputs and checkpoints take.
 Rates measure_rates(const Setup& setup);
 
-/// Of all that the run writes and keeps, at most.
-double disk_bytes(const Setup& setup);
-
-/// Says so if a folder, which need not exist yet, has no room for that; otherwise empty.
+/// Says so if a folder, which need not exist yet, has no room for the run; otherwise empty.
 std::string disk_shortage(const Setup& setup, const std::filesystem::path& directory);
 
 }  // namespace dualwake

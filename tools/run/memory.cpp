@@ -62,11 +62,8 @@ MemoryLimit process_memory_limit() {
 }
 
 double peak_resident_bytes() {
-  // getrusage also counts the process that started this one, up to its exec.
-  if (const double kibibytes = status_figure("VmHWM"); kibibytes > 0) return 1024 * kibibytes;
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return 1024.0 * static_cast<double>(usage.ru_maxrss);
+  // Not by getrusage, which also counts the process that started this one, up to its exec.
+  return 1024 * status_figure("VmHWM");
 }
 
 double reserved_bytes(int threads) {

@@ -10,14 +10,15 @@
 namespace dualwake {
 
 std::string memory_shortage(const Setup& setup, const Communicator& world) {
-  const Needs& needs = setup.needs;
+  const MemoryForecast& memory = setup.memory;
   const double ranks = world.size();
   // Ranks share the work evenly, so one may have more than its share of the cells or particles.
   const auto data_of = [&](double count) {
-    return (needs.field_bytes + needs.particle_bytes) * std::min(1.0, (count + 1) / ranks) +
-           count * needs.rank_bytes + (world.is_root() ? needs.output_bytes : 0);
+    return (memory.field_bytes + memory.particle_bytes) * std::min(1.0, (count + 1) / ranks) +
+           count * memory.rank_bytes + (world.is_root() ? memory.output_bytes : 0);
   };
-  const double program = Needs::kProgramBytes + (ranks > 1 ? Needs::kMpiBytes : 0);
+  const double program =
+      MemoryForecast::kProgramBytes + (ranks > 1 ? MemoryForecast::kMpiBytes : 0);
   MemoryLimit limit = shared_memory_limit();
   double own = world.ranks_on_this_node() * program;
   double data = data_of(world.ranks_on_this_node());
@@ -31,9 +32,9 @@ std::string memory_shortage(const Setup& setup, const Communicator& world) {
       "{}: the run needs up to {} of memory (fields {}, particles {}, tracks and other outputs {}, "
       "the program and its threads {}), and {} {}; use fewer cells, particles, tracks or threads, "
       "or more memory or nodes",
-      setup.deck.file, byte_text(own + data), byte_text(needs.field_bytes),
-      byte_text(needs.particle_bytes), byte_text(needs.output_bytes),
-      byte_text(own + needs.rank_bytes), limit.source, byte_text(limit.bytes));
+      setup.deck.file, byte_text(own + data), byte_text(memory.field_bytes),
+      byte_text(memory.particle_bytes), byte_text(memory.output_bytes),
+      byte_text(own + memory.rank_bytes), limit.source, byte_text(limit.bytes));
 }
 
 }  // namespace dualwake

@@ -5,8 +5,7 @@
 
 #include "core/parse/document.hpp"
 #include "diagnostics/checkpoint/checkpoint.hpp"
-#include "modes/plan/advice.hpp"
-#include "modes/plan/needs.hpp"
+#include "planning/forecast/memory.hpp"
 
 namespace dualwake {
 
@@ -14,7 +13,7 @@ namespace dualwake {
 struct Setup {
   Deck deck;
   Plan plan;
-  Needs needs;
+  MemoryForecast memory;
   Physics physics;
   std::string resolved;  ///< the text of deck.toml
   std::vector<std::string> warnings;
@@ -30,6 +29,9 @@ std::string resolved_text(const Document& document);
 Setup load_setup(const std::string& path, const std::vector<std::string>& overrides, int ranks);
 /// `stored` is the physics of the run that is restarted, if one is.
 Setup load_setup(Document& document, int ranks, const Physics& stored = {});
+
+/// By key, each with `value` and `reason`.
+Json to_json(const std::vector<Choice>& choices);
 
 /// Says why the run does not fit on nodes like this one; empty if it does.
 std::string memory_shortage(const Setup& setup, const Communicator& world);

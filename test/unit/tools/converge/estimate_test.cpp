@@ -15,7 +15,7 @@ Estimate estimate_of(const SyntheticStudy& synthetic,
   std::vector<double> values;
   for (std::size_t run = 0; run < synthetic.study.runs.size(); ++run)
     values.push_back(figure(synthetic.spacings(run), run));
-  return estimate_limit(synthetic.study.design, values, 1);
+  return estimate_limit(synthetic.study.comparisons, values, 1);
 }
 
 Json constant_beam(const Spacings& /*at*/) {
@@ -29,8 +29,8 @@ TEST_CASE("Separate power laws are taken apart exactly") {
     synthetic.run(constant_beam);
     const Estimate found = estimate_of(synthetic, [](const Spacings& at, std::size_t) {
       return 1 + 0.03 * std::pow(at.dz, 4) - 0.05 * at.dt * at.dt + 0.1 * at.dr +
-             (at.variant.modes == 2 ? 0.01 : 0) + (at.variant.further_rows > 0 ? 0 : -0.004) +
-             (at.variant.more_particles ? 0 : 0.002);
+             (at.numerics.modes == 2 ? 0.01 : 0) + (at.numerics.further_rows > 0 ? 0 : -0.004) +
+             (at.numerics.more_particles ? 0 : 0.002);
     });
     CHECK(found.limit == Approx(1).margin(1e-6));
     const std::array shares{0.03, -0.05, 0.1, 0.01, 0.002, -0.004, 0.0};
@@ -83,13 +83,13 @@ Coverage coverage_of(const SyntheticStudy& synthetic, double size, double noise,
     };
     const Estimate found = estimate_of(synthetic, [&](const Spacings& at, std::size_t run) {
       const double z = term(0, at.dz, chance[0] < 0.5 ? 2 : 4), r = term(2, at.dr, 1 + chance[1]);
-      const int sample = by_seed ? at.variant.seed : static_cast<int>(run);
-      const double fresh = by_seed && at.variant.more_particles ? normal(3)[0] : 0;
+      const int sample = by_seed ? at.numerics.seed : static_cast<int>(run);
+      const double fresh = by_seed && at.numerics.more_particles ? normal(3)[0] : 0;
       return (1 + z) * (1 + term(1, at.dt, 2)) * (1 + r) + noise * (normal(4 + sample)[0] + fresh) +
              0.1 * size *
-                 (small[0] * std::pow(0.3, at.variant.modes - 2) +
-                  small[1] * (at.variant.more_particles ? 0.25 : 1) +
-                  small[2] * (at.variant.further_rows > 0 ? 0.2 : 1) +
+                 (small[0] * std::pow(0.3, at.numerics.modes - 2) +
+                  small[1] * (at.numerics.more_particles ? 0.25 : 1) +
+                  small[2] * (at.numerics.further_rows > 0 ? 0.2 : 1) +
                   small[3] * z * r / size / size);
     });
     inside += std::abs(found.limit - 1) < 2 * found.error ? 1 : 0;
@@ -108,7 +108,7 @@ TEST_CASE("Twice the error holds the limit in nearly all cases, and is not far t
   const bool finer = GENERATE(false, true);
   SyntheticStudy synthetic({setting});
   synthetic.run(
-      [&](const Spacings& at) { return beam_summary_of(at.variant.modes == 2 ? 1 + effect : 1); },
+      [&](const Spacings& at) { return beam_summary_of(at.numerics.modes == 2 ? 1 + effect : 1); },
       finer);
   for (const double noise : {0.0, 0.002, 0.01, 0.05}) {
     for (const bool by_seed : {false, true}) {

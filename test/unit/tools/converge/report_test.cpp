@@ -28,10 +28,11 @@ TEST_CASE("The cheapest deck is one that ran, and keeps its outputs' times") {
   SyntheticStudy synthetic;
   const Json report =
       synthetic.run([](const Spacings& at) { return beam_summary_of(1 + 0.06 * at.dt * at.dt); });
-  const Variant& best = synthetic.study.runs[report["cheapest"]["run"].get<std::size_t>()].variant;
+  const RunNumerics& best =
+      synthetic.study.runs[report["cheapest"]["run"].get<std::size_t>()].numerics;
   CHECK(best.nz == 400);
   CHECK(best.steps > 3000);
-  Document document(cheapest_text(synthetic.subject, synthetic.study, report), "cheapest.toml", {});
+  Document document(cheapest_text(synthetic.studied, synthetic.study, report), "cheapest.toml", {});
   const Setup setup = load_setup(document, 1);
   CHECK(setup.plan.steps == best.steps);
   CHECK(setup.deck.output.every.steps == Approx(best.steps / 10.0).margin(0.5));
@@ -91,7 +92,7 @@ TEST_CASE("A failed run is named, and no limit that needs it is given") {
   SyntheticStudy synthetic;
   for (const bool needed : {true, false}) {
     const Json report = synthetic.run([&](const Spacings& at) {
-      const bool fails = needed ? at.variant.further_rows > 0 : at.dr > 1;
+      const bool fails = needed ? at.numerics.further_rows > 0 : at.dr > 1;
       return fails ? Json{{"status", "failed"}} : beam_summary_of(1 + 0.01 * at.dr);
     });
     const Json& charge = report["beams"]["beam"]["charge_pC"];

@@ -40,7 +40,7 @@ bunch = { charge = "1 pC", energy = "9 MeV", sigma_r = "1 um", sigma_z = "1 um",
 /// A run's numerics over those of the deck.
 struct Spacings {
   double dz, dt, dr;
-  Variant variant;
+  RunNumerics numerics;
 };
 
 inline Json beam_summary_of(double figure, double macroparticles = 500) {
@@ -62,11 +62,11 @@ inline Json beam_summary_of(double figure, double macroparticles = 500) {
 class SyntheticStudy {
  public:
   explicit SyntheticStudy(const std::vector<std::string>& overrides = {})
-      : subject(deck_file(), overrides) {}
+      : studied(deck_file(), overrides) {}
 
   [[nodiscard]] Spacings spacings(std::size_t run) const {
-    const Variant& own = study.runs[run].variant;
-    const Variant deck = subject.as_given();
+    const RunNumerics& own = study.runs[run].numerics;
+    const RunNumerics deck = studied.as_given();
     return {1.0 * deck.nz / own.nz,
             static_cast<double>(deck.steps) / static_cast<double>(own.steps),
             1.0 * deck.nr / own.nr, own};
@@ -76,13 +76,13 @@ class SyntheticStudy {
   Json run(const std::function<Json(const Spacings&)>& summary_of, bool finer = false) {
     std::vector<Json> summaries;
     for (rounds = 0; rounds == 0 || (!study.is_final() && rounds < 9); ++rounds) {
-      study = plan_study(subject, finer, [&](std::size_t i) {
+      study = plan_study(studied, finer, [&](std::size_t i) {
         return i < summaries.size() ? summaries[i] : Json{{"status", "pending"}};
       });
-      while (summaries.size() < study.sure)
+      while (summaries.size() < study.certain)
         summaries.push_back(summary_of(spacings(summaries.size())));
     }
-    return make_report(subject, study, summaries);
+    return make_report(studied, study, summaries);
   }
 
  private:
@@ -94,7 +94,7 @@ class SyntheticStudy {
   ScratchFolder folder_;
 
  public:
-  Subject subject;
+  StudiedDeck studied;
   Study study;
   int rounds = 0;
 };

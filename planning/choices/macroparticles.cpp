@@ -1,0 +1,123 @@
+// The particles' shape, its compensation, and their number in a cell. Each mainly keeps the grid
+// from heating a warm plasma.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "planning/choices/choices.hpp"
+#include "planning/frame/boost_run.hpp"
+
+namespace dualwake {
+namespace {
+
+/// A beam's figures are good to about a percent with so many ions where it is born.
+constexpr double kEnoughIons = 2e4;
+
+/// In Debye lengths; 0 for a plasma that is cold, or that the grid cannot heat.
+double cell_size_of(const Conditions& conditions, std::size_t index) {
+  const Species& species = conditions.deck.species[index];
+  if (!species.plasma || species.test || !species.mobile || species.mass > 1) return 0;
+  const double u = std::ranges::max(species.plasma->thermal_u);
+  if (u == 0) return 0;
+  const double cell = std::max(1.0, conditions.radial().largest_height(species.plasma->r_max));
+  return cell * std::sqrt(conditions.plan.surveys[index].peak_density) / u;
+}
+
+/// Of the frame that the deck asks for by its gamma, on trial with quadratic shapes.
+bool is_unstable(const Conditions& conditions) {
+  const double gamma = conditions.deck.frame_request.gamma.value_or(1);
+  try {
+    return gamma > 1 && boost_run(conditions, gamma)->cherenkov_exponent > kHarmfulExponent;
+  } catch (const CannotBoost&) {
+    return false;  // the plan refuses it
+  }
+}
+
+/// Doubles the counts along r and z in turn, up to 4 each, until `is_enough`.
+template <class Test>
+void refine(std::array<int, 3>& count, const Test& is_enough) {
+  while (!is_enough(count[0] * count[1] * count[2]) && count[0] < 4)
+    count[count[1] <= count[0] ? 1 : 0] *= 2;
+}
+
+}  // namespace
+
+double grid_heating(const Conditions& conditions, std::size_t species, int shape, int per_cell) {
+  // A fit to periodic boxes with quadratic shapes and six particles in a cell, per 1 / omega_p.
+  const double rate = std::min(0.011, 6e-5 * square(cell_size_of(conditions, species)));
+  constexpr std::array kByShape{5.0, 1.0, 0.4};
+  const double stay = conditions.stay * std::sqrt(conditions.plan.surveys[species].peak_density);
+  return rate * stay * kByShape.at(shape - 1) * std::pow(6.0 / per_cell, 0.8);
+}
+
+double harmless_heating(const Deck& deck) {
+  return deck.lasers.empty() && std::ranges::none_of(deck.species, has_smooth_field) ? 0.03 : 0.3;
+}
+
+Chosen<int> choose_shape(const Conditions& conditions) {
+  for (std::size_t s = 0; s < conditions.deck.species.size(); ++s) {
+    const double heating = grid_heating(conditions, s, 2, 6);
+    if (heating <= harmless_heating(conditions.deck)) continue;
+    return {3, fmt::format(
+                   "a cell is {:.0f} Debye lengths of '{}', which quadratic shapes would heat "
+                   "by about {:.0f}%",
+                   cell_size_of(conditions, s), conditions.deck.species[s].name, 100 * heating)};
+  }
+  if (is_unstable(conditions))
+    return {3, "that slows the numerical Cherenkov instability of this frame"};
+  return {2, "no plasma stays long enough in cells that would heat it"};
+}
+
+Chosen<Compensation> choose_compensation(const Conditions& conditions) {
+  const Deck& deck = conditions.deck;
+  for (std::size_t s = 0; s < deck.species.size(); ++s) {
+    if (grid_heating(conditions, s, deck.numerics.shape, 6) > harmless_heating(deck) / 2)
+      return {Compensation::kAlongZ,
+              fmt::format("along r it would heat '{}'", deck.species[s].name)};
+  }
+  if (conditions.traps_electrons() && deck.grid.window_speed > 0)
+    return {Compensation::kBoth, "a trapped charge depends on a sharp sheath"};
+  return {Compensation::kAlongZ, "no moving wake traps electrons, so no sheath must be sharp"};
+}
+
+bool needs_full_rings(const Deck& deck, const Plan& plan, std::size_t species) {
+  const Species& own = deck.species[species];
+  return own.element == nullptr || own.mobile || !own.ionizes() ||
+         plan.surveys[species].peak_density * own.responding_electrons() >=
+             kTraceShare * plan.electron_density;
+}
+
+Chosen<std::array<int, 3>> choose_per_cell(const Conditions& conditions, const std::string& key) {
+  const Deck& deck = conditions.deck;
+  const int modes = deck.grid.modes;
+  Chosen<std::array<int, 3>> chosen{{1, 1, 2 * modes}, "a ring of 2 x modes holds every mode"};
+  if (modes == 1) chosen = {{1, 2, 1}, "one mode needs no ring, which leaves time for two radii"};
+  if (modes > 1 && deck.numerics.shape == 1)
+    chosen = {{1, 2, 2 * modes}, chosen.reason + ", and linear shapes need two rings in a row"};
+  auto& [count, reason] = chosen;
+  const auto usual = count;
+  for (std::size_t s = 0; s < deck.species.size() && key.starts_with("species."); ++s) {
+    const Species& species = deck.species[s];
+    if (!species.plasma || species.plasma->per_cell_key != key) continue;
+    refine(count, [&](int per_cell) {
+      return grid_heating(conditions, s, deck.numerics.shape, per_cell) <= harmless_heating(deck);
+    });
+    if (count != usual) reason = "with fewer, the grid would heat this plasma";
+    if (species.role != Role::kDopant) continue;
+    if (!needs_full_rings(deck, conditions.plan, s)) count = {1, 1, 1};
+    const double radius = conditions.birth_radius(species);
+    const double cells =
+        conditions.plan.surveys[s].filled_length() *
+        conditions.radial().place(radius > 0 ? std::min(radius, species.plasma->r_max)
+                                             : species.plasma->r_max);
+    const auto is_enough = [&](int per_cell) { return cells * per_cell >= kEnoughIons; };
+    refine(count, is_enough);
+    while (!is_enough(count[0] * count[1] * count[2]) && count[2] < 16) count[2] *= 2;
+    reason = fmt::format("that makes about {:.2g} ions where its beam is born",
+                         cells * count[0] * count[1] * count[2]);
+  }
+  return chosen;
+}
+
+}  // namespace dualwake

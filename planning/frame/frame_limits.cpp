@@ -1,0 +1,216 @@
+// The limits that the physics sets to a frame's gamma.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "core/deck/formula.hpp"
+#include "planning/conditions/survey.hpp"
+#include "planning/frame/frame_choice.hpp"
+#include "planning/frame/layers.hpp"
+
+namespace dualwake {
+namespace {
+
+/// The plasma's phase in a cell of the frame. At 20 cells per wavelength, it is reached at half the
+/// wake's own gamma. Trapping needs less, since it depends on the back of the wake.
+constexpr double kPlasmaPhasePerCell = 0.33;
+constexpr double kPhasePerCellForTrapping = 0.19;
+constexpr double kLayersPerRamp = 4;
+constexpr double kCellsPerTrappingFall = 10;
+constexpr double kLayersPerRayleighLength = 20;
+/// Of a beam's betatron motion. The leapfrog then errs by under 1% in what it radiates.
+constexpr double kBeamPhasePerStep = 0.25;
+/// A step changes a beam's momentum by no more than this share of kBeamPhasePerStep.
+constexpr double kKickPerPhase = 0.2;
+
+/// The external fields in normalised units, as a particle feels them that moves along z at c.
+class ExternalForce {
+ public:
+  explicit ExternalForce(const Deck& deck) : units_(deck.units) {
+    for (std::size_t c = 0; c < formulas_.size(); ++c) {
+      if (!deck.external[c].empty())
+        formulas_[c].emplace(deck.external[c], Formula::Variables::kXYZR);
+    }
+  }
+
+  [[nodiscard]] bool varies_along_z() const {
+    return std::ranges::any_of(formulas_, [](const auto& one) { return one && one->uses("z"); });
+  }
+
+  /// The fastest that it turns or changes a momentum gamma m, within a radius of the axis.
+  double rate(double inertia, double radius) {
+    double fastest = 0;
+    for (int point = 0; point < 32; ++point) {
+      const auto at = std::polar(radius * (point + 0.5) / 32, 2.4 * point);
+      const auto here = force(at.real(), at.imag());
+      const double step = radius / 64;
+      const double gradient =
+          std::max(std::abs(force(at.real() + step, at.imag())[0] - here[0]) +
+                       std::abs(force(at.real(), at.imag() + step)[0] - here[0]),
+                   std::abs(force(at.real() + step, at.imag())[1] - here[1]) +
+                       std::abs(force(at.real(), at.imag() + step)[1] - here[1]));
+      const double push = std::hypot(here[0], here[1], here[2]) / kKickPerPhase;
+      for (const double one :
+           {std::sqrt(gradient / step / inertia), push / inertia, std::abs(here[3]) / inertia})
+        fastest = std::isfinite(one) ? std::max(fastest, one) : fastest;
+    }
+    return fastest;
+  }
+
+ private:
+  /// Along x, y and z; and B_z.
+  std::array<double, 4> force(double x, double y) {
+    const double microns = units_.length / si::kMicron;
+    std::array<double, 6> f{};
+    for (std::size_t c = 0; c < f.size(); ++c) {
+      if (auto& formula = formulas_[c]) {
+        f[c] = (*formula)(x * microns, y * microns, 0) /
+               (c < 3 ? units_.electric_field() : units_.magnetic_field());
+      }
+    }
+    return {f[0] - f[4], f[1] + f[3], f[2], f[5]};
+  }
+
+  Units units_;
+  std::array<std::optional<Formula>, 6> formulas_;
+};
+
+class FrameLimits {
+ public:
+  FrameLimits(const Conditions& conditions, const Boosted& boosted)
+      : conditions_(conditions),
+        deck_(conditions.deck),
+        plan_(conditions.plan),
+        boosted_(boosted),
+        frame_(boosted.deck.frame),
+        external_(deck_) {}
+
+  std::vector<std::string> faults() {
+    if (plan_.electron_density > 0) check_wake();
+    for (std::size_t i = 0; i < deck_.lasers.size(); ++i)
+      check_antenna(deck_.lasers[i], plan_.pulses[i]);
+    for (std::size_t s = 0; s < deck_.species.size(); ++s) {
+      const Species& species = deck_.species[s];
+      if (species.plasma && plan_.surveys[s].peak_density > 0) check_plasma(s);
+      if (species.mobile) check_orbits(species);
+    }
+    if (const Layers layers = choose_layers(conditions_, frame_);
+        layers.are_too_few && !deck_.frame_request.plasma_layers)
+      faults_.push_back("too many layers would be needed, since " + layers.plasma.reason);
+    if (external_.varies_along_z()) {
+      faults_.emplace_back(
+          "a step grows as 4 gamma^2, and nothing checks that it resolves the external fields "
+          "along z");
+    }
+    return faults_;
+  }
+
+ private:
+  void check_wake() {
+    const double phase = frame_.doppler() * std::sqrt(plan_.electron_density);
+    if (phase > kPlasmaPhasePerCell) {
+      faults_.emplace_back("the frame's cells and steps no longer resolve the plasma's period");
+    } else if (conditions_.traps_electrons() && phase > kPhasePerCellForTrapping) {
+      faults_.emplace_back("the frame's cells are too long for a wake that traps electrons");
+    }
+    for (std::size_t i = 0; i < plan_.pulses.size(); ++i) {
+      if (rayleigh_length(plan_.pulses[i]) >= kLayersPerRayleighLength * frame_.contraction())
+        continue;
+      faults_.push_back(fmt::format("too few layers of plasma lie in the Rayleigh length of '{}'",
+                                    deck_.lasers[i].name));
+    }
+    if (deck_.numerics.precision == Precision::kSingle &&
+        frame_.gamma() > highest_gamma_in_single(conditions_))
+      faults_.emplace_back("rounding hides so weak a wake, unless numerics.precision = \"double\"");
+    if (boosted_.deck.numerics.filter == Filter::kSteep && steep_filter_harms(conditions_)) {
+      faults_.emplace_back(
+          "the instability needs the steep filter, which smooths the bubble's back where electrons "
+          "are trapped");
+    }
+  }
+
+  /// The antenna lies far behind the first box, where a pulse that is focused is wider.
+  void check_antenna(const Laser& laser, const Pulse& pulse) {
+    const double radius = pulse.radius * widening_at(pulse, antenna_place(laser, frame_)) /
+                          widening_at(pulse, laser.center);
+    if (laser.antenna_z || radius <= std::max(deck_.grid.r_max() / 2, 1.01 * pulse.radius)) return;
+    faults_.push_back(
+        fmt::format("laser '{}' is {:.3g} um wide at its antenna, and grid.r_max cuts it off",
+                    laser.name, conditions_.microns(radius)));
+  }
+
+  void check_plasma(std::size_t index) {
+    const Species& species = deck_.species[index];
+    const PlasmaSurvey& survey = plan_.surveys[index];
+    // A beam is born in the frame's cells, however many layers they hold.
+    const double spacing =
+        frame_.contraction() / (species.gives_beam() ? 1 : species.plasma->zones[0].count[0]);
+    double shortest = INFINITY;
+    // A layer at a sharp edge to vacuum gets just its share of charge.
+    for (const Ramp& ramp : ramps_of(survey.along_axis, survey.slice))
+      shortest = ramp.is_edge ? shortest : std::min(shortest, ramp.length);
+    const double length = survey.filled_length();
+    if (shortest < kLayersPerRamp * spacing) {
+      faults_.push_back(
+          fmt::format("the {:.3g} um ramp of '{}' falls between its layers of particles",
+                      conditions_.microns(shortest), species.name));
+    } else if (species.role == Role::kSource &&
+               conditions_.shortest_fall < kCellsPerTrappingFall * spacing) {
+      faults_.push_back(fmt::format("too few cells lie in the {:.3g} um fall that traps '{}'",
+                                    conditions_.microns(conditions_.shortest_fall), species.name));
+    } else if (length > 0 && length < kLayersPerRamp * spacing) {
+      faults_.push_back(fmt::format("the {:.3g} um of '{}' fall between its layers of particles",
+                                    conditions_.microns(length), species.name));
+    }
+  }
+
+  /// A particle that runs with the frame takes the longest steps in the laboratory.
+  void check_orbits(const Species& species) {
+    constexpr double kTrappedGamma = 10;
+    const bool is_trapped = species.role == Role::kBeam || species.role == Role::kSource;
+    double gamma = is_trapped ? kTrappedGamma : 1;
+    double radius = deck_.grid.r_max() / 2;
+    if (species.is_beam()) {
+      const BeamShape& shape = conditions_.shape_at_start(species);
+      gamma = shape.gamma;
+      radius = std::max(std::hypot(shape.x, shape.y) + 2 * shape.wide, deck_.grid.dr);
+    }
+    const double inertia = gamma * species.mass / std::max(std::abs(species.charge), 1.0);
+    const double velocity = frame_.velocity_from_lab(std::sqrt(1 - 1 / square(gamma)));
+    const double step = boosted_.plan.dt * frame_.lab_pace(velocity);
+    const double in_wake = species.is_beam() ? std::sqrt(plan_.axis_density / (2 * inertia)) : 0;
+    const double in_external = species.feels_external() ? external_.rate(inertia, radius) : 0;
+    if (step * std::max(in_wake, in_external) <= kBeamPhasePerStep) return;
+    faults_.push_back(
+        fmt::format("a step of {:.3g} um is too long for the orbits of '{}' in the {}",
+                    conditions_.microns(step), species.name,
+                    in_wake > in_external ? "wake" : "external fields"));
+  }
+
+  const Conditions& conditions_;
+  const Deck& deck_;
+  const Plan& plan_;
+  const Boosted& boosted_;
+  const Frame& frame_;
+  ExternalForce external_;
+  std::vector<std::string> faults_;
+};
+
+}  // namespace
+
+std::vector<std::string> frame_faults(const Conditions& conditions, const Boosted& boosted) {
+  return FrameLimits(conditions, boosted).faults();
+}
+
+double highest_gamma_in_single(const Conditions& conditions) {
+  // A plasma's velocity is resolved to 1e-6 gamma^2. A wake's is about a0^2 / 4, and needs a
+  // hundred of those.
+  const std::vector<Pulse>& pulses = conditions.plan.pulses;
+  if (pulses.empty() || conditions.wake_density == 0) return INFINITY;
+  return std::max(1.0, 50 * std::ranges::max(pulses, {}, &Pulse::a0).a0);
+}
+
+}  // namespace dualwake

@@ -1,0 +1,234 @@
+#include "planning/resolve.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <utility>
+
+#include "core/parse/open_keys.hpp"
+#include "core/support/errors.hpp"
+#include "core/support/rounding.hpp"
+#include "planning/choices/choices.hpp"
+#include "planning/frame/layers.hpp"
+#include "planning/plan_run.hpp"
+
+namespace dualwake {
+namespace {
+
+using StoredSettings = std::map<std::string, std::string>;
+
+constexpr const char* kKept = "the restarted run began with it";
+
+std::string in_quotes(const std::string& word) {
+  return '"' + word + '"';
+}
+
+// As a deck spells them.
+template <class Number>
+std::string spelled(Number value) {
+  return fmt::format("{}", value);
+}
+std::string spelled(double value) {
+  return fmt::format("{:.14g}", value);
+}
+std::string spelled(const std::array<int, 3>& counts) {
+  return fmt::format("[{}]", fmt::join(counts, ", "));
+}
+std::string spelled(Role role) {
+  return in_quotes(kRoleNames.at(static_cast<std::size_t>(role)));
+}
+std::string spelled(Precision precision) {
+  return in_quotes(precision == Precision::kSingle ? "single" : "double");
+}
+std::string spelled(Compensation compensation) {
+  return in_quotes(compensation == Compensation::kBoth ? "both" : "z");
+}
+
+class Resolver {
+ public:
+  Resolver(Document& document, Deck& deck, const StoredSettings& stored)
+      : document_(document), deck_(deck), stored_(stored) {}
+
+  Plan run(int ranks) {
+    std::optional<Plan> outline = outline_run(deck_);
+    if (outline) choose_numerics({deck_, *outline});
+    const FrameRequest asked = deck_.frame_request;
+    const bool has_step = deck_.time.dt.has_value();
+    const Numerics numerics = deck_.numerics;
+    const StoredStep step = stored_.empty() ? StoredStep() : keep_stored_plan();
+    Plan plan =
+        plan_run(deck_, ranks, outline ? std::move(outline->pulses) : std::vector<Pulse>(), step);
+    if (!has_step) record_step(plan);
+    record_symmetry_and_inertia(numerics, plan);
+    record_frame(asked, plan);
+    return plan;
+  }
+
+ private:
+  /// The value with which a restarted run goes on; none in a new run.
+  [[nodiscard]] std::optional<std::string> kept(const std::string& key) const {
+    if (stored_.contains(key)) return stored_.at(key);
+    return document_.older_value ? document_.older_value(key) : std::nullopt;
+  }
+
+  /// As a deck spells it.
+  [[nodiscard]] std::optional<std::string> kept_value(const std::string& key) const {
+    if (stored_.contains(key + "[2]")) {
+      return fmt::format("[{}, {}, {}]", stored_.at(key + "[0]"), stored_.at(key + "[1]"),
+                         stored_.at(key + "[2]"));
+    }
+    const auto value = kept(key);
+    const bool is_word =
+        value && std::isalpha(value->front()) != 0 && value != "true" && value != "false";
+    return is_word ? in_quotes(*value) : value;
+  }
+
+  /// Fills in a key if the deck has left it open.
+  template <class Choose>
+  void settle(const std::string& key, const Choose& choose) {
+    if (!document_.open_keys.contains(key)) return;
+    if (const auto value = kept_value(key)) return fill_in({key, *value, kKept}, document_, deck_);
+    const auto [value, reason] = choose();
+    fill_in({key, spelled(value), reason}, document_, deck_);
+  }
+
+  [[nodiscard]] std::string key_of(int species, const char* name) const {
+    return fmt::format("species.{}.{}", deck_.species[species].name, name);
+  }
+
+  void keep_roles_by_work(const Conditions& conditions) {
+    for (int s = 0; s < std::ssize(deck_.species); ++s) {
+      const Role role = role_by_work(conditions, s);
+      settle(key_of(s, "role"), [&] { return Chosen<Role>{role, kKept}; });
+      if (deck_.species[s].role == role) continue;
+      throw InputError(deck_.message(
+          key_of(s, "role"), "a restart cannot change the physics: this was " + spelled(role)));
+    }
+  }
+
+  void choose_numerics(const Conditions& conditions) {
+    // Roles came in the same release as numerics.loading.
+    if (!stored_.empty() && !stored_.contains("numerics.loading")) keep_roles_by_work(conditions);
+    for (int s = 0; s < std::ssize(deck_.species); ++s) {
+      settle(key_of(s, "role"), [&] { return choose_role(conditions, s); });
+      settle(key_of(s, "mobile"), [&] { return choose_mobility(conditions, s); });
+    }
+    settle("grid.modes", [&] { return choose_modes(conditions); });
+    settle("numerics.shape", [&] { return choose_shape(conditions); });
+    settle("numerics.compensation", [&] { return choose_compensation(conditions); });
+    settle("numerics.precision", [&] { return choose_precision(conditions); });
+    std::vector<std::string> counts;
+    for (const auto& [key, open] : document_.open_keys) {
+      if (open.path.back() == "per_cell") counts.push_back(key);
+    }
+    for (const std::string& key : counts)
+      settle(key, [&] { return choose_per_cell(conditions, key); });
+  }
+
+  /// What the plan would choose depends on time.end, which a restart may change.
+  StoredStep keep_stored_plan() {
+    FrameRequest& frame = deck_.frame_request;
+    Numerics& numerics = deck_.numerics;
+    StoredStep step;
+    const auto keep = [&](const char* key, auto& request, const auto& read) {
+      if (const auto value = kept(key); value && !request) request = read(*value);
+    };
+    const auto number = [](const std::string& text) { return std::stod(text); };
+    const auto count = [](const std::string& text) { return std::stoi(text); };
+    const auto is_on = [](const std::string& text) { return text == "on" || text == "true"; };
+    keep("time.courant", deck_.time.dt, number);
+    keep("frame.gamma", frame.gamma, number);
+    keep("frame.dopant_layers", frame.dopant_layers, count);
+    keep("frame.plasma_layers", frame.plasma_layers, count);
+    keep("frame.layers_r_max", frame.layers_r_max,
+         [&](const std::string& text) { return number(text) / deck_.units.length; });
+    keep("frame.steep_filter", frame.steep_filter, is_on);
+    keep("frame.courant", step.dt, number);
+    keep("frame.axis_inertia", step.axis_inertia, is_on);
+    if (frame.gamma == 1 && numerics.axis_inertia == AxisInertia::kAuto) {
+      numerics.axis_inertia =
+          kept("solver.axis_inertia") == "on" ? AxisInertia::kOn : AxisInertia::kOff;
+    }
+    // Version 0.1 stored no step of the frame. It followed from the laboratory's default, which was
+    // shorter without compensation.
+    if (!step.dt && numerics.compensation == Compensation::kNone && numerics.coefficients > 1)
+      step.longest_default_dt = rounded(accurate_courant(deck_, 0.574), 4);
+    return step;
+  }
+
+  void record(const std::string& key, const std::string& value, const std::string& reason) {
+    deck_.choices.push_back({key, value, stored_.empty() ? reason : kKept});
+  }
+
+  void record_step(const Plan& plan) {
+    // A deck that leaves the step to the program and its resolved text have the same settings.
+    document_.root()["time"].as_table()->insert("courant", plan.dt);
+    document_.settings["time.courant"] = spelled(plan.dt);
+    record("time.courant", spelled(plan.dt),
+           plan.dt > 0.95 * plan.dt_limit ? "it is just below the stability limit"
+                                          : "a longer step would add to the leapfrog's error");
+  }
+
+  void record_symmetry_and_inertia(const Numerics& asked, const Plan& plan) {
+    document_.settings["numerics.symmetry"] = symmetry_name(plan);
+    if (asked.symmetry == Symmetry::kAuto) {
+      record("numerics.symmetry", in_quotes(symmetry_name(plan)),
+             plan.layout.harmonics().mirrored() ? "the lasers and all else have a common plane"
+                                                : plan.why_no_mirror);
+    }
+    // A frame chooses for itself, and the laboratory's plan then only sets the outputs' steps.
+    const bool inertia = computed_plan(plan).layout.radial().has_inertia();
+    document_.settings[plan.boosted ? "frame.axis_inertia" : "solver.axis_inertia"] =
+        inertia ? "on" : "off";
+    if (asked.axis_inertia != AxisInertia::kAuto) return;
+    record("solver.axis_inertia", in_quotes(inertia ? "on" : "off"),
+           inertia ? "the higher modes would shorten the step" : "it would not lengthen the step");
+  }
+
+  /// Only what differs from the usual goes into deck.toml, so that its gamma can be changed.
+  void record_frame(const FrameRequest& asked, const Plan& plan) {
+    const double gamma = computed_deck(deck_, plan).frame.gamma();
+    toml::table& frame = *document_.root()["frame"].as_table();
+    document_.settings["frame.gamma"] = spelled(gamma);
+    if (!asked.gamma) {
+      frame.insert_or_assign("gamma", gamma);
+      record("frame.gamma", spelled(gamma), plan.why_this_frame);
+    }
+    if (!plan.boosted) return;
+    const Boosted& boosted = *plan.boosted;
+    const auto note = [&]<class T>(const std::string& name, bool is_given, T value,
+                                   const Chosen<T>& usual) {
+      document_.settings["frame." + name] = spelled(value);
+      if (value != usual.value) frame.insert(name, value);
+      if (!is_given) record("frame." + name, spelled(value), usual.reason);
+    };
+    const Conditions conditions(deck_, plan);
+    const Layers usual = choose_layers(conditions, boosted.deck.frame);
+    note("courant", false, boosted.plan.dt,
+         {boosted.plan.dt,
+          "plasma runs against the laser there, and sees twice its phase in a step"});
+    note("steep_filter", asked.steep_filter.has_value(), boosted.steep_filter,
+         choose_steep_filter(conditions, boosted));
+    note("dopant_layers", asked.dopant_layers.has_value(), boosted.dopant_layers, usual.dopant);
+    note("plasma_layers", asked.plasma_layers.has_value(), boosted.plasma_layers, usual.plasma);
+    if (boosted.plasma_layers == 1) return;
+    const double metres = boosted.layers_r_max * deck_.units.length;
+    const std::string text = fmt::format("{:.14g} um", metres / si::kMicron);
+    document_.settings["frame.layers_r_max"] = spelled(metres);
+    if (std::abs(boosted.layers_r_max - usual.r_max) > 1e-9 * usual.r_max)
+      frame.insert("layers_r_max", text);
+    if (!asked.layers_r_max) record("frame.layers_r_max", in_quotes(text), usual.plasma.reason);
+  }
+
+  Document& document_;
+  Deck& deck_;
+  const StoredSettings& stored_;
+};
+
+}  // namespace
+
+Plan resolve(Document& document, Deck& deck, int ranks, const StoredSettings& stored) {
+  return Resolver(document, deck, stored).run(ranks);
+}
+
+}  // namespace dualwake
