@@ -237,7 +237,7 @@ void Tracks::review(const RunView& run, Warnings& warnings) const {
     warnings.raise(fmt::format(
         "{} of the {} ids in species.{}.track.ids were never seen; ids hold for one deck and seed, "
         "so take the settings from the deck.toml of their run. If that has no numerics.symmetry, "
-        "set it and numerics.compensation to \"none\", and numerics.birth_order to 1",
+        "set it and numerics.compensation to \"none\"",
         missing, tracks.size(), run.deck.species[s].name));
   }
 }

@@ -139,7 +139,10 @@ void read_numerics(Table& table, Document& document, Deck& deck) {
   numerics.filter = Filter{table.value_or("filter", "smooth").choice({"smooth", "strong", "none"})};
   numerics.symmetry =
       Symmetry{table.value_or("symmetry", "auto").choice({"auto", "mirror", "none"})};
-  numerics.birth_order = table.value_or("birth_order", 2).count(1, 2);
+  // No user's key, but stored runs have it.
+  const std::string birth_order = "birth_order";
+  numerics.birth_order = table.value_or(birth_order, 2).count(1, 2);
+  document.known_keys.erase("numerics." + birth_order);
   numerics.loading = Loading{table.value_or("loading", "quiet").choice({"quiet", "plain"})};
   numerics.balance = table.value_or("balance", true).flag();
   numerics.seed = table.value_or("seed", 0).integer(0, std::int64_t{1} << 62U);

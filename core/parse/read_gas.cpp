@@ -13,8 +13,6 @@ constexpr const char* kOuterReceiver = "plasma";
 constexpr const char* kInnerReceiver = "beam";
 /// Of the electrons: up to this share from heavier elements, hydrogen and helium stand in for it.
 constexpr double kMostStripped = 0.1;
-/// Of the electrons: ions that hold fewer add only a little noise, however few they are in a ring.
-constexpr double kTraceShare = 0.01;
 
 std::shared_ptr<const Profile> read_trapezoid(Table& table, const std::string& key,
                                               const Deck& deck, const Document& document) {

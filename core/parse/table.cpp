@@ -5,22 +5,10 @@
 #include <algorithm>
 
 #include "core/parse/hints.hpp"
+#include "core/parse/toml_text.hpp"
 #include "core/support/text.hpp"
 
 namespace dualwake {
-namespace {
-
-/// A default as it would be typed in a deck.
-std::string toml_text(const toml::node& node) {
-  if (node.is_string()) return fmt::format("\"{}\"", node.ref<std::string>());
-  if (node.is_boolean()) return fmt::format("{}", node.ref<bool>());
-  if (!node.is_array()) return fmt::format("{}", node.value_or(0.0));
-  std::vector<std::string> items;
-  for (const auto& item : *node.as_array()) items.push_back(toml_text(item));
-  return fmt::format("[{}]", fmt::join(items, ", "));
-}
-
-}  // namespace
 
 Table::Table(Document& document, toml::table& table, std::string key)
     : document_(document), table_(table), key_(std::move(key)) {}
@@ -62,7 +50,7 @@ std::optional<Value> Table::find_or_older(const std::string& name) {
 
 Value Table::with_default(const std::string& name, toml::array holder, bool is_constant) {
   const std::string key = key_of(name);
-  if (is_constant) document_.known_keys[key] = toml_text(holder[0]);
+  if (is_constant) document_.known_keys[key] = toml_value(holder[0]);
   if (const auto value = find_or_older(name)) return *value;
   holder[0].visit([&](auto& node) { table_.insert(name, std::move(node)); });
   return required(name);

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "modes/plan/frame_choice.hpp"
+#include "planning/frame/frame_choice.hpp"
 
 namespace dualwake {
 namespace {

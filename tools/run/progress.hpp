@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "modes/plan/workload.hpp"
+#include "planning/forecast/cost.hpp"
 
 namespace dualwake {
 

@@ -97,7 +97,6 @@ ExitStatus run_deck(const RunRequest& request, const Communicator& world) {
     if (!request.simd.empty()) use_vector_target(request.simd);
     Document document = Document::from_file(request.deck, request.overrides);
     const Physics stored = request.restart ? stored_physics(request.directory) : Physics();
-    if (request.restart) document.older_value = older_values(stored);
     setup = load_setup(document, world.size(), stored);
     if (const auto shortage = memory_shortage(setup, world); !shortage.empty())
       throw InputError(shortage);

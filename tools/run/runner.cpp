@@ -15,7 +15,6 @@
 #include "modes/kernels/targets.hpp"
 #include "tools/run/memory.hpp"
 #include "tools/run/progress.hpp"
-#include "tools/run/resolve.hpp"
 #include "tools/run/result_folder.hpp"
 #include "tools/run/stop_request.hpp"
 #include "tools/run/summary.hpp"
@@ -217,7 +216,7 @@ class Runner {
 ExitStatus run_steps(const Setup& setup, const std::filesystem::path& directory,
                      std::optional<Checkpoint> checkpoint, const Communicator& world,
                      double start_time) {
-  spare_address_space(setup.needs.bytes(), thread_count());
+  spare_address_space(setup.memory.bytes(), thread_count());
   ExitStatus status{};
   with_crew(
       [&] { status = Runner(setup, directory, std::move(checkpoint), world, start_time).run(); });

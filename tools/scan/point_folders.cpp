@@ -107,7 +107,7 @@ void PointFolders::validate(std::size_t point, std::vector<std::string>& warning
   const Setup setup = load_setup(document, 1);
   if (const auto shortage = memory_shortage(setup, {}); !shortage.empty())
     throw InputError(shortage);
-  largest_memory_ = std::max(largest_memory_, setup.needs.bytes());
+  largest_memory_ = std::max(largest_memory_, setup.memory.bytes());
   for (const auto& warning : setup.warnings) {
     if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
   }

@@ -13,6 +13,7 @@
 #include "modes/deposit/charge_density.hpp"
 #include "modes/fields/whole_harmonics.hpp"
 #include "modes/state.hpp"
+#include "planning/plan_run.hpp"
 
 namespace dualwake {
 
