@@ -6,48 +6,16 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-ORDER = [
-    *(f"core/{n}" for n in ("support", "parallel", "io", "deck", "particles", "grid")),
-    *(f"core/{n}" for n in ("input/text", "input/openpmd", "parse")),
-    *(
-        f"modes/{n}"
-        for n in (
-            "physics",
-            "fields",
-            "kernels",
-            "solver",
-            "laser",
-            "deposit",
-            "birth",
-            "push",
-            "plan",
-            "sources",
-            "state",
-            "energy",
-            "window",
-            "views",
-        )
-    ),
-    "modes",
-    *(
-        f"diagnostics/{n}"
-        for n in (
-            "folder",
-            "common",
-            "figures",
-            "laboratory",
-            "boosted",
-            "checkpoint",
-            "openpmd",
-            "outputs",
-        )
-    ),
-    "diagnostics",
-    *(
-        f"tools/{n}"
-        for n in ("process", "run", "scan", "converge", "new", "model", "cli", "benchmark/replay")
-    ),
-]
+# By library, its folders; "." is the library's own.
+FOLDERS = {
+    "core": "support parallel io deck particles grid input/text input/openpmd parse",
+    "modes": "physics fields kernels solver laser deposit birth push plan sources state energy "
+    "window views .",
+    "planning": "conditions forecast frame choices checks .",
+    "diagnostics": "folder common figures laboratory boosted checkpoint openpmd outputs .",
+    "tools": "process run scan converge new model cli benchmark/replay",
+}
+ORDER = [str(Path(library, name)) for library, names in FOLDERS.items() for name in names.split()]
 
 
 def faults_of(path: Path) -> list[str]:
@@ -64,6 +32,6 @@ def faults_of(path: Path) -> list[str]:
 
 
 if __name__ == "__main__":
-    libraries = [ROOT / folder for folder in ("core", "modes", "diagnostics", "tools")]
+    libraries = [ROOT / folder for folder in ("core", "modes", "planning", "diagnostics", "tools")]
     sources = sorted(path for folder in libraries for path in folder.rglob("*.[ch]pp"))
     sys.exit("\n".join(fault for path in sources for fault in faults_of(path)) or None)

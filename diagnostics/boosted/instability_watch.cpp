@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "modes/plan/frame_choice.hpp"
+#include "planning/frame/frame_choice.hpp"
 
 namespace dualwake {
 namespace {

@@ -157,7 +157,7 @@ void Tracks::review(const Laboratory& lab, Warnings& warnings) const {
     warnings.raise(fmt::format(
         "{} of the {} ids in species.{}.track.ids were never seen; ids hold for one deck and seed, "
         "so take the settings from the deck.toml of their run. If that has no numerics.symmetry, "
-        "set it and numerics.compensation to \"none\", and numerics.birth_order to 1",
+        "set it and numerics.compensation to \"none\"",
         missing, tracks.size(), lab.deck.species[s].name));
   }
 }

@@ -133,3 +133,13 @@ def test_a_boosted_checkpoint_of_version_0_2_keeps_all_that_was_under_way(bench,
         assert ours.keys() == theirs.keys()
         for key, values in theirs.items():
             assert abs(ours[key] - values).max() <= 1e-4 * abs(values).max(), key
+
+
+def test_only_a_stored_run_has_the_first_birth_order(bench):
+    message = bench.attempt(TINY | {"numerics.birth_order": 1}, status=2).stderr
+    assert "numerics.birth_order: is no longer a setting; leave it out" in message
+    folder, deck = stored_run(bench, "format2")
+    bench.run(deck, "--restart", "--set", "time.steps=41", name="old")
+    stored = (folder / "deck.toml").read_text()
+    assert "birth_order = 1" in stored
+    bench.check(stored)
