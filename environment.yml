@@ -1,6 +1,6 @@
 # All that dualwake needs, without root:
 #   micromamba create -f environment.yml && micromamba activate dualwake && tools/setup
-# To use a cluster's own MPI and network, see "Installing" in docs/running.md.
+# To use a cluster's own MPI and network, see "Installing" in docs/guide/install.md.
 name: dualwake
 channels:
   - conda-forge

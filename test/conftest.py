@@ -30,7 +30,7 @@ def small_run(tmp_path_factory):
 
 @pytest.fixture
 def report():
-    """Notes a measured figure or curve for docs/validation.md, and hands it back."""
+    """Notes a measured figure or curve for docs/evidence/validation.md, and hands it back."""
 
     def note(name, value):
         if folder := os.environ.get("DUALWAKE_FIGURES"):

@@ -8,12 +8,9 @@
 namespace dualwake {
 
 /// Where the rows lie. A distance from the axis counts in heights of the first row, and a place in
-/// rows. The two are equal out to `fine`, and for a distance u beyond that
-///
-///     place = fine + u / (1 + (stretch u)^2)^(1/4).
-///
-/// So rows start to grow without a kink, and far out each is a fixed amount higher than the last.
-/// Both directions take roots alone, which all processors round alike.
+/// rows. The two are equal out to `fine`. Beyond that, rows start to grow without a kink, and far
+/// out each is a fixed amount higher than the last. Both directions take roots alone, which all
+/// processors round alike.
 struct RowMap {
   /// The treatment of the axis needs this many even rows.
   static constexpr double kLeastFine = 4;
@@ -28,11 +25,7 @@ struct RowMap {
 
   [[nodiscard]] bool is_uniform() const { return stretch == 0; }
 
-  [[nodiscard]] double place(double distance) const {
-    if (is_uniform() || distance <= fine) return distance;
-    return fine + (distance - fine) / std::sqrt(std::sqrt(1 + square(stretch * (distance - fine))));
-  }
-
+  /// The inverse of physics::row_at.
   [[nodiscard]] double distance(double place) const {
     if (is_uniform() || place <= fine) return place;
     const double bend = square(stretch * (place - fine));

@@ -35,13 +35,14 @@ class RadialGrid {
                                                : map_.distance(s);
   }
   [[nodiscard]] double radius(double s) const { return distance(s) * dr_; }
-  [[nodiscard]] double place(double radius) const { return map_.place(radius / dr_); }
   /// The distance from s - 1/2 to s + 1/2.
   [[nodiscard]] double height(double s) const { return span(s) * dr_; }
   [[nodiscard]] double height_at_axis() const { return height(0.5); }
   /// Of the last row inside a radius, and inside the box.
   [[nodiscard]] double largest_height(double r_max = INFINITY) const {
-    return height(std::ceil(place(std::min(r_max, radius(box_rows_))) - 1e-9) - 0.5);
+    int rows = 0;
+    while (rows < box_rows_ && radius(rows + 1e-9) < r_max) ++rows;
+    return height(rows - 0.5);
   }
   /// The number of even rows in the box that would be this high.
   [[nodiscard]] double rows_for(double height) const { return radius(box_rows_) / height; }

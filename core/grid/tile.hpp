@@ -15,15 +15,15 @@ constexpr int outbox_index(int z_offset, int r_offset) {
   return 3 * (z_offset + 1) + r_offset + 1;
 }
 
-/// In a boosted frame, charge that is fixed in the laboratory lies in sheets, a few to each cell.
-/// Its buffers are then [sheet of a cell][harmonic][cell][row], with no shape along z.
+/// In a boosted frame, charge that is fixed in the laboratory lies in layers, a few to each cell.
+/// Its buffers are then [layer of a cell][harmonic][cell][row], with no shape along z.
 inline constexpr int kLayerValues = kColumnWidth * kDepositRows;
 /// In an outbox, this stands in place of a species before a LayerRecord.
 inline constexpr std::uint8_t kLayerMark = 255;
 
-/// Goes before the rows of each harmonic of a sheet that moves into the last cell of a tile.
+/// Goes before the rows of each harmonic of a layer that moves into the last cell of a tile.
 struct LayerRecord {
-  int buffer, sheet, sheets, harmonics;
+  int buffer, layer, layers, harmonics;
 };
 
 template <class Real>
@@ -60,9 +60,9 @@ struct Tile {
     if (mark != kLayerMark) return species[mark].unpack_one(reader);
     const auto record = reader.read<LayerRecord>();
     std::vector<double>& buffer = charge_buffer(record.buffer);
-    buffer.resize(std::size_t{kLayerValues} * record.sheets * record.harmonics);
+    buffer.resize(std::size_t{kLayerValues} * record.layers * record.harmonics);
     for (int harmonic = 0; harmonic < record.harmonics; ++harmonic) {
-      const int end = (record.sheet * record.harmonics + harmonic + 1) * kLayerValues;
+      const int end = (record.layer * record.harmonics + harmonic + 1) * kLayerValues;
       reader.read(&buffer[end - kDepositRows], kDepositRows);
     }
   }

@@ -41,10 +41,10 @@ void check(std::int64_t status, const std::string& action) {
   if (status >= 0) return;
   const int cause = errno;
   if (met_later_format()) {
-    throw RunError(
-        fmt::format("cannot {}: unless it is damaged, it needs a newer HDF5 than this build's "
-                    "{}.{}.{}; build with one, or convert the file with h5py as in docs/inputs.md",
-                    action, H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE));
+    throw RunError(fmt::format(
+        "cannot {}: unless it is damaged, it needs a newer HDF5 than this build's "
+        "{}.{}.{}; build with one, or convert the file with h5py as in docs/guide/inputs.md",
+        action, H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE));
   }
   const bool telling = cause == ENOSPC || cause == EDQUOT || cause == EACCES || cause == EFBIG ||
                        cause == EROFS || cause == EIO;

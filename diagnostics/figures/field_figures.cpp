@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "modes/fields/fields.hpp"
+#include "modes/fields/rows.hpp"
 
 namespace dualwake {
 namespace {
@@ -30,7 +31,7 @@ std::size_t FieldSums::size() const {
 void FieldSums::measure(std::span<const double> slices, std::span<double> own) const {
   const Grid& grid = deck_.grid;
   const Harmonics harmonics(grid.modes);
-  const double side = plan_.layout.radial().place((1 - kSideZone) * grid.r_max());
+  const double side = row_at(plan_.layout.radial(), (1 - kSideZone) * grid.r_max());
   const std::size_t stride = plan_.layout.stride();
   std::ranges::fill(own, 0);
   for (int index = 0; index < 2 * harmonics.of_vector(); ++index) {

@@ -4,6 +4,7 @@
 
 #include "core/parallel/threads.hpp"
 #include "diagnostics/openpmd/records.hpp"
+#include "modes/physics/scalar.hpp"
 
 namespace dualwake {
 namespace {
@@ -27,7 +28,7 @@ std::vector<RowSample> row_samples(const Deck& deck) {
   const int stride = deck.output.stride[1];
   std::vector<RowSample> samples;
   for (int j = 0; j < static_cast<int>(shape_of(deck)[1]); ++j) {
-    const double centre = deck.grid.rows.place((j + 0.5) * stride) - 0.5;
+    const double centre = physics::row_at(deck.grid.rows, (j + 0.5) * stride) - 0.5;
     const auto below = static_cast<int>(centre);
     if (deck.grid.rows.is_uniform()) {
       samples.push_back({below, stride % 2 == 1 ? std::vector{1.0} : std::vector{0.5, 0.5}});

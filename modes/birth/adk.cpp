@@ -1,7 +1,8 @@
 #include "modes/birth/adk.hpp"
 
-#include <algorithm>
 #include <cmath>
+
+#include "modes/physics/scalar.hpp"
 
 namespace dualwake {
 
@@ -18,8 +19,7 @@ AdkLevel::AdkLevel(const Element& element, int charge_state, const Units& units)
 }
 
 double AdkLevel::rate(double field) const {
-  const double x = std::clamp(field_scale / field, 3 * power, 1e5);
-  return std::exp(log_scale + power * std::log(x) - x / 3);
+  return physics::tunnelling_rate(field * field, log_scale, power, field_scale);
 }
 
 double AdkLevel::field_for(double wanted_rate) const {

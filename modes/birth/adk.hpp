@@ -5,12 +5,11 @@
 
 namespace dualwake {
 
-/// The tunnelling rate of Ammosov, Delone and Krainov out of one charge state, for magnetic
-/// quantum number 0, in normalised units: exp(log_scale) x^power exp(-x / 3), x = field_scale / E.
+/// The constants of physics::tunnelling_rate for one charge state and magnetic quantum number 0, in
+/// normalised units.
 struct AdkLevel {
   AdkLevel(const Element& element, int charge_state, const Units& units);
 
-  /// Beyond its maximum, the rate stays there.
   [[nodiscard]] double rate(double field) const;
   /// The field below which the rate is lower than this.
   [[nodiscard]] double field_for(double wanted_rate) const;

@@ -9,6 +9,7 @@
 #include "modes/birth/rings.hpp"
 #include "modes/deposit/charge_deposit.hpp"
 #include "modes/deposit/lattice.hpp"
+#include "modes/fields/rows.hpp"
 
 namespace dualwake {
 
@@ -79,7 +80,7 @@ void Loader<Real>::add(int index, const Birth& birth, std::int64_t step, Tile<Re
 
 template <class Real>
 auto Loader<Real>::rings_of(const Plasma& plasma) const -> std::vector<Ring> {
-  const double edge = radial_.place(plasma.r_max);
+  const double edge = row_at(radial_, plasma.r_max);
   std::vector<int> counts(deck_.grid.nr);
   for (int row = 0; row < deck_.grid.nr; ++row)
     counts[row] = plasma.zone_of(deck_.grid, row).count[1];
@@ -216,7 +217,7 @@ void Loader<Real>::place_beam_particle(int species, std::uint64_t serial,
   const double y = particle.position[1] / frame.doppler();
   const double unwrapped = particle.position[2];
   double z = grid.periodic_z ? unwrapped - grid.nz * std::floor(unwrapped / grid.nz) : unwrapped;
-  const double r = radial_.place(std::hypot(x, y));
+  const double r = row_at(radial_, std::hypot(x, y));
   if (!(z >= 0 && z <= deck_.lab_cells() && r < grid.nr)) return;
   Birth birth{.id = make_id(serial, species),
               .momentum = frame.momentum_from_lab(particle.momentum),

@@ -1,16 +1,17 @@
 #include "modes/deposit/charge_deposit.hpp"
 
+#include "modes/physics/scalar.hpp"
+
 namespace dualwake {
 
 RingWeights::RingWeights(const Vector3& place, const TileBox& box, int order,
                          Harmonics run_harmonics, const RowMap& rows)
     : harmonics(run_harmonics),
-      x(place[0] + 1e-15),  // as in the kernel: a particle on the axis has azimuth 0
-      r(std::sqrt(std::max(x * x + place[1] * place[1], 1e-37))),
-      shape(order, rows.place(r)),
-      first_row(shape.first - box.first_row + kDepositMargin),
-      turn(std::complex(x / r, place[1] / r) *
-           std::complex(harmonics.mirror().x, -harmonics.mirror().y)) {}
+      polar(physics::to_polar(place[0], place[1])),
+      shape(order, physics::row_at(rows, polar.r)),
+      first_row(shape.first - box.first_row + kDepositMargin) {
+  polar.azimuth.turn_by({harmonics.mirror().x, -harmonics.mirror().y});
+}
 
 void deposit_charge(const Vector3& place, double charge, const TileBox& box, int shape,
                     Harmonics harmonics, const RowMap& rows, std::vector<double>& buffer) {

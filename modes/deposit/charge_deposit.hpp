@@ -1,6 +1,5 @@
 #pragma once
 
-#include <complex>
 #include <vector>
 
 #include "core/grid/layout.hpp"
@@ -16,18 +15,18 @@ struct RingWeights {
   /// Calls add(harmonic, amount).
   template <class Add>
   void for_each_harmonic(double charge, const Add& add) const {
-    std::complex<double> phase = charge;
+    physics::Phasor phase(charge, 0.0);
     for (int harmonic = 0; harmonic < harmonics.count(); ++harmonic) {
-      if (harmonic > 0 && harmonics.mode(harmonic) > harmonics.mode(harmonic - 1)) phase *= turn;
-      add(harmonic, harmonics.is_sine(harmonic) ? phase.imag() : phase.real());
+      if (harmonic > 0 && harmonics.mode(harmonic) > harmonics.mode(harmonic - 1))
+        phase.turn_by(polar.azimuth);
+      add(harmonic, harmonics.is_sine(harmonic) ? phase.sine : phase.cosine);
     }
   }
 
   Harmonics harmonics;
-  double x, r;
+  physics::Polar<double> polar;  ///< with theta counted from the mirror
   ShapeWeights shape;
   int first_row;
-  std::complex<double> turn;
 };
 
 /// Adds a charge at tile coordinates to a deposit buffer, which it creates if that is empty.

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <array>
-#include <cmath>
+
+#include "modes/physics/scalar.hpp"
 
 namespace dualwake {
 
@@ -11,22 +12,20 @@ struct ShapeWeights {
   std::array<double, 4> weights{};
 
   ShapeWeights(int order, double position) {
-    const double shifted = position - order / 2.0;
-    first = static_cast<int>(std::floor(shifted));
-    const double t = shifted - first;
-    const double s = 1 - t;
-    if (order == 1) {
-      weights = {s, t};
-    } else if (order == 2) {
-      weights = {s * s / 2, 0.5 + s * t, t * t / 2};
-    } else {
-      weights = {s * s * s / 6, 2.0 / 3 - t * t * (1 - t / 2), 2.0 / 3 - s * s * (1 - s / 2),
-                 t * t * t / 6};
-    }
+    order == 1 ? fill<1>(position) : order == 2 ? fill<2>(position) : fill<3>(position);
   }
 
   [[nodiscard]] double at(int row) const {
     return row >= first && row < first + 4 ? weights[row - first] : 0;
+  }
+
+ private:
+  template <int kOrder>
+  void fill(double position) {
+    constexpr int kBelow = kOrder / 2;
+    const auto spline = physics::spline_at<kOrder>(position - kBelow);
+    first = static_cast<int>(spline.anchor);
+    std::ranges::copy(spline.weights, weights.begin());
   }
 };
 

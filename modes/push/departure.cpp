@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "core/grid/tile_particles.hpp"
+#include "modes/physics/scalar.hpp"
 
 namespace dualwake {
 
@@ -16,7 +17,7 @@ void send_away(const Deck& deck, const Domain<Real>& domain, int species, int in
   const Layout& layout = domain.layout();
   const TileBox& box = tile.box;
   const Vector3 place = grid_place(particles, index);
-  const double r = deck.grid.rows.place(std::sqrt(square(place[0]) + square(place[1])));
+  const double r = physics::row_at(deck.grid.rows, std::sqrt(square(place[0]) + square(place[1])));
   const double z = place[2] + box.half_width();
   if (!(r < box.first_row + 2 * kTileRows && std::abs(place[2]) < kMaxColumnWidth)) {
     const double micron = si::kMicron / deck.units.length;

@@ -27,10 +27,11 @@ void retire(State<Real>& state, Range dropped) {
 template <class Real>
 std::int64_t lattice_front(const State<Real>& state, std::int64_t step) {
   const Layout& layout = state.plan.layout;
-  const StreamingLayers* sheets = state.particles.streaming_layers();
-  if (sheets == nullptr) return layout.cells(layout.loaded_columns(step)).end;
+  const StreamingLayers* streaming = state.particles.streaming_layers();
+  if (streaming == nullptr) return layout.cells(layout.loaded_columns(step)).end;
   constexpr std::int64_t kAtOnce = 8;
-  const auto lab_drift = static_cast<std::int64_t>(sheets->lab_drift() * static_cast<double>(step));
+  const auto lab_drift =
+      static_cast<std::int64_t>(streaming->lab_drift() * static_cast<double>(step));
   return round_up(layout.window(step).end + lab_drift + kAtOnce, kAtOnce);
 }
 

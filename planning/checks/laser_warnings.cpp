@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/support/rounding.hpp"
+#include "modes/fields/rows.hpp"
 #include "planning/checks/checks.hpp"
 
 namespace dualwake {
@@ -16,7 +17,7 @@ void check_laser_resolution(DeckReview& review, const Laser& laser, const Pulse&
                 "laser '{}' has {:.3g} cells per wavelength, under 12; nz = {:.0f} gives 30",
                 laser.name, rounded_down(cells, 3), std::ceil(grid.nz * 30 / cells));
   }
-  if (const double rows = review.radial().place(pulse.waist); rows < 4 - 1e-6) {
+  if (const double rows = row_at(review.radial(), pulse.waist); rows < 4 - 1e-6) {
     review.warn("grid.nr", "laser '{}' has {:.2g} cells per waist, under 4", laser.name,
                 rounded_down(rows, 2));
   } else if (const double outer = review.radial().largest_height(); outer > pulse.waist / 2.5) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/support/rounding.hpp"
+#include "modes/fields/rows.hpp"
 #include "planning/checks/checks.hpp"
 
 namespace dualwake {
@@ -43,7 +44,7 @@ void check_birthplace(DeckReview& review, const Species& ions) {
   const Deck& deck = review.deck;
   if (!ions.gives_beam()) return;
   const double radius = review.birth_radius(ions);
-  const double rows = review.radial().place(radius);
+  const double rows = row_at(review.radial(), radius);
   if (radius == 0 || rows >= kFewestRows) return;
   ask_for_rows(
       review,

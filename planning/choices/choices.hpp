@@ -1,7 +1,7 @@
 #pragma once
 
 // The numerics that an experiment needs. Each choice may rest on those above it.
-// docs/choices.md has the measurements behind them.
+// docs/evidence/choices.md has the measurements behind them.
 
 #include <array>
 #include <optional>

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "modes/fields/rows.hpp"
 #include "planning/choices/choices.hpp"
 #include "planning/frame/boost_run.hpp"
 
@@ -109,8 +110,8 @@ Chosen<std::array<int, 3>> choose_per_cell(const Conditions& conditions, const s
     const double radius = conditions.birth_radius(species);
     const double cells =
         conditions.plan.surveys[s].filled_length() *
-        conditions.radial().place(radius > 0 ? std::min(radius, species.plasma->r_max)
-                                             : species.plasma->r_max);
+        row_at(conditions.radial(),
+               radius > 0 ? std::min(radius, species.plasma->r_max) : species.plasma->r_max);
     const auto is_enough = [&](int per_cell) { return cells * per_cell >= kEnoughIons; };
     refine(count, is_enough);
     while (!is_enough(count[0] * count[1] * count[2]) && count[2] < 16) count[2] *= 2;

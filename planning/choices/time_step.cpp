@@ -1,4 +1,5 @@
-// The laboratory's time step: as long as is accurate and stable. docs/validation.md has the study.
+// The laboratory's time step: as long as is accurate and stable. docs/evidence/choices.md has the
+// study.
 
 #include <algorithm>
 #include <cmath>

@@ -5,6 +5,7 @@
 
 #include "core/support/errors.hpp"
 #include "modes/birth/rings.hpp"
+#include "modes/fields/rows.hpp"
 
 namespace dualwake {
 namespace {
@@ -26,7 +27,7 @@ PlasmaSurvey survey_plasma(const Deck& deck, const Species& species, bool mirror
   const double slice = survey.slice = std::ceil(length / 20000);
   const auto slices = static_cast<int>(std::ceil(length / slice));
   const RadialGrid radial(grid);
-  const double edge = radial.place(plasma.r_max);
+  const double edge = row_at(radial, plasma.r_max);
   const auto rows = static_cast<int>(std::ceil(edge - 1e-9));
   const int rings = std::min(rows, radii);
   const int bands = std::min(grid.nr, radii);

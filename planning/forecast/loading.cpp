@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "modes/birth/rings.hpp"
+#include "modes/fields/rows.hpp"
 
 namespace dualwake {
 
@@ -32,7 +33,7 @@ double plasma_share(const Deck& deck, const Plan& plan, std::size_t species, dou
   };
   double inside = 0;
   double all = 0;
-  for (int row = 0; row < radial.place(deck.species[species].plasma->r_max); ++row) {
+  for (int row = 0; row < row_at(radial, deck.species[species].plasma->r_max); ++row) {
     all += loaded(deck, row);
     inside += radial.radius(row) <= radius ? loaded(computed_deck(deck, plan), row) : 0;
   }

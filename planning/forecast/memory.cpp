@@ -113,7 +113,7 @@ class MemoryTally {
                                    : passage_bytes(static_cast<int>(s), trapped, loaded + freed);
         if (species.radiation)
           bytes += kLightBytes *
-                   census_.above(counts, static_cast<int>(s), species.radiation->min_energy);
+                   bounds_.above(counts, static_cast<int>(s), species.radiation->min_energy);
       }
       return bytes;
     });

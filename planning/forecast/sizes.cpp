@@ -5,6 +5,7 @@
 #include <set>
 
 #include "core/grid/tile.hpp"
+#include "modes/fields/rows.hpp"
 #include "modes/plan/boost.hpp"
 #include "planning/forecast/memory.hpp"
 
@@ -18,7 +19,7 @@ double stored_bytes(const Deck& deck, const Species& species) {
 double fixed_charge_bytes(const Deck& deck, const Plan& plan) {
   const Layout& layout = computed_plan(plan).layout;
   const auto tiles_within = [&](double radius) {
-    return std::min<double>(std::floor(plan.layout.radial().place(radius) / kTileRows) + 1,
+    return std::min<double>(std::floor(row_at(plan.layout.radial(), radius) / kTileRows) + 1,
                             layout.tiles_per_column());
   };
   double background = 0;

@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "modes/birth/adk.hpp"
+#include "modes/fields/rows.hpp"
 #include "planning/conditions/wake_scales.hpp"
 #include "planning/forecast/loading.hpp"
 
@@ -111,7 +112,7 @@ Workload workload_at(const Deck& deck, const Plan& plan, std::int64_t step) {
     }
     const auto add_plasma = [&](std::size_t holder, double front, double radius) {
       const double of_particles = freed_share(deck, plan, s, holder, radius);
-      const double rows = plan.layout.radial().place(std::min(radius, species.plasma->r_max));
+      const double rows = row_at(plan.layout.radial(), std::min(radius, species.plasma->r_max));
       const double of_rows = std::min(1.0, (rows + kTileRows) / deck.grid.nr);
       const double count = loaded_between(survey, back, front) / thinning;
       const bool is_beam = holder != s && deck.species[holder].role == Role::kBeam;

@@ -8,7 +8,7 @@ from drawn.trial import require, summary_of
 
 from harness import datasets
 
-# The order of these sums depends on the ranks and threads, as docs/running.md says.
+# The order of these sums depends on the ranks and threads, as docs/guide/running.md says.
 SUMMED_IN_ANY_ORDER = re.compile(r"^histograms/|^radiation|radiated|critical_energy|wiggler")
 ROUND_OFF = 1e-11
 

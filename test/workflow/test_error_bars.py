@@ -1,7 +1,7 @@
 """Does the true value lie within twice the error that `dualwake converge` gives?
 
 Three small decks, too coarse on purpose, are compared with far finer runs that share no code with
-the study's. tools/validate-converge puts the result into docs/convergence.md.
+the study's. tools/validate-converge puts the result into docs/evidence/convergence.md.
 """
 
 import os

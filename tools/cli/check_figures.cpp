@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "diagnostics/recorder.hpp"
+#include "modes/fields/rows.hpp"
 #include "planning/frame/frame_choice.hpp"
 #include "tools/run/disk_forecast.hpp"
 #include "tools/run/forecast.hpp"
@@ -28,7 +29,7 @@ Json describe_laser(const Pulse& pulse, const Setup& setup) {
                    setup.plan.axis_density > 0 ? power_ratio(pulse, setup.plan.axis_density) : NAN},
                   {"duration_fs", pulse.duration * units.time() * 1e15},
                   {"waist_um", pulse.waist * um},
-                  {"cells_per_waist", setup.plan.layout.radial().place(pulse.waist)},
+                  {"cells_per_waist", row_at(setup.plan.layout.radial(), pulse.waist)},
                   {"rayleigh_length_um", rayleigh_length(pulse) * um},
                   {"energy_share_beyond_modes", pulse.share_beyond(setup.deck.grid.modes)}});
 }
@@ -98,7 +99,7 @@ Json check_figures(const Setup& setup, int ranks) {
                {"peak_electron_density_per_cm3", plan.electron_density * per_cm3},
                {"plasma_wavelength_um", plasma_wavelength * um},
                {"cells_per_plasma_wavelength_z", plasma_wavelength},
-               {"cells_per_plasma_wavelength_r", plan.layout.radial().place(plasma_wavelength)},
+               {"cells_per_plasma_wavelength_r", row_at(plan.layout.radial(), plasma_wavelength)},
                {"particles", std::round(setup.memory.particles)},
                {"memory_bytes", std::round(setup.memory.bytes(ranks))},
                {"disk_bytes", std::round(forecast_disk(setup).kept_bytes)},

@@ -1,7 +1,7 @@
 #pragma once
 
-// The limit of one figure, from its values in all runs of a study. docs/convergence.md has the
-// reasons. NaN stands for a value that is undefined or missing.
+// The limit of one figure, from its values in all runs of a study. docs/methods/convergence.md has
+// the reasons. NaN stands for a value that is undefined or missing.
 
 #include <array>
 #include <limits>

@@ -1,6 +1,7 @@
 #pragma once
 
-// convergence.json, whose format is in docs/convergence.md, and the text that is made from it.
+// convergence.json, whose format is in docs/guide/convergence.md, and the text that is made from
+// it.
 
 #include <string>
 #include <vector>

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/support/errors.hpp"
+#include "modes/physics/scalar.hpp"
 #include "planning/choices/choices.hpp"
 #include "planning/frame/frame_choice.hpp"
 
@@ -105,7 +106,7 @@ double StudiedDeck::courant(const RunNumerics& numerics) const {
 
 int StudiedDeck::further_rows(const RunNumerics& numerics, double times) const {
   const Grid& grid = deck().grid;
-  const double rows = grid.rows.place(times * grid.rows.distance(grid.nr));
+  const double rows = physics::row_at(grid.rows, times * grid.rows.distance(grid.nr));
   return static_cast<int>(std::ceil((rows / grid.nr - 1) * numerics.nr - 1e-9));
 }
 

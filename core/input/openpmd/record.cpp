@@ -127,7 +127,8 @@ std::vector<T> Object::values() const {
     if (filter.empty()) refuse("its values are damaged, or are not numbers of the expected kind");
     refuse(
         "it is compressed with the filter {}, which this HDF5 library lacks; write it with gzip or "
-        "without compression (docs/inputs.md converts a file with h5py), or name the filter's "
+        "without compression (docs/guide/inputs.md converts a file with h5py), or name the "
+        "filter's "
         "folder in HDF5_PLUGIN_PATH",
         filter);
   }

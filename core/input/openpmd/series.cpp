@@ -10,7 +10,8 @@ namespace {
 
 Object open_root(const std::filesystem::path& path) {
   if (!h5::is_hdf5_file(path)) {
-    throw InputError("it is not an HDF5 file; write it as openPMD in HDF5 (see docs/inputs.md)");
+    throw InputError(
+        "it is not an HDF5 file; write it as openPMD in HDF5 (see docs/guide/inputs.md)");
   }
   try {
     return {h5::Node::open_file(path), ""};

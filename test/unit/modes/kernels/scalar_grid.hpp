@@ -1,6 +1,6 @@
 #pragma once
 
-// The grid of docs/methods.md, for scalar_step.hpp. Neither file uses any code of the program.
+// The grid of docs/methods/step.md, for scalar_step.hpp. Neither file uses any code of the program.
 
 #include <complex>
 #include <cstddef>

@@ -1,6 +1,6 @@
 #pragma once
 
-// Gather, push, work and deposit for one particle at a time, as docs/methods.md states them.
+// Gather, push, work and deposit for one particle at a time, as docs/methods/step.md states them.
 
 #include <algorithm>
 #include <array>
