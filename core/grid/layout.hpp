@@ -53,6 +53,7 @@ struct TileBox {
   [[nodiscard]] std::int64_t origin() const { return cells.begin + half_width(); }
   /// Values in one harmonic of a deposit buffer, [z][row].
   [[nodiscard]] int deposit_size() const { return (width() + 2 * kDepositMargin) * kDepositRows; }
+  bool operator==(const TileBox&) const = default;
 };
 
 /// How the laboratory frame is cut into columns and tiles, and which of them exist at a step.

@@ -26,6 +26,12 @@ struct LayerRecord {
   int buffer, layer, layers, harmonics;
 };
 
+/// What a particle leaves on the wall. A boosted frame must carry it along with the laboratory.
+struct WallCharge {
+  Vector3 place;  ///< in tile coordinates
+  double charge;
+};
+
 template <class Real>
 struct Tile {
   Tile(TileBox place, const std::vector<ParticleSchema>& schemas)
@@ -57,7 +63,7 @@ struct Tile {
   /// Takes in the next record of a neighbour's outbox.
   void receive(ByteReader& reader) {
     const auto mark = reader.read<std::uint8_t>();
-    if (mark != kLayerMark) return species[mark].unpack_one(reader);
+    if (mark != kLayerMark) return species[mark].unpack_more(reader);
     const auto record = reader.read<LayerRecord>();
     std::vector<double>& buffer = charge_buffer(record.buffer);
     buffer.resize(std::size_t{kLayerValues} * record.layers * record.harmonics);
@@ -65,6 +71,14 @@ struct Tile {
       const int end = (record.layer * record.harmonics + harmonic + 1) * kLayerValues;
       reader.read(&buffer[end - kDepositRows], kDepositRows);
     }
+  }
+
+  /// Forgets what the last step recorded.
+  void begin_step() {
+    for (Bytes& outbox : outboxes) outbox.clear();
+    events.clear();
+    on_wall.clear();
+    pushed = ions_examined = 0;
   }
 
   TileBox box;
@@ -76,9 +90,10 @@ struct Tile {
 
   // The rest lasts for one step.
   AlignedVector<Real> current;      ///< deposit buffer; empty for none
-  std::array<Bytes, 9> outboxes;    ///< records, each a species index byte and a particle
+  std::array<Bytes, 9> outboxes;    ///< records, each a species index byte and particles
   std::vector<LedgerEvent> events;  ///< in a boosted frame, in place of `ledgers`
   std::vector<Passages> passages;   ///< of watched species, until the diagnostics take them
+  std::vector<WallCharge> on_wall;
   int pushed = 0;
   int ions_examined = 0;
 };

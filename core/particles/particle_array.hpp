@@ -55,7 +55,7 @@ class ParticleArray {
 
   /// Appends a particle whose values are all zero, and returns its index.
   int add(std::uint64_t id) {
-    grow();
+    make_room(1);
     for_each_column([&](auto* values) { values[size_] = 0; });
     ids_[size_] = id;
     return size_++;
@@ -67,36 +67,66 @@ class ParticleArray {
     for_each_column([&](auto* values) { values[index] = values[size_]; });
   }
 
-  /// Moves each particle i to destinations[i].
-  void permute(std::span<const int> destinations, std::vector<std::uint64_t>& scratch) {
-    scratch.resize(size_);
+  /// The same for some of the particles before `end`, in descending order, with those just before
+  /// `end` taking their places. The size stays, so threads can do that in ranges of their own.
+  void overwrite(std::span<const int> indices, int end) {
+    for_each_column([&](auto* values) {
+      int last = end;
+      for (const int index : indices) values[index] = values[--last];
+    });
+  }
+
+  /// Keeps the first particles only.
+  void truncate(int count) { size_ = count; }
+
+  /// Copies a range of particles over another one, which it must not overlap.
+  void copy(int first, int count, int destination) {
+    for_each_column(
+        [&](auto* values) { std::copy_n(values + first, count, values + destination); });
+  }
+
+  /// Appends a range of another array's particles.
+  void add_from(const ParticleArray& other, int first, int count) {
+    make_room(count);
+    for (int i = 0; i < columns_; ++i)
+      std::copy_n(other.column(i) + first, count, column(i) + size_);
+    for (int i = 0; i < wide_columns_; ++i)
+      std::copy_n(other.wide(i) + first, count, wide(i) + size_);
+    std::copy_n(other.ids() + first, count, ids_.data() + size_);
+    size_ += count;
+  }
+
+  /// Moves each particle first + i to first + destinations[i].
+  void permute(int first, std::span<const int> destinations, std::vector<std::uint64_t>& scratch) {
+    const std::size_t count = destinations.size();
+    scratch.resize(count);
     for_each_column([&]<class T>(T* values) {
       auto* moved = reinterpret_cast<std::byte*>(scratch.data());
-      for (int i = 0, count = size_; i < count; ++i) {
-        std::memcpy(moved + sizeof(T) * destinations[i], values + i, sizeof(T));
-      }
-      std::memcpy(values, moved, sizeof(T) * size_);
+      for (std::size_t i = 0; i < count; ++i)
+        std::memcpy(moved + sizeof(T) * destinations[i], values + first + i, sizeof(T));
+      std::memcpy(values + first, moved, sizeof(T) * count);
     });
   }
 
-  void pack_one(int index, Bytes& bytes) const {
+  /// As `pack`, for some of the particles.
+  void pack_some(std::span<const int> indices, Bytes& bytes) const {
+    append(bytes, static_cast<std::uint32_t>(indices.size()));
     const std::size_t start = bytes.size();
-    bytes.resize(start + record_size());
+    bytes.resize(start + indices.size() * record_size());
     std::byte* next = bytes.data() + start;
-    for_each_column([&](const auto* values) {
-      std::memcpy(next, values + index, sizeof(*values));
-      next += sizeof(*values);
+    for_each_column([&]<class T>(const T* values) {
+      std::byte* out = std::exchange(next, next + indices.size() * sizeof(T));
+      for (const int index : indices)
+        std::memcpy(std::exchange(out, out + sizeof(T)), values + index, sizeof(T));
     });
   }
 
-  void unpack_one(ByteReader& reader) {
-    grow();
-    const std::byte* next = reader.take(record_size()).data();
-    for_each_column([&, index = size_](auto* values) {
-      std::memcpy(values + index, next, sizeof(*values));
-      next += sizeof(*values);
-    });
-    ++size_;
+  /// Appends packed particles.
+  void unpack_more(ByteReader& reader) {
+    const auto count = static_cast<int>(reader.read<std::uint32_t>());
+    make_room(count);
+    for_each_column([&](auto* values) { reader.read(values + size_, count); });
+    size_ += count;
   }
 
   void pack(Bytes& bytes) const {
@@ -134,8 +164,10 @@ class ParticleArray {
     visit_columns(*this, visit);
   }
 
-  void grow() {
-    if (size_ == capacity_) reallocate(size_ + size_ / 8 + 1);
+  /// Where many come at once, as a bunch enters the tile, more are likely to follow.
+  void make_room(int count) {
+    const int needed = size_ + count;
+    if (needed > capacity_) reallocate(needed + std::clamp(12 * count, needed / 8, needed / 2));
   }
 
   void reallocate(int count) {

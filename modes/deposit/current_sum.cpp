@@ -13,21 +13,21 @@ void CurrentSum<Real>::begin() {
   sums_.begin();
   tiles_done_.resize(domain_.columns().size());
   for (auto& done : tiles_done_) done = 0;
-  spares_.resize(std::max(spares_.size(), domain_.tiles().size()));
-  lenders_.assign(domain_.tiles().size(), nullptr);
   seconds_ = 0;
 }
 
 template <class Real>
-void CurrentSum<Real>::lend_buffer(int index) {
-  Tile<Real>& tile = domain_.tiles()[index];
-  auto spare = spares_.begin();
-  while (spare->is_lent.test() || spare->is_lent.test_and_set()) ++spare;
-  lenders_[index] = &*spare;
-  tile.current.swap(spare->buffer);
+void CurrentSum<Real>::lend_buffer(Tile<Real>& tile) {
   // The last slice is written in whole vectors.
-  tile.current.resize(domain_.layout().harmonics().of_vector() * tile.box.deposit_size() +
-                      kMaxLanes);
+  buffers_.lend(tile.current,
+                domain_.layout().harmonics().of_vector() * tile.box.deposit_size() + kMaxLanes);
+}
+
+template <class Real>
+void CurrentSum<Real>::take_over(Tile<Real>& part, Tile<Real>& tile) {
+  if (tile.current.empty()) return tile.current.swap(part.current);
+  std::ranges::transform(part.current, tile.current, tile.current.begin(), std::plus<>());
+  buffers_.take_back(part.current);
 }
 
 template <class Real>
@@ -39,12 +39,7 @@ void CurrentSum<Real>::tile_done(int index) {
   const double start = wall_seconds();
   const auto tiles = domain_.column(domain_.columns().begin + column);
   sums_.sum_column(column, tiles, &Tile<Real>::current);
-  for (int i = 0; i < count; ++i) {
-    if (Spare* spare = lenders_[column * count + i]) {
-      spare->buffer.swap(tiles[i].current);
-      spare->is_lent.clear();
-    }
-  }
+  for (auto& tile : tiles) buffers_.take_back(tile.current);
   seconds_ += wall_seconds() - start;
 }
 

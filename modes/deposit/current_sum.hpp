@@ -3,6 +3,7 @@
 #include <atomic>
 #include <deque>
 
+#include "modes/deposit/buffer_pool.hpp"
 #include "modes/deposit/ring_densities.hpp"
 
 namespace dualwake {
@@ -15,26 +16,21 @@ class CurrentSum {
   CurrentSum(const Deck& deck, double dt, Domain<Real>& domain, Slab<Real>& current);
 
   void begin();
-  /// Gives one of the domain's tiles a buffer, with any values in it, on any thread.
-  void lend_buffer(int index);
+  /// Gives a tile a buffer, with any values in it, on any thread.
+  void lend_buffer(Tile<Real>& tile);
+  /// Adds the buffer of a part of a tile, if it has one, to the tile's own.
+  void take_over(Tile<Real>& part, Tile<Real>& tile);
   /// Follows the deposit of each of the domain's tiles, on any thread.
   void tile_done(int index);
   /// Returns the seconds that the average thread spent in `tile_done`.
   double finish();
 
  private:
-  struct Spare {
-    std::atomic_flag is_lent;
-    AlignedVector<Real> buffer;
-  };
-
   Domain<Real>& domain_;
   RingDensities<Real> densities_;
   TileSums<Real, Real> sums_;
   std::deque<std::atomic<int>> tiles_done_;  ///< by column
-  /// Enough for all tiles. The first that is free is lent, so few ever get memory.
-  std::deque<Spare> spares_;
-  std::vector<Spare*> lenders_;  ///< by tile
+  BufferPool<Real> buffers_;
   std::atomic<double> seconds_ = 0;
 };
 

@@ -47,14 +47,10 @@ class StreamingLayers {
   template <class Real>
   static void carry(const Vector3& from, double to, double charge, std::vector<Move<Real>>& moves);
 
-  /// Takes into the background the charge that a particle has left on the wall during a step.
-  template <class Real>
-  void take_from_wall(const Vector3& place, double charge, std::int64_t step, Tile<Real>& tile,
-                      std::vector<Move<Real>>& moves) const {
-    // The layers have yet to make this step, and will carry the charge for that part of its way.
-    const Place layer = nearest(place[2] + lab_drift_, step);
-    add(layer, place, charge, tile.box, tile.background);
-    carry(place, layer.z, charge, moves);
+  /// The layer that takes the charge which a particle has left on the wall during a step. It has
+  /// yet to make that step, and will carry the charge for that part of its way.
+  [[nodiscard]] Place heir_of(const WallCharge& left, std::int64_t step) const {
+    return nearest(left.place[2] + lab_drift_, step);
   }
 
   /// Adds the tile's layers' J_z, from a step to the next, to its deposit buffer.

@@ -9,6 +9,8 @@ namespace dualwake {
 /// Particles that go through each stage together.
 inline constexpr int kBatch = 64;
 
+/// A range of particles that starts on a whole vector. The stages before and after the batches get
+/// longer ones.
 template <class Real>
 struct ParticleBatch {
   ParticleArray<Real>& particles;

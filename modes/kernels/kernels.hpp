@@ -61,7 +61,7 @@ struct Kernels {
   /// Fills a tile's deposit buffer from the workspace's sums, and clears them.
   void (*collect_deposit)(Workspace<Real>&, Real* buffer);
   /// Writes the node of each particle.
-  void (*find_nodes)(const ParticleArray<Real>&, Workspace<Real>&, std::int32_t* nodes);
+  void (*find_nodes)(const ParticleBatch<Real>&, Workspace<Real>&, std::int32_t* nodes);
 };
 
 template <class Real>

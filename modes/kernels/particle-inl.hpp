@@ -61,7 +61,13 @@ void find_ends(const PushSettings& settings, const ParticleBatch<Real>& batch,
     const auto inside = hn::And(hn::And(r >= r_low, r < r_high), hn::And(z >= z_low, z < z_high));
     outside |= mask_bits(hn::Not(inside), d) << i;
   }
-  for_set_bits(outside, count, [&](int i) { scratch.departed.push_back(start + i); });
+  const auto side = [](Real place, auto low, auto high) DUALWAKE_INLINE {
+    return (place >= hn::GetLane(high) ? 1 : 0) - (place < hn::GetLane(low) ? 1 : 0);
+  };
+  for_set_bits(outside, count, [&](int i) DUALWAKE_INLINE {
+    scratch.departed.push_back({start + i, side(scratch.steps.to.z[i], z_low, z_high),
+                                side(scratch.steps.to.r[i], r_low, r_high)});
+  });
 }
 
 template <class K, class Real>
@@ -88,11 +94,10 @@ void deposit_moves(int wall_row, Workspace<Real>& scratch) {
 }
 
 template <class K, class Real>
-void find_nodes(const ParticleArray<Real>& particles, Workspace<Real>& scratch,
-                std::int32_t* nodes) {
-  for (int start = 0; start < particles.size(); start += kBatch) {
-    const int count = std::min(kBatch, particles.size() - start);
-    locate<K>(particles, start, count, scratch);
+void find_nodes(const ParticleBatch<Real>& all, Workspace<Real>& scratch, std::int32_t* nodes) {
+  for (int start = 0; start < all.count; start += kBatch) {
+    const int count = std::min(kBatch, all.count - start);
+    locate<K>(all.particles, all.first + start, count, scratch);
     std::copy_n(scratch.gather.node.begin(), count, nodes + start);
   }
 }

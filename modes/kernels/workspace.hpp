@@ -21,6 +21,11 @@ struct IonMemory {
   Real first_z = -INFINITY;  ///< behind it, the laboratory's run has not begun
 };
 
+/// A particle that has left its tile, with the offset of the next tile: -1, 0 or 1 in z and in r.
+struct Departure {
+  int index, forward, outward;
+};
+
 /// One thread's scratch memory for the tile that it works on, by stage.
 template <class Real>
 struct Workspace {
@@ -42,7 +47,7 @@ struct Workspace {
   Harmonics harmonics;
   RowMap rows;
   TileBox box;
-  std::vector<int> departed;  ///< the particles that the push took out of the tile
+  std::vector<Departure> departed;  ///< by ascending index
 };
 
 }  // namespace dualwake

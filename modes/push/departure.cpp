@@ -2,77 +2,84 @@
 
 #include <fmt/format.h>
 
-#include <limits>
-
 #include "core/grid/tile_particles.hpp"
-#include "modes/physics/scalar.hpp"
 
 namespace dualwake {
 
 template <class Real>
-void send_away(const Deck& deck, const Domain<Real>& domain, int species, int index,
-               Tile<Real>& tile, std::vector<WallCharge>& on_wall) {
-  ParticleArray<Real>& particles = tile.species[species];
-  const ParticleSchema& schema = domain.schema(species);
-  const Layout& layout = domain.layout();
-  const TileBox& box = tile.box;
-  const Vector3 place = grid_place(particles, index);
-  const double r = physics::row_at(deck.grid.rows, std::sqrt(square(place[0]) + square(place[1])));
-  const double z = place[2] + box.half_width();
-  if (!(r < box.first_row + 2 * kTileRows && std::abs(place[2]) < kMaxColumnWidth)) {
-    const double micron = si::kMicron / deck.units.length;
-    throw RunError(fmt::format(
-        "a particle of '{}' has a position that is not finite, near z = {:.5g} um, r = {:.3g} um. "
-        "Check any external field for NaN there, or try a smaller time.courant",
-        deck.species[species].name, deck.units.z_in_microns(static_cast<double>(box.origin())),
-        layout.radial().radius(box.first_row + 0.5 * kTileRows) / micron));
+void Departures<Real>::send_away(std::span<const Departure> departed, int species,
+                                 const ParticleBatch<Real>& range, Tile<Real>& tile) {
+  if (departed.empty()) return;
+  ParticleArray<Real>& particles = range.particles;
+  const bool precise = domain_.schema(species).precise;
+  const Layout& layout = domain_.layout();
+  const bool touches_wall = tile.box.first_row + kTileRows >= deck_.grid.nr;
+
+  // What z changes by in the column behind, in this one and in the one ahead, if they exist.
+  std::array<std::optional<std::int64_t>, 3> shifts;
+  const std::int64_t behind = layout.column_at(tile.box.cells.begin) - 1;
+  for (int i = 0; i < 3; ++i) {
+    if (deck_.grid.periodic_z || domain_.partition().all().contains(behind + i))
+      shifts[i] = tile.box.origin() - layout.tile_box(behind + i, 0).origin();
   }
 
-  // The kernel's radius may differ from this one in its last bit, so go by the nearest edge.
-  const int last_row = std::min(box.first_row + kTileRows, deck.grid.nr);
-  const double blur =
-      (deck.grid.rows.is_uniform() ? 4 : 8) * std::numeric_limits<Real>::epsilon() * last_row;
-  const int forward = (z >= box.width() ? 1 : 0) - (z < 0 ? 1 : 0);
-  const int outward =
-      (r >= last_row - blur ? 1 : 0) - (box.first_row > 0 && r < box.first_row + blur ? 1 : 0);
-  std::int64_t shift = 0;
-  const bool at_wall = outward > 0 && last_row == deck.grid.nr;
-  bool lost = at_wall;
-  if (forward != 0) {
-    const std::int64_t column = layout.column_at(box.cells.begin) + forward;
-    shift = box.origin() - layout.tile_box(column, 0).origin();
-    lost = lost || !(deck.grid.periodic_z || domain.partition().all().contains(column));
-  }
-
-  if (lost) {
-    const double weight = particles.column(ParticleSchema::kWeight)[index];
-    const Species& kind = deck.species[species];
-    const Vector3 u = deck.frame.momentum_to_lab(momentum_of(schema, particles, index));
-    const Ledger loss{.lost_charge = weight * charge_of(kind, schema, particles, index),
-                      .lost_energy = weight * kind.mass * kinetic_of(u)};
-    if (!deck.frame.moves()) {
-      tile.ledgers[species] += loss;
-    } else if (at_wall) {
-      // What streams out at the back is what a laboratory window would have left behind.
-      tile.events.push_back({species, static_cast<double>(box.origin()) + place[2], loss});
-      const double inward =
-          std::min(1.0, deck.grid.rows.distance(last_row) / std::hypot(place[0], place[1]));
-      if (!kind.test)
-        on_wall.push_back({{inward * place[0], inward * place[1], place[2]}, loss.lost_charge});
+  all_.clear();
+  for (auto next = departed.rbegin(); next != departed.rend(); ++next) {
+    const auto [index, forward, outward] = *next;
+    all_.push_back(index);
+    const auto [x, y, z] = grid_place(particles, index);
+    if (!(std::isfinite(x + y) && std::abs(z) < kMaxColumnWidth))
+      report_bad_position(species, tile.box);
+    const auto& shift = shifts[forward + 1];
+    if (const bool at_wall = touches_wall && outward > 0; at_wall || !shift) {
+      count_loss(species, particles, index, at_wall, tile);
+      continue;
     }
-  } else {
-    particles.column(ParticleSchema::kZ)[index] += static_cast<Real>(shift);
-    if (schema.precise) particles.wide(ParticleSchema::kZ)[index] += static_cast<double>(shift);
-    Bytes& outbox = tile.outboxes[outbox_index(forward, outward)];
-    outbox.push_back(static_cast<std::byte>(species));
-    particles.pack_one(index, outbox);
+    particles.column(ParticleSchema::kZ)[index] += static_cast<Real>(*shift);
+    if (precise) particles.wide(ParticleSchema::kZ)[index] += static_cast<double>(*shift);
+    by_outbox_[outbox_index(forward, outward)].push_back(index);
   }
-  particles.remove(index);
+  for (std::size_t outbox = 0; outbox < by_outbox_.size(); ++outbox) {
+    if (by_outbox_[outbox].empty()) continue;
+    tile.outboxes[outbox].push_back(static_cast<std::byte>(species));
+    particles.pack_some(by_outbox_[outbox], tile.outboxes[outbox]);
+    by_outbox_[outbox].clear();
+  }
+  particles.overwrite(all_, range.first + range.count);
 }
 
-template void send_away(const Deck&, const Domain<float>&, int, int, Tile<float>&,
-                        std::vector<WallCharge>&);
-template void send_away(const Deck&, const Domain<double>&, int, int, Tile<double>&,
-                        std::vector<WallCharge>&);
+template <class Real>
+void Departures<Real>::report_bad_position(int species, const TileBox& box) const {
+  const double micron = si::kMicron / deck_.units.length;
+  throw RunError(fmt::format(
+      "a particle of '{}' has a position that is not finite, near z = {:.5g} um, r = {:.3g} um. "
+      "Check any external field for NaN there, or try a smaller time.courant",
+      deck_.species[species].name, deck_.units.z_in_microns(static_cast<double>(box.origin())),
+      domain_.layout().radial().radius(box.first_row + 0.5 * kTileRows) / micron));
+}
+
+template <class Real>
+void Departures<Real>::count_loss(int species, const ParticleArray<Real>& particles, int index,
+                                  bool at_wall, Tile<Real>& tile) const {
+  // What streams out at a boosted box's back is what a laboratory window would have left behind.
+  if (deck_.frame.moves() && !at_wall) return;
+  const ParticleSchema& schema = domain_.schema(species);
+  const Species& kind = deck_.species[species];
+  const double weight = particles.column(ParticleSchema::kWeight)[index];
+  const Vector3 u = deck_.frame.momentum_to_lab(momentum_of(schema, particles, index));
+  const Ledger loss{.lost_charge = weight * charge_of(kind, schema, particles, index),
+                    .lost_energy = weight * kind.mass * kinetic_of(u)};
+  if (!deck_.frame.moves()) {
+    tile.ledgers[species] += loss;
+    return;
+  }
+  const auto [x, y, z] = grid_place(particles, index);
+  tile.events.push_back({species, static_cast<double>(tile.box.origin()) + z, loss});
+  const double inward = std::min(1.0, deck_.grid.rows.distance(deck_.grid.nr) / std::hypot(x, y));
+  if (!kind.test) tile.on_wall.push_back({{inward * x, inward * y, z}, loss.lost_charge});
+}
+
+template class Departures<float>;
+template class Departures<double>;
 
 }  // namespace dualwake

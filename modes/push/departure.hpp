@@ -1,19 +1,30 @@
 #pragma once
 
 #include "core/grid/domain.hpp"
+#include "modes/kernels/workspace.hpp"
 
 namespace dualwake {
 
-/// What a particle leaves on the wall. A boosted frame must carry it along with the laboratory.
-struct WallCharge {
-  Vector3 place;  ///< in tile coordinates
-  double charge;
-};
-
-/// Takes a particle that has left its tile out of it: into an outbox, or into the ledger if it has
-/// left the run. Throws RunError if its position is not finite.
+/// Takes particles that have left a tile out of it. Each thread needs its own.
 template <class Real>
-void send_away(const Deck& deck, const Domain<Real>& domain, int species, int index,
-               Tile<Real>& tile, std::vector<WallCharge>& on_wall);
+class Departures {
+ public:
+  Departures(const Deck& deck, const Domain<Real>& domain) : deck_(deck), domain_(domain) {}
+
+  /// Puts them into the tile's outboxes, or into its ledger if they have left the run, and fills
+  /// their places from the end of the range. Throws RunError if a position is not finite.
+  void send_away(std::span<const Departure> departed, int species, const ParticleBatch<Real>& range,
+                 Tile<Real>& tile);
+
+ private:
+  [[noreturn]] void report_bad_position(int species, const TileBox& box) const;
+  void count_loss(int species, const ParticleArray<Real>& particles, int index, bool at_wall,
+                  Tile<Real>& tile) const;
+
+  const Deck& deck_;
+  const Domain<Real>& domain_;
+  std::vector<int> all_;
+  std::array<std::vector<int>, 9> by_outbox_;
+};
 
 }  // namespace dualwake

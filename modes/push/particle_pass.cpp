@@ -15,6 +15,7 @@ ParticlePass<Real>::ParticlePass(const Deck& deck, double dt, double negligible_
       kernels_(kernels),
       resting_(deck, negligible_field, fields, kernels),
       current_(deck, dt, domain, fields.current),
+      tasks_(deck, domain, resting_),
       runners_(thread_count()) {
   if (deck.frame.moves()) streaming_ = std::make_unique<StreamingLayers>(deck, domain.layout(), dt);
   for (int species = 0; species < std::ssize(deck.species); ++species) {
@@ -29,9 +30,12 @@ std::int64_t ParticlePass<Real>::advance(std::int64_t step) {
   if (deck_.species.empty()) return 0;
   const auto tiles = domain_.tiles();
   if (deposits_) current_.begin();
-  parallel_for(std::ssize(tiles), [&](int index) {
-    advance_tile(index, step);
-    if (deposits_) current_.tile_done(index);
+  const auto& tasks = tasks_.plan();
+  ++pass_;
+  parallel_for(std::ssize(tasks), [&](int index) {
+    const auto [tile, part] = tasks[index];
+    part < 0 ? advance_tile(tile, step) : advance_part(tasks_.part(part), step);
+    if (tasks_.finish(tile, current_)) finish_tile(tile, step);
   });
   return std::transform_reduce(tiles.begin(), tiles.end(), std::int64_t{0}, std::plus<>(),
                                [](const Tile<Real>& tile) { return tile.pushed; });
@@ -41,18 +45,16 @@ template <class Real>
 void ParticlePass<Real>::advance_tile(int index, std::int64_t step) {
   Tile<Real>& tile = domain_.tiles()[index];
   StageRunner<Real>& runner = runner_at(tile, step);
-  tile.pushed = 0;
-  tile.events.clear();
-  for (Bytes& outbox : tile.outboxes) outbox.clear();
+  tile.begin_step();
 
   ionize(tile, step, runner);
   bool deposited = deposit_moves(runner.scratch);
 
-  const bool untouched = streaming_ && !deposited && resting_.is_untouched(tile);
+  const bool untouched =
+      streaming_ && !deposited && !tasks_.has_depositing_part(index) && resting_.is_untouched(tile);
   for (int species = 0; species < std::ssize(passes_); ++species) {
     const SpeciesPass& pass = passes_[species];
     ParticleArray<Real>& particles = tile.species[species];
-    if (Sorter::is_due(step, tile.box)) particles.trim();
     if (particles.empty()) continue;
     const bool rests =
         !deck_.species[species].mobile ||
@@ -62,20 +64,48 @@ void ParticlePass<Real>::advance_tile(int index, std::int64_t step) {
     runner.run(rests ? pass.resting : pass.moving, species);
   }
 
-  for (const auto& [place, charge] : std::exchange(runner.on_wall, {}))
-    streaming_->take_from_wall(place, charge, step, tile, runner.scratch.deposit.moves);
-  deposited |= deposit_moves(runner.scratch);
+  collect_current(deposited, step, tile, runner.scratch);
 
-  // The tile's current is that of its particles, and in a boosted frame of the streaming layers.
-  const bool streams = streaming_ && !untouched && deposits_;
-  if (deposited || streams) current_.lend_buffer(index);
-  if (deposited) {
-    kernels_.collect_deposit(runner.scratch, tile.current.data());
-  } else if (streams) {
+  // The streaming layers carry a current wherever the plasma's does not cancel it.
+  if (streaming_ && !untouched && deposits_ && tile.current.empty()) {
+    current_.lend_buffer(tile);
     std::ranges::fill(tile.current, 0);
   }
-  if (streams) streaming_->add_current(step, tile);
-  if (streaming_) streaming_->advance(step, tile);
+}
+
+template <class Real>
+void ParticlePass<Real>::advance_part(typename TileTasks<Real>::Part& part, std::int64_t step) {
+  StageRunner<Real>& runner = runner_at(part.records, step);
+  const SpeciesPass& pass = passes_[part.species];
+  part.staying = runner.run_on(tasks_.range_of(part), pass.moving, part.species);
+  collect_current(pass.deposits, step, part.records, runner.scratch);
+}
+
+template <class Real>
+void ParticlePass<Real>::collect_current(bool deposited, std::int64_t step, Tile<Real>& tile,
+                                         Workspace<Real>& scratch) {
+  for (const WallCharge& left : tile.on_wall)
+    StreamingLayers::carry(left.place, streaming_->heir_of(left, step).z, left.charge,
+                           scratch.deposit.moves);
+  if (!deposit_moves(scratch) && !deposited) return;
+  current_.lend_buffer(tile);
+  kernels_.collect_deposit(scratch, tile.current.data());
+}
+
+template <class Real>
+void ParticlePass<Real>::finish_tile(int index, std::int64_t step) {
+  Tile<Real>& tile = domain_.tiles()[index];
+  if (Sorter::is_due(step, tile.box)) {
+    for (auto& particles : tile.species) particles.trim();
+  }
+  if (streaming_) {
+    for (const WallCharge& left : tile.on_wall)
+      streaming_->add(streaming_->heir_of(left, step), left.place, left.charge, tile.box,
+                      tile.background);
+    if (!tile.current.empty()) streaming_->add_current(step, tile);
+    streaming_->advance(step, tile);
+  }
+  if (deposits_) current_.tile_done(index);
 }
 
 template <class Real>
@@ -91,7 +121,6 @@ void ParticlePass<Real>::ionize(Tile<Real>& tile, std::int64_t step,
                                 StageRunner<Real>& runner) const {
   Workspace<Real>& scratch = runner.scratch;
   std::optional<Real> bound;
-  tile.ions_examined = 0;
   for (const auto& ionization : ionizations_) {
     const ParticleArray<Real>& ions = tile.species[ionization.species()];
     if (ions.empty()) continue;
@@ -131,6 +160,7 @@ void ParticlePass<Real>::expect_new_particles(Range columns) {
 template <class Real>
 void ParticlePass<Real>::start_new_particles(std::int64_t step) {
   if (deck_.numerics.birth_order == 1 || deck_.species.empty()) return;
+  ++pass_;
   parallel_for(std::ssize(before_loading_), [&](int index) {
     start_newborn(before_loading_[index], runner_at(*before_loading_[index].tile, step));
   });
@@ -141,7 +171,7 @@ StageRunner<Real>& ParticlePass<Real>::runner_at(Tile<Real>& tile, std::int64_t 
   auto& runner = runners_[thread_index()];
   if (!runner)
     runner = std::make_unique<StageRunner<Real>>(deck_, dt_, domain_, fields_, kernels_, watches_);
-  runner->go_to(tile, step);
+  runner->go_to(tile, step, pass_);
   return *runner;
 }
 

@@ -7,6 +7,7 @@
 #include "modes/deposit/current_sum.hpp"
 #include "modes/push/resting_plasma.hpp"
 #include "modes/push/stage_runner.hpp"
+#include "modes/push/tile_tasks.hpp"
 
 namespace dualwake {
 
@@ -48,7 +49,14 @@ class ParticlePass {
   };
 
   StageRunner<Real>& runner_at(Tile<Real>& tile, std::int64_t step);
+  /// All of a tile that is not in parts.
   void advance_tile(int index, std::int64_t step);
+  void advance_part(typename TileTasks<Real>::Part& part, std::int64_t step);
+  /// Gives a tile or a part its buffer, if the runner has deposited anything there.
+  void collect_current(bool deposited, std::int64_t step, Tile<Real>& tile,
+                       Workspace<Real>& scratch);
+  /// Follows all tasks of a tile.
+  void finish_tile(int index, std::int64_t step);
   void ionize(Tile<Real>& tile, std::int64_t step, StageRunner<Real>& runner) const;
   /// For those that a tile has gained since it was counted.
   void start_newborn(const Counts& counts, StageRunner<Real>& runner) const;
@@ -62,6 +70,8 @@ class ParticlePass {
   const Kernels<Real>& kernels_;
   RestingPlasma<Real> resting_;
   CurrentSum<Real> current_;
+  TileTasks<Real> tasks_;
+  std::int64_t pass_ = 0;  ///< counts the parallel loops, between which the fields change
   bool deposits_ = false;
   std::vector<SpeciesPass> passes_;
   std::unique_ptr<StreamingLayers> streaming_;

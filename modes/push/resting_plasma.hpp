@@ -17,6 +17,11 @@ class RestingPlasma {
         fields_(fields),
         kernels_(kernels) {}
 
+  /// A quick test: if it holds, the species is not untouched.
+  [[nodiscard]] bool surely_moves(int species, const Tile<Real>& tile) const {
+    return !is_at_rest(species, tile, 1);
+  }
+
   /// Whether a species rests in the laboratory, in a tile without a field.
   [[nodiscard]] bool is_untouched(int species, const Tile<Real>& tile) const {
     return is_at_rest(species, tile, 1) && has_no_field(tile.box) &&

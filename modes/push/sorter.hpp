@@ -19,15 +19,15 @@ class Sorter {
   }
 
   template <class Real>
-  void sort(const Kernels<Real>& kernels, ParticleArray<Real>& particles,
+  void sort(const Kernels<Real>& kernels, const ParticleBatch<Real>& all,
             Workspace<Real>& scratch) {
-    keys_.resize(particles.size());
-    kernels.find_nodes(particles, scratch, keys_.data());
+    keys_.resize(all.count);
+    kernels.find_nodes(all, scratch, keys_.data());
     starts_.assign(std::size_t{kNodeRows} * kNodeStride, 0);
     for (const int key : keys_) ++starts_[key];
     std::exclusive_scan(starts_.begin(), starts_.end(), starts_.begin(), 0);
     for (int& key : keys_) key = starts_[key]++;
-    particles.permute(keys_, scratch_);
+    all.particles.permute(all.first, keys_, scratch_);
   }
 
  private:

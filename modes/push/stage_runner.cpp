@@ -3,18 +3,6 @@
 #include "modes/deposit/streaming_layers.hpp"
 
 namespace dualwake {
-namespace {
-
-/// Moves the particles from `first` on to the end of another array.
-template <class Real>
-void move_tail(ParticleArray<Real>& from, int first, ParticleArray<Real>& to, Bytes& packed) {
-  packed.clear();
-  for (int i = first; i < from.size(); ++i) from.pack_one(i, packed);
-  while (from.size() > first) from.remove(from.size() - 1);
-  for (ByteReader reader(packed); !reader.done();) to.unpack_one(reader);
-}
-
-}  // namespace
 
 template <class Real>
 StageRunner<Real>::StageRunner(const Deck& deck, double dt, const Domain<Real>& domain,
@@ -27,6 +15,7 @@ StageRunner<Real>::StageRunner(const Deck& deck, double dt, const Domain<Real>& 
       fields_(fields),
       kernels_(kernels),
       watches_(watches),
+      departures_(deck, domain),
       external_(deck),
       passages_(deck, dt) {
   scratch.ions.frame = deck.frame;
@@ -37,11 +26,12 @@ StageRunner<Real>::StageRunner(const Deck& deck, double dt, const Domain<Real>& 
 }
 
 template <class Real>
-void StageRunner<Real>::go_to(Tile<Real>& tile, std::int64_t step) {
+void StageRunner<Real>::go_to(Tile<Real>& tile, std::int64_t step, std::int64_t pass) {
+  has_fields_ &= pass == pass_ && tile.box == scratch.box;
   tile_ = &tile;
   step_ = step;
+  pass_ = pass;
   scratch.box = tile.box;
-  has_fields_ = false;
 }
 
 template <class Real>
@@ -51,7 +41,8 @@ void StageRunner<Real>::centre_fields() {
 
 template <class Real>
 void StageRunner<Real>::run(const StageList& stages, int species) {
-  run_on(tile_->species[species], stages, species);
+  ParticleArray<Real>& particles = tile_->species[species];
+  particles.truncate(run_on({particles, 0, particles.size()}, stages, species));
 }
 
 template <class Real>
@@ -60,23 +51,27 @@ void StageRunner<Real>::run_from(int first, const StageList& stages, int species
   if (first >= particles.size()) return;
   if (first == 0) return run(stages, species);
   // A batch must start on a whole vector.
-  move_tail(particles, first, tails_[species], packed_);
-  run_on(tails_[species], stages, species);
-  move_tail(tails_[species], 0, particles, packed_);
+  ParticleArray<Real>& tail = tails_[species];
+  tail.truncate(0);
+  tail.add_from(particles, first, particles.size() - first);
+  particles.truncate(first);
+  particles.add_from(tail, 0, run_on({tail, 0, tail.size()}, stages, species));
 }
 
 template <class Real>
-void StageRunner<Real>::run_on(ParticleArray<Real>& particles, const StageList& stages,
-                               int species) {
-  const int count = particles.size();
+int StageRunner<Real>::run_on(const ParticleBatch<Real>& range, const StageList& stages,
+                              int species) {
   const auto run_stages = [&](const std::vector<Stage>& list, const ParticleBatch<Real>& batch) {
     for (const Stage stage : list) run_stage(stage, stages.settings, species, batch);
   };
   scratch.departed.clear();
-  run_stages(stages.before, {particles, 0, count});
-  for (int first = 0; first < count && !stages.each_batch.empty(); first += kBatch)
-    run_stages(stages.each_batch, {particles, first, std::min(kBatch, count - first)});
-  run_stages(stages.after, {particles, 0, count});
+  run_stages(stages.before, range);
+  for (int done = 0; done < range.count && !stages.each_batch.empty(); done += kBatch) {
+    run_stages(stages.each_batch,
+               {range.particles, range.first + done, std::min(kBatch, range.count - done)});
+  }
+  run_stages(stages.after, range);
+  return range.count - static_cast<int>(scratch.departed.size());
 }
 
 template <class Real>
@@ -84,12 +79,12 @@ void StageRunner<Real>::run_stage(Stage stage, const PushSettings& settings, int
                                   const ParticleBatch<Real>& batch) {
   switch (stage) {
     case Stage::kSort:
-      if (Sorter::is_due(step_, tile_->box)) sorter_.sort(kernels_, batch.particles, scratch);
+      if (Sorter::is_due(step_, tile_->box)) sorter_.sort(kernels_, batch, scratch);
       return;
     case Stage::kNoteStart:
-      return passages_.begin(watches_, species, step_, *tile_);
+      return passages_.begin(watches_, species, step_, tile_->box, batch);
     case Stage::kStream:
-      return stream(settings.schema, batch.particles);
+      return stream(settings.schema, batch);
     case Stage::kGather:
       centre_fields();
       return kernels_.gather(settings, batch, scratch);
@@ -113,24 +108,23 @@ void StageRunner<Real>::run_stage(Stage stage, const PushSettings& settings, int
     case Stage::kDeposit:
       return kernels_.deposit(batch.count, scratch);
     case Stage::kRecordPassages:
-      return passages_.end(settings.schema, *tile_);
+      return passages_.end(settings.schema, batch, *tile_);
     case Stage::kHandOver:
-      for (auto i = scratch.departed.rbegin(); i != scratch.departed.rend(); ++i)
-        send_away(deck_, domain_, species, *i, *tile_, on_wall);
-      return;
+      return departures_.send_away(scratch.departed, species, batch, *tile_);
   }
 }
 
 template <class Real>
-void StageRunner<Real>::stream(const ParticleSchema& schema, ParticleArray<Real>& particles) {
-  Real* z = particles.column(ParticleSchema::kZ);
-  const int count = particles.size();
+void StageRunner<Real>::stream(const ParticleSchema& schema, const ParticleBatch<Real>& range) {
+  Real* z = range.particles.column(ParticleSchema::kZ);
+  double* precise = schema.precise ? range.particles.wide(ParticleSchema::kZ) : nullptr;
+  const int end = range.first + range.count;
   const auto drift = static_cast<Real>(lab_drift_per_step(dt_, deck_.frame));
   const auto back = static_cast<Real>(-scratch.box.half_width());
-  for (int i = 0; i < count; ++i) z[i] -= drift;
-  for (int i = 0; schema.precise && i < count; ++i) particles.wide(ParticleSchema::kZ)[i] -= drift;
-  for (int i = 0; i < count; ++i) {
-    if (z[i] < back) scratch.departed.push_back(i);
+  for (int i = range.first; i < end; ++i) z[i] -= drift;
+  for (int i = range.first; precise != nullptr && i < end; ++i) precise[i] -= drift;
+  for (int i = range.first; i < end; ++i) {
+    if (z[i] < back) scratch.departed.push_back({i, -1, 0});
   }
 }
 

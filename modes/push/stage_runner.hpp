@@ -21,24 +21,24 @@ class StageRunner {
   StageRunner(const Deck& deck, double dt, const Domain<Real>& domain, const Fields<Real>& fields,
               const Kernels<Real>& kernels, const std::vector<Watch>& watches);
 
-  void go_to(Tile<Real>& tile, std::int64_t step);
+  /// The stages will record into this tile. `pass` differs whenever the fields may have changed.
+  void go_to(Tile<Real>& tile, std::int64_t step, std::int64_t pass);
   /// Brings the fields around the tile into the workspace, unless they are there.
   void centre_fields();
+  /// Returns how many of the range are still in the tile. They are its first.
+  int run_on(const ParticleBatch<Real>& range, const StageList& stages, int species);
   /// On all of the tile's particles of a species.
   void run(const StageList& stages, int species);
   /// On those from `first` on.
   void run_from(int first, const StageList& stages, int species);
 
   Workspace<Real> scratch;
-  // What the stages have recorded.
-  std::vector<WallCharge> on_wall;  ///< in this tile
-  ExactSum external_work;           ///< since this process began
+  ExactSum external_work;  ///< since this process began
 
  private:
-  void run_on(ParticleArray<Real>& particles, const StageList& stages, int species);
   void run_stage(Stage stage, const PushSettings& settings, int species,
                  const ParticleBatch<Real>& batch);
-  void stream(const ParticleSchema& schema, ParticleArray<Real>& particles);
+  void stream(const ParticleSchema& schema, const ParticleBatch<Real>& range);
 
   const Deck& deck_;
   double dt_;
@@ -48,15 +48,15 @@ class StageRunner {
   const std::vector<Watch>& watches_;
 
   Tile<Real>* tile_ = nullptr;
-  std::int64_t step_ = 0;
+  std::int64_t step_ = 0, pass_ = -1;
   bool has_fields_ = false;
 
   Sorter sorter_;
+  Departures<Real> departures_;
   ExternalFields external_;
   PassageRecorder<Real> passages_;
   std::vector<BallisticFlight> flights_;    ///< by species
   std::vector<ParticleArray<Real>> tails_;  ///< by species, for `run_from`
-  Bytes packed_;
 };
 
 }  // namespace dualwake

@@ -8,32 +8,35 @@ namespace dualwake {
 
 template <class Real>
 void PassageRecorder<Real>::begin(const std::vector<Watch>& watches, int species, std::int64_t step,
-                                  const Tile<Real>& tile) {
+                                  const TileBox& box, const ParticleBatch<Real>& range) {
   species_ = species;
   step_ = step;
   watching_.clear();
   const auto lab_time = [&](std::int64_t steps, std::int64_t z) {
     return deck_.frame.to_lab({static_cast<double>(step + steps) * dt_, static_cast<double>(z)}).t;
   };
-  since_ = lab_time(-1, tile.box.cells.begin - 1);
-  until_ = lab_time(1, tile.box.cells.end + 1);
+  since_ = lab_time(-1, box.cells.begin - 1);
+  until_ = lab_time(1, box.cells.end + 1);
   for (const Watch& watch : watches) {
     if (watch.species != species) continue;
     const std::span<const double> times(std::ranges::upper_bound(watch.times, since_),
                                         std::ranges::upper_bound(watch.times, until_));
     if (!times.empty()) watching_.push_back({&watch, times});
   }
-  if (!watching_.empty()) before_ = tile.species[species];
+  copies_[species].truncate(0);
+  if (!watching_.empty()) copies_[species].add_from(range.particles, range.first, range.count);
 }
 
 /// The end of one passage and the start of the next come from the same numbers, so that no time is
 /// passed twice or never.
 template <class Real>
 void PassageRecorder<Real>::find_ends(const ParticleSchema& schema,
-                                      const ParticleArray<Real>& particles, const TileBox& box,
+                                      const ParticleBatch<Real>& range, const TileBox& box,
                                       int end) {
+  const ParticleArray<Real>& particles = range.particles;
+  const int first = range.first;
   const Frame frame = deck_.frame;
-  const int count = particles.size();
+  const int count = range.count;
   ends_[end].time.resize(count);
   ends_[end].gamma.resize(count);
   double* __restrict times = ends_[end].time.data();
@@ -42,9 +45,9 @@ void PassageRecorder<Real>::find_ends(const ParticleSchema& schema,
                      origin = static_cast<double>(box.origin())](const auto* z,
                                                                  const auto& momentum) {
     for (int i = 0; i < count; ++i) {
-      const Vector3 u = momentum(i);
+      const Vector3 u = momentum(first + i);
       const double gamma = gamma_of(u);
-      times[i] = frame.to_lab({time, origin + z[i] - half * u[2] / gamma}).t;
+      times[i] = frame.to_lab({time, origin + z[first + i] - half * u[2] / gamma}).t;
       gammas[i] = frame.gamma() * (gamma + frame.beta() * u[2]);
     }
   };
@@ -68,27 +71,29 @@ template <class Real>
 double PassageRecorder<Real>::mark_wanted(const Watching& watching) {
   const Watch& watch = *watching.watch;
   const double least_gamma = 0.999 + watch.min_kinetic;  // the diagnostics make the exact cut
+  const ParticleArray<Real>& before = copies_[species_];
   double too_low = 0;
-  for (int i = 0; i < before_.size(); ++i) {
+  for (int i = 0; i < before.size(); ++i) {
     const double gamma = std::max(ends_[0].gamma[i], ends_[1].gamma[i]);
     const bool slow = gamma < least_gamma;
     if (slow) too_low = std::max(too_low, gamma);
     if (wanted_[i] || (slow && !watch.ids)) continue;
     const auto next = std::ranges::upper_bound(watching.times, ends_[0].time[i]);
     const bool passes = next != watching.times.end() && *next <= ends_[1].time[i];
-    wanted_[i] = passes && (!watch.ids || watch.ids->takes(before_.ids()[i], !slow));
+    wanted_[i] = passes && (!watch.ids || watch.ids->takes(before.ids()[i], !slow));
   }
   return too_low;
 }
 
 template <class Real>
-void PassageRecorder<Real>::end(const ParticleSchema& schema, Tile<Real>& tile) {
+void PassageRecorder<Real>::end(const ParticleSchema& schema, const ParticleBatch<Real>& range,
+                                Tile<Real>& tile) {
   if (watching_.empty()) return;
-  const ParticleArray<Real>& after = tile.species[species_];
-  find_ends(schema, before_, tile.box, 0);
-  find_ends(schema, after, tile.box, 1);
+  ParticleArray<Real>& before = copies_[species_];
+  find_ends(schema, {before, 0, range.count}, tile.box, 0);
+  find_ends(schema, range, tile.box, 1);
   Passages& passages = tile.passages.emplace_back(Passages{species_, since_, until_});
-  wanted_.assign(after.size(), 0);
+  wanted_.assign(range.count, 0);
   for (const Watching& watching : watching_) {
     const double too_low = mark_wanted(watching);
     if (too_low > 0 && watching.watch->notes_slower)
@@ -103,46 +108,49 @@ void PassageRecorder<Real>::end(const ParticleSchema& schema, Tile<Real>& tile) 
   double* next = passages.attributes.data();
   for (int i = 0; passages.records.size() < count; ++i) {
     if (!wanted_[i]) continue;
-    passages.records.push_back(passage_of(schema, tile, i));
+    passages.records.push_back(passage_of(schema, range, tile.box, i));
     for (int column = schema.first_extra(); column < schema.wide_columns; ++column, ++next) {
-      next[0] = before_.wide(column)[i];
-      next[extras] = after.wide(column)[i];
+      next[0] = before.wide(column)[i];
+      next[extras] = range.particles.wide(column)[range.first + i];
     }
     next += extras;
   }
 }
 
 template <class Real>
-Passage PassageRecorder<Real>::passage_of(const ParticleSchema& schema, const Tile<Real>& tile,
+Passage PassageRecorder<Real>::passage_of(const ParticleSchema& schema,
+                                          const ParticleBatch<Real>& range, const TileBox& box,
                                           int i) const {
   const Frame& frame = deck_.frame;
   const Species& species = deck_.species[species_];
-  const ParticleArray<Real>& after = tile.species[species_];
-  Passage passage{.id = after.ids()[i],
-                  .weight = frame.weight_to_lab(after.column(ParticleSchema::kWeight)[i]),
-                  .charge = charge_of(species, schema, after, i),
+  const ParticleArray<Real>& after = range.particles;
+  const int own = range.first + i;
+  Passage passage{.id = after.ids()[own],
+                  .weight = frame.weight_to_lab(after.column(ParticleSchema::kWeight)[own]),
+                  .charge = charge_of(species, schema, after, own),
                   .since = ends_[0].time[i],
                   .before = {},
                   .after = {.time = ends_[1].time[i]}};
   // Moves a position back by half a step of the frame, and returns that in the laboratory's time.
   const auto go_back = [&](const ParticleArray<Real>& particles, int end, Vector3& lab_u,
                            Vector3& position) {
-    const Vector3 u =
-        species.mobile ? momentum_of(schema, particles, i) : frame.momentum_from_lab({});
+    const Vector3 u = species.mobile ? momentum_of(schema, particles, end == 0 ? i : own)
+                                     : frame.momentum_from_lab({});
     const double proper_time = frame.doppler() * dt_ / 2 / gamma_of(u);
     lab_u = frame.momentum_to_lab(u);
     for (int c = 0; c < 3; ++c) position[c] -= proper_time * lab_u[c];
     return proper_time * ends_[end].gamma[i];
   };
   // Going back from the new place also mends the step in which a ballistic flight ends.
-  Vector3 position = from_tile(schema.precise ? wide_vector(after, 0, i) : grid_place(after, i),
-                               tile.box, deck_.grid.dr * frame.doppler());
+  Vector3 position = from_tile(schema.precise ? wide_vector(after, 0, own) : grid_place(after, own),
+                               box, deck_.grid.dr * frame.doppler());
   position[2] = frame.to_lab({static_cast<double>(step_ + 1) * dt_, position[2]}).z;
   go_back(after, 1, passage.after.momentum, position);
   passage.after.position = position;
   passage.kick_time = passage.after.time - go_back(after, 1, passage.after.momentum, position);
   passage.kick_position = position;
-  passage.before.time = passage.kick_time - go_back(before_, 0, passage.before.momentum, position);
+  passage.before.time =
+      passage.kick_time - go_back(copies_[species_], 0, passage.before.momentum, position);
   passage.before.position = position;
   return passage;
 }

@@ -9,6 +9,7 @@
 
 #include "core/grid/tile.hpp"
 #include "core/particles/tracked_ids.hpp"
+#include "modes/kernels/batch.hpp"
 
 namespace dualwake {
 
@@ -26,12 +27,14 @@ struct Watch {
 template <class Real>
 class PassageRecorder {
  public:
-  PassageRecorder(const Deck& deck, double dt) : deck_(deck), dt_(dt), before_(ParticleSchema()) {}
+  PassageRecorder(const Deck& deck, double dt) : deck_(deck), dt_(dt) {
+    for (const ParticleSchema& schema : schemas_of(deck)) copies_.emplace_back(schema);
+  }
 
   /// Goes before the push of a species, and `end` after it, while no particle has left.
-  void begin(const std::vector<Watch>& watches, int species, std::int64_t step,
-             const Tile<Real>& tile);
-  void end(const ParticleSchema& schema, Tile<Real>& tile);
+  void begin(const std::vector<Watch>& watches, int species, std::int64_t step, const TileBox& box,
+             const ParticleBatch<Real>& range);
+  void end(const ParticleSchema& schema, const ParticleBatch<Real>& range, Tile<Real>& tile);
 
  private:
   /// Of each particle, half a step before the kick or after it.
@@ -44,12 +47,12 @@ class PassageRecorder {
     std::span<const double> times;
   };
 
-  void find_ends(const ParticleSchema& schema, const ParticleArray<Real>& particles,
-                 const TileBox& box, int end);
+  void find_ends(const ParticleSchema& schema, const ParticleBatch<Real>& range, const TileBox& box,
+                 int end);
   /// Marks the particles that a watch wants. Returns the largest gamma that is too low, or 0.
   double mark_wanted(const Watching& watching);
-  [[nodiscard]] Passage passage_of(const ParticleSchema& schema, const Tile<Real>& tile,
-                                   int i) const;
+  [[nodiscard]] Passage passage_of(const ParticleSchema& schema, const ParticleBatch<Real>& range,
+                                   const TileBox& box, int i) const;
 
   const Deck& deck_;
   double dt_;
@@ -58,7 +61,7 @@ class PassageRecorder {
   double since_ = 0, until_ = 0;
   std::vector<Watching> watching_;
   std::array<Ends, 2> ends_;
-  ParticleArray<Real> before_;
+  std::vector<ParticleArray<Real>> copies_;  ///< by species, of the range before its push
   std::vector<char> wanted_;
 };
 

@@ -126,7 +126,8 @@ CurlTask<Real> Maxwell<Real>::make_task(Law law, const CurlOperator<Real>& curl,
 
 template <class Real>
 void Maxwell<Real>::apply_to_stretch(Law law, const CurlOperator<Real>& curl, Range columns,
-                                     std::optional<double> time, bool with_current) const {
+                                     Range modes, std::optional<double> time,
+                                     bool with_current) const {
   const Layout& layout = domain_.layout();
   const bool ampere = law == Law::kAmpere;
   const Harmonics harmonics = fields_.harmonics;
@@ -141,6 +142,7 @@ void Maxwell<Real>::apply_to_stretch(Law law, const CurlOperator<Real>& curl, Ra
            !is_idle(curl, make_task(law, curl, harmonic, layout.cells(column), with_current));
   };
   for (int harmonic = 0; harmonic < harmonics.count(); ++harmonic) {
+    if (!modes.contains(harmonics.mode(harmonic))) continue;
     for (Range busy{columns.begin, columns.begin}; busy.end < columns.end;
          busy.begin = ++busy.end) {
       while (busy.end < columns.end && is_busy(harmonic, busy.end)) ++busy.end;
@@ -155,6 +157,7 @@ void Maxwell<Real>::apply_to_stretch(Law law, const CurlOperator<Real>& curl, Ra
       kernels_.add_curl(curl, task);
     }
   }
+  if (!modes.contains(1)) return;
   fill_axis(ampere ? fields_.e : fields_.b, harmonics, all, ampere);
   if (!ampere) fill_axis(fields_.b_mean, harmonics, all, false);
 }
@@ -167,9 +170,14 @@ void Maxwell<Real>::apply(Law law, const CurlOperator<Real>& curl, std::optional
   const Range columns = domain_.columns();
   const int shares = thread_count() > 1 ? 3 * thread_count() : 1;
   const int length = std::clamp(columns.size() / shares, 1, kLongestStretch);
-  parallel_for(round_up(columns.size(), length) / length, [&](int index) {
-    const std::int64_t first = columns.begin + std::int64_t{index} * length;
-    apply_to_stretch(law, curl, columns.overlap({first, first + length}), time, with_current);
+  // If there are too few columns for that, each mode is a task of its own.
+  const int modes = fields_.harmonics.modes();
+  const int groups = columns.size() < shares ? modes : 1;
+  parallel_for(round_up(columns.size(), length) / length * groups, [&](int index) {
+    const std::int64_t first = columns.begin + std::int64_t{index / groups} * length;
+    const int mode = index % groups;
+    apply_to_stretch(law, curl, columns.overlap({first, first + length}),
+                     {mode, mode + modes / groups}, time, with_current);
   });
 }
 

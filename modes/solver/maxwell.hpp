@@ -38,7 +38,7 @@ class Maxwell {
   /// `time` places the absorbers; without it there are none.
   void apply(Law law, const CurlOperator<Real>& curl, std::optional<double> time,
              bool with_current);
-  void apply_to_stretch(Law law, const CurlOperator<Real>& curl, Range columns,
+  void apply_to_stretch(Law law, const CurlOperator<Real>& curl, Range columns, Range modes,
                         std::optional<double> time, bool with_current) const;
   void apply_to_plain_b(double step);
 

@@ -1,9 +1,13 @@
 // Runs each parallel loop on one thread, times its tasks, and deals them out to replayed threads as
 // the real ones would claim them. It knows nothing of caches or of the memory's bandwidth.
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <boost/core/demangle.hpp>
 #include <cmath>
 #include <cstdlib>
+#include <map>
 #include <queue>
 #include <utility>
 #include <vector>
@@ -26,6 +30,25 @@ constexpr double kClaimSeconds = 60e-9;
 constexpr double kWakeSeconds = 50e-6, kNextWakeSeconds = 3e-6;
 
 bool inside_task = false;
+
+/// With DUALWAKE_REPLAY_LOOPS set, says where the time goes on the most threads.
+struct LoopReport {
+  struct Loop {
+    double serial_before = 0, work = 0, longest_tasks = 0, replayed = 0;
+  };
+
+  ~LoopReport() {
+    if (std::getenv("DUALWAKE_REPLAY_LOOPS") == nullptr) return;
+    fmt::print(stderr, "  serial     work  longest replayed  seconds, by loop\n");
+    for (const auto& [name, loop] : loops) {
+      fmt::print(stderr, "{:8.3f} {:8.3f} {:8.3f} {:8.3f}  {:.100}\n", loop.serial_before,
+                 loop.work, loop.longest_tasks, loop.replayed, boost::core::demangle(name));
+    }
+  }
+
+  std::map<const char*, Loop> loops;
+  double last_end = 0;
+} report;
 
 /// `idle_since` has the time at which each thread last worked. Returns the time of the loop's end.
 double replay_loop(const std::vector<double>& tasks, double start,
@@ -71,13 +94,18 @@ void parallel_for(std::int64_t count, const std::function<void(int)>& body) {
   }
   const replay::Pause pause;
   const FlushDenormals flush;
+  LoopReport::Loop& loop = report.loops[body.target_type().name()];
+  const double start = pause.now.back();
+  loop.serial_before += start - report.last_end;
   std::vector<double> tasks(count);
   inside_task = true;
   double last = cpu_seconds();
   for (int i = 0; i < count; ++i) {
     body(i);
     const double now = cpu_seconds();
-    tasks[i] = std::max(now - std::exchange(last, now), 0.0);
+    tasks[i] = std::max(now - last, 0.0);
+    last = now;
+    loop.work += tasks[i];
     replay::Pause::add_work(tasks[i]);
     pause.now[0] += tasks[i];
   }
@@ -87,6 +115,9 @@ void parallel_for(std::int64_t count, const std::function<void(int)>& body) {
     idle_since[k].resize(kThreads[k]);
     pause.now[k] = replay_loop(tasks, pause.now[k], idle_since[k]);
   }
+  report.last_end = pause.now.back();
+  loop.replayed += report.last_end - start;
+  if (count > 0) loop.longest_tasks += std::ranges::max(tasks);
 }
 
 struct Background::Job {
