@@ -34,7 +34,7 @@ void advance_one_step(State<Real>& state) {
   antennas.count_work();
   state.step = n + 1;
   count_outflow(state);
-  check_fields(state, 32);  // whatever goes wrong soon spreads to one of these
+  check_fields(state, 128);  // whatever goes wrong soon spreads to one of these
 }
 
 template void advance_one_step(State<float>&);

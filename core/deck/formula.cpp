@@ -31,7 +31,12 @@ class Translator {
 
  private:
   void put(Operation operation, double constant = 0) {
-    instructions.push_back({operation, constant});
+    if (operation == kPower && instructions.back().operation == kConstant &&
+        instructions.back().constant == 2) {
+      instructions.back() = {kSquare};
+    } else {
+      instructions.push_back({operation, constant});
+    }
   }
 
   void put_power(const double* variable, int power) {
@@ -167,6 +172,8 @@ void Formula::evaluate(const double* x, const double* y, const double* z,
       case kR:
         for (std::size_t i = 0; i < count; ++i) a[i] = std::sqrt(x[i] * x[i] + y[i] * y[i]);
         break;
+      case kNegate: operate_on<kNegate>(a, b, count); break;
+      case kSquare: operate_on<kSquare>(a, b, count); break;
       case kAdd: operate_on<kAdd>(a, b, count); break;
       case kSubtract: operate_on<kSubtract>(a, b, count); break;
       case kMultiply: operate_on<kMultiply>(a, b, count); break;

@@ -12,7 +12,7 @@ enum class Operation {
   // Without an operand.
   kConstant, kX, kY, kZ, kR,
   // With one.
-  kNegate, kAbs, kSign, kRound, kSqrt, kExp, kLog, kLog2, kLog10, kSin, kCos, kTan, kAsin, kAcos,
+  kNegate, kSquare, kAbs, kSign, kRound, kSqrt, kExp, kLog, kLog2, kLog10, kSin, kCos, kTan, kAsin, kAcos,
   kAtan, kSinh, kCosh, kTanh, kAsinh, kAcosh, kAtanh,
   // With two.
   kAdd, kSubtract, kMultiply, kDivide, kPower, kAtan2, kMin, kMax, kLess, kLessOrEqual, kGreater,
@@ -38,6 +38,7 @@ constexpr double operate(Operation operation, double a, double b, double c) {
   // clang-format off
   switch (operation) {
     case kNegate: return -a;
+    case kSquare: return a * a;
     case kAbs: return std::abs(a);
     case kSign: return a < 0 ? -1 : a > 0 ? 1 : 0;
     case kRound: return std::floor(a + 0.5);

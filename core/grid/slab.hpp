@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstring>
 
 #include "core/grid/layout.hpp"
+#include "core/parallel/threads.hpp"
 #include "core/support/aligned.hpp"
 
 namespace dualwake {
@@ -44,15 +46,17 @@ class Slab {
   void reshape(Range cells) {
     const Range kept = cells_.overlap(cells);
     const Range needed = cells.widened(kHalo);
-    if (needed.overlap(stored_) != needed || stored_.size() > 2 * needed.size() + 4 * kHalo) {
-      // Room to slide, so that a moving window seldom copies.
-      const int slack = values_.empty() ? 0 : cells.size() / 8 + 2 * kColumnWidth;
+    // Room to slide, so that a moving window seldom copies.
+    const int slack = values_.empty() ? 0 : cells.size() / 8 + 2 * kColumnWidth;
+    const bool fits = needed.overlap(stored_) == needed;
+    if (stored_.size() < needed.size() + (fits ? 0 : slack / 2) ||
+        stored_.size() > 2 * needed.size() + 4 * kHalo) {
       reallocate({needed.begin - std::min(slack, kColumnWidth), needed.end + slack}, kept);
-    } else if (kept.size() == 0) {
-      clear(needed);
     } else {
-      clear({needed.begin, kept.begin});
-      clear({kept.end, needed.end});
+      const std::int64_t spare = stored_.size() - needed.size();
+      const std::int64_t first = needed.begin - (cells.begin > cells_.begin ? 0 : spare / 2);
+      slide(fits ? stored_.begin : first, kept.size() > 0 ? kept : Range{needed.end, needed.end},
+            needed);
     }
     cells_ = cells;
   }
@@ -63,6 +67,19 @@ class Slab {
   }
   [[nodiscard]] std::ptrdiff_t offset(int harmonic, std::int64_t z) const {
     return kMaxLanes + harmonic * harmonic_size_ + (z - stored_.begin) * stride_;
+  }
+
+  /// Has the same memory start at another cell, and clears what is needed but not kept.
+  void slide(std::int64_t first, Range kept, Range needed) {
+    const std::ptrdiff_t shift = (first - stored_.begin) * stride_;
+    stored_ = {first, first + stored_.size()};
+    parallel_for(harmonics_, [&](int harmonic) {
+      T* values = slice(harmonic, kept.begin);
+      if (shift != 0 && kept.size() > 0)
+        std::memmove(values, values + shift, length(kept) * sizeof(T));
+      std::fill(slice(harmonic, needed.begin), values, T{});
+      std::fill(slice(harmonic, kept.end), slice(harmonic, needed.end), T{});
+    });
   }
 
   void reallocate(Range stored, Range kept) {

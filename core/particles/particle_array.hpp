@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <span>
 #include <utility>
@@ -46,11 +47,18 @@ class ParticleArray {
 
   void reserve(int count) {
     if (count > capacity_) reallocate(count);
+    set_until(count);
   }
 
   /// Gives back memory that a passing crowd left unused.
   void trim() {
     if (capacity_ > size_ + size_ / 3 + 2 * kMaxLanes || size_ == 0) reallocate(size_ + size_ / 16);
+  }
+
+  /// The same from time to time, unless more are coming. Copying a crowd holds up all threads.
+  void trim_if_draining() {
+    if (size_ <= std::exchange(size_at_trim_, size_) && (size_ < kCrowd || capacity_ > 2 * size_))
+      trim();
   }
 
   /// Appends a particle whose values are all zero, and returns its index.
@@ -108,9 +116,9 @@ class ParticleArray {
     });
   }
 
-  /// As `pack`, for some of the particles.
-  void pack_some(std::span<const int> indices, Bytes& bytes) const {
-    append(bytes, static_cast<std::uint32_t>(indices.size()));
+  /// For `unpack_more`, with the number that the receiver should expect to hold.
+  void pack_some(std::span<const int> indices, int expected, Bytes& bytes) const {
+    append(bytes, std::array{static_cast<int>(indices.size()), expected});
     const std::size_t start = bytes.size();
     bytes.resize(start + indices.size() * record_size());
     std::byte* next = bytes.data() + start;
@@ -123,8 +131,9 @@ class ParticleArray {
 
   /// Appends packed particles.
   void unpack_more(ByteReader& reader) {
-    const auto count = static_cast<int>(reader.read<std::uint32_t>());
-    make_room(count);
+    const auto header = reader.read<std::array<int, 2>>();
+    const int count = header[0];
+    make_room(count, header[1]);
     for_each_column([&](auto* values) { reader.read(values + size_, count); });
     size_ += count;
   }
@@ -142,6 +151,8 @@ class ParticleArray {
   }
 
  private:
+  static constexpr int kCrowd = 2048;
+
   [[nodiscard]] std::size_t offset(int index) const {
     return static_cast<std::size_t>(index) * capacity_;
   }
@@ -164,10 +175,20 @@ class ParticleArray {
     visit_columns(*this, visit);
   }
 
-  /// Where many come at once, as a bunch enters the tile, more are likely to follow.
-  void make_room(int count) {
+  void make_room(int count, int expected = 0) {
     const int needed = size_ + count;
-    if (needed > capacity_) reallocate(needed + std::clamp(12 * count, needed / 8, needed / 2));
+    if (needed > capacity_) {
+      const int wanted = std::max(needed, expected);
+      reallocate(wanted + std::clamp(8 * count, wanted / 8, wanted / 4));
+    }
+    set_until(needed);
+  }
+
+  /// The kernels read whole vectors, so the last one must hold harmless values.
+  void set_until(int count) {
+    if (count <= set_) return;
+    const int first = std::exchange(set_, std::min(round_up(count, 4 * kMaxLanes), capacity_));
+    for_each_column([&](auto* values) { std::fill(values + first, values + set_, 0); });
   }
 
   void reallocate(int count) {
@@ -179,11 +200,13 @@ class ParticleArray {
     move_columns(wide_, wide_columns_, capacity);
     move_columns(ids_, 1, capacity);
     capacity_ = capacity;
+    set_ = size_;
+    set_until(round_up(size_, kMaxLanes));
   }
 
   template <class T>
-  void move_columns(AlignedVector<T>& values, int columns, std::size_t capacity) const {
-    AlignedVector<T> moved(columns * capacity);
+  void move_columns(UnsetVector<T>& values, int columns, std::size_t capacity) const {
+    UnsetVector<T> moved(columns * capacity);
     for (int i = 0; i < columns; ++i) {
       std::copy_n(values.data() + offset(i), size_, moved.data() + i * capacity);
     }
@@ -194,9 +217,11 @@ class ParticleArray {
   int wide_columns_;
   int size_ = 0;
   int capacity_ = 0;
-  AlignedVector<Real> values_;
-  AlignedVector<double> wide_;
-  AlignedVector<std::uint64_t> ids_;
+  int set_ = 0;  ///< values from here on are unset
+  int size_at_trim_ = 0;
+  UnsetVector<Real> values_;
+  UnsetVector<double> wide_;
+  UnsetVector<std::uint64_t> ids_;
 };
 
 }  // namespace dualwake

@@ -4,6 +4,7 @@
 
 #include <concepts>
 #include <cstddef>
+#include <cstring>
 #include <new>
 #include <vector>
 
@@ -43,6 +44,17 @@ struct VectorAllocator {
 
 template <class T>
 using AlignedVector = std::vector<T, VectorAllocator<T>>;
+
+/// Leaves new values unset, so that room which is never used costs neither time nor pages.
+template <class T>
+struct UnsetAllocator : VectorAllocator<T> {
+  using VectorAllocator<T>::VectorAllocator;
+  void construct(T* /*value*/) {}
+  void construct(T* value, const T& other) { std::memcpy(value, &other, sizeof(T)); }
+};
+
+template <class T>
+using UnsetVector = std::vector<T, UnsetAllocator<T>>;
 
 template <std::integral T>
 constexpr T round_up(T value, T multiple) {

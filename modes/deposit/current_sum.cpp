@@ -26,7 +26,9 @@ void CurrentSum<Real>::lend_buffer(Tile<Real>& tile) {
 template <class Real>
 void CurrentSum<Real>::take_over(Tile<Real>& part, Tile<Real>& tile) {
   if (tile.current.empty()) return tile.current.swap(part.current);
-  std::ranges::transform(part.current, tile.current, tile.current.begin(), std::plus<>());
+  const Real* __restrict added = part.current.data();
+  Real* __restrict sum = tile.current.data();
+  for (std::size_t i = 0, count = part.current.size(); i < count; ++i) sum[i] += added[i];
   buffers_.take_back(part.current);
 }
 

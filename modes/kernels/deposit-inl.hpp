@@ -251,6 +251,13 @@ HWY_NOINLINE std::uint64_t deposit_steps(const Steps<Real>& steps, int count, bo
   const auto sums_of = [&](int step) DUALWAKE_INLINE {
     return in_register(sums + std::ptrdiff_t{scratch.deposit.place[step]} * layout.size);
   };
+  // Nearly all steps of a beam reach one more cell, and those that do not add only rounding there.
+  if (2 * std::popcount(longer << (kBatch - count)) > count) {
+    for (int step = 0; step < count; ++step)
+      add_step<K, 0, K::kShape + 2>(layout, factors + step * layout.size, sums_of(step), step,
+                                    scratch);
+    return crossed;
+  }
   for (int step = 0; step < count; ++step) {
     add_step<K, 0, K::kShape + 1>(layout, factors + step * layout.size, sums_of(step), step,
                                   scratch);

@@ -57,6 +57,14 @@ HWY_INLINE void kick_batch(const PushSettings& settings, const ParticleBatch<Rea
     const auto half_kick = kick_per_charge * (level != nullptr ? load_as(d, level + i) : charge);
     const auto kicked = kick(u, e, b, half_kick, higuera_cary);
     for (int c = 0; c < 3; ++c) hn::Store(kicked.u[c], d, momentum[c] + i);
+    if (external) {
+      const auto u_sum = scaled_plus(constant(d, 1), u, kicked.u);
+      const auto own = load_triple(d, scratch.external_e, i);
+      const KickWork<hn::Vec<D>, false> work(
+          kick_quotients(half_kick, sqrt(gamma_squared(u)), sqrt(gamma_squared(kicked.u))).gain,
+          u_sum[2]);
+      store_as(work.total(work.across(u_sum, own, own), own[2]), d, &scratch.external_gain[i]);
+    }
     if constexpr (kPrecise) {
       Kicks& kicks = scratch.kicks;
       for (int c = 0; c < 3 && schema.kick >= 0; ++c)

@@ -39,6 +39,7 @@ struct Workspace {
   Steps<Real> steps;  ///< of the batch
   GatherMemory<Real> gather;
   alignas(64) BatchValues<Real, 3> external_e{}, external_b{};  ///< Cartesian
+  alignas(64) std::array<Real, kBatch> external_gain{};         ///< of gamma, in the frame
   Kicks kicks;
   DepositMemory<Real> deposit;
   CentredFields<Real> centred;

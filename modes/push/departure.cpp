@@ -42,7 +42,9 @@ void Departures<Real>::send_away(std::span<const Departure> departed, int specie
   for (std::size_t outbox = 0; outbox < by_outbox_.size(); ++outbox) {
     if (by_outbox_[outbox].empty()) continue;
     tile.outboxes[outbox].push_back(static_cast<std::byte>(species));
-    particles.pack_some(by_outbox_[outbox], tile.outboxes[outbox]);
+    // A bunch that keeps up with the window will soon be in the next tile as a whole.
+    const int expected = outbox == outbox_index(1, 0) ? particles.size() : 0;
+    particles.pack_some(by_outbox_[outbox], expected, tile.outboxes[outbox]);
     by_outbox_[outbox].clear();
   }
   particles.overwrite(all_, range.first + range.count);

@@ -96,7 +96,7 @@ template <class Real>
 void ParticlePass<Real>::finish_tile(int index, std::int64_t step) {
   Tile<Real>& tile = domain_.tiles()[index];
   if (Sorter::is_due(step, tile.box)) {
-    for (auto& particles : tile.species) particles.trim();
+    for (auto& particles : tile.species) particles.trim_if_draining();
   }
   if (streaming_) {
     for (const WallCharge& left : tile.on_wall)

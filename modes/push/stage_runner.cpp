@@ -1,5 +1,7 @@
 #include "modes/push/stage_runner.hpp"
 
+#include <numeric>
+
 #include "modes/deposit/streaming_layers.hpp"
 
 namespace dualwake {
@@ -99,7 +101,11 @@ void StageRunner<Real>::run_stage(Stage stage, const PushSettings& settings, int
     case Stage::kAddWork:
       return kernels_.add_work(settings, batch, scratch);
     case Stage::kExternalWork:
-      external_work += external_.work(settings, batch, scratch);
+      external_work +=
+          settings.mass *
+          std::inner_product(scratch.external_gain.begin(),
+                             scratch.external_gain.begin() + batch.count,
+                             batch.particles.column(ParticleSchema::kWeight) + batch.first, 0.0);
       return;
     case Stage::kSteer:
       return flights_[species].steer(settings, batch);

@@ -13,7 +13,7 @@ int longest_task(const Deck& deck, bool mirrored) {
       pushes += loaded_per_cell(deck, species, species.plasma->zone_of(deck.grid, row), mirrored);
   }
   if (const char* size = std::getenv("PART")) return std::atoi(size);
-  return static_cast<int>(std::clamp(pushes * deck.grid.nz / 200, 2560.0, 32768.0));
+  return static_cast<int>(std::clamp(pushes * deck.grid.nz / 200, 3072.0, 32768.0));
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "modes/sources/moving_antenna.hpp"
 
+#include "core/parallel/threads.hpp"
 #include "modes/fields/smooth_step.hpp"
 #include "modes/laser/instant.hpp"
 #include "modes/laser/propagation.hpp"
@@ -64,9 +65,7 @@ MovingAntenna::MovingAntenna(const Deck& deck, std::size_t laser, const Plan& pl
                    return std::array<Complex, 2>{
                        polarisation_per_potential(plan, deck.frame.beta(), k), 0};
                  }),
-      sheet_(plan.layout.harmonics().transverse(), plan.layout.stride(), {0, 1}),
-      source_(plan.layout.harmonics().transverse(), plan.layout.stride()),
-      change_(plan.layout.harmonics().transverse(), plan.layout.stride()) {
+      sheets_(plan.layout.harmonics().transverse(), plan.layout.stride(), {0, 3}) {
   if (laser_.antenna_z || !laser_.one_profile) return;
   diffraction_.emplace(pulse_, lab_rows(deck, plan), plan.stencils.on_b, [&](double k) {
     const double paraxial = 1 / (2 * std::max(k, pulse_.wavenumber / 4));
@@ -75,27 +74,19 @@ MovingAntenna::MovingAntenna(const Deck& deck, std::size_t laser, const Plan& pl
   });
 }
 
-void MovingAntenna::add_polarisation(double time, double factor, double place_in_cell,
-                                     Slab<double>& target) {
+double MovingAntenna::find_polarisation(double time, double factor, int slice) {
   const double z = deck_.frame.z_at_lab_place(lab_z_, time);
   // The light that passes now was here in the laboratory at t = 0.
   const double first_z = lab_z_ - deck_.frame.to_lab({time, z}).t;
   factor *= laser_.antenna_z ? smooth_step(1 + (lab_z_ - first_z) / antenna_length(laser_))
                              : edge_fade(deck_.lab_nz, first_z);
   const double xi = first_z - laser_.center;
-  sheet_.clear({0, 1});
-  potential_.add_slice(xi, factor, sheet_, 0);
+  sheets_.clear({slice, slice + 1});
+  potential_.add_slice(xi, factor, sheets_, slice);
   // With one profile along its length, a pulse's front has had less time to spread when it comes
   // by.
-  if (diffraction_) diffraction_->add_slice(xi, -xi * factor, sheet_, 0);
-  for (std::int64_t cell = target.cells().begin; cell < target.cells().end; ++cell) {
-    const double share = sheet_shape(static_cast<double>(cell) + place_in_cell - z);
-    for (int harmonic = 0; harmonic < target.harmonics(); ++harmonic) {
-      const double* values = sheet_.slice(harmonic, 0);
-      double* sum = target.slice(harmonic, cell);
-      for (int j = 0; j < target.stride(); ++j) sum[j] += share * values[j];
-    }
-  }
+  if (diffraction_) diffraction_->add_slice(xi, -xi * factor, sheets_, slice);
+  return z;
 }
 
 template <class Real>
@@ -108,19 +99,49 @@ Range MovingAntenna::drive(std::int64_t step, Fields<Real>& fields) {
       sheet.widened(static_cast<int>(plan_.stencils.on_b.c.size())).overlap(fields.e.cells());
   if (cells.size() == 0) return {};
 
-  change_ = Slab<double>(change_.harmonics(), change_.stride(), sheet);
-  add_polarisation(time, 1, 0.5, change_);
-  add_polarisation(time + plan_.dt, -1, 0.5, change_);
-  const Range own = sheet.overlap(cells);
-  for (int harmonic = 0; harmonic < change_.harmonics() && own.size() > 0; ++harmonic) {
-    const double* change = change_.slice(harmonic, own.begin);
-    Real* e = fields.e.slice(harmonic, own.begin);
-    for (int i = 0; i < own.size() * change_.stride(); ++i) e[i] += static_cast<Real>(change[i]);
-  }
-  // A moving polarisation is a magnetisation too.
-  source_ = Slab<double>(source_.harmonics(), source_.stride(), sheet.widened(kHalo));
-  add_polarisation(time + plan_.dt / 2, deck_.frame.beta() * plan_.dt, 0, source_);
-  add_field_of_potential(source_, cells, plan_.layout, plan_.stencils.on_b, fields.e);
+  // E changes by the polarisation's fall. A moving polarisation is a magnetisation too, which acts
+  // as the potential U of `add_field_of_potential`.
+  const std::array times{time, time + plan_.dt, time + plan_.dt / 2};
+  const std::array factors{1.0, -1.0, deck_.frame.beta() * plan_.dt};
+  std::array<double, 3> z{};
+  parallel_for(3, [&](int i) { z[i] = find_polarisation(times[i], factors[i], i); });
+
+  // Each is a profile across z times one along it, so the derivatives are taken only once.
+  const Layout& layout = plan_.layout;
+  const Harmonics harmonics = layout.harmonics();
+  const std::vector<double>& taps = plan_.stencils.on_b.c;
+  const Range faces = cells.widened(kHalo);
+  std::vector<double> on_faces(faces.size());
+  for (int i = 0; i < faces.size(); ++i)
+    on_faces[i] = sheet_shape(static_cast<double>(faces.begin + i) - z[2]);
+  parallel_for(harmonics.of_vector(), [&](int index) {
+    const int harmonic = harmonics.harmonic_at(index);
+    const double* shares = &on_faces[kHalo];
+    if (harmonics.component_at(index) == kZ) {
+      for (int j = 0; j < layout.rows(); ++j) {
+        const double divergence = transverse_divergence(sheets_, harmonic, 2, j, layout) /
+                                  layout.radial().inertia(harmonics.mode(harmonic), j + 0.5);
+        for (int i = 0; i < cells.size() && divergence != 0; ++i)
+          fields.e.rows(index, cells.begin + i)[j] -= static_cast<Real>(shares[i] * divergence);
+      }
+      return;
+    }
+    const double* before = sheets_.rows(index, 0);
+    const double* after = sheets_.rows(index, 1);
+    const double* midway = sheets_.rows(index, 2);
+    for (int i = 0; i < cells.size(); ++i) {
+      double slope = 0;
+      for (int t = 0; t < std::ssize(taps); ++t)
+        slope += taps[t] * (shares[i + 1 + t] - shares[i - t]);
+      const double centre = static_cast<double>(cells.begin + i) + 0.5;
+      const bool inside = sheet.contains(cells.begin + i);
+      const double of_before = inside ? sheet_shape(centre - z[0]) : 0;
+      const double of_after = inside ? sheet_shape(centre - z[1]) : 0;
+      Real* e = fields.e.rows(index, cells.begin + i);
+      for (int j = 0; j <= layout.rows(); ++j)
+        e[j] += static_cast<Real>(of_before * before[j] + of_after * after[j] + slope * midway[j]);
+    }
+  });
   return cells;
 }
 

@@ -17,8 +17,9 @@ class MovingAntenna {
   Range drive(std::int64_t step, Fields<Real>& fields);
 
  private:
-  /// Adds `factor` times the polarisation at a time, on the centres or the faces of the cells.
-  void add_polarisation(double time, double factor, double place_in_cell, Slab<double>& target);
+  /// Puts `factor` times the sheet's polarisation at a time into a slice of `sheets_`. Returns its
+  /// z.
+  double find_polarisation(double time, double factor, int slice);
 
   const Deck& deck_;
   const Plan& plan_;
@@ -27,7 +28,7 @@ class MovingAntenna {
   Pulse pulse_;
   Potential potential_;
   std::optional<Potential> diffraction_;  ///< its change with distance, for `one_profile`
-  Slab<double> sheet_, source_, change_;
+  Slab<double> sheets_;  ///< at the start of the step, at its end and in its middle
 };
 
 }  // namespace dualwake
