@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "planning/frame/boost_run.hpp"
+#include "planning/frame/frame_choice.hpp"
 
 namespace dualwake {
 

@@ -9,7 +9,7 @@
 #include "core/support/errors.hpp"
 #include "core/support/rounding.hpp"
 #include "planning/choices/choices.hpp"
-#include "planning/frame/layers.hpp"
+#include "planning/frame/frame_choice.hpp"
 #include "planning/plan_run.hpp"
 
 namespace dualwake {

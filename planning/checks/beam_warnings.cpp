@@ -1,4 +1,5 @@
-// Warnings about bunches that the grid cannot resolve, or that the box clips.
+// Warnings about bunches that the grid cannot resolve, that the box clips, or that miss their
+// plane.
 
 #include <algorithm>
 
@@ -74,6 +75,36 @@ void check_particles(DeckReview& review, const Species& species) {
   }
 }
 
+void check_ballistic_flight(DeckReview& review, const Species& species, double ballistic_until) {
+  const Deck& deck = review.deck;
+  const std::string key = "species." + species.name + ".bunch.plane";
+  const double centre = species.center_z();
+  if (ballistic_until < centre) {
+    review.warn(key,
+                "lies behind the bunch's centre at {:.6g} um, and what has "
+                "passed it feels the fields from the start",
+                deck.units.z_in_microns(centre));
+    return;
+  }
+  if (ballistic_until > centre + review.plan.time(review.plan.steps))
+    review.warn(key, "the bunch's centre does not get there before the run ends");
+  for (std::size_t s = 0; s < deck.species.size() && !species.test; ++s) {
+    const PlasmaSurvey& survey = review.plan.surveys[s];
+    if (deck.species[s].responding_electrons() == 0) continue;
+    for (std::size_t i = 0; i < survey.along_axis.size(); ++i) {
+      const double end = static_cast<double>(i + 1) * survey.slice;
+      if (survey.along_axis[i] <= 0.01 * survey.axis_density || end < centre ||
+          end > ballistic_until)
+        continue;
+      review.warn(key,
+                  "lies inside '{}', which the bunch meets at {:.4g} um; up to "
+                  "the plane it drives a wake without paying for it",
+                  deck.species[s].name, deck.units.z_in_microns(end - survey.slice));
+      return;
+    }
+  }
+}
+
 }  // namespace
 
 void warn_of_beams(DeckReview& review) {
@@ -88,6 +119,7 @@ void warn_of_beams(DeckReview& review) {
     if (species.bunch) check_bunch(review, species, *species.bunch);
     check_particles(review, species);
     if (has_smooth_field(species)) check_own_field(review, species);
+    if (species.ballistic_until) check_ballistic_flight(review, species, *species.ballistic_until);
   }
 }
 

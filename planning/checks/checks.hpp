@@ -7,7 +7,6 @@
 #include <utility>
 #include <vector>
 
-#include "core/deck/deck_messages.hpp"
 #include "planning/conditions/conditions.hpp"
 
 namespace dualwake {
@@ -31,15 +30,11 @@ struct DeckReview : Conditions {
   DeckMessages warnings{deck, deck.warnings};
 };
 
-/// Those from reading the deck, and then those of each function below.
+/// Those from reading the deck, from its choices and its frame, and of each function below.
 std::vector<std::string> find_warnings(const Deck& deck, const Plan& plan);
-void warn_of_choices(DeckReview& review);
 void warn_of_lasers(DeckReview& review);
 void warn_of_plasmas(DeckReview& review);
-void warn_of_rows(DeckReview& review);
 void warn_of_beams(DeckReview& review);
-void warn_of_injection(DeckReview& review);
-void warn_of_frame(DeckReview& review);
 
 /// With these in a bubble's sheath, the demo's charge is within 5% of its limit.
 inline constexpr double kGoodRowsPerSkinDepth = 9;

@@ -1,4 +1,4 @@
-// Warnings about pulses that the grid cannot resolve, or that the box clips.
+// Warnings about pulses that the grid cannot resolve, or that the box or their antenna clips.
 
 #include <algorithm>
 
@@ -67,18 +67,59 @@ void check_laser_fit(DeckReview& review, const Laser& laser, const Pulse& pulse)
                 "from z = {:g} um to {:g} um",
                 rounded_down(z_um(low), 4), rounded_up(z_um(high), 4));
   }
-  if (!laser.antenna_z || laser.direction < 0) return;
-  if (front > *laser.antenna_z) {
+}
+
+void check_forward_antenna(DeckReview& review, const Laser& laser, const Pulse& pulse,
+                           double antenna_z) {
+  const std::string key = "laser." + laser.name;
+  if (laser.center + pulse.ahead > antenna_z) {
     review.warn(key + ".center",
-                "the pulse is clipped: its front has passed the plane at t "
-                "= 0; put the centre below {:g} um",
-                rounded_down(z_um(*laser.antenna_z - pulse.ahead), 4));
+                "the pulse is clipped: its front has passed the plane at t = 0; put the centre "
+                "below {:g} um",
+                rounded_down(review.deck.units.z_in_microns(antenna_z - pulse.ahead), 4));
   }
-  if (review.plan.layout.window_shift((*laser.antenna_z - back) / review.plan.dt) >
-      *laser.antenna_z) {
+  if (back_of_box(review.deck, antenna_z - (laser.center - pulse.behind)) > antenna_z) {
     review.warn(key + ".plane",
                 "the pulse is clipped: the window leaves the plane before all of it is in; delay "
                 "the window with window.start");
+  }
+}
+
+void check_backward_antenna(DeckReview& review, const Laser& laser, const Pulse& pulse,
+                            double antenna_z) {
+  const Deck& deck = review.deck;
+  const std::string key = "laser." + laser.name;
+  // The times at which the pulse's ends pass the antenna.
+  const double begins = laser.center - pulse.ahead - antenna_z;
+  const double ends = laser.center + pulse.behind - antenna_z;
+  const double late = antenna_z - deck.grid.nz - back_of_box(deck, begins);
+  if (const double delay = late > 1e-9 ? late / deck.grid.window_speed : -begins; delay > 0) {
+    const double waiting = late > 1e-9 ? std::max(deck.grid.window_start - begins, 0.0) : 0;
+    review.warn(key + ".center",
+                "the pulse is clipped: its front passes the plane before {}; put the "
+                "centre above {:g} um",
+                late > 1e-9 ? "the window gets there" : "t = 0",
+                rounded_up(deck.units.z_in_microns(laser.center + delay + waiting), 5));
+  }
+  if (back_of_box(deck, ends) > antenna_z - antenna_length(laser)) {
+    review.warn(key + ".plane",
+                "the pulse is clipped: the window leaves the plane before all of it is in; move "
+                "the plane ahead, or lengthen the box");
+  }
+  if (begins > review.plan.time(review.plan.steps))
+    review.warn(key + ".center", "the pulse does not reach its plane before the run ends");
+
+  for (std::size_t i = 0; i < deck.lasers.size(); ++i) {
+    const Laser& other = deck.lasers[i];
+    const Pulse& met = review.plan.pulses[i];
+    const double overlap = other.center + met.ahead + ends - (antenna_z - antenna_length(laser));
+    if (other.direction < 0 || overlap <= 0 || other.center - met.behind + begins > antenna_z)
+      continue;
+    review.warn(key + ".plane",
+                "laser '{}' gets there before all of this pulse is in, so part of "
+                "their collision is missing; put the plane above {:g} um, with room "
+                "for it in the box",
+                other.name, rounded_up(deck.units.z_in_microns(antenna_z + overlap / 2), 5));
   }
 }
 
@@ -86,8 +127,12 @@ void check_laser_fit(DeckReview& review, const Laser& laser, const Pulse& pulse)
 
 void warn_of_lasers(DeckReview& review) {
   for (std::size_t i = 0; i < review.deck.lasers.size(); ++i) {
+    const Laser& laser = review.deck.lasers[i];
+    const Pulse& pulse = review.plan.pulses[i];
     for (const auto check : {check_laser_resolution, check_laser_modes, check_laser_fit})
-      check(review, review.deck.lasers[i], review.plan.pulses[i]);
+      check(review, laser, pulse);
+    const auto check_timing = laser.direction > 0 ? check_forward_antenna : check_backward_antenna;
+    if (laser.antenna_z) check_timing(review, laser, pulse, *laser.antenna_z);
   }
 }
 

@@ -6,7 +6,6 @@
 #include <array>
 #include <optional>
 
-#include "core/deck/deck_messages.hpp"
 #include "planning/conditions/conditions.hpp"
 
 namespace dualwake {

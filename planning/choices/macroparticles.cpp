@@ -7,7 +7,7 @@
 
 #include "modes/fields/rows.hpp"
 #include "planning/choices/choices.hpp"
-#include "planning/frame/boost_run.hpp"
+#include "planning/frame/frame_choice.hpp"
 
 namespace dualwake {
 namespace {

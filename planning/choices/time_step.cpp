@@ -7,7 +7,6 @@
 #include "core/support/rounding.hpp"
 #include "modes/fields/stability.hpp"
 #include "planning/choices/choices.hpp"
-#include "planning/conditions/survey.hpp"
 
 namespace dualwake {
 namespace {

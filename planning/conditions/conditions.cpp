@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "planning/conditions/survey.hpp"
-
 namespace dualwake {
 namespace {
 

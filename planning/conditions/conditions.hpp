@@ -1,14 +1,28 @@
 #pragma once
 
+#include <fmt/format.h>
+
 #include <map>
 #include <string>
+#include <utility>
 #include <vector>
 
+#include "core/deck/deck.hpp"
 #include "modes/plan/plan.hpp"
-#include "planning/conditions/beam_shape.hpp"
-#include "planning/conditions/wake_scales.hpp"
+#include "planning/conditions/drivers.hpp"
 
 namespace dualwake {
+
+/// A list of errors or warnings, each of which names the line and the key that it is about.
+struct DeckMessages {
+  template <class... Values>
+  void add(const std::string& key, fmt::format_string<Values...> text, Values&&... values) {
+    lines.push_back(deck.message(key, fmt::format(text, std::forward<Values>(values)...)));
+  }
+
+  const Deck& deck;
+  std::vector<std::string> lines{};
+};
 
 /// What the experiment will be like, as far as that can be told before it runs. Every choice rests
 /// on these measures, and none of them on the numerics or the outputs.
@@ -53,6 +67,25 @@ struct Conditions {
   bool has_bubble = false;
   double shortest_fall = INFINITY;  ///< of the density inside the plasma, in cells
 };
+
+// The survey of the plasma, on which the conditions rest.
+
+/// Samples the profiles at so many radii, wherever the window gets in the plan's steps. Fills in
+/// the plan's surveys and densities. A formula that is negative or NaN is a fault.
+void survey_plasmas(const Deck& deck, bool mirrored, int radii, Plan& plan, DeckMessages& faults);
+
+/// The electrons in each slice of the axis, with so many for one particle of each species.
+std::vector<double> electrons_along_axis(const Deck& deck, const std::vector<PlasmaSurvey>& surveys,
+                                         double (*each)(const Species&));
+
+/// A stretch over which a density rises or falls steadily.
+struct Ramp {
+  double from = 0, to = 0;  ///< densities
+  double length = 0;        ///< in cells, at its steepest slope
+  bool is_edge = false;     ///< a step from or to vacuum
+};
+/// Those that change the density by more than 5% of its peak.
+std::vector<Ramp> ramps_of(const std::vector<double>& density, double slice);
 
 /// A setting that follows from the conditions.
 template <class T>

@@ -1,11 +1,10 @@
-#include "planning/conditions/survey.hpp"
-
 #include <algorithm>
 #include <cmath>
 
 #include "core/support/errors.hpp"
 #include "modes/birth/rings.hpp"
 #include "modes/fields/rows.hpp"
+#include "planning/conditions/conditions.hpp"
 
 namespace dualwake {
 namespace {

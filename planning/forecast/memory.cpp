@@ -28,35 +28,32 @@ constexpr double kSpectrumBytes = 1.2e4;
 constexpr double kLightBytes = 2 * 56;
 
 /// Adds up the causes of a run's memory.
-class MemoryTally {
- public:
-  MemoryTally(const Deck& deck, const Plan& plan)
-      : deck_(deck),
-        plan_(plan),
-        layout_(computed_plan(plan).layout),
-        bounds_(deck, plan),
-        harmonics_(layout_.harmonics().count()),
-        all_harmonics_(Harmonics(deck.grid.modes).count()),
-        columns_(layout_.columns(0).size()),
-        cells_(layout_.cells(layout_.columns(0)).size()),
-        tiles_(columns_ * layout_.tiles_per_column()),
-        threads_(thread_count()),
-        real_bytes_(deck.numerics.real_bytes()) {}
+struct MemoryTally {
+  const Deck& deck;
+  const Plan& plan;
+  const Layout& layout = computed_plan(plan).layout;
+  ParticleBounds bounds{deck, plan};
+  double harmonics = layout.harmonics().count();
+  double all_harmonics = Harmonics(deck.grid.modes).count();
+  double columns = layout.columns(0).size();
+  double cells = layout.cells(layout.columns(0)).size();
+  double threads = thread_count();
+  double real_bytes = deck.numerics.real_bytes();
+  MemoryForecast total{};
 
-  MemoryForecast total() {
+  MemoryForecast add_all() {
     add_particles();
     add_fields();
     add_sources();
     add_records();
     add_snapshots();
-    total_.rank_bytes += threads_ * (2e5 + 2.5e4 * harmonics_ * real_bytes_);
+    total.rank_bytes += threads * (2e5 + 2.5e4 * harmonics * real_bytes);
     // Each further thread has a heap of its own, with holes of its own.
-    total_.rank_bytes += (threads_ - 1) * 3e6;
-    if (threads_ > 1) total_.particle_bytes *= 1.2;
-    return total_;
+    total.rank_bytes += (threads - 1) * 3e6;
+    if (threads > 1) total.particle_bytes *= 1.2;
+    return total;
   }
 
- private:
   /// The largest of something over a run, given the step.
   template <class OfStep>
   static double largest(std::int64_t steps, const OfStep& of_step) {
@@ -71,40 +68,40 @@ class MemoryTally {
   [[nodiscard]] double crowding(const Species& species) const {
     const double length = species.bunch ? std::max(species.bunch->sigma[2], 0.5) : 2;
     const double in_tile = std::min(1.0, kColumnWidth / (2.5 * length));
-    double copies = 1 + 3.5 * in_tile + columns_ * std::min(1.0, 0.4 / length);
-    if (deck_.checkpoint.is_set()) copies += kGrowing * in_tile;
-    return copies + (plan_.boosted ? 2 * in_tile : 0);
+    double copies = 1 + 3.5 * in_tile + columns * std::min(1.0, 0.4 / length);
+    if (deck.checkpoint.is_set()) copies += kGrowing * in_tile;
+    return copies + (plan.boosted ? 2 * in_tile : 0);
   }
 
   /// What one step of a boosted frame records for the outputs. All of a beam can pass a row of the
   /// history in it, but plasma at rest ages by only about one of the laboratory's steps.
   [[nodiscard]] double passage_bytes(int s, double beam, double plasma) const {
-    if (!plan_.boosted) return 0;
-    const Output& output = deck_.output;
+    if (!plan.boosted) return 0;
+    const Output& output = deck.output;
     const bool counted = output.min_energy == 0 && std::ranges::count(output.species, s) > 0;
     const double share =
         counted ? std::min(1.0, 1.2 / static_cast<double>(output.history_every)) : 0;
-    const ParticleSchema schema(deck_.species[s], deck_.grid.modes);
+    const ParticleSchema schema(deck.species[s], deck.grid.modes);
     return (beam + share * plasma) *
            (sizeof(Passage) + 16.0 * (schema.wide_columns - schema.first_extra()));
   }
 
   void add_particles() {
     std::vector<double> sizes;
-    for (const Species& species : deck_.species) sizes.push_back(stored_bytes(deck_, species));
-    const std::int64_t steps = computed_plan(plan_).steps;
-    total_.particles = largest(steps, [&](std::int64_t step) {
-      const ParticleCounts counts = bounds_.in_box(step);
+    for (const Species& species : deck.species) sizes.push_back(stored_bytes(deck, species));
+    const std::int64_t steps = computed_plan(plan).steps;
+    total.particles = largest(steps, [&](std::int64_t step) {
+      const ParticleCounts counts = bounds.in_box(step);
       double pushed = 0;
       for (std::size_t s = 0; s < sizes.size(); ++s)
-        pushed += deck_.species[s].mobile ? counts[s].all() : 0;
+        pushed += deck.species[s].mobile ? counts[s].all() : 0;
       return pushed;
     });
-    total_.particle_bytes = largest(steps, [&](std::int64_t step) {
-      const ParticleCounts counts = bounds_.in_box(step);
+    total.particle_bytes = largest(steps, [&](std::int64_t step) {
+      const ParticleCounts counts = bounds.in_box(step);
       double bytes = 0;
       for (std::size_t s = 0; s < sizes.size(); ++s) {
-        const Species& species = deck_.species[s];
+        const Species& species = deck.species[s];
         const auto [loaded, freed, trapped] = counts[s];
         bytes +=
             sizes[s] * (loaded * (kHeapOfLoaded + (species.is_beam() ? crowding(species) : 0)) +
@@ -113,122 +110,121 @@ class MemoryTally {
                                    : passage_bytes(static_cast<int>(s), trapped, loaded + freed);
         if (species.radiation)
           bytes += kLightBytes *
-                   bounds_.above(counts, static_cast<int>(s), species.radiation->min_energy);
+                   bounds.above(counts, static_cast<int>(s), species.radiation->min_energy);
       }
       return bytes;
     });
+    const double tiles = columns * layout.tiles_per_column();
     for (std::size_t s = 0; s < sizes.size(); ++s) {
       // An array holds whole vectors; a file's particles are read, and stay in both decks.
-      total_.particle_bytes += tiles_ * (sizeof(Tile<double>) + 2 * kMaxLanes * sizes[s]);
-      total_.rank_bytes +=
-          5.0 * sizeof(InitialParticle) * static_cast<double>(deck_.species[s].particles.size());
+      total.particle_bytes += tiles * (sizeof(Tile<double>) + 2 * kMaxLanes * sizes[s]);
+      total.rank_bytes +=
+          5.0 * sizeof(InitialParticle) * static_cast<double>(deck.species[s].particles.size());
     }
   }
 
   void add_fields() {
-    const double slice = harmonics_ * layout_.stride();
+    const double slice = harmonics * layout.stride();
     // E, B, mean B and J, of which a moving window copies one at a time.
-    const bool moves = deck_.grid.window_speed > 0;
-    const double fields = real_bytes_ * slice * (moves ? 18 : 12) +
-                          real_bytes_ * harmonics_ * 8 * kAbsorberRows * (moves ? 2 : 1);
+    const bool moves = deck.grid.window_speed > 0;
+    const double fields = real_bytes * slice * (moves ? 18 : 12) +
+                          real_bytes * harmonics * 8 * kAbsorberRows * (moves ? 2 : 1);
     const double slack = moves ? 3 * kColumnWidth : 0;
     // A charge density, its tiles' buffers, and the same in all harmonics for a file.
     const double densities =
-        deck_.species.empty() && !deck_.output.charge
+        deck.species.empty() && !deck.output.charge
             ? 0
-            : 8 * (slice * (plan_.boosted ? 5.5 : 3.5) + all_harmonics_ * layout_.stride());
-    total_.field_bytes = (fields * (moves ? 1.125 : 1) + densities) * cells_ +
-                         (plan_.boosted ? 1.5 : 1.2) * fixed_charge_bytes(deck_, plan_);
-    total_.rank_bytes += fields * (2 * kHalo + slack) + densities * 2 * kHalo;
-    if (deck_.species.empty()) return;
+            : 8 * (slice * (plan.boosted ? 5.5 : 3.5) + all_harmonics * layout.stride());
+    total.field_bytes = (fields * (moves ? 1.125 : 1) + densities) * cells +
+                        (plan.boosted ? 1.5 : 1.2) * fixed_charge_bytes(deck, plan);
+    total.rank_bytes += fields * (2 * kHalo + slack) + densities * 2 * kHalo;
+    if (deck.species.empty()) return;
     // The current of the columns that are being summed, and of each column's margins.
-    const double column = 3 * real_bytes_ * slice * kColumnWidth;
-    total_.field_bytes += columns_ * column / 4;
-    total_.rank_bytes += (threads_ + 1) * 4 * column;
+    const double column = 3 * real_bytes * slice * kColumnWidth;
+    total.field_bytes += columns * column / 4;
+    total.rank_bytes += (threads + 1) * 4 * column;
   }
 
   void add_sources() {
-    const double rows = layout_.rows() + 1;
+    const double rows = layout.rows() + 1;
     double start = 0;
-    for (std::size_t i = 0; i < deck_.lasers.size(); ++i) {
-      const Laser& laser = deck_.lasers[i];
-      const auto waves = static_cast<double>(plan_.pulses[i].k.size());
-      total_.rank_bytes += 16 * waves * rows * 2 * harmonics_ * (plan_.boosted ? 2 : 1);
-      if (!laser.antenna_z && !plan_.boosted)
-        start = 8 * 2 * harmonics_ * layout_.stride() * (cells_ + 2 * kHalo);
+    for (std::size_t i = 0; i < deck.lasers.size(); ++i) {
+      const Laser& laser = deck.lasers[i];
+      const auto waves = static_cast<double>(plan.pulses[i].k.size());
+      total.rank_bytes += 16 * waves * rows * 2 * harmonics * (plan.boosted ? 2 : 1);
+      if (!laser.antenna_z && !plan.boosted)
+        start = 8 * 2 * harmonics * layout.stride() * (cells + 2 * kHalo);
       if (!laser.samples) continue;
-      const double radii = laser.samples->nr + (plan_.boosted ? 800 : 0);
-      total_.rank_bytes += 16 * static_cast<double>(laser.samples->harmonics.size() + 3) *
-                           (2.0 * laser.samples->nt * laser.samples->nr + waves * radii);
+      const double radii = laser.samples->nr + (plan.boosted ? 800 : 0);
+      total.rank_bytes += 16 * static_cast<double>(laser.samples->harmonics.size() + 3) *
+                          (2.0 * laser.samples->nt * laser.samples->nr + waves * radii);
     }
     // Every rank finds a bunch's field for the whole box, from some twenty arrays of waves.
-    if (std::ranges::any_of(deck_.species, &Species::has_own_field)) {
+    if (std::ranges::any_of(deck.species, &Species::has_own_field)) {
       constexpr double kLongWaves = 200;
       const double waves =
-          std::bit_ceil(static_cast<std::uint64_t>(1.75 * cells_) + 64) / 2.0 + kLongWaves;
-      start =
-          std::max(start, rows * (16 * 18 * waves + 8 * 10 * cells_) + 16 * kLongWaves * cells_);
+          std::bit_ceil(static_cast<std::uint64_t>(1.75 * cells) + 64) / 2.0 + kLongWaves;
+      start = std::max(start, rows * (16 * 18 * waves + 8 * 10 * cells) + 16 * kLongWaves * cells);
     }
     // The heap has that room for the particles and the densities afterwards.
-    total_.rank_bytes += std::max(start - 0.3 * total_.particle_bytes, 0.3 * start);
+    total.rank_bytes += std::max(start - 0.3 * total.particle_bytes, 0.3 * start);
   }
 
   /// What the diagnostics keep from step to step.
   void add_records() {
-    const auto steps = static_cast<double>(plan_.steps);
-    const double outputs = outputs_under_way(plan_, deck_.output.every);
-    const ParticleCounts ever = bounds_.between(0, INFINITY);
+    const auto steps = static_cast<double>(plan.steps);
+    const double outputs = outputs_under_way(plan, deck.output.every);
+    const ParticleCounts ever = bounds.between(0, INFINITY);
     double others = 0;
     for (std::size_t s = 0; s < ever.size(); ++s) {
-      const Species& species = deck_.species[s];
+      const Species& species = deck.species[s];
       if (species.radiation) {
         const double sums = 8 * (700 + square(1.0 * species.radiation->angle_bins));
-        others += sums * (plan_.boosted ? outputs + 3 : 1);
-        total_.output_bytes += 2 * sums;
+        others += sums * (plan.boosted ? outputs + 3 : 1);
+        total.output_bytes += 2 * sums;
       }
       if (!species.track) continue;
       auto tracks =
           static_cast<double>(std::max(species.track->count, std::ssize(species.track->ids)));
       if (species.track->ids.empty()) tracks = std::min(tracks, ever[s].all());
       const double values =
-          6 +
-          static_cast<double>(attributes_of(species, deck_.grid.modes, Shown::kOverTime).size());
+          6 + static_cast<double>(attributes_of(species, deck.grid.modes, Shown::kOverTime).size());
       const double samples = steps / static_cast<double>(species.track->every) + 2;
-      total_.track_bytes += 8 * (samples + tracks * (values * samples + 4));
-      total_.output_bytes += 150 * tracks;
+      total.track_bytes += 8 * (samples + tracks * (values * samples + 4));
+      total.output_bytes += 150 * tracks;
     }
-    const Interval rows{.steps = deck_.output.history_every};
-    const double columns = history_columns(deck_);
-    others += 8 * (columns + 4) * (steps / static_cast<double>(rows.steps) + 2);
+    const Interval rows{.steps = deck.output.history_every};
+    const double figures = history_columns(deck);
+    others += 8 * (figures + 4) * (steps / static_cast<double>(rows.steps) + 2);
     // On each rank: the exact sums of the rows, and the spectra, that are under way.
     const double under_way =
-        outputs_under_way(plan_, rows) * 40 * columns +
-        outputs * kSpectrumBytes * static_cast<double>(deck_.output.species.size());
-    total_.rank_bytes += 1.5 * under_way;
-    total_.record_bytes = total_.track_bytes + others + under_way;
-    total_.output_bytes += (kGrowing + 0.5) * total_.track_bytes + 1.5 * others +
-                           (deck_.checkpoint.is_set() ? kRecordCopies * total_.record_bytes : 0);
+        outputs_under_way(plan, rows) * 40 * figures +
+        outputs * kSpectrumBytes * static_cast<double>(deck.output.species.size());
+    total.rank_bytes += 1.5 * under_way;
+    total.record_bytes = total.track_bytes + others + under_way;
+    total.output_bytes += (kGrowing + 0.5) * total.track_bytes + 1.5 * others +
+                          (deck.checkpoint.is_set() ? kRecordCopies * total.record_bytes : 0);
   }
 
   /// Outputs hold one mesh, one histogram's worth or one species at a time.
   void add_snapshots() {
-    const Output& output = deck_.output;
+    const Output& output = deck.output;
     double mesh = 0;
     if (output.electric || output.magnetic || output.current || output.charge ||
         !output.species_charge.empty()) {
-      mesh = 8 * all_harmonics_ * output.r_max / (output.stride[1] * deck_.grid.dr) *
-             deck_.grid.nz / output.stride[0];
+      mesh = 8 * all_harmonics * output.r_max / (output.stride[1] * deck.grid.dr) * deck.grid.nz /
+             output.stride[0];
       // A boosted snapshot's is summed from two samples of each cell, which checkpoints copy.
       // The heap may fail to reuse the room of the few before it.
-      if (plan_.boosted) {
-        mesh += all_harmonics_ * (deck_.grid.nz + 2 * kHalo) * layout_.stride() *
-                (8 * kUnreused + 2 * real_bytes_ * (deck_.checkpoint.is_set() ? 1 + kGrowing : 1));
+      if (plan.boosted) {
+        mesh += all_harmonics * (deck.grid.nz + 2 * kHalo) * layout.stride() *
+                (8 * kUnreused + 2 * real_bytes * (deck.checkpoint.is_set() ? 1 + kGrowing : 1));
       }
     }
     double bins = 0;
-    std::vector<double> cuts(deck_.species.size(), INFINITY);
+    std::vector<double> cuts(deck.species.size(), INFINITY);
     for (const int s : output.species) cuts[s] = output.min_energy;
-    for (const Histogram& histogram : deck_.histograms) {
+    for (const Histogram& histogram : deck.histograms) {
       double own = 1;
       for (const HistogramAxis& axis : histogram.axes) own *= axis.bins;
       bins += own;
@@ -236,30 +232,23 @@ class MemoryTally {
     }
     double particles = 0;
     for (int s = 0; s < std::ssize(cuts); ++s) {
-      if (deck_.species[s].radiation) cuts[s] = std::min(cuts[s], output.min_energy);
+      if (deck.species[s].radiation) cuts[s] = std::min(cuts[s], output.min_energy);
       if (std::isinf(cuts[s])) continue;
-      const double count = largest(plan_.steps, [&](std::int64_t step) {
-        return bounds_.above(bounds_.in_window(step), s, cuts[s]);
+      const double count = largest(plan.steps, [&](std::int64_t step) {
+        return bounds.above(bounds.in_window(step), s, cuts[s]);
       });
-      const double size = plan_.boosted ? 3 * (stored_bytes(deck_, deck_.species[s]) + 50) : 0;
+      const double size = plan.boosted ? 3 * (stored_bytes(deck, deck.species[s]) + 50) : 0;
       particles = std::max(particles, count * (8 * kGrowing + size));
     }
-    total_.rank_bytes += 2 * 8 * bins;
-    (plan_.boosted ? total_.output_bytes : total_.field_bytes) += std::max(mesh, particles);
+    total.rank_bytes += 2 * 8 * bins;
+    (plan.boosted ? total.output_bytes : total.field_bytes) += std::max(mesh, particles);
   }
-
-  const Deck& deck_;
-  const Plan& plan_;
-  const Layout& layout_;
-  ParticleBounds bounds_;
-  double harmonics_, all_harmonics_, columns_, cells_, tiles_, threads_, real_bytes_;
-  MemoryForecast total_;
 };
 
 }  // namespace
 
 MemoryForecast forecast_memory(const Deck& deck, const Plan& plan) {
-  return MemoryTally(deck, plan).total();
+  return MemoryTally{deck, plan}.add_all();
 }
 
 }  // namespace dualwake

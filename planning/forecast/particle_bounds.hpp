@@ -1,12 +1,28 @@
 #pragma once
 
-// Upper bounds on the particles that a run holds. A Workload has the likely numbers instead.
+// The particles that a plasma loads, and upper bounds on all that a run holds. A Workload has the
+// likely numbers instead.
 
+#include <utility>
 #include <vector>
 
+#include "modes/plan/boost.hpp"
 #include "modes/plan/plan.hpp"
 
 namespace dualwake {
+
+/// Before a z, as the laboratory would load them. Beyond the survey, the plasma goes on as it ends.
+double loaded_before(const PlasmaSurvey& survey, double z);
+
+/// The laboratory's z of the back and the front of the loaded columns, at a step that is computed.
+std::pair<double, double> loaded_span(const Deck& deck, const Plan& plan, std::int64_t step);
+
+/// The particles that a plasma has inside a radius, with the layers that a frame adds, over all
+/// that the laboratory would load. The row on the axis always counts.
+double plasma_share(const Deck& deck, const Plan& plan, std::size_t species, double radius);
+/// The same of the electrons that one of its charge states gives to `holder`.
+double freed_share(const Deck& deck, const Plan& plan, std::size_t species, std::size_t holder,
+                   double radius);
 
 /// Of one species, wherever its particles came from.
 struct ParticleCount {

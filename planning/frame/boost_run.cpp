@@ -1,5 +1,3 @@
-#include "planning/frame/boost_run.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -9,7 +7,7 @@
 #include "modes/deposit/streaming_layers.hpp"
 #include "modes/fields/cherenkov.hpp"
 #include "modes/fields/stability.hpp"
-#include "planning/frame/layers.hpp"
+#include "planning/frame/frame_choice.hpp"
 
 namespace dualwake {
 namespace {
@@ -152,9 +150,8 @@ void check_features(const Deck& deck, double gamma) {
     throw CannotBoost("a boosted frame cannot work with " + what);
   };
   const double beta = Frame(gamma).beta();
-  if (deck.grid.periodic_z) {
-    refuse("boundaries.z = \"periodic\"");
-  } else if (deck.grid.window_speed <= beta) {
+  if (deck.grid.periodic_z) refuse("boundaries.z = \"periodic\"");
+  if (deck.grid.window_speed <= beta) {
     refuse(fmt::format("a window that is slower than itself; window.speed must be above {:.6g}",
                        beta));
   }

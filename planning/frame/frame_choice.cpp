@@ -26,13 +26,6 @@ double cost_in(const Deck& deck, Plan plan, const std::shared_ptr<const Boosted>
   return CostCurve(deck, plan).total();
 }
 
-/// Empty if it is accurate.
-std::string worst_fault(const Conditions& conditions, const Boosted& boosted) {
-  const std::vector<std::string> faults = frame_faults(conditions, boosted);
-  if (!faults.empty()) return faults.front();
-  return boosted.cherenkov_exponent > kSafeExponent ? kFrameIsUnstable : "";
-}
-
 /// Goes up through the usual gammas, until one is not accurate or gains too little.
 FrameChoice fastest_accurate(const Deck& deck, const Plan& plan) {
   const Conditions conditions(deck, plan);
@@ -48,8 +41,10 @@ FrameChoice fastest_accurate(const Deck& deck, const Plan& plan) {
       choice.reason = text.substr(0, text.find(';'));
       break;
     }
-    if (const std::string fault = worst_fault(conditions, *boosted); !fault.empty()) {
-      choice.reason = fmt::format("at {:g}, {}", gamma, fault);
+    std::vector<std::string> faults = frame_faults(conditions, *boosted);
+    if (boosted->cherenkov_exponent > kSafeExponent) faults.emplace_back(kFrameIsUnstable);
+    if (!faults.empty()) {
+      choice.reason = fmt::format("at {:g}, {}", gamma, faults.front());
       break;
     }
     const double cost = cost_in(deck, plan, boosted);

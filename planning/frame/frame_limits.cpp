@@ -7,9 +7,7 @@
 #include <optional>
 
 #include "core/deck/formula.hpp"
-#include "planning/conditions/survey.hpp"
 #include "planning/frame/frame_choice.hpp"
-#include "planning/frame/layers.hpp"
 
 namespace dualwake {
 namespace {
@@ -78,55 +76,56 @@ class ExternalForce {
   std::array<std::optional<Formula>, 6> formulas_;
 };
 
-class FrameLimits {
- public:
-  FrameLimits(const Conditions& conditions, const Boosted& boosted)
-      : conditions_(conditions),
-        deck_(conditions.deck),
-        plan_(conditions.plan),
-        boosted_(boosted),
-        frame_(boosted.deck.frame),
-        external_(deck_) {}
+struct FrameLimits {
+  const Conditions& conditions;
+  const Boosted& boosted;
+  const Deck& deck = conditions.deck;
+  const Plan& plan = conditions.plan;
+  const Frame& frame = boosted.deck.frame;
+  ExternalForce external{deck};
+  std::vector<std::string> faults{};
 
-  std::vector<std::string> faults() {
-    if (plan_.electron_density > 0) check_wake();
-    for (std::size_t i = 0; i < deck_.lasers.size(); ++i)
-      check_antenna(deck_.lasers[i], plan_.pulses[i]);
-    for (std::size_t s = 0; s < deck_.species.size(); ++s) {
-      const Species& species = deck_.species[s];
-      if (species.plasma && plan_.surveys[s].peak_density > 0) check_plasma(s);
+  template <class... Values>
+  void fault(fmt::format_string<Values...> text, Values&&... values) {
+    faults.push_back(fmt::format(text, std::forward<Values>(values)...));
+  }
+
+  std::vector<std::string> check_all() {
+    if (plan.electron_density > 0) check_wake();
+    for (std::size_t i = 0; i < deck.lasers.size(); ++i)
+      check_antenna(deck.lasers[i], plan.pulses[i]);
+    for (std::size_t s = 0; s < deck.species.size(); ++s) {
+      const Species& species = deck.species[s];
+      if (species.plasma && plan.surveys[s].peak_density > 0) check_plasma(s);
       if (species.mobile) check_orbits(species);
     }
-    if (const Layers layers = choose_layers(conditions_, frame_);
-        layers.are_too_few && !deck_.frame_request.plasma_layers)
-      faults_.push_back("too many layers would be needed, since " + layers.plasma.reason);
-    if (external_.varies_along_z()) {
-      faults_.emplace_back(
+    if (const Layers layers = choose_layers(conditions, frame);
+        layers.are_too_few && !deck.frame_request.plasma_layers)
+      fault("too many layers would be needed, since {}", layers.plasma.reason);
+    if (external.varies_along_z()) {
+      fault(
           "a step grows as 4 gamma^2, and nothing checks that it resolves the external fields "
           "along z");
     }
-    return faults_;
+    return faults;
   }
 
- private:
   void check_wake() {
-    const double phase = frame_.doppler() * std::sqrt(plan_.electron_density);
+    const double phase = frame.doppler() * std::sqrt(plan.electron_density);
     if (phase > kPlasmaPhasePerCell) {
-      faults_.emplace_back("the frame's cells and steps no longer resolve the plasma's period");
-    } else if (conditions_.traps_electrons() && phase > kPhasePerCellForTrapping) {
-      faults_.emplace_back("the frame's cells are too long for a wake that traps electrons");
+      fault("the frame's cells and steps no longer resolve the plasma's period");
+    } else if (conditions.traps_electrons() && phase > kPhasePerCellForTrapping) {
+      fault("the frame's cells are too long for a wake that traps electrons");
     }
-    for (std::size_t i = 0; i < plan_.pulses.size(); ++i) {
-      if (rayleigh_length(plan_.pulses[i]) >= kLayersPerRayleighLength * frame_.contraction())
-        continue;
-      faults_.push_back(fmt::format("too few layers of plasma lie in the Rayleigh length of '{}'",
-                                    deck_.lasers[i].name));
+    for (std::size_t i = 0; i < plan.pulses.size(); ++i) {
+      if (rayleigh_length(plan.pulses[i]) < kLayersPerRayleighLength * frame.contraction())
+        fault("too few layers of plasma lie in the Rayleigh length of '{}'", deck.lasers[i].name);
     }
-    if (deck_.numerics.precision == Precision::kSingle &&
-        frame_.gamma() > highest_gamma_in_single(conditions_))
-      faults_.emplace_back("rounding hides so weak a wake, unless numerics.precision = \"double\"");
-    if (boosted_.deck.numerics.filter == Filter::kSteep && steep_filter_harms(conditions_)) {
-      faults_.emplace_back(
+    if (deck.numerics.precision == Precision::kSingle &&
+        frame.gamma() > highest_gamma_in_single(conditions))
+      fault("rounding hides so weak a wake, unless numerics.precision = \"double\"");
+    if (boosted.deck.numerics.filter == Filter::kSteep && steep_filter_harms(conditions)) {
+      fault(
           "the instability needs the steep filter, which smooths the bubble's back where electrons "
           "are trapped");
     }
@@ -134,36 +133,34 @@ class FrameLimits {
 
   /// The antenna lies far behind the first box, where a pulse that is focused is wider.
   void check_antenna(const Laser& laser, const Pulse& pulse) {
-    const double radius = pulse.radius * widening_at(pulse, antenna_place(laser, frame_)) /
+    const double radius = pulse.radius * widening_at(pulse, antenna_place(laser, frame)) /
                           widening_at(pulse, laser.center);
-    if (laser.antenna_z || radius <= std::max(deck_.grid.r_max() / 2, 1.01 * pulse.radius)) return;
-    faults_.push_back(
-        fmt::format("laser '{}' is {:.3g} um wide at its antenna, and grid.r_max cuts it off",
-                    laser.name, conditions_.microns(radius)));
+    if (laser.antenna_z || radius <= std::max(deck.grid.r_max() / 2, 1.01 * pulse.radius)) return;
+    fault("laser '{}' is {:.3g} um wide at its antenna, and grid.r_max cuts it off", laser.name,
+          conditions.microns(radius));
   }
 
   void check_plasma(std::size_t index) {
-    const Species& species = deck_.species[index];
-    const PlasmaSurvey& survey = plan_.surveys[index];
+    const Species& species = deck.species[index];
+    const PlasmaSurvey& survey = plan.surveys[index];
     // A beam is born in the frame's cells, however many layers they hold.
     const double spacing =
-        frame_.contraction() / (species.gives_beam() ? 1 : species.plasma->zones[0].count[0]);
+        frame.contraction() / (species.gives_beam() ? 1 : species.plasma->zones[0].count[0]);
     double shortest = INFINITY;
     // A layer at a sharp edge to vacuum gets just its share of charge.
     for (const Ramp& ramp : ramps_of(survey.along_axis, survey.slice))
       shortest = ramp.is_edge ? shortest : std::min(shortest, ramp.length);
     const double length = survey.filled_length();
     if (shortest < kLayersPerRamp * spacing) {
-      faults_.push_back(
-          fmt::format("the {:.3g} um ramp of '{}' falls between its layers of particles",
-                      conditions_.microns(shortest), species.name));
+      fault("the {:.3g} um ramp of '{}' falls between its layers of particles",
+            conditions.microns(shortest), species.name);
     } else if (species.role == Role::kSource &&
-               conditions_.shortest_fall < kCellsPerTrappingFall * spacing) {
-      faults_.push_back(fmt::format("too few cells lie in the {:.3g} um fall that traps '{}'",
-                                    conditions_.microns(conditions_.shortest_fall), species.name));
+               conditions.shortest_fall < kCellsPerTrappingFall * spacing) {
+      fault("too few cells lie in the {:.3g} um fall that traps '{}'",
+            conditions.microns(conditions.shortest_fall), species.name);
     } else if (length > 0 && length < kLayersPerRamp * spacing) {
-      faults_.push_back(fmt::format("the {:.3g} um of '{}' fall between its layers of particles",
-                                    conditions_.microns(length), species.name));
+      fault("the {:.3g} um of '{}' fall between its layers of particles",
+            conditions.microns(length), species.name);
     }
   }
 
@@ -172,37 +169,28 @@ class FrameLimits {
     constexpr double kTrappedGamma = 10;
     const bool is_trapped = species.role == Role::kBeam || species.role == Role::kSource;
     double gamma = is_trapped ? kTrappedGamma : 1;
-    double radius = deck_.grid.r_max() / 2;
+    double radius = deck.grid.r_max() / 2;
     if (species.is_beam()) {
-      const BeamShape& shape = conditions_.shape_at_start(species);
+      const BeamShape& shape = conditions.shape_at_start(species);
       gamma = shape.gamma;
-      radius = std::max(std::hypot(shape.x, shape.y) + 2 * shape.wide, deck_.grid.dr);
+      radius = std::max(std::hypot(shape.x, shape.y) + 2 * shape.wide, deck.grid.dr);
     }
     const double inertia = gamma * species.mass / std::max(std::abs(species.charge), 1.0);
-    const double velocity = frame_.velocity_from_lab(std::sqrt(1 - 1 / square(gamma)));
-    const double step = boosted_.plan.dt * frame_.lab_pace(velocity);
-    const double in_wake = species.is_beam() ? std::sqrt(plan_.axis_density / (2 * inertia)) : 0;
-    const double in_external = species.feels_external() ? external_.rate(inertia, radius) : 0;
+    const double velocity = frame.velocity_from_lab(std::sqrt(1 - 1 / square(gamma)));
+    const double step = boosted.plan.dt * frame.lab_pace(velocity);
+    const double in_wake = species.is_beam() ? std::sqrt(plan.axis_density / (2 * inertia)) : 0;
+    const double in_external = species.feels_external() ? external.rate(inertia, radius) : 0;
     if (step * std::max(in_wake, in_external) <= kBeamPhasePerStep) return;
-    faults_.push_back(
-        fmt::format("a step of {:.3g} um is too long for the orbits of '{}' in the {}",
-                    conditions_.microns(step), species.name,
-                    in_wake > in_external ? "wake" : "external fields"));
+    fault("a step of {:.3g} um is too long for the orbits of '{}' in the {}",
+          conditions.microns(step), species.name,
+          in_wake > in_external ? "wake" : "external fields");
   }
-
-  const Conditions& conditions_;
-  const Deck& deck_;
-  const Plan& plan_;
-  const Boosted& boosted_;
-  const Frame& frame_;
-  ExternalForce external_;
-  std::vector<std::string> faults_;
 };
 
 }  // namespace
 
 std::vector<std::string> frame_faults(const Conditions& conditions, const Boosted& boosted) {
-  return FrameLimits(conditions, boosted).faults();
+  return FrameLimits{conditions, boosted}.check_all();
 }
 
 double highest_gamma_in_single(const Conditions& conditions) {

@@ -1,5 +1,3 @@
-#include "planning/frame/layers.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,6 +5,7 @@
 
 #include "core/support/errors.hpp"
 #include "core/support/rounding.hpp"
+#include "planning/frame/frame_choice.hpp"
 
 namespace dualwake {
 namespace {

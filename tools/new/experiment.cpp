@@ -8,7 +8,7 @@
 #include "core/parse/read_deck.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
-#include "planning/conditions/wake_scales.hpp"
+#include "planning/conditions/drivers.hpp"
 
 namespace dualwake {
 namespace {
