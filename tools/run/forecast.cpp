@@ -10,7 +10,7 @@
 
 #include "diagnostics/folder/writing.hpp"
 #include "modes/simulation.hpp"
-#include "planning/conditions/survey.hpp"
+#include "planning/conditions/conditions.hpp"
 #include "tools/run/disk_forecast.hpp"
 
 namespace dualwake {
