@@ -5,7 +5,7 @@
 
 #include <utility>
 
-#include "core/parse/open_keys.hpp"
+#include "core/parse/table.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/rounding.hpp"
 #include "planning/choices/choices.hpp"
@@ -83,13 +83,23 @@ class Resolver {
     return is_word ? in_quotes(*value) : value;
   }
 
+  /// Gives an open key its value, in the document and in the deck, as if the user had typed it.
+  void fill_in(const Choice& choice) {
+    const OpenKey key = document_.open_keys.extract(choice.key).mapped();
+    toml::table& table = document_.table_of(key.path);
+    set_typed(table, key.path.back(), choice.value);
+    key.read(Value(document_, table.get(key.path.back()), choice.key), deck_);
+    document_.throw_errors();
+    deck_.choices.push_back(choice);
+  }
+
   /// Fills in a key if the deck has left it open.
   template <class Choose>
   void settle(const std::string& key, const Choose& choose) {
     if (!document_.open_keys.contains(key)) return;
-    if (const auto value = kept_value(key)) return fill_in({key, *value, kKept}, document_, deck_);
+    if (const auto value = kept_value(key)) return fill_in({key, *value, kKept});
     const auto [value, reason] = choose();
-    fill_in({key, spelled(value), reason}, document_, deck_);
+    fill_in({key, spelled(value), reason});
   }
 
   [[nodiscard]] std::string key_of(int species, const char* name) const {

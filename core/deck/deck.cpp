@@ -6,6 +6,8 @@
 #include <cctype>
 #include <numeric>
 
+#include "core/support/text.hpp"
+
 namespace dualwake {
 
 std::string Deck::message(const std::string& key, const std::string& text) const {
@@ -47,6 +49,15 @@ std::string charge_record_name(const std::string& species) {
   std::ranges::replace_if(
       name, [](unsigned char letter) { return std::isalnum(letter) == 0; }, '_');
   return name;
+}
+
+std::string reading_text(const Reading& reading) {
+  std::string text =
+      fmt::format("Read       {}: {}\n", reading.key, replace_all(trim(reading.source), "\n", " "));
+  for (const auto& [subject, finding] : reading.facts) {
+    text += fmt::format("             {}: {}\n", subject, finding);
+  }
+  return text;
 }
 
 }  // namespace dualwake

@@ -1,11 +1,13 @@
 #include "core/parse/document.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
 #include <span>
 #include <sstream>
+#include <vector>
 
 #include "core/io/text_file.hpp"
 #include "core/support/errors.hpp"
@@ -125,6 +127,12 @@ void push_value(toml::array& values, std::string_view text) {
   }
 }
 
+std::string toml_string(const std::string& text) {
+  std::ostringstream stream;
+  stream << toml::toml_formatter(toml::value(text), toml::format_flags::allow_unicode_strings);
+  return stream.str();
+}
+
 }  // namespace
 
 void set_typed(toml::table& table, const std::string& key, std::string_view text) {
@@ -199,6 +207,10 @@ std::string Document::text() const {
   return stream.str();
 }
 
+void Document::leave_open(const std::vector<std::string>& path, KeyReader read) {
+  open_keys[fmt::format("{}", fmt::join(path, "."))] = {path, std::move(read)};
+}
+
 void Document::throw_errors() const {
   if (!errors.empty()) throw InputError(list_errors(errors));
 }
@@ -230,6 +242,31 @@ std::vector<std::string> split_list(std::string_view text) {
   });
   if (const auto last = trim(text.substr(start)); !last.empty()) items.emplace_back(last);
   return items;
+}
+
+std::string toml_key(std::string_view name) {
+  constexpr std::string_view kBare =
+      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-";
+  const bool is_bare = !name.empty() && name.find_first_not_of(kBare) == std::string_view::npos;
+  return is_bare ? std::string(name) : toml_string(std::string(name));
+}
+
+std::string toml_value(const toml::node& node) {
+  if (node.is_string()) return toml_string(node.ref<std::string>());
+  if (node.is_floating_point()) return fmt::format("{}", node.ref<double>());
+  std::vector<std::string> items;
+  if (const auto* list = node.as_array()) {
+    for (const auto& item : *list) items.push_back(toml_value(item));
+    return fmt::format("[{}]", fmt::join(items, ", "));
+  }
+  if (const auto* table = node.as_table()) {
+    for (const auto& [name, item] : *table)
+      items.push_back(fmt::format("{} = {}", toml_key(name.str()), toml_value(item)));
+    return fmt::format("{{ {} }}", fmt::join(items, ", "));
+  }
+  std::ostringstream stream;
+  node.visit([&](const auto& value) { stream << value; });
+  return stream.str();
 }
 
 }  // namespace dualwake

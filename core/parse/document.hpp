@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "core/deck/reading.hpp"
+#include "core/deck/units.hpp"
 
 namespace dualwake {
 
@@ -18,7 +19,8 @@ class Value;
 struct Deck;
 using KeyReader = std::function<void(const Value&, Deck&)>;
 
-/// See open_keys.hpp.
+/// A key whose default follows from the physics. Its reader leaves a stand-in in the deck, and it
+/// is read once the experiment has been measured.
 struct OpenKey {
   std::vector<std::string> path;
   KeyReader read;
@@ -47,10 +49,13 @@ class Document {
   /// The deck as it now stands, with the defaults that readers filled in.
   [[nodiscard]] std::string text() const;
 
+  void leave_open(const std::vector<std::string>& path, KeyReader read);
+
   /// Throws one InputError that lists all `errors`, if there are any.
   void throw_errors() const;
 
   std::optional<double> reference_density;
+  Units units;  ///< once the grid has been read
   std::vector<std::string> errors, warnings;
   std::vector<Reading> readings;
   std::vector<std::filesystem::path> input_files;  ///< that the deck names
@@ -82,5 +87,11 @@ std::pair<std::string, std::string> split_assignment(std::string_view assignment
 
 /// Splits at the commas outside quotes and brackets.
 std::vector<std::string> split_list(std::string_view text);
+
+/// One part of a dotted key, in quotes if it needs them.
+std::string toml_key(std::string_view name);
+
+/// On one line, and with numbers as short as they were typed, which toml++ does not offer.
+std::string toml_value(const toml::node& node);
 
 }  // namespace dualwake

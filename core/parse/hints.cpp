@@ -1,12 +1,11 @@
-#include "core/parse/hints.hpp"
+// The names that other codes have for our keys, which no spelling check would mend.
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
-#include <vector>
 
-#include "core/deck/molecule.hpp"
+#include "core/parse/table.hpp"
 #include "core/support/text.hpp"
 
 namespace dualwake {
@@ -124,33 +123,6 @@ std::string foreign_key_hint(std::string_view table, std::string_view name) {
   return fmt::format("; did you mean '{}'{}?{}{}", found->key,
                      found->table == kind ? "" : fmt::format(" in [{}]", place_of(found->table)),
                      difference.empty() ? "" : " ", difference);
-}
-
-std::string molecule_hint(std::string_view text) {
-  std::string formula = plain_formula(text);
-  const bool is_ion = std::erase(formula, '+') > 0;
-  const auto atoms = atoms_of(formula);
-  if (atoms.empty()) return {};
-  const int count = atoms.front().count;
-  if (atoms.size() == 1 && is_ion) {
-    return fmt::format("'{}' is an ion; write element = \"{}\" and charge_state = {}",
-                       excerpt(text), atoms.front().element->symbol, count);
-  }
-  if (atoms.size() == 1 && count == 1) return {};
-  // "SI" and "NI" are elements in capitals, but "CO" is the gas rather than cobalt.
-  const bool is_symbol = std::ranges::any_of(elements(), [&](const Element& element) {
-    return lower_case(element.symbol) == lower_case(formula) || element.name == lower_case(formula);
-  });
-  if (is_symbol && formula != "CO") return {};
-  std::vector<std::string> parts;
-  parts.reserve(atoms.size());
-  for (const auto& [atom, number] : atoms) {
-    parts.push_back(fmt::format("element = \"{}\" with {} times the density of the molecules",
-                                atom->symbol, number));
-  }
-  return fmt::format(
-      "'{}' is a molecule, and a species holds atoms; write {}{}. Or use a table [gas.NAME]",
-      excerpt(text), atoms.size() > 1 ? "a species for each: " : "", fmt::join(parts, ", and "));
 }
 
 }  // namespace dualwake

@@ -26,38 +26,22 @@ double read_total_weight(const Value& charge, const Deck& deck, const Species& s
   return std::abs(charge.quantity(kCharge, {-1, 1}) / species.charge) / deck.units.charge();
 }
 
-std::optional<CurrentProfile> read_current(Table& table, const Deck& deck) {
-  const Value z = table.required("z");
-  const Value value = table.required("value");
-  std::vector<double> places;
-  std::vector<double> values;
-  for (const Value& item : z.items()) places.push_back(read_z(item, deck));
-  for (const Value& item : value.items()) values.push_back(item.number(kNotNegative));
-  std::optional<CurrentProfile> profile;
-  if (!z.is_list() || !value.is_list()) return profile;
-  if (places.size() < 2 || !std::ranges::is_sorted(places)) {
-    z.fault("needs two or more positions that ascend, from the bunch's tail to its head");
-  } else if (places.size() != values.size()) {
-    value.fault("needs one for each of the {} in z", places.size());
-  } else {
-    value.attempt([&] { profile.emplace(places, values); });
-  }
-  return profile;
+void read_current(Table& table, Bunch& bunch) {
+  const auto points = read_points(table);
+  if (!points) return;
+  table.required("value").attempt([&] {
+    const CurrentProfile& current = bunch.current.emplace(points->z, points->values);
+    bunch.sigma[2] = current.rms_length();
+    bunch.center[2] = current.centroid();
+  });
 }
 
-void read_length_and_place(Table& table, const Deck& deck, Bunch& bunch) {
+void read_length_and_place(Table& table, Bunch& bunch) {
   const std::string key = table.one_of({"sigma_z", "current"}, true);
-  bunch.sigma[2] = key == "sigma_z" ? read_span(table.required(key), deck, kPositive) : 1;
-  bunch.center = {read_length(table.value_or("x", 0), deck),
-                  read_length(table.value_or("y", 0), deck), 0};
-  if (key == "current") {
-    table.required(key).table([&](Table& points) { bunch.current = read_current(points, deck); });
-  }
-  if (bunch.current) {
-    bunch.sigma[2] = bunch.current->rms_length();
-    bunch.center[2] = bunch.current->centroid();
-  }
-  if (key != "current" || table.has("z")) bunch.center[2] = read_z(table.required("z"), deck);
+  bunch.sigma[2] = key == "sigma_z" ? table.required(key).span(kPositive) : 1;
+  bunch.center = {table.value_or("x", 0).length(), table.value_or("y", 0).length(), 0};
+  if (key == "current") table.if_table(key, [&](Table& points) { read_current(points, bunch); });
+  if (key != "current" || table.has("z")) bunch.center[2] = table.required("z").z();
 }
 
 void read_chirp(const Value& value, Bunch& bunch) {
@@ -95,15 +79,14 @@ Bunch read_shaped_bunch(Table& table, const Deck& deck, const Species& species) 
   Bunch bunch;
   bunch.weight = read_total_weight(table.required("charge"), deck, species);
   bunch.count = table.value_or("count", 20000).integer(1, 100'000'000);
-  const double kinetic =
-      read_particle_energy(table.required("energy"), {0, 1e-4, true}) / species.mass;
+  const double kinetic = table.required("energy").particle_energy({0, 1e-4, true}) / species.mass;
   bunch.gamma = 1 + kinetic;
   bunch.gamma_spread = kinetic * table.value_or("energy_spread", 0).number({0, 0.3});
-  read_length_and_place(table, deck, bunch);
+  read_length_and_place(table, bunch);
   read_chirp(table.value_or("chirp", 0), bunch);
   bunch.emittance = read_pair(table.value_or("emittance", 0), kEmittance, kNotNegative, deck);
   const auto focus = table.find("focus");
-  bunch.focus = focus ? read_z(*focus, deck) : bunch.center[2];
+  bunch.focus = focus ? focus->z() : bunch.center[2];
   const std::string size = table.one_of({"sigma_r", "beta"}, true);
   if (size == "beta") {
     read_twiss(table, focus ? bunch.focus : species.ballistic_until.value_or(bunch.focus), deck,
@@ -132,7 +115,7 @@ void read_bunch_file(Table& table, const Deck& deck, Species& species) {
   const auto charge = table.find("charge");
   const openpmd::BunchRequest request{
       .name = name ? name->text() : "",
-      .min_energy = read_particle_energy(table.value_or("min_energy", 0)) / species.mass,
+      .min_energy = table.value_or("min_energy", 0).particle_energy() / species.mass,
       .rescaled = charge.has_value(),
       .time =
           openpmd::BunchTime{table.value_or("time", "auto").choice({"auto", "drift", "ignore"})}};
@@ -147,7 +130,7 @@ void read_bunch_file(Table& table, const Deck& deck, Species& species) {
     weight /= deck.units.weight();
   }
   if (z) {
-    const double shift = read_z(*z, deck) - centroid_of(particles);
+    const double shift = z->z() - centroid_of(particles);
     for (auto& particle : particles) particle.position[2] += shift;
   }
   if (charge) rescale_charge(*charge, deck, species);
@@ -156,7 +139,7 @@ void read_bunch_file(Table& table, const Deck& deck, Species& species) {
 /// A laser's plane lets in what starts outside the box, and a user may expect that of a bunch's.
 void check_start_before_plane(const Value& plane, const Deck& deck, const Species& species) {
   if (deck.grid.periodic_z) plane.fault("cannot be given with boundaries.z = \"periodic\"");
-  const double centre = species.bunch ? species.bunch->center[2] : centroid_of(species.particles);
+  const double centre = species.center_z();
   if (centre < -1e-9 || centre > deck.grid.nz + 1e-9) {
     plane.fault(
         "the bunch must start in the box, with its own field, but its centre is at {:.6g} um; set "
@@ -170,7 +153,7 @@ void check_start_before_plane(const Value& plane, const Deck& deck, const Specie
 
 void read_bunch(Table& table, const Deck& deck, Species& species) {
   const auto plane = table.find("plane");
-  if (plane) species.ballistic_until = read_z(*plane, deck);
+  if (plane) species.ballistic_until = plane->z();
   if (table.has("file")) {
     read_bunch_file(table, deck, species);
   } else {
@@ -183,9 +166,8 @@ void read_particle_list(const Value& list, const Deck& deck, Species& species) {
   for (const Value& item : list.items()) {
     item.table([&](Table& table) {
       InitialParticle particle;
-      particle.position = {read_length(table.value_or("x", 0), deck),
-                           read_length(table.value_or("y", 0), deck),
-                           read_z(table.required("z"), deck)};
+      particle.position = {table.value_or("x", 0).length(), table.value_or("y", 0).length(),
+                           table.required("z").z()};
       particle.momentum = {table.value_or("ux", 0).number(kMomentumBounds),
                            table.value_or("uy", 0).number(kMomentumBounds),
                            table.value_or("uz", 0).number(kMomentumBounds)};

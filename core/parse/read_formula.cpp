@@ -1,21 +1,18 @@
-#include "core/parse/read_formula.hpp"
-
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <vector>
 
 #include "core/deck/formula_syntax.hpp"
+#include "core/parse/sections.hpp"
 
 namespace dualwake {
 namespace {
 
 struct SampledRange {
-  double low = std::numeric_limits<double>::infinity();
-  double high = -low;
+  double low = INFINITY, high = -INFINITY;
   bool has_gaps = false;
 
   void add(double value) {
@@ -51,7 +48,6 @@ void examine_formula(const Value& value, Formula::Variables variables, const std
   const double z_first = deck.units.z_min / si::kMicron;
   const double length = (grid.nz + travel) * deck.units.length / si::kMicron;
   const double r_max = grid.r_max() * deck.units.length / si::kMicron;
-  const int angles = formula.uses("x") || formula.uses("y") ? 4 : 1;
   SampledRange everywhere;
   SampledRange on_axis;
   double integral = 0;
@@ -61,12 +57,10 @@ void examine_formula(const Value& value, Formula::Variables variables, const std
     const double axial = formula(1e-9 * r_max, 0, z);
     on_axis.add(std::abs(axial) < 1e-300 ? 0 : axial);
     integral += axial * length / kSlices;
-    everywhere.add(formula(0, 0, z));
-    for (int j = 1; j <= kRings; ++j) {
+    for (int j = 0; j <= kRings; ++j) {
       const double r = r_max * j / kRings;
-      for (int k = 0; k < angles; ++k) {
-        everywhere.add(formula(k == 0 ? r : k == 1 ? -r : 0, k == 2 ? r : k == 3 ? -r : 0, z));
-      }
+      for (const auto& [x, y] : {std::pair{r, 0.0}, {-r, 0}, {0, r}, {0, -r}})
+        everywhere.add(formula(x, y, z));
     }
   }
 

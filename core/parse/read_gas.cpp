@@ -1,10 +1,8 @@
-#include "core/parse/read_gas.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 
-#include "core/parse/read_mix.hpp"
+#include "core/parse/sections.hpp"
 
 namespace dualwake {
 namespace {
@@ -14,18 +12,16 @@ constexpr const char* kInnerReceiver = "beam";
 /// Of the electrons: up to this share from heavier elements, hydrogen and helium stand in for it.
 constexpr double kMostStripped = 0.1;
 
-std::shared_ptr<const Profile> read_trapezoid(Table& table, const std::string& key,
-                                              const Deck& deck, const Document& document) {
-  const std::size_t known_faults = document.errors.size();
-  const double length = read_length(table.required("length"), deck, {0, 1e6, true});
+std::shared_ptr<const Profile> read_trapezoid(Table& table, const Deck& deck) {
+  const double length = table.required("length").length({0, 1e6, true});
   const Value ramp = table.value_or("ramp", 0);
   const auto ends = ramp.one_or_list(2);
-  const double up = read_length(ends.front(), deck, kNotNegative);
-  const double down = ends.size() > 1 ? read_length(ends.back(), deck, kNotNegative) : up;
-  if (document.errors.size() == known_faults && up + down > length * (1 + 1e-12)) {
+  const double up = ends.front().length(kNotNegative);
+  const double down = ends.size() > 1 ? ends.back().length(kNotNegative) : up;
+  if (table.is_sound() && up + down > length * (1 + 1e-12)) {
     const double um = deck.units.length / si::kMicron;
     ramp.fault("the two ramps take {:g} um, but {}.length, which includes them, is {:g} um",
-               (up + down) * um, key, length * um);
+               (up + down) * um, table.key(), length * um);
   }
   const double start = deck.units.z_from_si(0);
   return mesh_profile({.z = {start, start + std::min(up, length),
@@ -34,20 +30,16 @@ std::shared_ptr<const Profile> read_trapezoid(Table& table, const std::string& k
 }
 
 /// All but the density.
-Plasma read_gas_shape(Table& table, const std::string& name, const Profiles& profiles,
-                      const Deck& deck, Document& document) {
-  const std::string key = "gas." + name;
+Plasma read_gas_shape(Table& table, const Profiles& profiles, const Deck& deck) {
+  const std::string kind = table.one_of({"profile", "length"}, false);
   Plasma plasma;
-  if (table.one_of({"profile", "length"}, false) == "length") {
-    plasma.profile = read_trapezoid(table, key, deck, document);
-  } else {
-    plasma.profile = read_profile_name(table, profiles);
-    table.refuse({"ramp"}, table.has("profile")
-                               ? fmt::format("cannot be given together with {}.profile", key)
-                               : fmt::format("needs {}.length", key));
-  }
-  plasma.r_max = read_plasma_radius(table, deck, deck.grid.r_max());
-  read_per_cell(table, {"gas", name, "per_cell"}, deck, document, plasma);
+  plasma.profile =
+      kind == "length" ? read_trapezoid(table, deck) : read_profile_name(table, profiles);
+  if (kind == "profile")
+    table.refuse({"ramp"}, "cannot be given together with " + table.key() + ".profile");
+  if (kind.empty()) table.refuse({"ramp"}, "needs " + table.key() + ".length");
+  plasma.r_max = deck.grid.r_max();
+  read_loading(table, deck, plasma);
   return plasma;
 }
 
@@ -73,13 +65,12 @@ void provide_receiver(Document& document, const std::string& name, bool with_wor
 }
 
 void read_gas(const std::string& name, Table& table, const Profiles& profiles, Deck& deck,
-              Document& document, std::vector<GasIons>& all) {
-  const std::string key = "gas." + name;
-  const Mix mix = read_mix(table.required("mix"), key + ".mix", document);
-  const double electrons =
-      table.required("electron_density").quantity(Dimension::kDensity, {0, 1e33}) /
-      deck.units.density();
-  const Plasma shape = read_gas_shape(table, name, profiles, deck, document);
+              std::vector<GasIons>& all) {
+  Document& document = table.document();
+  const std::string& key = table.key();
+  const Mix mix = read_mix(table);
+  const double electrons = table.required("electron_density").density();
+  const Plasma shape = read_gas_shape(table, profiles, deck);
 
   double outer = 0;  // of the mean molecule
   double light = 0;  // those of them from hydrogen and helium
@@ -129,21 +120,17 @@ void read_gas(const std::string& name, Table& table, const Profiles& profiles, D
 
 }  // namespace
 
-std::vector<GasIons> read_gases(Table& root, const Profiles& profiles, Deck& deck,
-                                Document& document) {
+std::vector<GasIons> read_gases(Table& root, const Profiles& profiles, Deck& deck) {
   std::vector<GasIons> all;
   for_each_named(root, "gas", [&](const std::string& name, Table& table) {
-    read_gas(name, table, profiles, deck, document, all);
+    read_gas(name, table, profiles, deck, all);
   });
   return all;
 }
 
-void refine_gas_ions(Table& table, const Deck& deck, Document& document, GasIons& ions) {
-  Plasma& plasma = *ions.species.plasma;
-  plasma.r_max = read_plasma_radius(table, deck, plasma.r_max);
-  if (table.has("per_cell"))
-    read_per_cell(table, {"species", ions.species.name, "per_cell"}, deck, document, plasma);
-  read_role_and_mobility(&table, document, ions.species);
+void refine_gas_ions(Table& table, const Deck& deck, GasIons& ions) {
+  read_loading(table, deck, *ions.species.plasma);
+  read_role_and_mobility(&table, table.document(), ions.species);
   ions.has_table = true;
   for (const std::string& name : table.keys()) {
     if (name == "r_max" || name == "per_cell" || name == "mobile" || name == "role") continue;
@@ -171,7 +158,7 @@ void route_gas_electrons(const std::string& gas, const Deck& deck, Species& ions
     ions.electrons.push_back(static_cast<int>(receiver - deck.species.begin()));
     if (receiver->charge != -1 || !receiver->mobile || receiver->test) {
       note(document.errors, name, "so it must be mobile electrons, and no test species; rename it");
-    } else if (receiver->bunch || !receiver->particles.empty()) {
+    } else if (receiver->is_beam()) {
       note(document.warnings, name,
            "so its figures will mix them with its own particles; rename it to keep them apart");
     }

@@ -58,11 +58,11 @@ double spot_per_waist(const Laser& laser) {
   return inside + outside;
 }
 
-void read_waist(Table& table, const Deck& deck, Laser& laser) {
+void read_waist(Table& table, Laser& laser) {
   const std::string key = table.one_of({"waist", "spot_fwhm"}, true);
   if (key.empty()) return;
   const Value value = table.required(key);
-  laser.waist = read_length(value, deck, kPositive);
+  laser.waist = value.length(kPositive);
   if (key == "waist") return;
   laser.waist /= spot_per_waist(laser);
   if (laser.azimuthal_index != 0) {
@@ -70,14 +70,14 @@ void read_waist(Table& table, const Deck& deck, Laser& laser) {
   }
 }
 
-void read_analytic_pulse(Table& table, const Deck& deck, Laser& laser) {
-  laser.wavenumber = 2 * kPi / read_length(table.required("wavelength"), deck, kPositive);
-  laser.duration = read_span(table.required("duration"), deck, kPositive);
+void read_analytic_pulse(Table& table, Laser& laser) {
+  laser.wavenumber = 2 * kPi / table.required("wavelength").length(kPositive);
+  laser.duration = table.required("duration").span(kPositive);
   laser.envelope = Envelope{table.value_or("envelope", "gaussian").choice({"gaussian", "cos2"})};
-  laser.focus = read_z(table.required("focus"), deck);
+  laser.focus = table.required("focus").z();
   laser.jones = read_polarization(table.value_or("polarization", "x"));
   read_beam_profile(table, laser);
-  read_waist(table, deck, laser);
+  read_waist(table, laser);
 }
 
 void normalize_pulse(openpmd::Pulse pulse, const Units& units, Laser& laser) {
@@ -113,12 +113,11 @@ Laser read_laser(const std::string& name, Table& table, const Deck& deck) {
   Laser laser;
   laser.name = name;
   const bool file = table.has("file");
-  laser.center =
-      file && !table.has("center") ? deck.grid.nz / 2.0 : read_z(table.required("center"), deck);
+  laser.center = file && !table.has("center") ? deck.grid.nz / 2.0 : table.required("center").z();
   if (file) {
     read_pulse_file(table, deck, laser);
   } else {
-    read_analytic_pulse(table, deck, laser);
+    read_analytic_pulse(table, laser);
     table.refuse({"record", "iteration"}, "needs a file");
   }
   const std::string strength = table.one_of({"a0", "energy", "power"}, !file);
@@ -133,7 +132,7 @@ Laser read_laser(const std::string& name, Table& table, const Deck& deck) {
   laser.direction = table.value_or("direction", "+z").choice({"+z", "-z"}) == 0 ? 1 : -1;
   laser.phase = table.value_or("phase", 0).quantity(kAngle);
   laser.gdd = table.value_or("gdd", 0).quantity(kDispersion) / square(deck.units.time());
-  if (const auto plane = table.find("plane")) laser.antenna_z = read_z(*plane, deck);
+  if (const auto plane = table.find("plane")) laser.antenna_z = plane->z();
   laser.one_profile = table.value_or("one_profile", false).flag();
   return laser;
 }

@@ -1,15 +1,71 @@
-#include "core/parse/read_mix.hpp"
+// Molecules, and their mixtures.
 
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
+#include <cctype>
 #include <cmath>
 
-#include "core/deck/molecule.hpp"
+#include "core/parse/sections.hpp"
 #include "core/support/text.hpp"
 
 namespace dualwake {
 namespace {
+
+struct Atoms {
+  const Element* element;
+  int count;
+};
+
+/// A formula without subscripts, carets and spaces, and with a capital first.
+std::string plain_formula(std::string_view text) {
+  std::string formula(trim(text));
+  for (const auto& [from, to] :
+       {std::pair{"\u2082", "2"}, {"\u2084", "4"}, {"_", ""}, {"^", ""}, {" ", ""}}) {
+    formula = replace_all(formula, from, to);
+  }
+  if (!formula.empty())
+    formula[0] = static_cast<char>(std::toupper(static_cast<unsigned char>(formula[0])));
+  return formula;
+}
+
+/// The atoms of a plain formula such as "CO2", with deuterium as hydrogen; none if it is no
+/// formula.
+std::vector<Atoms> atoms_of(std::string_view formula) {
+  std::vector<Atoms> atoms;
+  while (!formula.empty()) {
+    const std::size_t length =
+        formula.size() > 1 && std::islower(static_cast<unsigned char>(formula[1])) != 0 ? 2 : 1;
+    const std::string_view symbol = formula.substr(0, length);
+    const std::size_t end =
+        std::min(formula.find_first_not_of("0123456789", length), formula.size());
+    const auto element =
+        std::ranges::find(elements(), symbol == "D" ? "H" : symbol, &Element::symbol);
+    if (element == elements().end() || end > length + 2) return {};
+    const std::string digits(formula.substr(length, end - length));
+    atoms.push_back({&*element, digits.empty() ? 1 : std::stoi(digits)});
+    formula.remove_prefix(end);
+  }
+  return atoms;
+}
+
+/// The formula of a gas that is given by its formula, perhaps in other capitals, or by its name.
+std::string formula_of_gas(std::string_view text) {
+  // clang-format off
+  constexpr auto kGases = std::to_array<std::pair<std::string_view, std::string_view>>({
+      {"hydrogen", "H2"}, {"helium", "He"}, {"nitrogen", "N2"}, {"oxygen", "O2"}, {"neon", "Ne"},
+      {"argon", "Ar"}, {"krypton", "Kr"}, {"xenon", "Xe"}, {"methane", "CH4"},
+      {"carbondioxide", "CO2"}, {"carbonmonoxide", "CO"}, {"deuterium", "D2"},
+  });
+  // clang-format on
+  std::string formula = plain_formula(text);
+  const std::string lower = lower_case(formula);
+  for (const auto& [name, known] : kGases) {
+    if (lower == name || lower == lower_case(known)) return std::string(known);
+  }
+  return formula;
+}
 
 struct Ingredient {
   std::string key, formula;
@@ -88,8 +144,9 @@ void settle_shares(std::vector<Ingredient>& all, const Value& value) {
 
 }  // namespace
 
-Mix read_mix(const Value& value, const std::string& key, const Document& document) {
-  const std::size_t known_faults = document.errors.size();
+Mix read_mix(Table& gas) {
+  const Value value = gas.required("mix");
+  const std::string key = gas.key() + ".mix";
   std::vector<Ingredient> all;
   if (value.is_text()) {
     all.push_back({key, read_molecule(value.text(), value)});
@@ -104,11 +161,11 @@ Mix read_mix(const Value& value, const std::string& key, const Document& documen
         all.push_back(std::move(one));
       }
       if (all.empty()) value.fault("names no gas");
-      if (document.errors.size() == known_faults) settle_shares(all, value);
+      if (table.is_sound()) settle_shares(all, value);
     });
   }
   Mix mix;
-  if (document.errors.size() > known_faults) return mix;
+  if (!gas.is_sound()) return mix;
   for (const Ingredient& one : all) {
     mix.text +=
         fmt::format("{}{:.4g}% {}", mix.text.empty() ? "" : ", ", 100 * one.share, one.formula);
@@ -119,6 +176,33 @@ Mix read_mix(const Value& value, const std::string& key, const Document& documen
     }
   }
   return mix;
+}
+
+std::string molecule_hint(std::string_view text) {
+  std::string formula = plain_formula(text);
+  const bool is_ion = std::erase(formula, '+') > 0;
+  const auto atoms = atoms_of(formula);
+  if (atoms.empty()) return {};
+  const int count = atoms.front().count;
+  if (atoms.size() == 1 && is_ion) {
+    return fmt::format("'{}' is an ion; write element = \"{}\" and charge_state = {}",
+                       excerpt(text), atoms.front().element->symbol, count);
+  }
+  if (atoms.size() == 1 && count == 1) return {};
+  // "SI" and "NI" are elements in capitals, but "CO" is the gas rather than cobalt.
+  const bool is_symbol = std::ranges::any_of(elements(), [&](const Element& element) {
+    return lower_case(element.symbol) == lower_case(formula) || element.name == lower_case(formula);
+  });
+  if (is_symbol && formula != "CO") return {};
+  std::vector<std::string> parts;
+  parts.reserve(atoms.size());
+  for (const auto& [atom, number] : atoms) {
+    parts.push_back(fmt::format("element = \"{}\" with {} times the density of the molecules",
+                                atom->symbol, number));
+  }
+  return fmt::format(
+      "'{}' is a molecule, and a species holds atoms; write {}{}. Or use a table [gas.NAME]",
+      excerpt(text), atoms.size() > 1 ? "a species for each: " : "", fmt::join(parts, ", and "));
 }
 
 }  // namespace dualwake

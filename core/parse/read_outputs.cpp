@@ -9,9 +9,12 @@
 namespace dualwake {
 namespace {
 
-Interval read_interval(const Value& value, const Deck& deck) {
-  if (value.is_number()) return {.steps = value.integer(0, kMaxSteps)};
-  return {.time = read_span(value, deck, kNotNegative)};
+/// A table's key `every`.
+Interval read_interval(Table& table, Interval fallback = {}) {
+  const auto value = table.find("every");
+  if (!value) return fallback;
+  if (value->is_number()) return {.steps = value->integer(0, kMaxSteps)};
+  return {.time = value->span(kNotNegative)};
 }
 
 void read_field_list(const Value& list, Deck& deck) {
@@ -34,7 +37,7 @@ void read_field_list(const Value& list, Deck& deck) {
 
 void read_output(Table& table, Deck& deck) {
   Output& output = deck.output;
-  if (const auto every = table.find("every")) output.every = read_interval(*every, deck);
+  output.every = read_interval(table);
   read_field_list(table.value_or("fields", toml::array{"E", "B", "rho"}), deck);
   toml::array with_work;
   for (const auto& species : deck.species) {
@@ -45,11 +48,11 @@ void read_output(Table& table, Deck& deck) {
   output.stride = {stride[0].count(1, deck.grid.nz), stride[1].count(1, deck.grid.nr)};
   output.r_max = deck.grid.r_max();
   if (const auto r_max = table.find("r_max")) {
-    output.r_max = std::min(output.r_max, read_length(*r_max, deck, kPositive));
+    output.r_max = std::min(output.r_max, r_max->length(kPositive));
     if (output.r_max < output.stride[1] * deck.grid.dr * (1 - 1e-9))
       r_max->fault("is less than one row of the output");
   }
-  output.min_energy = read_particle_energy(table.value_or("min_energy", 0));
+  output.min_energy = table.value_or("min_energy", 0).particle_energy();
   output.history_every = table.value_or("history_every", 100).integer(1, kMaxSteps);
 
   // Particles that are given one by one or as a bunch are tracked whatever their energy.
@@ -90,19 +93,17 @@ Histogram read_histogram(const std::string& name, Table& table, int modes, const
     histogram.axes.push_back(read_axis(axis, species, modes));
   };
   table.required("x").table(add_axis);
-  if (const auto y = table.find("y")) y->table(add_axis);
-  histogram.min_energy = read_particle_energy(table.value_or("min_energy", 0));
-  const auto every = table.find("every");
-  histogram.every = every ? read_interval(*every, deck) : deck.output.every;
+  table.if_table("y", add_axis);
+  histogram.min_energy = table.value_or("min_energy", 0).particle_energy();
+  histogram.every = read_interval(table, deck.output.every);
   for (const Histogram& other : deck.histograms) {
     if (stored_name(other.name) == stored_name(name)) table.fault("is too like another's name");
   }
   return histogram;
 }
 
-void read_checkpoint(Table& table, Deck& deck) {
-  Checkpointing& checkpoint = deck.checkpoint;
-  if (const auto every = table.find("every")) checkpoint.every = read_interval(*every, deck);
+void read_checkpoint(Table& table, Checkpointing& checkpoint) {
+  checkpoint.every = read_interval(table);
   checkpoint.keep = table.value_or("keep", 2).count(1, 1'000'000);
   if (const auto wall_time = table.find("wall_time")) {
     checkpoint.wall_seconds = wall_time->quantity(Dimension::kTime, kPositive);
@@ -111,14 +112,14 @@ void read_checkpoint(Table& table, Deck& deck) {
 
 }  // namespace
 
-void read_outputs(Table& root, const Document& document, Deck& deck) {
+void read_outputs(Table& root, Deck& deck) {
   // The plan refuses the work of a mode that is not chosen in the end.
-  const int modes = document.open_keys.contains("grid.modes") ? 3 : deck.grid.modes;
+  const int modes = root.document().open_keys.contains("grid.modes") ? 3 : deck.grid.modes;
   root.section("output", [&](Table& table) { read_output(table, deck); });
   for_each_named(root, "histogram", [&](const std::string& name, Table& table) {
     deck.histograms.push_back(read_histogram(name, table, modes, deck));
   });
-  root.section("checkpoint", [&](Table& table) { read_checkpoint(table, deck); });
+  root.section("checkpoint", [&](Table& table) { read_checkpoint(table, deck.checkpoint); });
 }
 
 }  // namespace dualwake

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/input/text/density_table.hpp"
-#include "core/parse/read_formula.hpp"
 #include "core/parse/sections.hpp"
 #include "core/parse/series_file.hpp"
 #include "core/support/errors.hpp"
@@ -12,6 +11,7 @@
 namespace dualwake {
 namespace {
 
+/// Throws InputError if the values are no factors.
 std::shared_ptr<const Profile> finish_mesh(ProfileMesh mesh, bool normalize) {
   const double peak = std::ranges::max(mesh.values);
   if (!normalize && peak > 1e6) {
@@ -20,31 +20,8 @@ std::shared_ptr<const Profile> finish_mesh(ProfileMesh mesh, bool normalize) {
         "divide them by their peak, and give the peak as the species' density",
         peak));
   }
-  if (normalize && peak > 0) {
-    for (double& value : mesh.values) value /= peak;
-  }
+  for (double& value : mesh.values) value /= normalize && peak > 0 ? peak : 1;
   return mesh_profile(std::move(mesh));
-}
-
-std::shared_ptr<const Profile> read_points(Table& table, const Deck& deck,
-                                           const Document& document) {
-  const std::size_t known_faults = document.errors.size();
-  const Value z = table.required("z");
-  const Value values = table.required("value");
-  ProfileMesh mesh;
-  for (const Value& item : z.items()) mesh.z.push_back(read_z(item, deck));
-  for (const Value& item : values.items()) mesh.values.push_back(item.number(kNotNegative));
-  const bool normalize = table.value_or("normalize", false).flag();
-  std::shared_ptr<const Profile> profile;
-  if (document.errors.size() > known_faults) return profile;
-  if (mesh.z.size() != mesh.values.size()) {
-    values.fault("has {} entries, but z has {}", mesh.values.size(), mesh.z.size());
-  } else if (mesh.z.size() < 2 || !std::ranges::is_sorted(mesh.z)) {
-    z.fault("needs at least two positions, in ascending order");
-  } else {
-    values.attempt([&] { profile = finish_mesh(mesh, normalize); });
-  }
-  return profile;
 }
 
 /// Of a mesh in metres, as the file has it.
@@ -83,18 +60,18 @@ ProfileMesh read_density_table(const Value& file, const std::filesystem::path& p
   return std::move(table.mesh);
 }
 
-std::shared_ptr<const Profile> read_file(Table& table, const Deck& deck, const Document& document) {
-  const bool normalize = table.value_or("normalize", false).flag();
+/// None after a fault.
+std::optional<ProfileMesh> read_file(Table& table, const Deck& deck, bool normalize) {
   const auto record = table.find("record");
   const auto unit = table.find("length_unit");
   const auto z_offset = table.value_or("z_offset", 0).quantity(Dimension::kLength);
-  LengthUnits units{{}, document.reference_density};
+  LengthUnits units{{}, table.document().reference_density};
   if (unit) {
     unit->attempt([&] {
       const std::string text = unit->text();
       const bool has_size = split_number(text) && !dimension_of_unit(text);
       const double metres = parse_quantity(has_size ? text : "1 " + text, Dimension::kLength,
-                                           document.reference_density);
+                                           units.reference_density);
       if (metres <= 0) throw InputError("must be above 0");
       units.of_deck = metres;
     });
@@ -111,28 +88,48 @@ std::shared_ptr<const Profile> read_file(Table& table, const Deck& deck, const D
   });
   for (double& z : mesh.z) z = deck.units.z_from_si(z + z_offset);
   for (double& r : mesh.r) r /= deck.units.length;
-  std::shared_ptr<const Profile> profile;
-  if (!mesh.z.empty()) file.attempt([&] { profile = finish_mesh(std::move(mesh), normalize); });
-  return profile;
+  return mesh.z.empty() ? std::nullopt : std::optional(std::move(mesh));
 }
 
 }  // namespace
 
-Profiles read_profiles(Table& root, const Deck& deck, const Document& document) {
+std::optional<ProfileMesh> read_points(Table& table) {
+  const Value z = table.required("z");
+  const Value values = table.required("value");
+  ProfileMesh mesh;
+  for (const Value& item : z.items()) mesh.z.push_back(item.z());
+  for (const Value& item : values.items()) mesh.values.push_back(item.number(kNotNegative));
+  if (!table.is_sound()) return {};
+  if (mesh.z.size() < 2 || !std::ranges::is_sorted(mesh.z))
+    z.fault("needs at least two positions, in ascending order");
+  if (mesh.z.size() != mesh.values.size())
+    values.fault("has {} entries, but z has {}", mesh.values.size(), mesh.z.size());
+  return table.is_sound() ? std::optional(mesh) : std::nullopt;
+}
+
+Profiles read_profiles(Table& root, const Deck& deck) {
   Profiles profiles;
   for_each_named(root, "profile", [&](const std::string& name, Table& table) {
     auto& profile = profiles[name];
     const std::string kind = table.one_of({"z", "expression", "file"}, true);
-    if (kind == "z") profile = read_points(table, deck, document);
-    if (kind == "file") profile = read_file(table, deck, document);
-    if (kind.empty()) table.has("value");
-    if (kind != "expression") return;
-    const Value formula = table.required(kind);
-    const std::string key = fmt::format("profile.{}.expression", name);
-    formula.attempt([&] {
-      examine_formula(formula, Formula::Variables::kZR, "", deck);
-      profile = formula_profile(formula.text(), deck.units, document.origins.at(key) + ": " + key);
-    });
+    if (kind.empty()) {
+      table.has("value");
+    } else if (kind == "expression") {
+      const Value formula = table.required(kind);
+      const std::string key = table.key() + ".expression";
+      const std::string label = table.document().origins[key] + ": " + key;
+      formula.attempt([&] {
+        examine_formula(formula, Formula::Variables::kZR, "", deck);
+        profile = formula_profile(formula.text(), deck.units, label);
+      });
+    } else {
+      const bool normalize = table.value_or("normalize", false).flag();
+      auto mesh = kind == "z" ? read_points(table) : read_file(table, deck, normalize);
+      if (!mesh) return;
+      table.required(kind == "z" ? "value" : "file").attempt([&] {
+        profile = finish_mesh(std::move(*mesh), normalize);
+      });
+    }
   });
   return profiles;
 }

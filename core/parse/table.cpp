@@ -4,15 +4,11 @@
 
 #include <algorithm>
 
-#include "core/parse/hints.hpp"
-#include "core/parse/toml_text.hpp"
+#include "core/parse/document.hpp"
 #include "core/support/spelling.hpp"
 #include "core/support/text.hpp"
 
 namespace dualwake {
-
-Table::Table(Document& document, toml::table& table, std::string key)
-    : document_(document), table_(table), key_(std::move(key)) {}
 
 std::string Table::key_of(const std::string& name) const {
   return key_.empty() ? name : key_ + "." + name;
@@ -45,14 +41,6 @@ std::optional<Value> Table::find_or_older(const std::string& name) {
   return find(name);
 }
 
-Value Table::with_default(const std::string& name, toml::array holder, bool is_constant) {
-  const std::string key = key_of(name);
-  if (is_constant) document_.known_keys[key] = toml_value(holder[0]);
-  if (const auto value = find_or_older(name)) return *value;
-  holder[0].visit([&](auto& node) { table_.insert(name, std::move(node)); });
-  return required(name);
-}
-
 void Table::section(const std::string& name, const std::function<void(Table&)>& read) {
   if (!has(name)) table_.insert(name, toml::table{});
   required(name).table(read);
@@ -65,11 +53,8 @@ std::string Table::one_of(const std::vector<std::string>& names, bool needed) {
   std::string found;
   for (const auto& name : names) {
     if (!has(name)) continue;
-    if (found.empty()) {
-      found = name;
-    } else {
-      required(name).fault("cannot be given together with {}", key_of(found));
-    }
+    if (found.empty()) found = name;
+    if (found != name) required(name).fault("cannot be given together with {}", key_of(found));
   }
   if (found.empty() && needed) fault(fmt::format("needs one of: {}", fmt::join(names, ", ")));
   return found;
@@ -85,10 +70,6 @@ void Table::refuse(const std::vector<std::string>& names, const std::string& rea
   for (const auto& name : names) {
     if (const auto value = find(name)) value->fault(reason);
   }
-}
-
-void Table::fault(const std::string& message) {
-  Value(document_, &table_, key_).fault(message);
 }
 
 void Table::report_unknown_keys() {

@@ -4,7 +4,6 @@
 #include <boost/crc.hpp>
 #include <cmath>
 #include <fstream>
-#include <sstream>
 
 #include "core/parse/table.hpp"
 #include "core/support/errors.hpp"
@@ -27,16 +26,9 @@ std::string fingerprint(const std::filesystem::path& path) {
 
 }  // namespace
 
-void Value::fault(const std::string& message) const {
-  if (node_ == nullptr) return;
-  document_->errors.push_back(
-      fmt::format("{}: {}: {}", document_->origin(key_, *node_), key_, message));
-}
-
-void Value::warn(const std::string& message) const {
-  if (node_ == nullptr) return;
-  document_->warnings.push_back(
-      fmt::format("{}: {}: {}", document_->origin(key_, *node_), key_, message));
+void Value::note(std::vector<std::string>& list, const std::string& message) const {
+  if (node_ != nullptr)
+    list.push_back(fmt::format("{}: {}: {}", document_->origin(key_, *node_), key_, message));
 }
 
 void Value::understood(Facts facts) const {
@@ -62,41 +54,28 @@ void Value::attempt(const std::function<void()>& action) const {
 std::string Value::as_typed() const {
   if (node_ == nullptr) return {};
   if (node_->is_table()) return "a table";
-  if (node_->is_array()) return "a list";
-  if (node_->is_floating_point()) return fmt::format("{}", node_->ref<double>());
-  std::ostringstream stream;
-  node_->visit([&](const auto& value) { stream << value; });
-  return excerpt(stream.str());
+  return is_list() ? "a list" : excerpt(toml_value(*node_));
 }
 
 std::optional<double> Value::plain_number() const {
   if (node_ == nullptr) return {};
   if (node_->is_string()) return parse_number(node_->ref<std::string>());
   if (node_->is_integer()) return static_cast<double>(node_->ref<std::int64_t>());
-  if (node_->is_floating_point() && std::isfinite(node_->ref<double>())) {
-    return node_->ref<double>();
-  }
-  return {};
-}
-
-bool Value::is_number() const {
-  return plain_number().has_value();
+  const std::optional<double> value = node_->value_exact<double>();
+  return value && std::isfinite(*value) ? value : std::nullopt;
 }
 
 double Value::bounded(std::optional<double> value, Bounds bounds) const {
-  const double harmless = std::clamp(1.0, bounds.low, bounds.high);
-  if (!value) return harmless;
-  if (*value < bounds.low || (bounds.low_excluded && *value == bounds.low)) {
+  if (value && (*value < bounds.low || (bounds.low_excluded && *value == bounds.low))) {
     fault("must be {} {:g}, found {}", bounds.low_excluded ? "above" : "at least", bounds.low,
           as_typed());
-    return harmless;
-  }
-  if (*value > bounds.high) {
+  } else if (value > bounds.high) {
     fault("must be at most {:g}, found {}", bounds.high, as_typed());
-    return harmless;
+  } else if (value) {
+    document_->settings[key_] = fmt::format("{:.14g}", *value + 0.0);
+    return *value;
   }
-  document_->settings[key_] = fmt::format("{:.14g}", *value + 0.0);
-  return *value;
+  return std::clamp(1.0, bounds.low, bounds.high);
 }
 
 double Value::number(Bounds bounds) const {
@@ -112,6 +91,22 @@ double Value::quantity(Dimension dimension, Bounds bounds) const {
                            document_->reference_density);
   });
   return bounded(value, bounds);
+}
+
+double Value::length(Bounds bounds) const {
+  return quantity(Dimension::kLength, bounds) / document_->units.length;
+}
+double Value::span(Bounds bounds) const {
+  return quantity(Dimension::kSpan, bounds) / document_->units.length;
+}
+double Value::z() const {
+  return document_->units.z_from_si(quantity(Dimension::kLength, {-1e6, 1e6}));
+}
+double Value::density() const {
+  return quantity(Dimension::kDensity, {0, 1e33}) / document_->units.density();
+}
+double Value::particle_energy(Bounds bounds) const {
+  return quantity(Dimension::kEnergy, bounds) / si::kElectronRestEnergy;
 }
 
 std::int64_t Value::integer(std::int64_t low, std::int64_t high) const {
@@ -160,10 +155,6 @@ int Value::name_among(const std::vector<std::string>& names, std::string_view ki
   return static_cast<int>(found - names.begin());
 }
 
-int Value::choice(const std::vector<std::string>& options) const {
-  return std::max(0, name_among(options, "value"));
-}
-
 std::vector<Value> Value::items(std::size_t length) const {
   if (!is_list() || (length > 0 && node_->as_array()->size() != length)) {
     fault(length > 0 ? fmt::format("expected a list of {} values", length)
@@ -178,10 +169,7 @@ std::vector<Value> Value::items(std::size_t length) const {
 }
 
 void Value::table(const std::function<void(Table&)>& read) const {
-  if (!is_table()) {
-    fault("expected a table, found " + as_typed());
-    return;
-  }
+  if (!is_table()) return fault("expected a table, found " + as_typed());
   Table table(*document_, *node_->as_table(), key_);
   read(table);
   table.report_unknown_keys();

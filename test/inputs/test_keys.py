@@ -17,7 +17,7 @@ def test_the_documents_have_the_programs_keys_and_defaults():
 
 def test_no_key_hides_in_a_branch_that_the_reference_deck_misses():
     sources = [*(ROOT / "core" / "parse").glob("*.cpp"), ROOT / "tools/model/read_model.cpp"]
-    asked = r'\.(?:has|find|required|value_or|value_or_derived)\(\s*"(\w+)"'
+    asked = r'\.(?:has|find|required|if_table|value_or|value_or_derived)\(\s*"(\w+)"'
     names = {name for path in sources for name in re.findall(asked, path.read_text("utf-8"))}
     listed = re.findall(r"^(?:\| `|## `\[)([\w.]+)", MANUAL, flags=re.MULTILINE)
     assert len(names) > 80

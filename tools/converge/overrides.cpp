@@ -7,7 +7,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/parse/toml_text.hpp"
+#include "core/parse/document.hpp"
 #include "modes/plan/boost.hpp"
 #include "tools/converge/studied_deck.hpp"
 

@@ -7,8 +7,8 @@
 #include <array>
 #include <map>
 
+#include "core/parse/document.hpp"
 #include "core/parse/table.hpp"
-#include "core/parse/toml_text.hpp"
 #include "core/support/constants.hpp"
 #include "core/support/errors.hpp"
 

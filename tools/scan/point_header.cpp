@@ -8,7 +8,7 @@
 
 #include "core/deck/quantity.hpp"
 #include "core/input/text/heading.hpp"
-#include "core/parse/hints.hpp"
+#include "core/parse/table.hpp"
 #include "core/support/spelling.hpp"
 #include "core/support/text.hpp"
 

@@ -1,5 +1,4 @@
-#include "core/parse/hints.hpp"
-
+#include "core/parse/sections.hpp"
 #include "core/support/spelling.hpp"
 #include "core/support/text.hpp"
 #include "test/unit/catch.hpp"
