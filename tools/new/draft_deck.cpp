@@ -9,7 +9,6 @@
 
 #include "core/parse/document.hpp"
 #include "core/parse/table.hpp"
-#include "core/support/constants.hpp"
 #include "core/support/errors.hpp"
 
 namespace dualwake {
@@ -24,29 +23,22 @@ constexpr auto kNamedTables =
 }  // namespace
 
 DraftDeck::DraftDeck(const std::vector<std::string>& assignments)
-    : assignments_(assignments), document_(given()) {
+    : document_("", "new", assignments) {
   for (const auto& [key, rival] : document_.displaced)
     document_.errors.push_back(fmt::format("{} cannot be given together with {}", rival, key));
   document_.throw_errors();
 }
 
-Document DraftDeck::given() const {
-  return {"", "new", assignments_};
-}
-
-const toml::node* DraftDeck::find(const Key& key) const {
-  const toml::node* node = &document_.root();
-  for (const std::string& part : key) {
-    node = node != nullptr && node->is_table() ? node->as_table()->get(part) : nullptr;
-  }
+toml::node_view<const toml::node> DraftDeck::find(const Key& key) const {
+  toml::node_view<const toml::node> node(document_.root());
+  for (const std::string& part : key) node = node[part];
   return node;
 }
 
 std::vector<std::string> DraftDeck::names_in(const Key& table) const {
   std::vector<std::string> names;
-  const toml::node* node = find(table);
-  if (node == nullptr || !node->is_table()) return names;
-  for (const auto& [name, value] : *node->as_table()) names.emplace_back(name.str());
+  if (!find(table).is_table()) return names;
+  for (const auto& [name, value] : *find(table).as_table()) names.emplace_back(name.str());
   return names;
 }
 
@@ -57,37 +49,26 @@ std::vector<std::string> DraftDeck::names_with(const std::string& kind,
   return names;
 }
 
-toml::table* DraftDeck::table_for(const Key& key) {
-  toml::table* table = &document_.root();
-  for (std::size_t i = 0; i + 1 < key.size() && table != nullptr; ++i)
-    table = table->emplace<toml::table>(key[i]).first->second.as_table();
-  return table;
-}
-
-double DraftDeck::choose_length(const Key& key, double metres, const std::string& rule) {
-  choose(key, fmt::format("{:g} um", metres / si::kMicron + 0.0), rule);
-  return has(key) ? length(key) : metres;
-}
-
 double DraftDeck::length(const Key& key) const {
-  Document scratch = given();
+  Document scratch = document_;
   if (const auto density = document_.root().at_path("units.reference_density").value<std::string>())
     scratch.reference_density = parse_quantity(*density, Dimension::kDensity);
-  toml::array copy;
-  find(key)->visit([&](const auto& node) { copy.push_back(node); });
-  const double metres =
-      Value(scratch, &copy[0], fmt::format("{}", fmt::join(key, "."))).quantity(Dimension::kSpan);
+  const Value value(scratch, scratch.table_of(key).get(key.back()),
+                    fmt::format("{}", fmt::join(key, ".")));
+  const double metres = value.quantity(Dimension::kSpan);
   scratch.throw_errors();
   return metres;
 }
 
-void DraftDeck::print_table(const Key& key, const toml::table& table, std::string& text) const {
+std::string DraftDeck::table_text(const Key& key) const {
+  if (!find(key).is_table())
+    throw InputError(fmt::format("{}: expected a table", fmt::join(key, ".")));
   std::vector<std::string> heading;
   std::ranges::transform(key, std::back_inserter(heading), toml_key);
-  text += fmt::format("\n[{}]\n", fmt::join(heading, "."));
+  std::string text = fmt::format("\n[{}]\n", fmt::join(heading, "."));
   // The user's values, and then the chosen ones in their order.
   std::multimap<std::ptrdiff_t, std::string> lines;
-  for (const auto& [name, value] : table) {
+  for (const auto& [name, value] : *find(key).as_table()) {
     Key whole = key;
     whole.emplace_back(name.str());
     const auto rule = std::ranges::find(rules_, whole, &std::pair<Key, std::string>::first);
@@ -97,6 +78,7 @@ void DraftDeck::print_table(const Key& key, const toml::table& table, std::strin
                   is_chosen ? fmt::format("{:24} # {}\n", line, rule->second) : line + "\n");
   }
   for (const auto& [place, line] : lines) text += line;
+  return text;
 }
 
 std::string DraftDeck::text() const {
@@ -105,17 +87,12 @@ std::string DraftDeck::text() const {
     return std::ranges::find(kTableOrder, kind) - kTableOrder.begin();
   });
   std::string text;
-  const auto print = [&](const Key& key) {
-    if (!find(key)->is_table())
-      throw InputError(fmt::format("{}: expected a table", fmt::join(key, ".")));
-    print_table(key, *find(key)->as_table(), text);
-  };
   for (const std::string& kind : kinds) {
     if (std::ranges::count(kNamedTables, kind) == 0) {
-      print({kind});
-      continue;
+      text += table_text({kind});
+    } else {
+      for (const std::string& name : names_in({kind})) text += table_text({kind, name});
     }
-    for (const std::string& name : names_in({kind})) print({kind, name});
   }
   return text;
 }

@@ -17,25 +17,22 @@ class DraftDeck {
   /// Throws InputError for an assignment that is malformed, or the rival of another.
   explicit DraftDeck(const std::vector<std::string>& assignments);
 
-  /// A fresh document with the user's values alone, and with their assignments as origins.
-  [[nodiscard]] Document given() const;
+  /// A copy of its document, which has the assignments as origins.
+  [[nodiscard]] Document document() const { return document_; }
   /// The table's entries, if it is one.
   [[nodiscard]] std::vector<std::string> names_in(const Key& table) const;
   /// Those of a kind, such as the gases, that have a key.
   [[nodiscard]] std::vector<std::string> names_with(const std::string& kind,
                                                     const std::string& key) const;
-  [[nodiscard]] bool has(const Key& key) const { return find(key) != nullptr; }
-  [[nodiscard]] const toml::node* find(const Key& key) const;
+  [[nodiscard]] toml::node_view<const toml::node> find(const Key& key) const;
+  [[nodiscard]] bool has(const Key& key) const { return static_cast<bool>(find(key)); }
 
   /// Sets a key, with the rule behind it, unless it has a value.
   template <class Item>
   void choose(const Key& key, Item item, const std::string& rule) {
-    toml::table* table = table_for(key);
-    if (table != nullptr && table->insert(key.back(), std::move(item)).second)
+    if (document_.table_of(key).insert(key.back(), std::move(item)).second)
       rules_.emplace_back(key, rule);
   }
-  /// As `choose`, in metres. Returns the length that the key then has.
-  double choose_length(const Key& key, double metres, const std::string& rule);
   /// In metres, of a key that is there. Throws InputError if it is no length or time.
   [[nodiscard]] double length(const Key& key) const;
 
@@ -43,10 +40,8 @@ class DraftDeck {
   [[nodiscard]] std::string text() const;
 
  private:
-  toml::table* table_for(const Key& key);
-  void print_table(const Key& key, const toml::table& table, std::string& text) const;
+  [[nodiscard]] std::string table_text(const Key& key) const;
 
-  std::vector<std::string> assignments_;
   Document document_;
   std::vector<std::pair<Key, std::string>> rules_;  ///< in the order of choosing
 };

@@ -2,9 +2,6 @@
 
 // The laser and the plasma that the user's values describe, read by the deck's own readers.
 
-#include <string>
-#include <vector>
-
 #include "core/deck/deck.hpp"
 #include "tools/new/draft_deck.hpp"
 
@@ -19,17 +16,9 @@ struct Experiment {
   double peak_density = 0;    ///< of those
 };
 
-/// Reads the user's values on a grid that suits any laser.
-Deck read_on_any_grid(const DraftDeck& draft, Document& document);
-
-/// Whether the plasma's ends are known, which they are not for a formula or without a profile.
-bool has_ends(const DraftDeck& draft);
-
-/// Throws InputError that lists what must still be given.
-void require_essentials(const DraftDeck& draft);
-
-/// Throws InputError for values that are bad, or that contradict each other.
-Experiment read_experiment(const DraftDeck& draft);
+/// Also chooses the gases' ramps, which are part of the plasma. Throws InputError for values that
+/// are missing or bad, or that contradict each other.
+Experiment read_experiment(DraftDeck& draft);
 
 /// The highest density of electrons inside a radius, if all is fully ionized.
 double ionized_density(const Experiment& experiment, double r_max);

@@ -19,16 +19,6 @@ constexpr double kRowsPerWaist = 20;
 constexpr double kBoxesForABoost = 10;
 constexpr double kLowestCut = 0.5, kHighestCut = 10;  // MeV
 
-void choose_ramps(DraftDeck& draft) {
-  for (const std::string& name : draft.names_in({"gas"})) {
-    if (!draft.has({"gas", name, "length"})) continue;
-    const double ramp = rounded_down(draft.length({"gas", name, "length"}) / 10, 3);
-    if (ramp > 0)
-      draft.choose({"gas", name, "ramp"}, fmt::format("{:g} um", ramp / si::kMicron),
-                   "a guess: a tenth of the length, at each end");
-  }
-}
-
 /// Lengths are in the experiment's units here, and become metres in the draft.
 class Rules {
  public:
@@ -89,7 +79,8 @@ class Rules {
   double choose(const DraftDeck::Key& key, double length, const std::string& rule,
                 double (*round)(double, int) = rounded_up) {
     const double unit = experiment_.deck.units.length;
-    return draft_.choose_length(key, round(length * unit, 3), rule) / unit;
+    draft_.choose(key, fmt::format("{:g} um", round(length * unit, 3) / si::kMicron + 0.0), rule);
+    return draft_.length(key) / unit;
   }
 
   void place_laser() {
@@ -228,8 +219,7 @@ class Rules {
 
 std::string new_deck(const std::vector<std::string>& assignments) {
   DraftDeck draft(assignments);
-  require_essentials(draft);
-  choose_ramps(draft);
+
   const Experiment experiment = read_experiment(draft);
   Rules rules(draft, experiment);
   rules.choose_all();
