@@ -1,7 +1,7 @@
-#include "tools/converge/extrapolation.hpp"
-
 #include <algorithm>
 #include <cmath>
+
+#include "tools/converge/estimate.hpp"
 
 namespace dualwake {
 namespace {

@@ -1,10 +1,9 @@
-#include "tools/converge/figures.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "tools/converge/estimate.hpp"
+#include "tools/converge/study.hpp"
 
 namespace dualwake {
 

@@ -1,5 +1,3 @@
-#include "tools/converge/grid_levels.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,6 +5,7 @@
 #include <optional>
 
 #include "core/support/errors.hpp"
+#include "tools/converge/study.hpp"
 
 namespace dualwake {
 namespace {
@@ -60,18 +59,16 @@ std::array<double, 2> coarse_factors(const StudiedDeck& studied) {
   return {factor(studied.room_to_coarsen_z()), factor(studied.room_to_coarsen_r())};
 }
 
-class GridLevels {
- public:
-  explicit GridLevels(StudyDraft& draft)
-      : draft_(draft),
-        comparisons_(draft.study.comparisons),
-        base_(draft.numerics(comparisons_.base)) {}
+struct GridLevels {
+  StudyDraft& draft;
+  Comparisons& comparisons = draft.study.comparisons;
+  RunNumerics base_numerics = draft.numerics(comparisons.base);
 
   /// Refines the step, the cells and the rows in turn, each run from the one before. In that order
   /// every run is as stable as the first, and the last is finer in all three.
   std::array<std::size_t, 3> add_chain(std::size_t from, double ratio) {
-    const RunNumerics start = draft_.numerics(from);
-    const RunNumerics all = draft_.studied.made_stable(scaled(start, ratio, ratio, ratio));
+    const RunNumerics start = draft.numerics(from);
+    const RunNumerics all = draft.studied.made_stable(scaled(start, ratio, ratio, ratio));
     RunNumerics cells = all;
     cells.nr = start.nr;
     RunNumerics step = cells;
@@ -81,19 +78,19 @@ class GridLevels {
     const std::size_t second = add(cells);
     const std::size_t first = add(step);
     append(Knob::kCourant, from, first);
-    append(Knob::kNz, comparisons_.nz_includes_step ? from : first, second);
+    append(Knob::kNz, comparisons.nz_includes_step ? from : first, second);
     append(Knob::kNr, second, last);
-    comparisons_.finest = last;
+    comparisons.finest = last;
     return {first, second, last};
   }
 
   void add_probes() {
-    for (const auto& [knob, label, numerics] : probes_from(draft_.studied, base_)) {
+    for (const auto& [knob, label, numerics] : probes_from(draft.studied, base_numerics)) {
       try {
-        const std::size_t run = draft_.add(label, draft_.studied.made_stable(numerics));
-        comparisons_.probes.push_back({knob, comparisons_.base, run});
+        const std::size_t run = draft.add(label, draft.studied.made_stable(numerics));
+        comparisons.probes.push_back({knob, comparisons.base, run});
       } catch (const InputError& error) {
-        draft_.study.notes.push_back(
+        draft.study.notes.push_back(
             fmt::format("{} was not varied, and adds nothing to the errors: {}",
                         kKnobNames[index_of(knob)], error.what()));
       }
@@ -101,59 +98,57 @@ class GridLevels {
   }
 
   void add_coarse_levels() {
-    const auto [along, across] = coarse_factors(draft_.studied);
-    const std::size_t base = comparisons_.base;
+    const auto [along, across] = coarse_factors(draft.studied);
+    const std::size_t base = comparisons.base;
     std::optional<std::size_t> rows;
-    if (across < 1) rows = add(scaled(base_, 1, 1, across));
+    if (across < 1) rows = add(scaled(base_numerics, 1, 1, across));
     if (rows) prepend(Knob::kNr, *rows, base);
     if (along == 1) return;
 
     // Coarser cells allow a longer step, unless it is the rows that limit it.
-    RunNumerics longer = draft_.studied.made_stable(scaled(base_, along, along, 1));
+    RunNumerics longer = draft.studied.made_stable(scaled(base_numerics, along, along, 1));
     const bool has_longer_step = spacing(Knob::kCourant, longer) >= kLeastRatio;
-    if (comparisons_.nz_includes_step && !has_longer_step) return;
+    if (comparisons.nz_includes_step && !has_longer_step) return;
     std::size_t coarse =
-        comparisons_.nz_includes_step ? add(longer) : add(scaled(base_, along, 1, 1));
+        comparisons.nz_includes_step ? add(longer) : add(scaled(base_numerics, along, 1, 1));
     prepend(Knob::kNz, coarse, base);
-    if (has_longer_step && !comparisons_.nz_includes_step) {
+    if (has_longer_step && !comparisons.nz_includes_step) {
       const std::size_t same_step = coarse;
       coarse = add(longer);
       prepend(Knob::kCourant, coarse, same_step);
     }
-    if (rows)
-      set_rectangle(add(scaled(draft_.numerics(coarse), 1, 1, across)), *rows, coarse, base);
+    if (rows) set_rectangle(add(scaled(draft.numerics(coarse), 1, 1, across)), *rows, coarse, base);
   }
 
   /// Where the grid is too coarse for a rectangle above the base, one is closed below it.
   void close_rectangle(const std::array<std::size_t, 3>& chain) {
-    if (comparisons_.rectangle) return;
-    RunNumerics rows = draft_.numerics(chain[2]);
-    rows.nz = base_.nz;
+    if (comparisons.rectangle) return;
+    RunNumerics rows = draft.numerics(chain[2]);
+    rows.nz = base_numerics.nz;
     set_rectangle(chain[0], chain[1], add(rows), chain[2]);
   }
 
- private:
   [[nodiscard]] double spacing(Knob knob, const RunNumerics& numerics) const {
-    if (knob == Knob::kNz) return 1.0 * base_.nz / numerics.nz;
-    if (knob == Knob::kNr) return 1.0 * base_.nr / numerics.nr;
-    return static_cast<double>(base_.steps) / static_cast<double>(numerics.steps);
+    if (knob == Knob::kNz) return 1.0 * base_numerics.nz / numerics.nz;
+    if (knob == Knob::kNr) return 1.0 * base_numerics.nr / numerics.nr;
+    return static_cast<double>(base_numerics.steps) / static_cast<double>(numerics.steps);
   }
 
   [[nodiscard]] Refinement between(Knob knob, std::size_t coarse, std::size_t fine) const {
-    return {coarse, fine, spacing(knob, draft_.numerics(coarse)),
-            spacing(knob, draft_.numerics(fine))};
+    return {coarse, fine, spacing(knob, draft.numerics(coarse)),
+            spacing(knob, draft.numerics(fine))};
   }
 
   std::size_t add(const RunNumerics& numerics) {
-    return draft_.add(
+    return draft.add(
         fmt::format("{} x {} cells, {} steps", numerics.nz, numerics.nr, numerics.steps),
-        draft_.studied.made_stable(numerics));
+        draft.studied.made_stable(numerics));
   }
 
   std::vector<Refinement>& steps_of(Knob knob) {
-    const auto found = std::ranges::find(comparisons_.ladders, knob, &Ladder::knob);
-    if (found != comparisons_.ladders.end()) return found->steps;
-    return comparisons_.ladders.emplace_back(Ladder{knob, {}}).steps;
+    const auto found = std::ranges::find(comparisons.ladders, knob, &Ladder::knob);
+    if (found != comparisons.ladders.end()) return found->steps;
+    return comparisons.ladders.emplace_back(Ladder{knob, {}}).steps;
   }
   void append(Knob knob, std::size_t coarse, std::size_t fine) {
     steps_of(knob).push_back(between(knob, coarse, fine));
@@ -167,26 +162,13 @@ class GridLevels {
   void set_rectangle(std::size_t wide_coarse, std::size_t wide_fine, std::size_t narrow_coarse,
                      std::size_t narrow_fine) {
     const Refinement rows = between(Knob::kNr, wide_fine, narrow_fine);
-    comparisons_.rectangle = {between(Knob::kNz, wide_coarse, wide_fine),
-                              between(Knob::kNz, narrow_coarse, narrow_fine), rows.h_coarse,
-                              rows.h_fine};
+    comparisons.rectangle = {between(Knob::kNz, wide_coarse, wide_fine),
+                             between(Knob::kNz, narrow_coarse, narrow_fine), rows.h_coarse,
+                             rows.h_fine};
   }
-
-  StudyDraft& draft_;
-  Comparisons& comparisons_;
-  RunNumerics base_;
 };
 
 }  // namespace
-
-std::size_t StudyDraft::add(const std::string& label, const RunNumerics& numerics) {
-  study.runs.push_back({label, numerics, cost_of(numerics)});
-  return study.runs.size() - 1;
-}
-
-double StudyDraft::cost_of(const RunNumerics& numerics) const {
-  return studied.core_seconds(numerics) / studied.core_seconds(studied.as_given());
-}
 
 double cost_of_grids(const StudyDraft& draft, const RunNumerics& base, double ratio) {
   const auto cost = [&](double cells, double steps, double rows) {
@@ -201,17 +183,16 @@ double cost_of_grids(const StudyDraft& draft, const RunNumerics& base, double ra
 }
 
 void add_grid_levels(StudyDraft& draft, double ratio) {
-  Comparisons& comparisons = draft.study.comparisons;
-  comparisons.nz_includes_step = draft.studied.deck().numerics.solver == SolverType::kYee;
-  GridLevels levels(draft);
-  const auto chain = levels.add_chain(comparisons.base, ratio);
+  GridLevels levels{draft};
+  levels.comparisons.nz_includes_step = draft.studied.deck().numerics.solver == SolverType::kYee;
+  const auto chain = levels.add_chain(levels.comparisons.base, ratio);
   levels.add_probes();
   levels.add_coarse_levels();
   levels.close_rectangle(chain);
 }
 
 void add_finer_grids(StudyDraft& draft) {
-  GridLevels(draft).add_chain(draft.study.comparisons.finest, kFinerRatio);
+  GridLevels{draft}.add_chain(draft.study.comparisons.finest, kFinerRatio);
 }
 
 }  // namespace dualwake

@@ -9,7 +9,7 @@
 #include "core/support/constants.hpp"
 #include "diagnostics/common/run_view.hpp"
 #include "tools/converge/estimate.hpp"
-#include "tools/converge/figures.hpp"
+#include "tools/converge/study.hpp"
 #include "tools/scan/scan_table.hpp"
 
 namespace dualwake {
@@ -31,34 +31,34 @@ bool diverges(const KnobEstimate& knob, double scale) {
   return !knob.converges && knob.error > kNegligibleError * scale;
 }
 
-class ReportBuilder {
- public:
-  ReportBuilder(const StudiedDeck& studied, const Study& study, const std::vector<Json>& summaries)
-      : studied_(studied), study_(study), comparisons_(study.comparisons), summaries_(summaries) {}
+struct ReportBuilder {
+  const StudiedDeck& studied;
+  const Study& study;
+  const std::vector<Json>& summaries;
+  const Comparisons& comparisons = study.comparisons;
 
   Json run() {
-    const std::string status = any_is("failed")                          ? "failed"
-                               : study_.is_final() && !any_is("pending") ? "done"
-                                                                         : "unfinished";
+    const std::string status = any_is("failed")                         ? "failed"
+                               : study.is_final() && !any_is("pending") ? "done"
+                                                                        : "unfinished";
     Json report{{"status", status},     {"format", kConvergenceFormat},
-                {"version", version()}, {"time_s", studied_.end() * studied_.deck().units.time()},
-                {"runs", runs()},       {"notes", study_.notes},
+                {"version", version()}, {"time_s", studied.end() * studied.deck().units.time()},
+                {"runs", runs()},       {"notes", study.notes},
                 {"cheapest", nullptr},  {"beams", Json::object()}};
-    if (!study_.is_final() || any_is("pending") || summaries_[0]["status"] != "done") return report;
-    for (const auto& [beam, figures] : summaries_[0]["beams"].items()) {
+    if (!study.is_final() || any_is("pending") || summaries[0]["status"] != "done") return report;
+    for (const auto& [beam, figures] : summaries[0]["beams"].items()) {
       for (const auto& [figure, unused] : figures.items())
         report["beams"][beam][figure] = entry(beam, figure);
     }
-    report["base"] = comparisons_.base;
-    report["finest"] = comparisons_.finest;
+    report["base"] = comparisons.base;
+    report["finest"] = comparisons.finest;
     report["cheapest"] = cheapest(report["beams"]);
     return report;
   }
 
- private:
   /// A run that was stopped is pending too.
   [[nodiscard]] bool any_is(const std::string& status) const {
-    return std::ranges::any_of(summaries_, [&](const Json& summary) {
+    return std::ranges::any_of(summaries, [&](const Json& summary) {
       const Json& own = summary["status"];
       return own == status || (status == "pending" && own != "done" && own != "failed");
     });
@@ -66,17 +66,17 @@ class ReportBuilder {
 
   [[nodiscard]] Json runs() const {
     Json list = Json::array();
-    for (std::size_t i = 0; i < summaries_.size(); ++i) {
-      const auto& [label, numerics, cost] = study_.runs[i];
+    for (std::size_t i = 0; i < summaries.size(); ++i) {
+      const auto& [label, numerics, cost] = study.runs[i];
       list.push_back({{"folder", point_name(i)},
                       {"label", label},
-                      {"status", summaries_[i]["status"]},
+                      {"status", summaries[i]["status"]},
                       {"cost", cost},
                       {"nz", numerics.nz},
                       {"nr", numerics.nr + numerics.further_rows},
                       {"modes", numerics.modes},
                       {"steps", numerics.steps},
-                      {"overrides", studied_.overrides_of(numerics)}});
+                      {"overrides", studied.overrides_of(numerics)}});
     }
     return list;
   }
@@ -84,18 +84,18 @@ class ReportBuilder {
   /// Among the runs on which a limit mainly rests.
   [[nodiscard]] bool is_small(const std::string& beam) const {
     return std::ranges::any_of(
-        std::array<std::size_t, 3>{0, comparisons_.base, comparisons_.finest},
-        [&](std::size_t run) { return is_too_small(studied_.deck(), summaries_[run], beam); });
+        std::array<std::size_t, 3>{0, comparisons.base, comparisons.finest},
+        [&](std::size_t run) { return is_too_small(studied.deck(), summaries[run], beam); });
   }
 
   [[nodiscard]] std::string verdict_on(const std::string& beam, const std::string& figure,
                                        const Estimate& found, double scale) const {
     if (is_count(figure)) return "not physical";
-    const auto counts = figure_by_run(summaries_, beam, "macroparticles");
+    const auto counts = figure_by_run(summaries, beam, "macroparticles");
     if (std::ranges::all_of(counts, [](double count) { return count == 0; })) return "empty";
     if (is_small(beam)) return "too small to judge";
     if (std::isnan(found.limit)) {
-      if (std::isnan(figure_of(summaries_[0], beam, figure))) return "undefined";
+      if (std::isnan(figure_of(summaries[0], beam, figure))) return "undefined";
       return any_is("failed") ? "a run failed" : "not converging";  // some run loses the beam
     }
     const auto decides = [&](const KnobEstimate& knob) { return diverges(knob, scale); };
@@ -103,18 +103,18 @@ class ReportBuilder {
   }
 
   [[nodiscard]] Json entry(const std::string& beam, const std::string& figure) const {
-    const auto values = figure_by_run(summaries_, beam, figure);
-    const double decks_scale = scale_of(summaries_[0], beam, figure);
+    const auto values = figure_by_run(summaries, beam, figure);
+    const double decks_scale = scale_of(summaries[0], beam, figure);
     const double scale =
-        std::max(scale_of(summaries_[comparisons_.finest], beam, figure), 1e-3 * decks_scale);
+        std::max(scale_of(summaries[comparisons.finest], beam, figure), 1e-3 * decks_scale);
     Estimate found;
     if (!is_count(figure))
-      found = estimate_limit(comparisons_, values, scale, can_be_negative(figure) ? -HUGE_VAL : 0);
+      found = estimate_limit(comparisons, values, scale, can_be_negative(figure) ? -HUGE_VAL : 0);
     const std::string verdict = verdict_on(beam, figure, found, scale);
     if (verdict == "too small to judge") {
       // A few seeds can agree by chance, so the error is at least that of counting the particles.
-      const auto counts = figure_by_run(summaries_, beam, "macroparticles");
-      const double count = std::max(1.0, std::fmin(counts[0], counts[comparisons_.finest]));
+      const auto counts = figure_by_run(summaries, beam, "macroparticles");
+      const double count = std::max(1.0, std::fmin(counts[0], counts[comparisons.finest]));
       found.error = std::max(found.error, std::max(scale, decks_scale) / std::sqrt(count));
     }
     Json result{{"value", number_or_null(values[0])},
@@ -140,7 +140,7 @@ class ReportBuilder {
       return std::isnan(found.limit) ? Json() : Json(value);
     };
     for (std::size_t k = 0; k < kKnobNames.size(); ++k) {
-      if (k == index_of(Knob::kGamma) && studied_.gamma() == 1) continue;
+      if (k == index_of(Knob::kGamma) && studied.gamma() == 1) continue;
       const std::string name(kKnobNames[k]);
       const KnobEstimate& knob = found.knobs[k];
       entry["by"][name] = if_known(knob.share);
@@ -155,13 +155,13 @@ class ReportBuilder {
 
   /// That of the smallest sample among the runs on which a limit mainly rests.
   void add_sample_size(const std::string& beam, const std::string& part, Json& entry) const {
-    const auto counts = figure_by_run(summaries_, beam, part + "effective_macroparticles");
+    const auto counts = figure_by_run(summaries, beam, part + "effective_macroparticles");
     std::size_t smallest = 0;
-    for (const std::size_t run : {comparisons_.base, comparisons_.finest}) {
+    for (const std::size_t run : {comparisons.base, comparisons.finest}) {
       if (counts[run] > 0 && !(counts[smallest] > 0 && counts[smallest] <= counts[run]))
         smallest = run;
     }
-    const std::string remark = remark_on_sample(summaries_[smallest], beam, part);
+    const std::string remark = remark_on_sample(summaries[smallest], beam, part);
     entry["effective_macroparticles"] = number_or_null(counts[smallest]);
     entry["remark"] = remark.empty() ? Json() : Json(remark + ", in " + point_name(smallest));
   }
@@ -187,30 +187,25 @@ class ReportBuilder {
   /// Another seed is no better deck, however close it happens to come.
   [[nodiscard]] Json cheapest(const Json& beams) const {
     Json best;
-    for (std::size_t i = 0; i < study_.runs.size(); ++i) {
+    for (std::size_t i = 0; i < study.runs.size(); ++i) {
       const double deviation = deviation_of(beams, i);
-      if (study_.runs[i].numerics.seed > 0 || !(deviation <= kCheapestTolerance)) continue;
-      if (best.is_null() || study_.runs[i].cost < best["cost"].get<double>()) {
+      if (study.runs[i].numerics.seed > 0 || !(deviation <= kCheapestTolerance)) continue;
+      if (best.is_null() || study.runs[i].cost < best["cost"].get<double>()) {
         best = {{"file", kCheapestName},
                 {"run", i},
-                {"cost", study_.runs[i].cost},
+                {"cost", study.runs[i].cost},
                 {"deviation", deviation}};
       }
     }
     return best;
   }
-
-  const StudiedDeck& studied_;
-  const Study& study_;
-  const Comparisons& comparisons_;
-  const std::vector<Json>& summaries_;
 };
 
 }  // namespace
 
 Json make_report(const StudiedDeck& studied, const Study& study,
                  const std::vector<Json>& summaries) {
-  return ReportBuilder(studied, study, summaries).run();
+  return ReportBuilder{studied, study, summaries}.run();
 }
 
 }  // namespace dualwake

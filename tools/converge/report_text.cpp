@@ -5,8 +5,8 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "tools/converge/figures.hpp"
 #include "tools/converge/report.hpp"
+#include "tools/converge/study.hpp"
 
 namespace dualwake {
 namespace {

@@ -10,8 +10,6 @@
 #include "core/support/errors.hpp"
 #include "planning/choices/choices.hpp"
 #include "tools/converge/estimate.hpp"
-#include "tools/converge/figures.hpp"
-#include "tools/converge/grid_levels.hpp"
 
 namespace dualwake {
 namespace {
@@ -20,70 +18,70 @@ namespace {
 constexpr double kModesBudget = 10;
 constexpr int kMostSeeds = 5;
 
-class StudyPlanner {
- public:
-  StudyPlanner(const StudiedDeck& studied, const std::function<Json(std::size_t)>& summary_of)
-      : studied_(studied), summary_of_(summary_of), draft_{studied} {}
+struct StudyPlanner {
+  const StudiedDeck& studied;
+  const std::function<Json(std::size_t)>& summary_of;
+  StudyDraft draft{studied};
+  Study& study = draft.study;
+  Comparisons& comparisons = study.comparisons;
+  std::vector<Json> summaries{};
+  std::size_t path_end = 0;  ///< the run with the most modes so far
 
   Study run(bool finer) {
-    draft_.add("the deck as it is", studied_.as_given());
+    draft.add("the deck as it is", studied.as_given());
     const std::size_t first = add_repairs();
     add_mode();
     add_seeds(2);
     std::size_t certain = 0;
     std::size_t wanted_base = first;
     for (;;) {
-      if (!is_all_done()) certain = draft_.study.runs.size();
+      if (!is_all_done()) certain = study.runs.size();
       if (certain > 0 || !last_mode_matters()) break;
-      wanted_base = path_end_;
-      if (draft_.study.cost() + draft_.cost_of(with_further_mode()) > kModesBudget) break;
+      wanted_base = path_end;
+      if (study.cost() + draft.cost_of(with_further_mode()) > kModesBudget) break;
       if (!add_mode()) break;
     }
     // The last mode is the measure of those that are left out, so the base has fewer.
-    const auto& path = draft_.study.comparisons.path;
-    if (wanted_base == path_end_ && path_end_ != first) wanted_base = path.back().from;
+    const auto& path = comparisons.path;
+    if (wanted_base == path_end && path_end != first) wanted_base = path.back().from;
     add_grids(wanted_base);
-    while (studied_.is_random() && seeds() < kMostSeeds - 1 &&
-           draft_.study.cost() + 1 <= kStudyBudget)
+    while (studied.is_random() && seeds() < kMostSeeds - 1 && study.cost() + 1 <= kStudyBudget)
       add_seeds(1);
     if (finer) {
-      add_finer_grids(draft_);
+      add_finer_grids(draft);
       add_mode();
       add_seeds(2);
     }
-    Study study = draft_.study;
-    const auto steps = static_cast<double>(draft_.numerics(study.comparisons.base).steps);
+
+    const auto steps = static_cast<double>(draft.numerics(comparisons.base).steps);
     for (const StudyRun& run : study.runs)
-      study.comparisons.dt.push_back(steps / static_cast<double>(run.numerics.steps));
+      comparisons.dt.push_back(steps / static_cast<double>(run.numerics.steps));
     study.certain = certain > 0 ? certain : study.runs.size();
     return study;
   }
 
- private:
-  [[nodiscard]] int seeds() const {
-    return static_cast<int>(draft_.study.comparisons.seeds.size());
-  }
+  [[nodiscard]] int seeds() const { return static_cast<int>(comparisons.seeds.size()); }
 
   void extend_path(Knob knob, const std::string& label, const RunNumerics& numerics) {
-    const std::size_t run = draft_.add(label, studied_.made_stable(numerics));
-    draft_.study.comparisons.path.push_back({knob, path_end_, run});
-    path_end_ = run;
+    const std::size_t run = draft.add(label, studied.made_stable(numerics));
+    comparisons.path.push_back({knob, path_end, run});
+    path_end = run;
   }
 
   /// Two faults of the deck that would otherwise be put down to the modes.
   std::size_t add_repairs() {
-    if (studied_.overshoots())
-      extend_path(Knob::kCourant, "ending on time", draft_.numerics(path_end_));
-    if (studied_.has_thin_rings()) {
-      RunNumerics full = draft_.numerics(path_end_);
+    if (studied.overshoots())
+      extend_path(Knob::kCourant, "ending on time", draft.numerics(path_end));
+    if (studied.has_thin_rings()) {
+      RunNumerics full = draft.numerics(path_end);
       full.full_rings = true;
       extend_path(Knob::kPerCell, fmt::format("{} particles per ring", 2 * full.modes), full);
     }
-    return path_end_;
+    return path_end;
   }
 
   [[nodiscard]] RunNumerics with_further_mode() const {
-    RunNumerics numerics = draft_.numerics(path_end_);
+    RunNumerics numerics = draft.numerics(path_end);
     ++numerics.modes;
     numerics.full_rings = true;
     return numerics;
@@ -97,36 +95,34 @@ class StudyPlanner {
   }
 
   void add_seeds(int count) {
-    for (int i = 0; i < count && studied_.is_random(); ++i) {
-      RunNumerics numerics = studied_.as_given();
+    for (int i = 0; i < count && studied.is_random(); ++i) {
+      RunNumerics numerics = studied.as_given();
       numerics.seed = seeds() + 1;
-      draft_.study.comparisons.seeds.push_back(draft_.add(
-          fmt::format("seed {}", studied_.deck().numerics.seed + numerics.seed), numerics));
+      comparisons.seeds.push_back(draft.add(
+          fmt::format("seed {}", studied.deck().numerics.seed + numerics.seed), numerics));
     }
   }
 
   bool is_all_done() {
-    while (summaries_.size() < draft_.study.runs.size())
-      summaries_.push_back(summary_of_(summaries_.size()));
-    return std::ranges::all_of(summaries_,
+    while (summaries.size() < study.runs.size()) summaries.push_back(summary_of(summaries.size()));
+    return std::ranges::all_of(summaries,
                                [](const Json& summary) { return summary["status"] == "done"; });
   }
 
   [[nodiscard]] bool last_mode_matters() const {
-    const Comparisons& comparisons = draft_.study.comparisons;
     if (comparisons.path.empty() || comparisons.path.back().knob != Knob::kModes) return false;
     // A few seeds' noise can hide what the third mode is known to do.
-    const Setup& setup = studied_.setup();
-    if (draft_.numerics(path_end_).modes == 3 && !why_third_mode({setup.deck, setup.plan}).empty())
+    const Setup& setup = studied.setup();
+    if (draft.numerics(path_end).modes == 3 && !why_third_mode({setup.deck, setup.plan}).empty())
       return true;
-    const Json& before = summaries_[comparisons.path.back().from];
-    const Json& after = summaries_[path_end_];
+    const Json& before = summaries[comparisons.path.back().from];
+    const Json& after = summaries[path_end];
     for (const auto& [beam, unused] : after["beams"].items()) {
-      if (is_too_small(studied_.deck(), before, beam) && is_too_small(studied_.deck(), after, beam))
+      if (is_too_small(studied.deck(), before, beam) && is_too_small(studied.deck(), after, beam))
         continue;
       for (const char* figure : kMainFigures) {
         const double change = figure_of(before, beam, figure) - figure_of(after, beam, figure);
-        const double noise = seed_noise(comparisons, figure_by_run(summaries_, beam, figure));
+        const double noise = seed_noise(comparisons, figure_by_run(summaries, beam, figure));
         if (mode_matters(change, noise, scale_of(after, beam, figure))) return true;
       }
     }
@@ -135,10 +131,10 @@ class StudyPlanner {
 
   /// The widest ratio that the budget allows. If none fits, the base goes back along the path.
   void add_grids(std::size_t base) {
-    const auto& path = draft_.study.comparisons.path;
-    const double left = kStudyBudget - draft_.study.cost();
+    const auto& path = comparisons.path;
+    const double left = kStudyBudget - study.cost();
     const auto cost_at = [&](double ratio) {
-      return cost_of_grids(draft_, draft_.numerics(base), ratio);
+      return cost_of_grids(draft, draft.numerics(base), ratio);
     };
     while (cost_at(kGridRatios.back()) > left + 0.1 * kStudyBudget) {
       const auto leads_here = std::ranges::find(path, base, &Improvement::to);
@@ -147,15 +143,9 @@ class StudyPlanner {
     }
     const auto* fitting =
         std::ranges::find_if(kGridRatios, [&](double ratio) { return cost_at(ratio) <= left; });
-    draft_.study.comparisons.base = base;
-    add_grid_levels(draft_, fitting == kGridRatios.end() ? kGridRatios.back() : *fitting);
+    comparisons.base = base;
+    add_grid_levels(draft, fitting == kGridRatios.end() ? kGridRatios.back() : *fitting);
   }
-
-  const StudiedDeck& studied_;
-  const std::function<Json(std::size_t)>& summary_of_;
-  StudyDraft draft_;
-  std::vector<Json> summaries_;
-  std::size_t path_end_ = 0;  ///< the run with the most modes so far
 };
 
 }  // namespace
@@ -169,7 +159,7 @@ double Study::cost() const {
 Study plan_study(const StudiedDeck& studied, bool finer,
                  const std::function<Json(std::size_t)>& summary_of) {
   try {
-    return StudyPlanner(studied, summary_of).run(finer);
+    return StudyPlanner{studied, summary_of}.run(finer);
   } catch (const InputError& error) {
     throw InputError(std::string("a run that the study needs cannot be made: ") + error.what());
   }

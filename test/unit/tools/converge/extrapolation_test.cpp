@@ -1,4 +1,4 @@
-#include "tools/converge/extrapolation.hpp"
+#include "tools/converge/estimate.hpp"
 
 #include <cmath>
 #include <functional>
