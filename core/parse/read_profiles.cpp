@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/input/text/density_table.hpp"
+#include "core/input/text/readers.hpp"
 #include "core/parse/sections.hpp"
 #include "core/parse/series_file.hpp"
 #include "core/support/errors.hpp"

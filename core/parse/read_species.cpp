@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "core/input/text/id_list.hpp"
+#include "core/input/text/readers.hpp"
 #include "core/parse/sections.hpp"
 #include "core/support/text.hpp"
 

@@ -7,8 +7,7 @@
 
 #include "core/deck/formula_syntax.hpp"
 #include "core/deck/quantity.hpp"
-#include "core/input/text/density_table.hpp"
-#include "core/input/text/id_list.hpp"
+#include "core/input/text/readers.hpp"
 #include "core/io/text_file.hpp"
 #include "core/parse/document.hpp"
 #include "core/support/errors.hpp"

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "core/deck/deck.hpp"
 #include "core/parse/document.hpp"
 
 namespace dualwake {
@@ -45,5 +46,21 @@ class DraftDeck {
   Document document_;
   std::vector<std::pair<Key, std::string>> rules_;  ///< in the order of choosing
 };
+
+/// The laser and the plasma that a draft describes, read by the deck's own readers, in its units.
+struct Experiment {
+  Deck deck;                  ///< with a stand-in for the grid and the time
+  double start = 0, end = 0;  ///< of the plasma, or of the run if the plasma has none
+  double entrance = 0;        ///< where the density first nears `usual_density`
+  double usual_density = 0;   ///< the median on the axis, of the electrons that carry the wake
+  double peak_density = 0;    ///< of those
+};
+
+/// Also chooses the gases' ramps, which are part of the plasma. Throws InputError for values that
+/// are missing or bad, or that contradict each other.
+Experiment read_experiment(DraftDeck& draft);
+
+/// The highest density of electrons inside a radius, if all is fully ionized.
+double ionized_density(const Experiment& experiment, double r_max);
 
 }  // namespace dualwake

@@ -1,5 +1,3 @@
-#include "tools/new/experiment.hpp"
-
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -10,6 +8,7 @@
 #include "core/support/errors.hpp"
 #include "core/support/rounding.hpp"
 #include "planning/conditions/drivers.hpp"
+#include "tools/new/draft_deck.hpp"
 
 namespace dualwake {
 namespace {

@@ -9,7 +9,7 @@
 #include "core/support/rounding.hpp"
 #include "planning/checks/checks.hpp"
 #include "planning/choices/choices.hpp"
-#include "tools/new/experiment.hpp"
+#include "tools/new/draft_deck.hpp"
 
 namespace dualwake {
 namespace {

@@ -7,7 +7,7 @@
 #include <span>
 
 #include "core/deck/quantity.hpp"
-#include "core/input/text/heading.hpp"
+#include "core/input/text/text_table.hpp"
 #include "core/parse/table.hpp"
 #include "core/support/spelling.hpp"
 #include "core/support/text.hpp"
@@ -38,12 +38,12 @@ std::optional<KeyColumn> parse_key_heading(std::string_view cell) {
   if (dot == 0 || dot == std::string_view::npos || cell[dot] != '.' || cell.size() > 300) return {};
   std::size_t end = std::min(cell.find_first_of(" ,;|\t([", dot), cell.size());
   if (end == dot + 1 || cell[end - 1] == '.') return {};
-  for (const char sign : {'/', '_'}) {
-    const std::size_t at = cell.substr(0, end).find(sign, cell.substr(0, end).rfind('.'));
-    const std::size_t last =
-        sign == '/' || at == std::string_view::npos ? at : cell.substr(0, end).rfind(sign);
-    if (last == std::string_view::npos || end < cell.size()) continue;
-    if (cell.substr(last) != "_min" && is_known_unit(cell.substr(last + 1))) end = last;
+  // Without a space, a unit starts at the name's first slash or its last underscore.
+  const std::size_t name = cell.rfind('.');
+  for (const std::size_t at : {cell.find('/', name), cell.rfind('_')}) {
+    if (end == cell.size() && at > name && at < end && cell.substr(at) != "_min" &&
+        is_known_unit(cell.substr(at + 1)))
+      end = at;
   }
   std::string_view unit = trim(cell.substr(end));
   const bool in_brackets = without_brackets(unit) != unit;
@@ -116,9 +116,9 @@ std::string examine_label(const TableRow& header, const std::string& label,
          (letters.starts_with(root) || whole.ends_with(letters))) ||
         (words.size() > 1 && whole.size() > 8 && !nearest_name(letters, {whole}, 1).empty())) {
       header.refuse(
-          fmt::format("'{}' is no key, or has an unknown unit; did you mean '{}'? To keep the "
-                      "column as a label, rename it",
-                      excerpt(label), key));
+          "'{}' is no key, or has an unknown unit; did you mean '{}'? To keep the "
+          "column as a label, rename it",
+          excerpt(label), key);
     }
     const std::string hint = foreign_key_hint(key.substr(0, dot), trim(name));
     const bool is_foreign =

@@ -6,7 +6,7 @@
 #include <span>
 
 #include "core/deck/quantity.hpp"
-#include "core/input/text/heading.hpp"
+#include "core/input/text/text_table.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 #include "tools/scan/point_header.hpp"
@@ -41,8 +41,7 @@ bool take_units(const TableRow& row, std::vector<KeyColumn>& columns) {
 std::string value_in(const TableRow& row, const KeyColumn& column) {
   const std::string& cell = row.cell(column.position);
   refuse_error_cell(row, cell);
-  if (cell.empty())
-    row.refuse(fmt::format("expected a value for each key, but {} has none", column.key));
+  if (cell.empty()) row.refuse("expected a value for each key, but {} has none", column.key);
   std::string value = with_decimal_point(cell);
   const auto number = parse_number(value);
   if (!number || (means_no_unit(column.unit) && !is_known_unit(column.unit))) return value;
@@ -77,9 +76,8 @@ void refuse_summary(const TableRow& row, const std::vector<std::size_t>& label_p
   for (const std::size_t position : label_positions) {
     const std::string& label = row.cell(position);
     if (!std::regex_match(label, name)) continue;
-    row.refuse(fmt::format(
-        "'{}' marks a summary of the rows above, not a point; delete the row, or rename it",
-        label));
+    row.refuse("'{}' marks a summary of the rows above, not a point; delete the row, or rename it",
+               label);
   }
 }
 
@@ -107,10 +105,8 @@ bool ends_with_sums(const ScanPoints& points) {
   std::string hint;
   for (const TableRow& row :
        std::span(table.rows).first(std::min<std::size_t>(table.rows.size(), 10))) {
-    for (const char delimiter : {',', ';', '\t'}) {
-      for (const std::string& cell : split_cells(row.text.substr(0, 2000), delimiter)) {
-        if (hint.empty()) hint = examine_label(row, cell, deck_keys);
-      }
+    for (const std::string& cell : words_of(row.text.substr(0, 2000), ",;\t\"")) {
+      if (hint.empty()) hint = examine_label(row, std::string(trim(cell)), deck_keys);
     }
   }
   throw InputError(
@@ -168,10 +164,10 @@ ScanPoints parse_point_table(const std::string& text, const std::vector<std::str
     }
     if (row.is_comment) continue;
     if (row.cells.size() > cells.size()) {
-      row.refuse(fmt::format(
+      row.refuse(
           "expected a value for each of the {} columns, found {}; if commas separate them, numbers "
           "need a decimal point and text with commas needs quotes",
-          cells.size(), row.cells.size()));
+          cells.size(), row.cells.size());
     }
     if (points.values.size() >= 2) refuse_summary(row, label_positions);
     last_row = &row;

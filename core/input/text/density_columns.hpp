@@ -1,13 +1,13 @@
 #pragma once
 
-// What the lines above a density table say about its columns.
+// Where the numbers of a density table stand, among its titles, labels and remarks, and what the
+// lines above them say about their columns.
 
 #include <optional>
 #include <span>
 #include <vector>
 
-#include "core/input/text/heading.hpp"
-#include "core/input/text/text_table.hpp"
+#include "core/input/text/readers.hpp"
 
 namespace dualwake {
 
@@ -19,6 +19,7 @@ struct DensityColumn {
   ColumnRole role = ColumnRole::kUnknown;
   Heading heading = {};
   const TableRow* heading_row = nullptr;
+  std::string place = {};  ///< for the user
 };
 
 /// What a heading says that its column holds.
@@ -26,11 +27,6 @@ ColumnRole role_of(const Heading& heading);
 
 /// Gives the columns the headings in the rows `above`, and the roles that these name.
 void read_headings(const TextTable& above, std::vector<DensityColumn>& columns);
-
-struct LengthUnits {
-  std::optional<double> of_deck;            ///< length_unit, in metres
-  std::optional<double> reference_density;  ///< for c/wp
-};
 
 struct ColumnUnit {
   double metres = 0;
@@ -42,5 +38,31 @@ struct ColumnUnit {
 ColumnUnit length_unit_of(const DensityColumn& column, std::span<const TableRow> above,
                           const LengthUnits& units, const std::optional<ColumnUnit>& of_z,
                           Findings& findings);
+
+/// Refers to the text that it was read from.
+class NumberBlock {
+ public:
+  /// Throws InputError if there are no numbers, or if the row above them may be a damaged one.
+  explicit NumberBlock(std::string_view text);
+
+  TextTable table;             ///< its rows are those above the numbers
+  std::vector<TableRow> data;  ///< without comments
+  std::vector<DensityColumn> columns;
+  /// A matrix's first row: the corner, then a coordinate for each further column.
+  std::optional<TableRow> top_row;
+
+  /// Throws InputError if the cell holds no number.
+  double number(const TableRow& row, std::size_t position);
+
+  /// Throws InputError if the numbers that were read may have been split or grouped.
+  void refuse_ambiguity(Findings& findings) const;
+
+ private:
+  void take_top_row();
+  void close_gaps();
+  void find_columns();
+
+  DecimalMarks marks_;
+};
 
 }  // namespace dualwake

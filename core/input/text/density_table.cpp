@@ -1,11 +1,9 @@
-#include "core/input/text/density_table.hpp"
-
 #include <algorithm>
 #include <map>
 #include <regex>
 #include <set>
 
-#include "core/input/text/number_block.hpp"
+#include "core/input/text/density_columns.hpp"
 
 namespace dualwake {
 namespace {
@@ -17,17 +15,10 @@ struct DensitySamples {
     double z, r, value;
   };
   std::vector<Point> points = {};
-  DensityColumn z;
-  std::optional<DensityColumn> r = {};
-  std::string place_of_z = {}, place_of_r = {};
-  Findings findings = {};
+  std::vector<DensityColumn> axes = {};  ///< z, and r if there is one
+  Facts facts = {};
   std::string value_unit = {};
 };
-
-std::string column_label(const DensityColumn& column) {
-  return fmt::format("column {}{}", column.position + 1,
-                     column.heading.text.empty() ? "" : fmt::format(", '{}'", column.heading.text));
-}
 
 /// Columns of numbers come before those of text.
 DensityColumn* column_with(NumberBlock& block, ColumnRole role) {
@@ -110,33 +101,32 @@ void warn_of_order(const NumberBlock& block, Findings& findings) {
   }
 }
 
-DensitySamples read_columns(NumberBlock& block) {
+DensitySamples read_columns(NumberBlock& block, Findings& findings) {
   read_headings(block.table, block.columns);
+  for (DensityColumn& column : block.columns) {
+    column.place = fmt::format("column {}", column.position + 1);
+    if (!column.heading.text.empty()) column.place += ", '" + column.heading.text + "'";
+  }
   const auto [z, r, value] = choose_columns(block);
   const Heading& heading = value->heading;
   if (heading.has_word("log log10 ln lg logn")) {
     value->heading_row->refuse("'{}' is a logarithm; list the values themselves", heading.text);
   }
-  DensitySamples samples{.z = *z, .place_of_z = column_label(*z)};
+  DensitySamples samples{.axes = {*z}, .facts = {{"value", value->place}}};
   for (const TableRow& row : block.data) {
     samples.points.push_back({&row, block.number(row, z->position),
                               r != nullptr ? block.number(row, r->position) : 0,
                               block.number(row, value->position)});
   }
-  if (r != nullptr) {
-    samples.r = *r;
-    samples.place_of_r = column_label(*r);
-    if (z->role != ColumnRole::kZ && r->role != ColumnRole::kR)
-      warn_of_order(block, samples.findings);
-  }
-  Facts& facts = samples.findings.facts;
-  facts.emplace_back("value", column_label(*value));
+  if (r != nullptr) samples.axes.push_back(*r);
+  if (r != nullptr && z->role != ColumnRole::kZ && r->role != ColumnRole::kR)
+    warn_of_order(block, findings);
   std::vector<std::string> ignored;
   for (const DensityColumn& column : block.columns) {
-    if (&column != z && &column != r && &column != value) ignored.push_back(column_label(column));
+    if (&column != z && &column != r && &column != value) ignored.push_back(column.place);
   }
   if (!ignored.empty())
-    facts.emplace_back("ignored", excerpt(fmt::format("{}", fmt::join(ignored, "; "))));
+    samples.facts.emplace_back("ignored", excerpt(fmt::format("{}", fmt::join(ignored, "; "))));
   const bool is_argument =
       !heading.is_density() && parse_heading(heading.unit).has_only("z r");  // "n(z)"
   if (!means_no_unit(heading.unit) && !is_argument) samples.value_unit = heading.unit;
@@ -163,10 +153,11 @@ DensitySamples read_matrix(NumberBlock& block, const TableRow& top) {
         "'r \\ z'",
         excerpt(corner));
   }
-  DensitySamples samples{.z = {.heading = down, .heading_row = &top},
-                         .r = DensityColumn{.heading = across, .heading_row = &top},
-                         .place_of_z = "the first column of a matrix",
-                         .place_of_r = fmt::format("line {} of a matrix", top.line)};
+  DensitySamples samples{
+      .axes = {{.heading = down, .heading_row = &top, .place = "the first column of a matrix"},
+               {.heading = across,
+                .heading_row = &top,
+                .place = fmt::format("line {} of a matrix", top.line)}}};
   const std::size_t width = top.cells.size();
   for (std::size_t j = 0; j < block.columns.size(); ++j) block.columns[j].is_numeric = j < width;
   for (const TableRow& row : block.data) {
@@ -177,8 +168,7 @@ DensitySamples read_matrix(NumberBlock& block, const TableRow& top) {
     }
   }
   if (is_turned) {
-    std::swap(samples.z.heading, samples.r->heading);
-    std::swap(samples.place_of_z, samples.place_of_r);
+    std::swap(samples.axes[0], samples.axes[1]);
     for (auto& point : samples.points) std::swap(point.z, point.r);
   }
   return samples;
@@ -215,20 +205,19 @@ ProfileMesh mesh_of(const DensitySamples& samples, double z_metres, double r_met
 
 DensityTable parse_density_table(std::string_view text, const LengthUnits& units) {
   NumberBlock block(text);
-  DensitySamples samples = block.top_row ? read_matrix(block, *block.top_row) : read_columns(block);
-  Findings findings{{}, samples.findings.warnings};
+  Findings findings;
+  DensitySamples samples =
+      block.top_row ? read_matrix(block, *block.top_row) : read_columns(block, findings);
   block.refuse_ambiguity(findings);
-
-  samples.z.role = ColumnRole::kZ;
-  const ColumnUnit z = length_unit_of(samples.z, block.table.rows, units, {}, findings);
-  findings.facts.emplace_back("z", fmt::format("{}, in {}", samples.place_of_z, z.description));
-  ColumnUnit r;
-  if (samples.r) {
-    samples.r->role = ColumnRole::kR;
-    r = length_unit_of(*samples.r, block.table.rows, units, z, findings);
-    findings.facts.emplace_back("r", fmt::format("{}, in {}", samples.place_of_r, r.description));
-  }
-  std::ranges::copy(samples.findings.facts, std::back_inserter(findings.facts));
+  const auto unit_of = [&](DensityColumn& axis, const std::optional<ColumnUnit>& of_z) {
+    axis.role = of_z ? ColumnRole::kR : ColumnRole::kZ;
+    ColumnUnit unit = length_unit_of(axis, block.table.rows, units, of_z, findings);
+    findings.facts.emplace_back(of_z ? "r" : "z", axis.place + ", in " + unit.description);
+    return unit;
+  };
+  const ColumnUnit z = unit_of(samples.axes[0], {});
+  const ColumnUnit r = samples.axes.size() > 1 ? unit_of(samples.axes[1], z) : ColumnUnit{};
+  std::ranges::copy(samples.facts, std::back_inserter(findings.facts));
   findings.facts.emplace_back("rows", fmt::format("{}, on lines {} to {}", block.data.size(),
                                                   block.data.front().line, block.data.back().line));
   return {mesh_of(samples, z.metres, r.metres), samples.value_unit, findings};

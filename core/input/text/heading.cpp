@@ -1,5 +1,3 @@
-#include "core/input/text/heading.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <regex>

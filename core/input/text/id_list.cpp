@@ -1,5 +1,3 @@
-#include "core/input/text/id_list.hpp"
-
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -7,7 +5,8 @@
 #include <span>
 
 #include "core/deck/quantity.hpp"
-#include "core/input/text/heading.hpp"
+#include "core/input/text/readers.hpp"
+#include "core/input/text/text_table.hpp"
 
 namespace dualwake {
 namespace {

@@ -1,8 +1,7 @@
-#include "core/input/text/number_block.hpp"
-
 #include <algorithm>
 
 #include "core/deck/quantity.hpp"
+#include "core/input/text/density_columns.hpp"
 
 namespace dualwake {
 namespace {

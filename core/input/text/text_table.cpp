@@ -124,10 +124,6 @@ std::vector<std::string> TableRow::filled_cells() const {
   return filled;
 }
 
-std::string TableRow::message(const std::string& cause) const {
-  return fmt::format("line {}: {}", line, cause);
-}
-
 std::string TextTable::delimiter_name() const {
   constexpr std::array kNames{"tabs", "semicolons", "bars", "commas", "spaces"};
   return kNames.at(kDelimiters.find(delimiter));

@@ -1,4 +1,4 @@
-#include "core/input/text/density_table.hpp"
+#include "core/input/text/readers.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -1,4 +1,4 @@
-#include "core/input/text/id_list.hpp"
+#include "core/input/text/readers.hpp"
 
 #include "test/unit/catch.hpp"
 

@@ -1,12 +1,20 @@
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/deck/profile.hpp"
-#include "core/input/text/density_columns.hpp"
+#include "core/input/text/text_table.hpp"
 
 namespace dualwake {
+
+struct LengthUnits {
+  std::optional<double> of_deck;            ///< length_unit, in metres
+  std::optional<double> reference_density;  ///< for c/wp
+};
 
 struct DensityTable {
   ProfileMesh mesh;        ///< in metres
@@ -17,5 +25,14 @@ struct DensityTable {
 /// Reads columns (z, value) or (z, r, value), in the order that their headings say, or a matrix
 /// with r across and z down. Throws InputError with the line.
 DensityTable parse_density_table(std::string_view text, const LengthUnits& units = {});
+
+struct IdList {
+  std::vector<std::uint64_t> ids;  ///< sorted, each once
+  Findings findings;
+};
+
+/// Reads the column "id" of a table, or else a list in any layout, also as Python prints it.
+/// Throws InputError with the line.
+IdList parse_id_list(std::string_view text);
 
 }  // namespace dualwake
