@@ -7,7 +7,6 @@
 #include "core/support/text.hpp"
 #include "planning/checks/checks.hpp"
 #include "planning/choices/choices.hpp"
-#include "planning/frame/frame_choice.hpp"
 
 namespace dualwake {
 namespace {

@@ -1,6 +1,5 @@
 #include "planning/resolve.hpp"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <utility>
@@ -9,7 +8,6 @@
 #include "core/support/errors.hpp"
 #include "core/support/rounding.hpp"
 #include "planning/choices/choices.hpp"
-#include "planning/frame/frame_choice.hpp"
 #include "planning/plan_run.hpp"
 
 namespace dualwake {

@@ -1,13 +1,11 @@
 #include "core/parse/document.hpp"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
 #include <span>
 #include <sstream>
-#include <vector>
 
 #include "core/io/text_file.hpp"
 #include "core/support/errors.hpp"

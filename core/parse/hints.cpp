@@ -1,8 +1,5 @@
 // The names that other codes have for our keys, which no spelling check would mend.
 
-#include <fmt/format.h>
-
-#include <algorithm>
 #include <array>
 
 #include "core/parse/table.hpp"

@@ -1,7 +1,5 @@
 // Species that are given particle by particle, or as a bunch.
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 

@@ -1,7 +1,5 @@
 // What is loaded by a density, in a species or a gas.
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 

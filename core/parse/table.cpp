@@ -1,7 +1,5 @@
 #include "core/parse/table.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <boost/crc.hpp>
 #include <cmath>

@@ -6,7 +6,6 @@
 
 #include "modes/birth/adk.hpp"
 #include "modes/fields/rows.hpp"
-#include "modes/plan/boost.hpp"
 #include "planning/conditions/drivers.hpp"
 #include "planning/forecast/particle_bounds.hpp"
 

@@ -7,7 +7,6 @@
 #include "core/grid/tile.hpp"
 #include "core/parallel/threads.hpp"
 #include "core/particles/passage.hpp"
-#include "modes/plan/boost.hpp"
 #include "planning/forecast/particle_bounds.hpp"
 
 namespace dualwake {

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "core/support/errors.hpp"
 #include "planning/forecast/cost.hpp"
 

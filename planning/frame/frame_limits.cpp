@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
 #include "core/deck/formula.hpp"
 #include "planning/frame/frame_choice.hpp"

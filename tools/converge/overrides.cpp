@@ -1,6 +1,5 @@
 // The runs of a study as KEY=VALUE on the deck, which is how they are started and recorded.
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
-#include <optional>
 
 #include "core/support/errors.hpp"
 #include "planning/choices/choices.hpp"

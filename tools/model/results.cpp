@@ -1,6 +1,5 @@
 // The model's result folder.
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <numeric>

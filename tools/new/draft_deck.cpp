@@ -1,13 +1,11 @@
 #include "tools/new/draft_deck.hpp"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
 #include <map>
 
-#include "core/parse/document.hpp"
 #include "core/parse/table.hpp"
 #include "core/support/errors.hpp"
 

@@ -7,7 +7,6 @@
 #include <span>
 
 #include "core/deck/quantity.hpp"
-#include "core/input/text/text_table.hpp"
 #include "core/parse/table.hpp"
 #include "core/support/spelling.hpp"
 #include "core/support/text.hpp"

@@ -6,7 +6,6 @@
 #include <span>
 
 #include "core/deck/quantity.hpp"
-#include "core/input/text/text_table.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 #include "tools/scan/point_header.hpp"
