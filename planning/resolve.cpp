@@ -42,38 +42,37 @@ std::string spelled(Compensation compensation) {
   return in_quotes(compensation == Compensation::kBoth ? "both" : "z");
 }
 
-class Resolver {
- public:
-  Resolver(Document& document, Deck& deck, const StoredSettings& stored)
-      : document_(document), deck_(deck), stored_(stored) {}
+struct Resolver {
+  Document& document;
+  Deck& deck;
+  const StoredSettings& stored;
 
   Plan run(int ranks) {
-    std::optional<Plan> outline = outline_run(deck_);
-    if (outline) choose_numerics({deck_, *outline});
-    const FrameRequest asked = deck_.frame_request;
-    const bool has_step = deck_.time.dt.has_value();
-    const Numerics numerics = deck_.numerics;
-    const StoredStep step = stored_.empty() ? StoredStep() : keep_stored_plan();
+    std::optional<Plan> outline = outline_run(deck);
+    if (outline) choose_numerics({deck, *outline});
+    const FrameRequest asked = deck.frame_request;
+    const bool has_step = deck.time.dt.has_value();
+    const Numerics numerics = deck.numerics;
+    const StoredStep step = stored.empty() ? StoredStep() : keep_stored_plan();
     Plan plan =
-        plan_run(deck_, ranks, outline ? std::move(outline->pulses) : std::vector<Pulse>(), step);
+        plan_run(deck, ranks, outline ? std::move(outline->pulses) : std::vector<Pulse>(), step);
     if (!has_step) record_step(plan);
     record_symmetry_and_inertia(numerics, plan);
     record_frame(asked, plan);
     return plan;
   }
 
- private:
   /// The value with which a restarted run goes on; none in a new run.
   [[nodiscard]] std::optional<std::string> kept(const std::string& key) const {
-    if (stored_.contains(key)) return stored_.at(key);
-    return document_.older_value ? document_.older_value(key) : std::nullopt;
+    if (stored.contains(key)) return stored.at(key);
+    return document.older_value ? document.older_value(key) : std::nullopt;
   }
 
   /// As a deck spells it.
   [[nodiscard]] std::optional<std::string> kept_value(const std::string& key) const {
-    if (stored_.contains(key + "[2]")) {
-      return fmt::format("[{}, {}, {}]", stored_.at(key + "[0]"), stored_.at(key + "[1]"),
-                         stored_.at(key + "[2]"));
+    if (stored.contains(key + "[2]")) {
+      return fmt::format("[{}, {}, {}]", stored.at(key + "[0]"), stored.at(key + "[1]"),
+                         stored.at(key + "[2]"));
     }
     const auto value = kept(key);
     const bool is_word =
@@ -83,41 +82,41 @@ class Resolver {
 
   /// Gives an open key its value, in the document and in the deck, as if the user had typed it.
   void fill_in(const Choice& choice) {
-    const OpenKey key = document_.open_keys.extract(choice.key).mapped();
-    toml::table& table = document_.table_of(key.path);
+    const OpenKey key = document.open_keys.extract(choice.key).mapped();
+    toml::table& table = document.table_of(key.path);
     set_typed(table, key.path.back(), choice.value);
-    key.read(Value(document_, table.get(key.path.back()), choice.key), deck_);
-    document_.throw_errors();
-    deck_.choices.push_back(choice);
+    key.read(Value(document, table.get(key.path.back()), choice.key), deck);
+    document.throw_errors();
+    deck.choices.push_back(choice);
   }
 
   /// Fills in a key if the deck has left it open.
   template <class Choose>
   void settle(const std::string& key, const Choose& choose) {
-    if (!document_.open_keys.contains(key)) return;
+    if (!document.open_keys.contains(key)) return;
     if (const auto value = kept_value(key)) return fill_in({key, *value, kKept});
     const auto [value, reason] = choose();
     fill_in({key, spelled(value), reason});
   }
 
   [[nodiscard]] std::string key_of(int species, const char* name) const {
-    return fmt::format("species.{}.{}", deck_.species[species].name, name);
+    return fmt::format("species.{}.{}", deck.species[species].name, name);
   }
 
   void keep_roles_by_work(const Conditions& conditions) {
-    for (int s = 0; s < std::ssize(deck_.species); ++s) {
+    for (int s = 0; s < std::ssize(deck.species); ++s) {
       const Role role = role_by_work(conditions, s);
       settle(key_of(s, "role"), [&] { return Chosen<Role>{role, kKept}; });
-      if (deck_.species[s].role == role) continue;
-      throw InputError(deck_.message(
+      if (deck.species[s].role == role) continue;
+      throw InputError(deck.message(
           key_of(s, "role"), "a restart cannot change the physics: this was " + spelled(role)));
     }
   }
 
   void choose_numerics(const Conditions& conditions) {
     // Roles came in the same release as numerics.loading.
-    if (!stored_.empty() && !stored_.contains("numerics.loading")) keep_roles_by_work(conditions);
-    for (int s = 0; s < std::ssize(deck_.species); ++s) {
+    if (!stored.empty() && !stored.contains("numerics.loading")) keep_roles_by_work(conditions);
+    for (int s = 0; s < std::ssize(deck.species); ++s) {
       settle(key_of(s, "role"), [&] { return choose_role(conditions, s); });
       settle(key_of(s, "mobile"), [&] { return choose_mobility(conditions, s); });
     }
@@ -125,18 +124,16 @@ class Resolver {
     settle("numerics.shape", [&] { return choose_shape(conditions); });
     settle("numerics.compensation", [&] { return choose_compensation(conditions); });
     settle("numerics.precision", [&] { return choose_precision(conditions); });
-    std::vector<std::string> counts;
-    for (const auto& [key, open] : document_.open_keys) {
-      if (open.path.back() == "per_cell") counts.push_back(key);
+    for (const auto& open : std::map(document.open_keys)) {  // a copy, since settling removes a key
+      if (open.first.ends_with(".per_cell"))
+        settle(open.first, [&] { return choose_per_cell(conditions, open.first); });
     }
-    for (const std::string& key : counts)
-      settle(key, [&] { return choose_per_cell(conditions, key); });
   }
 
   /// What the plan would choose depends on time.end, which a restart may change.
   StoredStep keep_stored_plan() {
-    FrameRequest& frame = deck_.frame_request;
-    Numerics& numerics = deck_.numerics;
+    FrameRequest& frame = deck.frame_request;
+    Numerics& numerics = deck.numerics;
     StoredStep step;
     const auto keep = [&](const char* key, auto& request, const auto& read) {
       if (const auto value = kept(key); value && !request) request = read(*value);
@@ -144,12 +141,12 @@ class Resolver {
     const auto number = [](const std::string& text) { return std::stod(text); };
     const auto count = [](const std::string& text) { return std::stoi(text); };
     const auto is_on = [](const std::string& text) { return text == "on" || text == "true"; };
-    keep("time.courant", deck_.time.dt, number);
+    keep("time.courant", deck.time.dt, number);
     keep("frame.gamma", frame.gamma, number);
     keep("frame.dopant_layers", frame.dopant_layers, count);
     keep("frame.plasma_layers", frame.plasma_layers, count);
     keep("frame.layers_r_max", frame.layers_r_max,
-         [&](const std::string& text) { return number(text) / deck_.units.length; });
+         [&](const std::string& text) { return number(text) / deck.units.length; });
     keep("frame.steep_filter", frame.steep_filter, is_on);
     keep("frame.courant", step.dt, number);
     keep("frame.axis_inertia", step.axis_inertia, is_on);
@@ -160,25 +157,25 @@ class Resolver {
     // Version 0.1 stored no step of the frame. It followed from the laboratory's default, which was
     // shorter without compensation.
     if (!step.dt && numerics.compensation == Compensation::kNone && numerics.coefficients > 1)
-      step.longest_default_dt = rounded(accurate_courant(deck_, 0.574), 4);
+      step.longest_default_dt = rounded(accurate_courant(deck, 0.574), 4);
     return step;
   }
 
   void record(const std::string& key, const std::string& value, const std::string& reason) {
-    deck_.choices.push_back({key, value, stored_.empty() ? reason : kKept});
+    deck.choices.push_back({key, value, stored.empty() ? reason : kKept});
   }
 
   void record_step(const Plan& plan) {
     // A deck that leaves the step to the program and its resolved text have the same settings.
-    document_.root()["time"].as_table()->insert("courant", plan.dt);
-    document_.settings["time.courant"] = spelled(plan.dt);
+    document.root()["time"].as_table()->insert("courant", plan.dt);
+    document.settings["time.courant"] = spelled(plan.dt);
     record("time.courant", spelled(plan.dt),
            plan.dt > 0.95 * plan.dt_limit ? "it is just below the stability limit"
                                           : "a longer step would add to the leapfrog's error");
   }
 
   void record_symmetry_and_inertia(const Numerics& asked, const Plan& plan) {
-    document_.settings["numerics.symmetry"] = symmetry_name(plan);
+    document.settings["numerics.symmetry"] = symmetry_name(plan);
     if (asked.symmetry == Symmetry::kAuto) {
       record("numerics.symmetry", in_quotes(symmetry_name(plan)),
              plan.layout.harmonics().mirrored() ? "the lasers and all else have a common plane"
@@ -186,7 +183,7 @@ class Resolver {
     }
     // A frame chooses for itself, and the laboratory's plan then only sets the outputs' steps.
     const bool inertia = computed_plan(plan).layout.radial().has_inertia();
-    document_.settings[plan.boosted ? "frame.axis_inertia" : "solver.axis_inertia"] =
+    document.settings[plan.boosted ? "frame.axis_inertia" : "solver.axis_inertia"] =
         inertia ? "on" : "off";
     if (asked.axis_inertia != AxisInertia::kAuto) return;
     record("solver.axis_inertia", in_quotes(inertia ? "on" : "off"),
@@ -195,9 +192,9 @@ class Resolver {
 
   /// Only what differs from the usual goes into deck.toml, so that its gamma can be changed.
   void record_frame(const FrameRequest& asked, const Plan& plan) {
-    const double gamma = computed_deck(deck_, plan).frame.gamma();
-    toml::table& frame = *document_.root()["frame"].as_table();
-    document_.settings["frame.gamma"] = spelled(gamma);
+    const double gamma = computed_deck(deck, plan).frame.gamma();
+    toml::table& frame = *document.root()["frame"].as_table();
+    document.settings["frame.gamma"] = spelled(gamma);
     if (!asked.gamma) {
       frame.insert_or_assign("gamma", gamma);
       record("frame.gamma", spelled(gamma), plan.why_this_frame);
@@ -206,11 +203,11 @@ class Resolver {
     const Boosted& boosted = *plan.boosted;
     const auto note = [&]<class T>(const std::string& name, bool is_given, T value,
                                    const Chosen<T>& usual) {
-      document_.settings["frame." + name] = spelled(value);
+      document.settings["frame." + name] = spelled(value);
       if (value != usual.value) frame.insert(name, value);
       if (!is_given) record("frame." + name, spelled(value), usual.reason);
     };
-    const Conditions conditions(deck_, plan);
+    const Conditions conditions(deck, plan);
     const Layers usual = choose_layers(conditions, boosted.deck.frame);
     note("courant", false, boosted.plan.dt,
          {boosted.plan.dt,
@@ -220,23 +217,19 @@ class Resolver {
     note("dopant_layers", asked.dopant_layers.has_value(), boosted.dopant_layers, usual.dopant);
     note("plasma_layers", asked.plasma_layers.has_value(), boosted.plasma_layers, usual.plasma);
     if (boosted.plasma_layers == 1) return;
-    const double metres = boosted.layers_r_max * deck_.units.length;
+    const double metres = boosted.layers_r_max * deck.units.length;
     const std::string text = fmt::format("{:.14g} um", metres / si::kMicron);
-    document_.settings["frame.layers_r_max"] = spelled(metres);
+    document.settings["frame.layers_r_max"] = spelled(metres);
     if (std::abs(boosted.layers_r_max - usual.r_max) > 1e-9 * usual.r_max)
       frame.insert("layers_r_max", text);
     if (!asked.layers_r_max) record("frame.layers_r_max", in_quotes(text), usual.plasma.reason);
   }
-
-  Document& document_;
-  Deck& deck_;
-  const StoredSettings& stored_;
 };
 
 }  // namespace
 
 Plan resolve(Document& document, Deck& deck, int ranks, const StoredSettings& stored) {
-  return Resolver(document, deck, stored).run(ranks);
+  return Resolver{document, deck, stored}.run(ranks);
 }
 
 }  // namespace dualwake

@@ -7,6 +7,7 @@
 #include <charconv>
 #include <cmath>
 #include <cstdlib>
+#include <map>
 #include <vector>
 
 #include "core/support/constants.hpp"
@@ -92,22 +93,15 @@ std::string simplify(std::string_view unit) {
 }
 
 const Unit* find_unit(std::string_view spelling) {
-  static const auto kNames = [] {
-    std::array<std::pair<std::string, std::string>, kUnits.size()> names;
-    for (std::size_t i = 0; i < names.size(); ++i) {
-      names[i] = {simplify(kUnits[i].name), lower_case(simplify(kUnits[i].name))};
-    }
-    return names;
-  }();
-  if (spelling.size() > 40) return nullptr;
-  const std::string wanted = simplify(spelling);
   // "mev" is read as MeV, but "MJ" never as mJ: capitals that were typed must be right.
-  for (const bool ignore_capitals : {false, true}) {
-    for (std::size_t i = 0; i < kUnits.size(); ++i) {
-      if (wanted == (ignore_capitals ? kNames[i].second : kNames[i].first)) return &kUnits[i];
-    }
-  }
-  return nullptr;
+  static const auto kByName = [] {
+    std::map<std::string, const Unit*> units;
+    for (const Unit& unit : kUnits) units.emplace(simplify(unit.name), &unit);
+    for (const Unit& unit : kUnits) units.emplace(lower_case(simplify(unit.name)), &unit);
+    return units;
+  }();
+  const auto found = spelling.size() > 40 ? kByName.end() : kByName.find(simplify(spelling));
+  return found != kByName.end() ? found->second : nullptr;
 }
 
 bool serves(Dimension given, Dimension wanted) {

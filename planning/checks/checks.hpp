@@ -1,6 +1,6 @@
 #pragma once
 
-// A fault keeps a deck from running. A warning lets it run, but its result may be wrong.
+// A warning lets a deck run, but its result may be wrong.
 
 #include <optional>
 #include <string>
@@ -10,13 +10,6 @@
 #include "planning/conditions/conditions.hpp"
 
 namespace dualwake {
-
-/// Returns whether the laser's pulse can be made, whatever else is wrong with it.
-bool check_laser(const Deck& deck, const Laser& laser, DeckMessages& faults);
-void check_modes(const Deck& deck, const Laser& laser, const Pulse& pulse, DeckMessages& faults);
-void check_histograms(const Deck& deck, DeckMessages& faults);
-void check_species(const Deck& deck, const Plan& plan, std::size_t index, DeckMessages& faults);
-void check_ranks(const Deck& deck, const Plan& plan, int ranks, DeckMessages& faults);
 
 /// A planned run's conditions, and the warnings that have been found about it.
 struct DeckReview : Conditions {

@@ -23,57 +23,38 @@ constexpr double kBeamPhasePerStep = 0.25;
 /// A step changes a beam's momentum by no more than this share of kBeamPhasePerStep.
 constexpr double kKickPerPhase = 0.2;
 
-/// The external fields in normalised units, as a particle feels them that moves along z at c.
-class ExternalForce {
- public:
-  explicit ExternalForce(const Deck& deck) : units_(deck.units) {
-    for (std::size_t c = 0; c < formulas_.size(); ++c) {
-      if (!deck.external[c].empty())
-        formulas_[c].emplace(deck.external[c], Formula::Variables::kXYZR);
-    }
-  }
+/// The external fields in normalised units, as a particle feels them that moves along z at c: the
+/// force along x, y and z, and B_z.
+std::array<double, 4> external_force(const std::map<int, Formula>& fields, const Units& units,
+                                     double x, double y) {
+  const double microns = units.length / si::kMicron;
+  std::array<double, 6> f{};
+  for (const auto& [c, formula] : fields)
+    f[c] = formula(x * microns, y * microns, 0) /
+           (c < 3 ? units.electric_field() : units.magnetic_field());
+  return {f[0] - f[4], f[1] + f[3], f[2], f[5]};
+}
 
-  [[nodiscard]] bool varies_along_z() const {
-    return std::ranges::any_of(formulas_, [](const auto& one) { return one && one->uses("z"); });
+/// The fastest that they turn or change a momentum gamma m, within a radius of the axis.
+double external_rate(const std::map<int, Formula>& fields, const Units& units, double inertia,
+                     double radius) {
+  const double step = radius / 64;
+  double fastest = 0;
+  for (int point = 0; point < 32; ++point) {
+    const auto at = std::polar(radius * (point + 0.5) / 32, 2.4 * point);
+    const auto here = external_force(fields, units, at.real(), at.imag());
+    const auto right = external_force(fields, units, at.real() + step, at.imag());
+    const auto above = external_force(fields, units, at.real(), at.imag() + step);
+    const auto change = [&](int c) {
+      return std::abs(right[c] - here[c]) + std::abs(above[c] - here[c]);
+    };
+    const double focusing = std::sqrt(std::max(change(0), change(1)) / step / inertia);
+    const double push = std::hypot(here[0], here[1], here[2]) / kKickPerPhase;
+    for (const double one : {focusing, push / inertia, std::abs(here[3]) / inertia})
+      fastest = std::isfinite(one) ? std::max(fastest, one) : fastest;
   }
-
-  /// The fastest that it turns or changes a momentum gamma m, within a radius of the axis.
-  double rate(double inertia, double radius) {
-    double fastest = 0;
-    for (int point = 0; point < 32; ++point) {
-      const auto at = std::polar(radius * (point + 0.5) / 32, 2.4 * point);
-      const auto here = force(at.real(), at.imag());
-      const double step = radius / 64;
-      const double gradient =
-          std::max(std::abs(force(at.real() + step, at.imag())[0] - here[0]) +
-                       std::abs(force(at.real(), at.imag() + step)[0] - here[0]),
-                   std::abs(force(at.real() + step, at.imag())[1] - here[1]) +
-                       std::abs(force(at.real(), at.imag() + step)[1] - here[1]));
-      const double push = std::hypot(here[0], here[1], here[2]) / kKickPerPhase;
-      for (const double one :
-           {std::sqrt(gradient / step / inertia), push / inertia, std::abs(here[3]) / inertia})
-        fastest = std::isfinite(one) ? std::max(fastest, one) : fastest;
-    }
-    return fastest;
-  }
-
- private:
-  /// Along x, y and z; and B_z.
-  std::array<double, 4> force(double x, double y) {
-    const double microns = units_.length / si::kMicron;
-    std::array<double, 6> f{};
-    for (std::size_t c = 0; c < f.size(); ++c) {
-      if (auto& formula = formulas_[c]) {
-        f[c] = (*formula)(x * microns, y * microns, 0) /
-               (c < 3 ? units_.electric_field() : units_.magnetic_field());
-      }
-    }
-    return {f[0] - f[4], f[1] + f[3], f[2], f[5]};
-  }
-
-  Units units_;
-  std::array<std::optional<Formula>, 6> formulas_;
-};
+  return fastest;
+}
 
 struct FrameLimits {
   const Conditions& conditions;
@@ -81,7 +62,7 @@ struct FrameLimits {
   const Deck& deck = conditions.deck;
   const Plan& plan = conditions.plan;
   const Frame& frame = boosted.deck.frame;
-  ExternalForce external{deck};
+  std::map<int, Formula> external{};  ///< by component, Ex to Bz
   std::vector<std::string> faults{};
 
   template <class... Values>
@@ -90,6 +71,10 @@ struct FrameLimits {
   }
 
   std::vector<std::string> check_all() {
+    for (int c = 0; c < 6; ++c) {
+      if (!deck.external[c].empty())
+        external.try_emplace(c, deck.external[c], Formula::Variables::kXYZR);
+    }
     if (plan.electron_density > 0) check_wake();
     for (std::size_t i = 0; i < deck.lasers.size(); ++i)
       check_antenna(deck.lasers[i], plan.pulses[i]);
@@ -101,7 +86,7 @@ struct FrameLimits {
     if (const Layers layers = choose_layers(conditions, frame);
         layers.are_too_few && !deck.frame_request.plasma_layers)
       fault("too many layers would be needed, since {}", layers.plasma.reason);
-    if (external.varies_along_z()) {
+    if (std::ranges::any_of(external, [](const auto& field) { return field.second.uses("z"); })) {
       fault(
           "a step grows as 4 gamma^2, and nothing checks that it resolves the external fields "
           "along z");
@@ -178,7 +163,8 @@ struct FrameLimits {
     const double velocity = frame.velocity_from_lab(std::sqrt(1 - 1 / square(gamma)));
     const double step = boosted.plan.dt * frame.lab_pace(velocity);
     const double in_wake = species.is_beam() ? std::sqrt(plan.axis_density / (2 * inertia)) : 0;
-    const double in_external = species.feels_external() ? external.rate(inertia, radius) : 0;
+    const double in_external =
+        species.feels_external() ? external_rate(external, deck.units, inertia, radius) : 0;
     if (step * std::max(in_wake, in_external) <= kBeamPhasePerStep) return;
     fault("a step of {:.3g} um is too long for the orbits of '{}' in the {}",
           conditions.microns(step), species.name,

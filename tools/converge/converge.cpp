@@ -10,7 +10,6 @@
 #include "core/support/text.hpp"
 #include "diagnostics/folder/record.hpp"
 #include "diagnostics/folder/writing.hpp"
-#include "tools/converge/report.hpp"
 #include "tools/process/child.hpp"
 #include "tools/process/stop_request.hpp"
 #include "tools/run/progress.hpp"

@@ -1,11 +1,10 @@
-#include "tools/converge/report.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "core/support/constants.hpp"
 #include "diagnostics/common/run_view.hpp"
+#include "tools/converge/converge.hpp"
 #include "tools/converge/estimate.hpp"
 #include "tools/converge/study.hpp"
 #include "tools/scan/scan_table.hpp"

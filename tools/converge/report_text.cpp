@@ -4,7 +4,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "tools/converge/report.hpp"
+#include "tools/converge/converge.hpp"
 #include "tools/converge/study.hpp"
 
 namespace dualwake {

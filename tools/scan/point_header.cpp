@@ -100,6 +100,8 @@ std::string examine_label(const TableRow& header, const std::string& label,
   const std::string letters = letters_of(name);
   const auto words = parse_heading(label).words;
   if (letters.empty() || words.empty()) return {};
+  const std::string plain = letters_of(fmt::format("{}", fmt::join(words, "")));
+  const bool is_dotted = name.find('.') < trim(name).size() - 1;
   std::vector<std::string> with_this_end;
   for (const std::string& key : deck_keys) {
     const std::size_t dot = key.rfind('.');
@@ -107,8 +109,6 @@ std::string examine_label(const TableRow& header, const std::string& label,
     const std::string whole = letters_of(key);
     const std::string last = letters_of(key.substr(dot + 1));
     const std::string root = key.substr(0, key.find('.'));
-    const std::string plain = letters_of(fmt::format("{}", fmt::join(words, "")));
-    const bool is_dotted = name.find('.') < trim(name).size() - 1;
     const bool has_unit = letters.starts_with(whole) && is_known_unit(letters.substr(whole.size()));
     if (letters == whole || plain == whole || has_unit || lower_case(name).starts_with(key + " ") ||
         (is_dotted && letters.ends_with(last) &&

@@ -1,4 +1,4 @@
-#include "tools/converge/report.hpp"
+#include "tools/converge/converge.hpp"
 
 #include <cmath>
 

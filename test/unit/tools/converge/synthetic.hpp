@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "test/unit/scratch_folder.hpp"
-#include "tools/converge/report.hpp"
+#include "tools/converge/converge.hpp"
 
 namespace dualwake {
 
