@@ -57,6 +57,8 @@ void Domain<Real>::deliver_particles() {
     }
   }
 
+  using Arrivals = std::vector<typename ParticleArray<Real>::Arrival>;
+  std::vector<Arrivals> crowds(thread_count());
   parallel_for(std::ssize(tiles_), [&](int index) {
     for (int forward = -1; forward <= 1; ++forward) {
       for (int outward = -1; outward <= 1; ++outward) {
@@ -66,10 +68,14 @@ void Domain<Real>::deliver_particles() {
         ByteReader reader(columns().contains(from)
                               ? column(from)[row].outboxes[outbox_index(forward, outward)]
                               : foreign[forward > 0 ? kBack : kFront][3 * row + outward + 1]);
-        while (!reader.done()) tiles_[index].receive(reader);
+        while (!reader.done()) tiles_[index].receive(reader, crowds[thread_index()]);
       }
     }
   });
+  // Most of a bunch enters one tile, so the threads share the copying.
+  Arrivals all;
+  for (const Arrivals& some : crowds) all.insert(all.end(), some.begin(), some.end());
+  if (!all.empty()) parallel_for(std::ssize(all), [&](int index) { all[index].copy(); });
 }
 
 template <class Real>

@@ -36,37 +36,49 @@ class Neighbours {
   template <class T>
   void exchange_halos(std::initializer_list<HaloPart<T>> parts) {
     const auto timer = timers_.measure(Phase::kExchange);
-    for (const Side side : {kBack, kFront}) {
-      Bytes& message = compose(side);
-      if (!has(side)) continue;
-      for (const auto& part : parts) pack_edge(part, side, message);
-    }
-    exchange();
+    if (!has(kBack) && !has(kFront)) return;
+    std::vector<Edge<T>> edges;
     for (const Side side : {kBack, kFront}) {
       if (!has(side)) continue;
-      ByteReader reader(received(side));
+      std::size_t size = 0;
       for (const auto& [slab, first_harmonic, harmonics, cells] : parts) {
-        const std::int64_t first = side == kBack ? slab.cells().begin - cells : slab.cells().end;
         for (int harmonic = first_harmonic; harmonic < first_harmonic + harmonics; ++harmonic) {
-          reader.read(slab.slice(harmonic, first), static_cast<std::size_t>(cells) * slab.stride());
+          edges.push_back({slab, side, harmonic, cells, size});
+          size += sizeof(T) * cells * slab.stride();
         }
       }
+      outgoing_[side].data.resize(size);
     }
+    parallel_for(std::ssize(edges), [&](int i) { edges[i].pack(outgoing_[edges[i].side].data); });
+    exchange();
+    parallel_for(std::ssize(edges), [&](int i) { edges[i].fill_halo(received(edges[i].side)); });
   }
 
  private:
+  /// The last cells of one harmonic on one side, and their place in a message.
   template <class T>
-  static void pack_edge(const HaloPart<T>& part, Side side, Bytes& message) {
-    const Range own = part.slab.cells();
-    for (int harmonic = part.first_harmonic; harmonic < part.first_harmonic + part.harmonics;
-         ++harmonic) {
-      for (int i = 0; i < part.cells; ++i) {
+  struct Edge {
+    void pack(Bytes& message) const {
+      const std::size_t size = sizeof(T) * slab.stride();
+      for (int i = 0; i < cells; ++i) {
         // A periodic box may be shorter than the halo.
-        const int cell = wrap(side == kBack ? i : i - part.cells, own.size());
-        append(message, part.slab.slice(harmonic, own.begin + cell), part.slab.stride());
+        const int cell = wrap(side == kBack ? i : i - cells, slab.cells().size());
+        std::memcpy(&message[offset + i * size], slab.slice(harmonic, slab.cells().begin + cell),
+                    size);
       }
     }
-  }
+
+    void fill_halo(const Bytes& message) const {
+      const std::int64_t first = side == kBack ? slab.cells().begin - cells : slab.cells().end;
+      ByteReader(std::span(message).subspan(offset))
+          .read(slab.slice(harmonic, first), static_cast<std::size_t>(cells) * slab.stride());
+    }
+
+    Slab<T>& slab;
+    Side side;
+    int harmonic, cells;
+    std::size_t offset;
+  };
 
   Communicator communicator_;
   Timers& timers_;

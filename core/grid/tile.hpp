@@ -60,10 +60,14 @@ struct Tile {
     return index < std::ssize(fixed_charge) ? fixed_charge[index] : background;
   }
 
-  /// Takes in the next record of a neighbour's outbox.
-  void receive(ByteReader& reader) {
+  /// Takes in the next record of a neighbour's outbox, but leaves a crowd of particles for `later`.
+  void receive(ByteReader& reader, std::vector<typename ParticleArray<Real>::Arrival>& later) {
     const auto mark = reader.read<std::uint8_t>();
-    if (mark != kLayerMark) return species[mark].unpack_more(reader);
+    if (mark != kLayerMark) {
+      constexpr std::size_t kCrowdBytes = 4096;
+      const auto arrival = species[mark].admit(reader);
+      return arrival.values.size() < kCrowdBytes ? arrival.copy() : later.push_back(arrival);
+    }
     const auto record = reader.read<LayerRecord>();
     std::vector<double>& buffer = charge_buffer(record.buffer);
     buffer.resize(std::size_t{kLayerValues} * record.layers * record.harmonics);

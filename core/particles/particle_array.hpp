@@ -47,7 +47,6 @@ class ParticleArray {
 
   void reserve(int count) {
     if (count > capacity_) reallocate(count);
-    set_until(count);
   }
 
   /// Gives back memory that a passing crowd left unused.
@@ -116,7 +115,7 @@ class ParticleArray {
     });
   }
 
-  /// For `unpack_more`, with the number that the receiver should expect to hold.
+  /// For `admit`, with the number that the receiver should expect to hold.
   void pack_some(std::span<const int> indices, int expected, Bytes& bytes) const {
     append(bytes, std::array{static_cast<int>(indices.size()), expected});
     const std::size_t start = bytes.size();
@@ -129,13 +128,23 @@ class ParticleArray {
     });
   }
 
-  /// Appends packed particles.
-  void unpack_more(ByteReader& reader) {
-    const auto header = reader.read<std::array<int, 2>>();
-    const int count = header[0];
-    make_room(count, header[1]);
-    for_each_column([&](auto* values) { reader.read(values + size_, count); });
-    size_ += count;
+  /// Packed particles that have got their places, but have yet to be copied there.
+  struct Arrival {
+    void copy() const {
+      ByteReader reader(values);
+      particles->for_each_column([&](auto* column) { reader.read(column + first, count); });
+    }
+
+    ParticleArray* particles;
+    int first, count;
+    std::span<const std::byte> values;
+  };
+
+  /// Appends the places for what `pack_some` wrote. The bytes must last until they are copied.
+  [[nodiscard]] Arrival admit(ByteReader& reader) {
+    const auto [count, expected] = reader.read<std::array<int, 2>>();
+    make_room(count, expected);
+    return {this, std::exchange(size_, size_ + count), count, reader.take(count * record_size())};
   }
 
   void pack(Bytes& bytes) const {
@@ -146,6 +155,7 @@ class ParticleArray {
   void unpack(ByteReader& reader) {
     const auto count = static_cast<int>(reader.read<std::uint32_t>());
     reserve(count);
+    clear_after(count);
     size_ = count;
     for_each_column([&](auto* values) { reader.read(values, size_); });
   }
@@ -181,14 +191,14 @@ class ParticleArray {
       const int wanted = std::max(needed, expected);
       reallocate(wanted + std::clamp(8 * count, wanted / 8, wanted / 4));
     }
-    set_until(needed);
+    clear_after(needed);
   }
 
-  /// The kernels read whole vectors, so the last one must hold harmless values.
-  void set_until(int count) {
+  /// The kernels read whole vectors, so what follows the last particle must be harmless.
+  void clear_after(int count) {
     if (count <= set_) return;
-    const int first = std::exchange(set_, std::min(round_up(count, 4 * kMaxLanes), capacity_));
-    for_each_column([&](auto* values) { std::fill(values + first, values + set_, 0); });
+    set_ = std::min(round_up(count, 4 * kMaxLanes), capacity_);
+    for_each_column([&](auto* values) { std::fill(values + count, values + set_, 0); });
   }
 
   void reallocate(int count) {
@@ -200,8 +210,8 @@ class ParticleArray {
     move_columns(wide_, wide_columns_, capacity);
     move_columns(ids_, 1, capacity);
     capacity_ = capacity;
-    set_ = size_;
-    set_until(round_up(size_, kMaxLanes));
+    set_ = 0;
+    clear_after(size_);
   }
 
   template <class T>
@@ -217,7 +227,7 @@ class ParticleArray {
   int wide_columns_;
   int size_ = 0;
   int capacity_ = 0;
-  int set_ = 0;  ///< values from here on are unset
+  int set_ = 0;  ///< the values from here on have never been set
   int size_at_trim_ = 0;
   UnsetVector<Real> values_;
   UnsetVector<double> wide_;

@@ -5,14 +5,13 @@
 namespace dualwake {
 namespace {
 
-/// A part costs as much as 100 pushes beside its own, so large runs get larger ones.
+/// A part costs as much as 200 pushes beside its own, so large runs get larger ones.
 int longest_task(const Deck& deck, bool mirrored) {
   double pushes = 0;
   for (const Species& species : deck.species) {
     for (int row = 0; species.plasma && species.mobile && row < deck.grid.nr; ++row)
       pushes += loaded_per_cell(deck, species, species.plasma->zone_of(deck.grid, row), mirrored);
   }
-  if (const char* size = std::getenv("PART")) return std::atoi(size);
   return static_cast<int>(std::clamp(pushes * deck.grid.nz / 200, 3072.0, 32768.0));
 }
 
@@ -35,6 +34,7 @@ auto TileTasks<Real>::plan() -> const std::vector<Task>& {
   std::vector<std::pair<int, int>> columns(tiles /
                                            per_column);  // minus the cost, and the first tile
   for (int tile = 0; tile < tiles; ++tile) {
+    __builtin_prefetch(domain_.tiles()[std::min(tile + 8, tiles - 1)].species.data());
     auto& column = columns[tile / per_column];
     column = {std::min(column.first, -cut(tile)), tile - tile % per_column};
   }

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import dualwake
-from harness import CLOSED, SMALL, bits, box, call, electrons, laser, particles, slab
+from harness import CLOSED, SMALL, WINDOW, bits, box, call, electrons, laser, particles, slab
 
 
 @pytest.mark.parametrize(("ranks", "threads"), [(1, 2), (2, 1), (3, 2), (5, 1)])
@@ -35,6 +35,25 @@ def test_sixteen_ranks_with_a_bunch_and_an_injected_pulse(bench):
     deck |= {"species.driver": {"particle": "electron", "bunch": driver}}
     deck |= laser(1, 2, 5, -28, wavelength="1.25 um", plane="-25 um", name="late")
     assert bits(bench.run(deck, ranks=16, name="many")) == bits(bench.run(deck))
+
+
+CROWD = {"charge": "5 pC", "energy": "2 MeV", "sigma_r": "1 um", "sigma_z": "0.4 um", "z": "-4 um"}
+
+
+@pytest.mark.parametrize("gamma", [1, 2])
+def test_tiles_that_are_crowded_enough_to_be_cut(bench, gamma):
+    """The bunch spreads into the wall and crosses columns."""
+    bunch = CROWD | {"count": 20000, "emittance": "6 mm mrad"}
+    deck = box(-9.6, 0, 5, 96, 14) | WINDOW | {"time.steps": 120, "frame.gamma": gamma}
+    deck |= {"species.beam": {"particle": "electron", "work": True, "bunch": bunch}}
+    deck |= {"numerics.precision": "double", "output.history_every": 20}
+    one = bench.run(deck)
+    assert bits(bench.run(deck, ranks=2, threads=3, name="shared")) == bits(one)
+    ids = one.beam().id
+    assert 5000 < len(np.unique(ids)) == len(ids) < 19000
+    kept_and_lost = one.history["beam.box_charge_pC"] + one.history["beam.lost_charge_pC"]
+    assert kept_and_lost == pytest.approx(kept_and_lost[0], rel=1e-9 if gamma == 1 else 0.03)
+    assert one.summary["gauss_residual"] < 1e-11
 
 
 def test_a_periodic_box_with_uneven_columns(bench):

@@ -2,7 +2,6 @@
 // the real ones would claim them. It knows nothing of caches or of the memory's bandwidth.
 
 #include <fmt/format.h>
-#include <sys/prctl.h>
 
 #include <algorithm>
 #include <boost/core/demangle.hpp>
@@ -100,7 +99,6 @@ void parallel_for(std::int64_t count, const std::function<void(int)>& body) {
   loop.serial_before += start - report.last_end;
   std::vector<double> tasks(count);
   inside_task = true;
-  prctl(PR_SET_NAME, "loops");
   double last = cpu_seconds();
   for (int i = 0; i < count; ++i) {
     body(i);
@@ -117,7 +115,6 @@ void parallel_for(std::int64_t count, const std::function<void(int)>& body) {
     idle_since[k].resize(kThreads[k]);
     pause.now[k] = replay_loop(tasks, pause.now[k], idle_since[k]);
   }
-  prctl(PR_SET_NAME, "serial");
   report.last_end = pause.now.back();
   loop.replayed += report.last_end - start;
   if (count > 0) loop.longest_tasks += std::ranges::max(tasks);
