@@ -9,9 +9,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from openpmd_files import write_bunch, write_density
 
 import dualwake
-from harness import ENVIRONMENT, WALL, WINDOW, box, call, command_line, probes
+from harness import ENVIRONMENT, WALL, WINDOW, box, call, command_line, electrons, probes
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*unfinished")
 
@@ -83,6 +84,38 @@ def test_every_point_is_validated_first(bench):
     message = scan(bench, "--vary", "time.courant=0.5,0.7,1.5", status=2).stderr
     assert "point0002 (time.courant=1.5)" in message and "stability limit" in message
     assert not (bench.folder / "scan").exists()
+
+
+def bytes_read():
+    """By this process and the children that it has waited for."""
+    return int(Path("/proc/self/io").read_text().split()[1])
+
+
+@pytest.mark.parametrize("command", [("scan", "--vary", "time.end=1um:8um:8"), ("converge",)])
+def test_an_input_file_is_not_read_for_every_point(bench, command):
+    write_density(bench.folder / "jet.h5", np.ones((100, 5000)))
+    deck = ACCELERATED | electrons(1e17, [1, 1, 1], profile="jet")
+    deck |= {"profile.jet": {"file": "jet.h5", "normalize": True}, "output.species": ["probe"]}
+    before = bytes_read()
+    call(command[0], bench.write(deck), *command[1:], "--dry-run", "-o", bench.folder / "out")
+    # Once for its values, and once for each checksum.
+    assert bytes_read() - before < 4 * (bench.folder / "jet.h5").stat().st_size
+
+
+@pytest.mark.parametrize(
+    ("varied", "refusal"),
+    [
+        ("bunch.min_energy=1MeV,1GeV", "no particle above min_energy"),
+        ("bunch.iteration=0,1", "no iteration 1"),
+        ("bunch.species=beam,other", "no 'other'"),
+        ("particle=electron,positron", "the deck's species is positron"),
+    ],
+)
+def test_each_point_reads_a_file_in_its_own_way(bench, varied, refusal):
+    write_bunch(bench.folder / "bunch.h5")
+    settings = ["--set=species.b.bunch.file=bunch.h5", "--set=species.b.particle=electron"]
+    message = scan(bench, *settings, "--vary", f"species.b.{varied}", status=2).stderr
+    assert "point0000" not in message and refusal in message
 
 
 def test_a_failing_point_does_not_stop_the_others(bench):

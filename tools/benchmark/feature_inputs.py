@@ -133,6 +133,7 @@ def write_mesh(path: Path, values: Any, axes: dict[str, Any], **attributes: Any)
             axisLabels=list(axes),
             gridSpacing=[axis[1] - axis[0] for axis in axes.values()],
             gridGlobalOffset=[axis[0] for axis in axes.values()],
+            position=[0.0] * len(axes),
             gridUnitSI=1.0,
             unitSI=1.0,
         )

@@ -49,7 +49,9 @@ class PointJobs {
         launch(std::max(1, (cores - busy_cores()) / sharers));
       }
       if (!reap()) std::this_thread::sleep_for(std::chrono::milliseconds(20));
+      if (table_is_behind_ && wall_seconds() >= next_table_time_) write_table();
     }
+    if (table_is_behind_) write_table();
     if (stop_signal() != 0 && finished_ < total_) {
       say(fmt::format("Stopped by {}. To go on, give the same command again, without --force\n",
                       signal_name(stop_signal())));
@@ -94,7 +96,7 @@ class PointJobs {
       running_[start_process(command, folder / "log.txt")] = {point, threads};
     } catch (const std::exception& error) {
       count_as_finished(point, "could not start: " + explain_memory(error.what()));
-      write_table();
+      table_is_behind_ = true;
       return;
     }
     say(fmt::format("started {} on {} thread(s)\n", batch_.label_of(point), threads));
@@ -119,7 +121,7 @@ class PointJobs {
                              status == 128 + SIGKILL ? " (killed, perhaps as out of memory)" : "",
                              (batch_.folder_of(point) / "log.txt").string()));
     }
-    write_table();
+    table_is_behind_ = true;
     return true;
   }
 
@@ -137,12 +139,16 @@ class PointJobs {
   /// take turns, or an older table could replace a newer one.
   void write_table() {
     const FolderLock::Turn turn(lock_);
+    const double start = wall_seconds();
     summaries_.resize(batch_.points.size(), {{"status", "pending"}});
     for (std::size_t i = 0; i < summaries_.size(); ++i) {
       if (summaries_[i]["status"] != "done") summaries_[i] = folders_.summary(i);
     }
     for (const std::size_t point : failed_) summaries_[point]["status"] = "failed";
     batch_.write_table(summaries_);
+    // A long table after each of many short points would take longer than they do.
+    next_table_time_ = start + 20 * (wall_seconds() - start);
+    table_is_behind_ = false;
   }
 
   const Batch& batch_;
@@ -153,6 +159,8 @@ class PointJobs {
   std::vector<Json> summaries_;
   std::vector<std::size_t> failed_;
   double start_time_;
+  double next_table_time_ = 0;
+  bool table_is_behind_ = false;
   double total_cost_ = 0, finished_cost_ = 0;
   int total_ = 0, finished_ = 0;
 };

@@ -28,7 +28,7 @@ struct Batch {
   std::optional<int> jobs;    ///< one per core, as far as memory allows, unless given
   std::optional<long> index;  ///< the only point to run, as one task of an array
 
-  /// Writes `table_name` from all points' summaries: at the start, and whenever a point ends. A
+  /// Writes `table_name` from all points' summaries: at the start, and soon after a point ends. A
   /// point without results of these inputs has the status "pending" and nothing else.
   std::function<void(const std::vector<Json>&)> write_table;
   std::string table_name;                ///< one of those in diagnostics/folder/contents.cpp

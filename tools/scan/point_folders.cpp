@@ -8,6 +8,7 @@
 #include <system_error>
 #include <utility>
 
+#include "core/io/kept_readings.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/text.hpp"
 #include "diagnostics/checkpoint/older_keys.hpp"
@@ -68,6 +69,7 @@ void make_and_tell(const FolderChange& change) {
 }  // namespace
 
 PointFolders::PointFolders(const Batch& batch) : batch_(batch) {
+  const KeptReadings kept;
   claim_.deck = batch.deck;
   note_possible_inputs();
   std::vector<std::string> errors;

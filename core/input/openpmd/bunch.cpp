@@ -239,10 +239,8 @@ void report_what_is_not_used(const ParticleRecords& records, Series& series) {
   if (!names.empty()) series.note("not used", "{}", fmt::join(names, ", "));
 }
 
-}  // namespace
-
-std::vector<InitialParticle> read_particles(Series& series, const Species& species,
-                                            const BunchRequest& request) {
+std::vector<InitialParticle> read_species_group(Series& series, const Species& species,
+                                                const BunchRequest& request) {
   Object group = choose_species(series, request.name);
   if (!group.name().empty()) series.note("species", "{}", excerpt(group.name()));
   ParticleRecords records(std::move(group), species.charge * si::kElementaryCharge, series);
@@ -263,6 +261,17 @@ std::vector<InitialParticle> read_particles(Series& series, const Species& speci
   measure_bunch(particles, records.species(), species, request.rescaled, series);
   report_what_is_not_used(records, series);
   return {particles.begin(), particles.end()};
+}
+
+}  // namespace
+
+std::vector<InitialParticle> read_particles(Series& series, const Species& species,
+                                            const BunchRequest& request) {
+  const std::string wanted = fmt::format(
+      "bunch {} {} {} {} {} {} {}, {}", species.element != nullptr ? species.element->symbol : "-",
+      species.mass, species.charge, species.test, request.min_energy, request.rescaled,
+      static_cast<int>(request.time), request.name);
+  return series.once(wanted, [&] { return read_species_group(series, species, request); });
 }
 
 }  // namespace dualwake::openpmd

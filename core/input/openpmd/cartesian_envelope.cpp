@@ -32,32 +32,75 @@ std::vector<Tap> taps_at(const Axis& axis, double at) {
   return taps;
 }
 
-/// Adds ring `j` to the harmonics: f_n = the mean of f exp(-i n theta).
+using Samples = std::vector<std::complex<double>>;
+
+/// The envelope at evenly spaced angles on a circle, as [angle][time].
+Samples circle_of(const CartesianEnvelope& grid, double r, int angles) {
+  std::vector<std::vector<Tap>> across, up;
+  for (int a = 0; a < angles; ++a) {
+    across.push_back(taps_at(grid.x, r * std::cos(2 * kPi * a / angles)));
+    up.push_back(taps_at(grid.y, r * std::sin(2 * kPi * a / angles)));
+  }
+  const std::size_t times = grid.slices.size();
+  Samples samples(angles * times);
+  // A slice at a time, since neighbouring angles share most of their values.
+  for (std::size_t t = 0; t < times; ++t) {
+    const std::size_t next_slice = grid.slices[std::min(t + 1, times - 1)];
+    for (int a = 0; a < angles; ++a) {
+      if (across[a].empty()) continue;
+      std::complex<double> sum = 0;
+      for (const Tap& y : up[a]) {
+        const std::complex<double>* row = &grid.values[grid.slices[t] + y.offset];
+        // No processor foresees a walk along a circle.
+        __builtin_prefetch(&grid.values[next_slice + y.offset + across[a].front().offset]);
+        std::complex<double> in_row = 0;
+        for (const Tap& x : across[a]) in_row += x.weight * row[x.offset];
+        sum += y.weight * in_row;
+      }
+      samples[a * times + t] = sum;
+    }
+  }
+  return samples;
+}
+
+/// Sets ring `j` of the harmonics: f_n = the mean of f exp(-i n theta).
 void split_ring(const CartesianEnvelope& grid, int j, SampledEnvelope& envelope) {
   const double r = j * envelope.dr;
   // Closer than the grid's own points, and with its symmetry.
   const int angles =
       4 * static_cast<int>(std::ceil(kPi / 2 * r / std::min(grid.x.spacing, grid.y.spacing)) + 3);
+  const std::size_t times = envelope.nt;
+  const Samples samples = circle_of(grid, r, angles);
+  const auto at = [&](int a) { return &samples[a % angles * times]; };
   const int highest = std::min(kMaxModes, angles / 2 - 1);
-  std::vector<std::complex<double>> samples(envelope.nt);
-  for (int a = 0; a < angles; ++a) {
-    const double theta = 2 * kPi * a / angles;
-    const auto across = taps_at(grid.x, r * std::cos(theta));
-    const auto up = taps_at(grid.y, r * std::sin(theta));
-    if (across.empty() || up.empty()) continue;
-    for (int t = 0; t < envelope.nt; ++t) {
-      std::complex<double> sum = 0;
-      for (const Tap& y : up) {
-        const std::complex<double>* row = &grid.values[grid.slices[t] + y.offset];
-        for (const Tap& x : across) sum += x.weight * y.weight * row[x.offset];
+  // The means of f cos(n theta) and f sin(n theta), as [n][time]. An angle in the first quadrant
+  // and its three mirror images have the same cosine and sine, but for their signs.
+  Samples with_cos((highest + 1) * times), with_sin(with_cos.size());
+  Samples sum(times), difference(times);
+  for (int a = 0; a <= angles / 4; ++a) {
+    const double weight = a == 0 || a == angles / 4 ? 0.5 : 1;  // each of these comes twice
+    for (const int first_n : {0, 1}) {
+      const double parity = first_n == 0 ? 1 : -1;
+      for (std::size_t t = 0; t < times; ++t) {
+        const std::complex<double> ahead = at(a)[t] + parity * at(angles / 2 + a)[t];
+        const std::complex<double> back = at(angles - a)[t] + parity * at(angles / 2 - a)[t];
+        sum[t] = ahead + back;
+        difference[t] = ahead - back;
       }
-      samples[t] = sum;
+      for (int n = first_n; n <= highest; n += 2) {
+        const std::complex<double> turn = std::polar(weight / angles, 2 * kPi * n * a / angles);
+        for (std::size_t t = 0; t < times; ++t) {
+          with_cos[n * times + t] += turn.real() * sum[t];
+          with_sin[n * times + t] += turn.imag() * difference[t];
+        }
+      }
     }
-    for (int n = -highest; n <= highest; ++n) {
-      const std::complex<double> turn = std::polar(1.0 / angles, -n * theta);
-      std::complex<double>* ring = &envelope.harmonics[n][std::size_t{1} * j * envelope.nt];
-      for (int t = 0; t < envelope.nt; ++t) ring[t] += turn * samples[t];
-    }
+  }
+  for (int n = -highest; n <= highest; ++n) {
+    std::complex<double>* ring = &envelope.harmonics[n][j * times];
+    const std::complex<double> turn(0, n < 0 ? 1 : -1);
+    const std::size_t row = std::abs(n) * times;
+    for (std::size_t t = 0; t < times; ++t) ring[t] = with_cos[row + t] + turn * with_sin[row + t];
   }
 }
 

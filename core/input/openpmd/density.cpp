@@ -51,9 +51,7 @@ void clip_undershoot(const Object& mesh, std::vector<double>& values, Series& se
   if (-least > 0.01 * peak) series.warn("{}, and are set to zero", finding);
 }
 
-}  // namespace
-
-ProfileMesh read_density(Series& series, const std::string& name) {
+ProfileMesh read_profile_mesh(Series& series, const std::string& name) {
   const Object mesh = Series::choose(series.group("meshes"), name, "record");
   const MeshLayout layout = read_layout(mesh, series);
   check_is_density(mesh);
@@ -70,6 +68,7 @@ ProfileMesh read_density(Series& series, const std::string& name) {
 
   const auto values = si_values<double>(mesh);
   ProfileMesh profile{z.points(), r.points(), {}};
+  profile.values.reserve(r.size * z.size);
   for (std::size_t j = 0; j < r.size; ++j) {
     for (std::size_t i = 0; i < z.size; ++i) {
       profile.values.push_back(values[j * r.stride + i * z.stride]);
@@ -85,6 +84,12 @@ ProfileMesh read_density(Series& series, const std::string& name) {
   if (const auto type = mesh.text("speciesType")) series.note("speciesType", "{}", excerpt(*type));
   warn_of_other_modes(values, layout.harmonics, series);
   return profile;
+}
+
+}  // namespace
+
+ProfileMesh read_density(Series& series, const std::string& name) {
+  return series.once("density " + name, [&] { return read_profile_mesh(series, name); });
 }
 
 }  // namespace dualwake::openpmd

@@ -241,13 +241,15 @@ void measure_pulse(const Object& mesh, Series& series, const Pulse& pulse, bool 
 }  // namespace
 
 Pulse read_pulse(Series& series, const std::string& name, bool rescaled) {
-  const Object mesh = choose_envelope(series, name);
-  const MeshLayout layout = read_layout(mesh, series);
-  Pulse pulse;
-  read_wave(mesh, series, pulse);
-  read_samples(mesh, layout, series, pulse.envelope);
-  measure_pulse(mesh, series, pulse, rescaled);
-  return pulse;
+  return series.once(fmt::format("pulse {}, {}", rescaled, name), [&] {
+    const Object mesh = choose_envelope(series, name);
+    const MeshLayout layout = read_layout(mesh, series);
+    Pulse pulse;
+    read_wave(mesh, series, pulse);
+    read_samples(mesh, layout, series, pulse.envelope);
+    measure_pulse(mesh, series, pulse, rescaled);
+    return pulse;
+  });
 }
 
 }  // namespace dualwake::openpmd

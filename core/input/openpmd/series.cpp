@@ -32,7 +32,7 @@ Findings Series::read(const std::filesystem::path& path, std::optional<std::uint
                       const std::function<void(Series&)>& action) {
   const std::string file = path.filename().string();
   try {
-    Series series(open_root(path), iteration);
+    Series series(path, iteration);
     action(series);
     if (!series.without_unit_.empty()) {
       series.warn("{}: taken to be in SI units, as the file gives no factor to them",
@@ -47,8 +47,8 @@ Findings Series::read(const std::filesystem::path& path, std::optional<std::uint
   }
 }
 
-Series::Series(Object root, std::optional<std::uint64_t> iteration)
-    : root_(std::move(root)), iteration_(root_.open(".")) {
+Series::Series(const std::filesystem::path& path, std::optional<std::uint64_t> iteration)
+    : path_(path), root_(open_root(path)), iteration_(root_.open(".")) {
   read_version();
   read_extensions();
   iteration_ = find_iteration(iteration);
@@ -124,7 +124,8 @@ Object Series::find_iteration(std::optional<std::uint64_t> wanted) {
   if (chosen == paths.end()) {
     root_.refuse("it holds no iteration {}, but {}", wanted.value_or(0), held);
   }
-  note("iteration", "{}{}", chosen->first, iterations_ == 1 ? "" : ", of " + held);
+  number_ = chosen->first;
+  note("iteration", "{}{}", number_, iterations_ == 1 ? "" : ", of " + held);
   return parent.open(chosen->second);
 }
 

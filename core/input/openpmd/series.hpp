@@ -2,10 +2,12 @@
 
 #include <functional>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "core/deck/reading.hpp"
 #include "core/input/openpmd/record.hpp"
+#include "core/io/kept_readings.hpp"
 
 namespace dualwake::openpmd {
 
@@ -39,16 +41,30 @@ class Series {
   /// For one warning about everything that has no factor to SI.
   void assume_si(const std::string& what);
 
+  /// As `read_once`, for a `read` of this iteration. What it notes is kept with its values.
+  template <class Read>
+  auto once(const std::string& request, const Read& read) {
+    auto kept = read_once(path_, fmt::format("iteration {}, {}", number_, request), [&] {
+      auto values = read();
+      return std::tuple(std::move(values), findings_, without_unit_);
+    });
+    findings_ = std::get<1>(kept);
+    without_unit_ = std::get<2>(kept);
+    return std::get<0>(std::move(kept));
+  }
+
  private:
-  Series(Object root, std::optional<std::uint64_t> iteration);
+  Series(const std::filesystem::path& path, std::optional<std::uint64_t> iteration);
   void read_version();
   void read_extensions();
   [[nodiscard]] Object find_iteration(std::optional<std::uint64_t> wanted);
 
+  std::filesystem::path path_;
   Object root_;
   Findings findings_;
   std::vector<std::string> extensions_, without_unit_;
   std::size_t iterations_ = 1;
+  std::uint64_t number_ = 0;  ///< of the iteration
   Object iteration_;
 };
 
