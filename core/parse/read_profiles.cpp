@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/input/text/density_table.hpp"
+#include "core/io/kept_readings.hpp"
 #include "core/parse/read_formula.hpp"
 #include "core/parse/sections.hpp"
 #include "core/parse/series_file.hpp"
@@ -67,8 +68,10 @@ void add_ranges(const ProfileMesh& mesh, Facts& facts) {
 
 ProfileMesh read_density_table(const Value& file, const std::filesystem::path& path,
                                const LengthUnits& units, bool normalize) {
-  DensityTable table = read_table_file(
-      path, [&](const std::string& text) { return parse_density_table(text, units); });
+  const auto parse = [&](const std::string& text) { return parse_density_table(text, units); };
+  const std::string request =
+      fmt::format("table {} {}", units.of_deck.value_or(0), units.reference_density.value_or(0));
+  DensityTable table = read_once(path, request, [&] { return read_table_file(path, parse); });
   add_ranges(table.mesh, table.findings.facts);
   table.findings.facts.emplace_back(
       "use", normalize ? "divided by the peak, which gets the species' density"

@@ -1,5 +1,6 @@
 #include "tools/converge/converge.hpp"
 
+#include "core/io/kept_readings.hpp"
 #include "core/support/errors.hpp"
 #include "tools/cli/commands.hpp"
 
@@ -39,6 +40,7 @@ int converge_command(const Arguments& arguments, const Communicator& /*world*/) 
   request.deck = line.deck;
   request.overrides = line.overrides;
   request.directory = directory.empty() ? line.directory + "_converge" : directory;
+  const KeptReadings kept;
   return converge_deck(request, finer);
 }
 
