@@ -39,13 +39,19 @@ Complex carrier_at(double centre, double k0) {
 double peak_of(const SampledEnvelope& envelope) {
   const int angles = envelope.harmonics.size() > 1 ? envelope.angles : 1;
   double peak = 0;
-  for (int a = 0; a < angles; ++a) {
-    Eigen::MatrixXcd field = Eigen::MatrixXcd::Zero(envelope.nt, envelope.nr);
-    for (const auto& [n, values] : envelope.harmonics) {
-      field += std::polar(1.0, 2 * kPi * n * a / angles) *
-               Samples(values.data(), envelope.nt, envelope.nr);
+  for (int j = 0; j < envelope.nr; ++j) {
+    const auto ring = [&](const auto& values) {
+      return Samples(values.data(), envelope.nt, envelope.nr).col(j);
+    };
+    double bound = 0;  // at any angle; most rings are too weak to look at
+    for (const auto& [n, values] : envelope.harmonics)
+      bound += std::sqrt(ring(values).cwiseAbs2().maxCoeff());
+    for (int a = 0; a < angles && bound >= peak; ++a) {
+      Eigen::VectorXcd field = Eigen::VectorXcd::Zero(envelope.nt);
+      for (const auto& [n, values] : envelope.harmonics)
+        field += std::polar(1.0, 2 * kPi * n * a / angles) * ring(values);
+      peak = std::max(peak, std::sqrt(field.cwiseAbs2().maxCoeff()));
     }
-    peak = std::max(peak, std::sqrt(field.cwiseAbs2().maxCoeff()));
   }
   return peak;
 }
