@@ -51,7 +51,7 @@ struct Trial {
 
 Rates rates_of_steps(const Setup& setup) {
   Rates rates(setup.deck.numerics, setup.plan.layout.harmonics());
-  const double budget = std::min(0.7, CostCurve(setup.deck, setup.plan, rates).total() / 50);
+  const double budget = std::min(0.15, CostCurve(setup.deck, setup.plan, rates).total() / 50);
   if (budget < 1e-3) return rates;
   const Trial trial(setup, budget < 0.1 ? 2
                                         : std::clamp(setup.deck.grid.nz / kColumnWidth, 2,

@@ -10,9 +10,9 @@
 
 namespace dualwake {
 
-/// The rates of one core of this machine, from a plasma with the deck's numerics. That takes up to
-/// a second, and less for a deck that is itself short. Each is raised by its share of the time that
-/// the run's outputs and checkpoints take.
+/// The rates of one core of this machine, from a plasma with the deck's numerics. That takes a few
+/// tenths of a second, and less for a deck that is itself short. Each is raised by its share of the
+/// time that the run's outputs and checkpoints take.
 Rates measure_rates(const Setup& setup);
 
 /// Says so if a folder, which need not exist yet, has no room for the run; otherwise empty.
