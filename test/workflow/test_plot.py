@@ -15,7 +15,9 @@ import pytest
 import dualwake
 from dualwake.figures.beam_panels import edges_for
 from dualwake.figures.comparison import fork_comparison
+from dualwake.figures.saving import lay_out
 from dualwake.figures.source import Choices, Source
+from dualwake.figures.style import new_figure
 from dualwake.tracks import measure_laser
 from harness import ENVIRONMENT, PROGRAM, ROOT, SMALL, box, call, deck_text, laser, probes
 
@@ -64,6 +66,26 @@ def test_a_run_and_a_model_are_drawn_and_overlaid(bench):
     assert drawn(bench.folder / "model") == wanted
     assert "no particles of 'nobody'" in call("plot", run, "--species", "nobody", status=2).stderr
     assert "holds no results" in call("plot", bench.folder, status=2).stderr
+
+
+def test_figures_are_the_same_on_any_number_of_cores(small_run, tmp_path):
+    found = []
+    for jobs in (1, 3):
+        folder = shutil.copytree(small_run.folder, tmp_path / str(jobs) / "run")
+        shutil.rmtree(folder / "figures", ignore_errors=True)
+        only = ["--only=laser", "--only=histograms", "--only=spectrum"]
+        printed = call("plot", folder, *only, f"--jobs={jobs}").stdout.replace(str(folder), "")
+        found.append((printed, {path.name: path.read_bytes() for path in folder.glob("*/*.png")}))
+    assert found[0] == found[1]
+    assert "(no histograms figure" in printed and drawn(folder) == {"laser", "spectrum"}
+
+
+def test_a_power_of_ten_is_typeset():
+    figure, grid = new_figure(1, 1, (3, 2))
+    grid[0, 0].plot([0, 1], [0, 3e9])
+    lay_out(figure)
+    assert "10^{9}" in grid[0, 0].yaxis.get_offset_text().get_text()
+    assert "1.0" in [label.get_text() for label in grid[0, 0].get_xticklabels()]
 
 
 def test_compared_beams_are_binned_over_one_range(small_run):

@@ -13,6 +13,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/deck/quantity.hpp"
+#include "core/parallel/cores.hpp"
 #include "core/support/constants.hpp"
 #include "core/support/errors.hpp"
 #include "diagnostics/folder/writing.hpp"
@@ -92,12 +93,15 @@ int plot_command(const Arguments& arguments, const Communicator& /*world*/) {
   }
   if (std::ranges::count(arguments, "--json") > 0) return print_preview(arguments);
   setenv("DUALWAKE_PROGRAM", own_program().c_str(), 1);
+  setenv("OPENBLAS_NUM_THREADS", "1", 0);  // NumPy would start an idle thread on every core
   const char* inherited = std::getenv("PYTHONPATH");
   if (const std::string folder = package_folder(); !folder.empty()) {
     setenv("PYTHONPATH", (inherited != nullptr ? folder + ":" + inherited : folder).c_str(), 1);
   }
   // -P keeps a folder named dualwake in the working directory from hiding the package.
   Arguments command{find_python(), "-P", "-B", "-m", "dualwake"};
+  // With more, the slowest figure alone would set the time. A user's own --jobs comes later.
+  command.push_back(fmt::format("--jobs={}", std::min(4, default_threads())));
   command.insert(command.end(), arguments.begin(), arguments.end());
   replace_process(command);
 }

@@ -1,6 +1,7 @@
 """`dualwake plot`"""
 
 import argparse
+import gc
 import sys
 import warnings
 from pathlib import Path
@@ -69,7 +70,7 @@ def plot_results(options: argparse.Namespace) -> None:
     if options.set or options.output:
         raise InputError("--set and -o are for a deck; a folder's figures go to DIR/figures")
     choices = Choices(options.species, options.step, options.wavelength, options.waist)
-    draw_all(load_all(options.folders), choices, options.only, bool(options.movie))
+    draw_all(load_all(options.folders), choices, options.only, bool(options.movie), options.jobs)
 
 
 def main() -> int:
@@ -88,6 +89,9 @@ def main() -> int:
     parser.add_argument("--waist", type=microns, help="near the beam, for f [measured]")
     parser.add_argument("--only", action="append", metavar="NAME", help="draw only this figure")
     parser.add_argument("--movie", action="store_const", const=True, help="add a GIF of the wake")
+    parser.add_argument(
+        "--jobs", type=int, default=1, metavar="N", help="figures at a time [up to 4]"
+    )
     deck = parser.add_argument_group("with a deck")
     deck.add_argument("--set", action="append", metavar="KEY=VALUE", help="override a key")
     deck.add_argument("-o", "--output", metavar="DIR", help="for the figure [runs/DECK_preview]")
@@ -101,4 +105,8 @@ def main() -> int:
 
 
 if __name__ == "__main__":
+    # Matplotlib makes many small objects, and looking for cycles among them as often as usual
+    # takes a tenth of the time.
+    gc.freeze()
+    gc.set_threshold(100_000)
     sys.exit(main())

@@ -1,5 +1,6 @@
 """The figures of `dualwake plot`."""
 
+import gc
 import os
 from collections.abc import Callable
 from functools import partial
@@ -16,6 +17,7 @@ from dualwake.figures.pages import PAGES
 from dualwake.figures.preview_page import preview_figure
 from dualwake.figures.saving import Drawings, drawings_for, save
 from dualwake.figures.scan_page import scan_figures
+from dualwake.figures.sharing import draw_ahead
 from dualwake.figures.source import Choices, Source
 from dualwake.figures.style import SETTINGS, add_marks
 from dualwake.preview import Preview
@@ -36,22 +38,32 @@ def draw(
     sources: list[Source],
     figures: dict[str, Callable[[], Any]],
     only: list[str] | None,
+    jobs: int = 1,
 ) -> None:
-    for name, make in figures.items():
-        if only and name not in only:
-            continue
-        try:
-            figure = make()
-        except ResultError as error:
-            print(f"(no {name} figure: {error})")
-            continue
+    def draw_one(name: str) -> None:
+        figure = figures[name]()
         add_marks(figure, marks_of(sources, name not in WITHOUT_BEAM))
         save(figure, drawings, name)
+        del figure
+        gc.collect()  # a figure is full of cycles, and holds its pixels
+
+    files = {name: drawings.figure_files(name) for name in figures if not only or name in only}
+    if (jobs := min(jobs, len(files))) > 1 and all(
+        source.is_cheap_to_share() for source in sources
+    ):
+        # The overview is the last and the slowest.
+        draw_ahead(draw_one, [*reversed(files)], jobs)
+    for name in files:
+        try:
+            if not all(file.exists() for file in files[name]):
+                draw_one(name)
+        except ResultError as error:
+            print(f"(no {name} figure: {error})")
 
 
-def draw_run(source: Source, only: list[str] | None, movie: bool) -> None:
+def draw_run(source: Source, only: list[str] | None, movie: bool, jobs: int) -> None:
     with drawings_for(source.result.folder) as drawings:
-        draw(drawings, [source], {n: partial(p, source) for n, p in PAGES.items()}, only)
+        draw(drawings, [source], {n: partial(p, source) for n, p in PAGES.items()}, only, jobs)
         if movie:
             try:
                 save_movie(source, drawings, marks_of([source]))
@@ -90,6 +102,7 @@ def draw_all(
     choices: Choices,
     only: list[str] | None = None,
     movie: bool = False,
+    jobs: int = 1,
 ) -> None:
     """Each result's figures into its folder, and the overlays into the first one's."""
     known = [*PAGES, *OVERLAYS, "scan", "convergence", "movie"]
@@ -105,7 +118,7 @@ def draw_all(
         for batch in (result for result in results if isinstance(result, Scan | Convergence)):
             draw_batch(batch, choices.species)
         for source in sources:
-            draw_run(source, only, movie or "movie" in (only or []))
+            draw_run(source, only, movie or "movie" in (only or []), jobs)
         if len(sources) > 1:
             with drawings_for(sources[0].result.folder) as drawings:
                 draw(drawings, sources, {n: partial(p, sources) for n, p in OVERLAYS.items()}, only)

@@ -74,7 +74,10 @@ PLANES = {
 
 
 def plane_edges(source: Source, plane: str) -> list[Array]:
-    edges = [edges_for(source.beam, c.column, c.centred, c.tail) for c in PLANES[plane]]
+    for c in PLANES[plane]:
+        if c not in source.edges:
+            source.edges[c] = edges_for(source.beam, c.column, c.centred, c.tail)
+    edges = [source.edges[c] for c in PLANES[plane]]
     if plane in ("spot", "angles"):
         # On axes of their own, a flat beam would look round.
         return [max(edges, key=lambda e: e[-1])] * 2
@@ -201,6 +204,7 @@ def binned(beam: Beam, count: int = 12) -> list[Array]:
 def draw_works(axes: Any, beam: Beam, works: dict[str, Array]) -> None:
     """The wake's and the laser's share against the final energy: particles and binned means."""
     some = np.arange(0, len(beam), len(beam) // 4000 + 1)
+    masks = [mask for mask in binned(beam) if beam.charge_pC[mask].any()]
     for (label, work), colour in zip(works.items(), (WAKE, LASER), strict=True):
         axes.plot(
             beam.energy_MeV[some],
@@ -212,8 +216,10 @@ def draw_works(axes: Any, beam: Beam, works: dict[str, Array]) -> None:
             alpha=0.25,
             rasterized=True,
         )
-        parts = [(beam.select(mask), work[mask]) for mask in binned(beam)]
-        means = [(part.mean(part.energy_MeV), part.mean(values)) for part, values in parts]
+        means = [
+            np.average([beam.energy_MeV[mask], work[mask]], axis=1, weights=beam.charge_pC[mask])
+            for mask in masks
+        ]
         axes.plot(
             *np.reshape(means, (-1, 2)).T,
             "o-",

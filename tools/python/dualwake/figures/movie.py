@@ -179,10 +179,8 @@ def save_movie(source: Source, drawings: Drawings, marks: list[str]) -> None:
         raise ResultError("the run has one snapshot of its fields; set output.every")
     stage = Stage(scales, marks)
     durations = durations_ms(np.array([source.run.time_s(step) for step in steps]))
-    path = drawings.scratch / "movie.gif"
-    with path.open("wb") as file:
+    with drawings.writing("movie.gif") as path, path.open("wb") as file:
         for step, duration in zip(steps, durations, strict=True):
             append_frame(file, stage.show(at_step(source, step, scales.species)), duration)
             gc.collect()  # drawing leaves cycles, which hold the snapshot
         file.write(b";")
-    drawings.files.append(path)

@@ -23,6 +23,7 @@ from dualwake.figures.style import (
     WAKE,
     above,
     add_colorbar,
+    add_heading,
     new_figure,
     note_outside,
     plain,
@@ -82,7 +83,7 @@ def spectrum(source: Source) -> Figure:
     rows: list[list[Panel]] = [[beam_panels.draw_spectrum], [beam_panels.draw_whole_spectrum]]
     figure = compose(source, rows, 4.2, 2.8)
     with suppress(ResultError):
-        figure.suptitle(source.beam_title, wrap=True)
+        add_heading(figure, source.beam_title)
     return figure
 
 
@@ -200,7 +201,7 @@ def page(rows: list[list[Panel]], width: float, row_height: float) -> Callable[[
 def beam_page(rows: list[list[Panel]], width: float, row_height: float) -> Callable[[Source], Any]:
     def draw(source: Source) -> Figure:
         figure = compose(source, rows, width, row_height)
-        figure.suptitle(source.beam_title, wrap=True)
+        add_heading(figure, source.beam_title)
         return figure
 
     return draw

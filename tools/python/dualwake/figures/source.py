@@ -38,6 +38,7 @@ class Source:
         self.is_model = isinstance(result, ModelRun)
         self.length = r"$c/\omega_p$" if self.is_model else "µm"
         self.charge = "share" if self.is_model else "pC"
+        self.edges: dict[object, Array] = {}  # of the beam's bins, which several figures share
 
     @property
     def run(self) -> Run:
@@ -75,6 +76,15 @@ class Source:
         if not beam.charge_pC.any():
             raise ResultError("the beam is empty")
         return beam
+
+    def is_cheap_to_share(self) -> bool:
+        """Reads what most figures need, so that copies of this process need not. Each of them
+        would still make its own selections of a large beam."""
+        with suppress(ResultError):
+            _ = self.fields
+        with suppress(ResultError):
+            return len(self.beam) < 1_000_000
+        return True
 
     @property
     def sample_remark(self) -> str:

@@ -38,10 +38,10 @@ SETTINGS: Any = {
     "lines.linewidth": 1.2,
     "xtick.direction": "in",
     "ytick.direction": "in",
-    "axes.formatter.use_mathtext": True,
     "axes.formatter.useoffset": False,
     "pdf.fonttype": 42,
     "savefig.dpi": 200,
+    "figure.dpi": 200,  # so that the layout and the PNG share their measures of text
 }
 
 
@@ -54,6 +54,11 @@ def new_figure(rows: int, columns: int, size: tuple[float, float], **sharing: An
     """A figure and its axes as a (rows, columns) array; `size` is in inches."""
     figure = Figure(figsize=size, layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
+
+
+def add_heading(figure: Figure, text: str) -> None:
+    """Wrapping typesets a text again for each of its words, so a short one goes without."""
+    figure.suptitle(text, wrap=len(text) > 8 * figure.get_figwidth())
 
 
 def add_colorbar(axes: Any, image: Any, label: str) -> None:
