@@ -1,7 +1,6 @@
 #include "core/parse/table.hpp"
 
 #include <algorithm>
-#include <boost/crc.hpp>
 #include <cmath>
 #include <fstream>
 
