@@ -1,9 +1,12 @@
 #include "core/parse/table.hpp"
 
+#include <zlib.h>
+
 #include <algorithm>
 #include <cmath>
 #include <fstream>
 
+#include "core/io/kept_readings.hpp"
 #include "core/parse/document.hpp"
 #include "core/support/errors.hpp"
 #include "core/support/spelling.hpp"
@@ -13,14 +16,14 @@ namespace dualwake {
 namespace {
 
 std::string fingerprint(const std::filesystem::path& path) {
-  boost::crc_32_type checksum;
+  uLong checksum = 0;
   std::ifstream file(path, std::ios::binary);
   std::string block(std::size_t{1} << 16U, 0);
   while (file) {
     file.read(block.data(), static_cast<std::streamsize>(block.size()));
-    checksum.process_bytes(block.data(), static_cast<std::size_t>(file.gcount()));
+    checksum = crc32_z(checksum, reinterpret_cast<const Bytef*>(block.data()), file.gcount());
   }
-  return fmt::format("a file with checksum {:08x}", checksum.checksum());
+  return fmt::format("a file with checksum {:08x}", checksum);
 }
 
 }  // namespace
@@ -189,7 +192,7 @@ void Value::file(
     read(path);
     // The resolved deck lives in another folder, and a restart compares contents, not names.
     node_->ref<std::string>() = path.string();
-    document_->settings[key_] = fingerprint(path);
+    document_->settings[key_] = read_once(path, "checksum", [&] { return fingerprint(path); });
     document_->input_files.push_back(path);
   });
 }

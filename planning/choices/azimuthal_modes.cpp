@@ -67,7 +67,7 @@ std::string why_third_mode(const Conditions& conditions) {
     const auto shakes = [&](const Species& one) {
       return one.is_beam() && meets_pulse(conditions, one, i);
     };
-    const char* effect = conditions.traps_electrons()                ? "traps a flat beam"
+    const char* effect = conditions.traps_electrons() ? "shakes the sheath that traps a beam"
                          : std::ranges::any_of(deck.species, shakes) ? "shakes a bunch"
                          : a0 >= 1.5 ? "drives a wake that is not round"
                                      : nullptr;
