@@ -57,24 +57,49 @@ void Domain<Real>::deliver_particles() {
     }
   }
 
-  using Arrivals = std::vector<typename ParticleArray<Real>::Arrival>;
-  std::vector<Arrivals> crowds(thread_count());
+  // Most of a bunch enters one tile. So what would take long there is put off, and then shared out:
+  // moving the tile's particles to a larger array, and copying the new ones.
+  struct Inbox {
+    int tile;
+    std::array<ByteReader, 9> readers;
+  };
+  struct PutOff {
+    std::vector<Inbox> inboxes;
+    std::vector<typename ParticleArray<Real>::Arrival> arrivals;
+  };
+  std::vector<PutOff> put_off(thread_count());
+  const auto empty = [&](Inbox inbox, bool may_put_off) {
+    PutOff& later = put_off[thread_index()];
+    for (ByteReader& reader : inbox.readers) {
+      while (!reader.done()) {
+        if (may_put_off && tiles_[inbox.tile].would_move_crowd(reader))
+          return later.inboxes.push_back(inbox);
+        tiles_[inbox.tile].receive(reader, later.arrivals);
+      }
+    }
+  };
   parallel_for(std::ssize(tiles_), [&](int index) {
+    Inbox inbox{index, {}};
     for (int forward = -1; forward <= 1; ++forward) {
       for (int outward = -1; outward <= 1; ++outward) {
         const std::int64_t from = columns().begin + index / count - forward;
         const int row = index % count - outward;
         if (row < 0 || row >= count) continue;
-        ByteReader reader(columns().contains(from)
-                              ? column(from)[row].outboxes[outbox_index(forward, outward)]
-                              : foreign[forward > 0 ? kBack : kFront][3 * row + outward + 1]);
-        while (!reader.done()) tiles_[index].receive(reader, crowds[thread_index()]);
+        const int outbox = outbox_index(forward, outward);
+        inbox.readers[outbox] =
+            ByteReader(columns().contains(from)
+                           ? column(from)[row].outboxes[outbox]
+                           : foreign[forward > 0 ? kBack : kFront][3 * row + outward + 1]);
       }
     }
+    empty(inbox, true);
   });
-  // Most of a bunch enters one tile, so the threads share the copying.
-  Arrivals all;
-  for (const Arrivals& some : crowds) all.insert(all.end(), some.begin(), some.end());
+  for (const PutOff& later : put_off) {
+    for (const Inbox& inbox : later.inboxes) empty(inbox, false);
+  }
+  auto& all = put_off.front().arrivals;
+  for (std::size_t i = 1; i < put_off.size(); ++i)
+    all.insert(all.end(), put_off[i].arrivals.begin(), put_off[i].arrivals.end());
   if (!all.empty()) parallel_for(std::ssize(all), [&](int index) { all[index].copy(); });
 }
 

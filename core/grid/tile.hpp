@@ -60,6 +60,12 @@ struct Tile {
     return index < std::ssize(fixed_charge) ? fixed_charge[index] : background;
   }
 
+  /// Whether the next record of a neighbour's outbox would make a crowd move in memory.
+  [[nodiscard]] bool would_move_crowd(ByteReader reader) const {
+    const auto mark = reader.read<std::uint8_t>();
+    return mark != kLayerMark && species[mark].would_move_crowd(reader);
+  }
+
   /// Takes in the next record of a neighbour's outbox, but leaves a crowd of particles for `later`.
   void receive(ByteReader& reader, std::vector<typename ParticleArray<Real>::Arrival>& later) {
     const auto mark = reader.read<std::uint8_t>();

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/parallel/threads.hpp"
 #include "core/particles/attributes.hpp"
 #include "core/support/aligned.hpp"
 #include "core/support/bytes.hpp"
@@ -140,6 +141,11 @@ class ParticleArray {
     std::span<const std::byte> values;
   };
 
+  /// Whether `admit` would have to move many particles into a larger array.
+  [[nodiscard]] bool would_move_crowd(ByteReader reader) const {
+    return size_ >= kCrowd && size_ + reader.read<int>() > capacity_;
+  }
+
   /// Appends the places for what `pack_some` wrote. The bytes must last until they are copied.
   [[nodiscard]] Arrival admit(ByteReader& reader) {
     const auto [count, expected] = reader.read<std::array<int, 2>>();
@@ -206,21 +212,29 @@ class ParticleArray {
     // Columns a multiple of 4 kB apart would compete for the same cache sets.
     if (capacity > 0 && capacity % 128 == 0) capacity += kMaxLanes;
     if (capacity == capacity_) return;
-    move_columns(values_, columns_, capacity);
-    move_columns(wide_, wide_columns_, capacity);
-    move_columns(ids_, 1, capacity);
+    ParticleArray old(ParticleSchema{});
+    old.values_.swap(values_);
+    old.wide_.swap(wide_);
+    old.ids_.swap(ids_);
+    old.capacity_ = capacity_;
+    values_ = UnsetVector<Real>(std::size_t{1} * columns_ * capacity);
+    wide_ = UnsetVector<double>(std::size_t{1} * wide_columns_ * capacity);
+    ids_ = UnsetVector<std::uint64_t>(capacity);
     capacity_ = capacity;
+    const auto copy_column = [&](int i) {
+      if (i < columns_) {
+        std::copy_n(old.column(i), size_, column(i));
+      } else if (i < columns_ + wide_columns_) {
+        std::copy_n(old.wide(i - columns_), size_, wide(i - columns_));
+      } else {
+        std::copy_n(old.ids(), size_, ids_.data());
+      }
+    };
+    const int all = columns_ + wide_columns_ + 1;
+    if (size_ >= kCrowd) parallel_for(all, copy_column);
+    for (int i = 0; size_ < kCrowd && i < all; ++i) copy_column(i);
     set_ = 0;
     clear_after(size_);
-  }
-
-  template <class T>
-  void move_columns(UnsetVector<T>& values, int columns, std::size_t capacity) const {
-    UnsetVector<T> moved(columns * capacity);
-    for (int i = 0; i < columns; ++i) {
-      std::copy_n(values.data() + offset(i), size_, moved.data() + i * capacity);
-    }
-    values = std::move(moved);
   }
 
   int columns_;

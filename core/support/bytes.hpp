@@ -45,6 +45,7 @@ void append_sequences(Bytes& bytes, const std::vector<Sequence>& sequences) {
 /// Reads back, in order, what `append` wrote.
 class ByteReader {
  public:
+  ByteReader() = default;
   explicit ByteReader(std::span<const std::byte> bytes) : rest_(bytes) {}
 
   [[nodiscard]] bool done() const { return rest_.empty(); }

@@ -45,11 +45,11 @@ CASES = {
 def run(program: Path, case: Case, ranks: int, threads: int) -> tuple[float, str]:
     """Returns the wall time, and what the run printed as errors."""
     launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
-    arguments = [ROOT / case.deck, *(f"--set={setting}" for setting in case.settings)]
+    arguments = [str(ROOT / case.deck), *(f"--set={setting}" for setting in case.settings)]
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
         done = subprocess.run(
-            [*launcher, program, "run", *arguments, "-o", folder, "--threads", str(threads)],
+            [*launcher, str(program), "run", *arguments, "-o", folder, "--threads", str(threads)],
             capture_output=True,
             text=True,
             check=False,

@@ -13,7 +13,7 @@ namespace {
 struct RankClock {
   ~RankClock() {
     const Pause end;
-    fmt::print(stderr, "replayed: {} {} {}\n", work, serial, fmt::join(now, " "));
+    fmt::print(stderr, "replayed: {:.4f} {:.4f} {:.4f}\n", work, serial, fmt::join(now, " "));
   }
 
   Times now{};
