@@ -5,7 +5,7 @@ import subprocess
 
 from harness import ENVIRONMENT, Bench, command_line
 
-# What docs/guide/boosted.md and docs/guide/deck.md refuse, and a draw cannot foresee without the program.
+# What the guide says is refused, and a draw cannot foresee without the program.
 DOCUMENTED_REFUSALS = ("than the window to be in the box from the start",)
 
 
