@@ -68,8 +68,10 @@ std::filesystem::path Recorder::save_checkpoint() {
 }
 
 void Recorder::finish(bool complete) {
+  run_.files.finish();  // the diagnostics look for the files that they have missed
   if (complete) lab_->record_end(warnings_);
   write_accumulated(true);
+  run_.files.finish();
   if (!complete) return;
   for (const auto& diagnostic : diagnostics_) diagnostic->review(*lab_, warnings_);
 }
@@ -80,7 +82,9 @@ void Recorder::summarise(Json& summary) {
 }
 
 void Recorder::rescue() const {
+  run_.files.finish();
   for (const auto& diagnostic : diagnostics_) diagnostic->rescue(*lab_);
+  run_.files.finish();
 }
 
 Json to_json(const Figures& figures) {

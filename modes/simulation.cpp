@@ -44,19 +44,14 @@ class SimulationOf final : public Simulation {
     dualwake::find_density(state_.deck, state_.domain, request, state_.particles.streaming_layers(),
                            state_.step, density);
   }
-  Slab<double> charge_density(std::optional<int> species) override {
-    Slab<double> stored = state_.density({species});
-    const Harmonics harmonics = state_.fields.harmonics;
-    if (!harmonics.mirrored()) return stored;
-    const Range cells = stored.cells();
-    Slab<double> whole(Harmonics(harmonics.modes()).count(), stored.stride(), cells);
-    for (int harmonic = 0; harmonic < whole.harmonics(); ++harmonic) {
+  MeshSlices charge_density(std::optional<int> species) override {
+    return [density = state_.density({species}), harmonics = state_.fields.harmonics,
+            nr = state_.deck.grid.nr](int harmonic, std::int64_t z) {
       const WholeHarmonic from(harmonics, harmonic, Parity::kEven);
-      std::transform(stored.slice(from.harmonic, cells.begin),
-                     stored.slice(from.harmonic, cells.end), whole.slice(harmonic, cells.begin),
-                     [&](double value) { return from.factor * value; });
-    }
-    return whole;
+      std::vector<double> rows(nr);
+      for (int j = 0; j < nr; ++j) rows[j] = from.factor * density.rows(from.harmonic, z)[j];
+      return rows;
+    };
   }
   std::optional<double> gauss_residual() override { return dualwake::gauss_residual(state_); }
   EnergyAccount measure_energy() override { return dualwake::measure_energy(state_); }
@@ -115,31 +110,36 @@ class SimulationOf final : public Simulation {
         {{current, 0, current.harmonics(), kGatherReach}});
   }
 
-  void visit_particles(int species, Range wanted, const ParticleFilter& filter,
+  std::vector<ParticleGroup> particle_groups(int species,
+                                             const ParticleFilter& /*filter*/) override {
+    return groups_in(columns(), species);
+  }
+
+  void visit_particles(const ParticleGroup& group, const ParticleFilter& filter,
                        const std::function<void(const ParticleView&)>& visit) override {
-    const Species& kind = state_.deck.species[species];
-    const ParticleSchema& schema = state_.domain.schema(species);
+    const Species& kind = state_.deck.species[group.species];
+    const ParticleSchema schema = state_.domain.schema(group.species);
+    const TileBox box = tile_of(group).box;
+    const double unit = state_.plan.layout.radial().particle_unit();
     // gamma - 1 >= T is u^2 >= T (T + 2).
     const double min_squared = filter.min_kinetic * (filter.min_kinetic + 2);
-    for_each_particle(species, wanted, filter.in_window,
-                      [&](const TileBox& box, const ParticleArray<Real>& particles, int i) {
-                        if (filter.ids && !filter.ids->takes(particles.ids()[i])) return;
-                        const Vector3 u = momentum_of(schema, particles, i);
-                        if (square(u[0]) + square(u[1]) + square(u[2]) < min_squared) return;
-                        ParticleView view{
-                            .id = particles.ids()[i],
-                            .position = from_tile(schema.precise ? wide_vector(particles, 0, i)
-                                                                 : grid_place(particles, i),
-                                                  box, state_.plan.layout.radial().particle_unit()),
-                            .momentum = u,
-                            .weight = particles.column(ParticleSchema::kWeight)[i],
-                            .charge = charge_of(kind, schema, particles, i)};
-                        if (schema.wide_columns > 0) {
-                          view.first_wide = particles.wide(0) + i;
-                          view.wide_stride = particles.wide(1) - particles.wide(0);
-                        }
-                        visit(view);
-                      });
+    for_each_particle(group, filter.in_window, [&](const ParticleArray<Real>& particles, int i) {
+      const Vector3 u = momentum_of(schema, particles, i);
+      const bool energetic = !(square(u[0]) + square(u[1]) + square(u[2]) < min_squared);
+      if (!(filter.ids ? filter.ids->takes(particles.ids()[i], energetic) : energetic)) return;
+      const Vector3 place =
+          schema.precise ? wide_vector(particles, 0, i) : grid_place(particles, i);
+      ParticleView view{.id = particles.ids()[i],
+                        .position = from_tile(place, box, unit),
+                        .momentum = u,
+                        .weight = particles.column(ParticleSchema::kWeight)[i],
+                        .charge = charge_of(kind, schema, particles, i)};
+      if (schema.wide_columns > 0) {
+        view.first_wide = particles.wide(0) + i;
+        view.wide_stride = particles.wide(1) - particles.wide(0);
+      }
+      visit(view);
+    });
   }
 
   SpeciesTotals totals(int species, std::int64_t column) override {
@@ -147,16 +147,36 @@ class SimulationOf final : public Simulation {
     const ParticleSchema schema = state_.domain.schema(species);
     SpeciesTotals sums;
     if (!kind.mobile) return sums;
-    for_each_particle(species, {column, column + 1}, true,
-                      [&](const TileBox&, const ParticleArray<Real>& particles, int i) {
-                        const double weight = particles.column(ParticleSchema::kWeight)[i];
-                        sums.count += 1;
-                        sums.charge += weight * charge_of(kind, schema, particles, i);
-                        sums.kinetic_energy +=
-                            weight * kinetic_of(momentum_of(schema, particles, i));
-                      });
+    for (const ParticleGroup& group : groups_in({column, column + 1}, species)) {
+      for_each_particle(group, true, [&](const ParticleArray<Real>& particles, int i) {
+        const double weight = particles.column(ParticleSchema::kWeight)[i];
+        sums.count += 1;
+        sums.charge += weight * charge_of(kind, schema, particles, i);
+        sums.kinetic_energy += weight * kinetic_of(momentum_of(schema, particles, i));
+      });
+    }
     sums.kinetic_energy *= kind.mass;
     return sums;
+  }
+
+  void find_light(const ParticleGroup& group, const Deck& lab_deck, Light& light) override {
+    alignas(64) Light::Column<double> weights{};
+    for_each_particle(group, true, [&](const ParticleArray<Real>& particles, int i) {
+      weights[i - group.first] = particles.column(ParticleSchema::kWeight)[i];
+    });
+    const ParticleArray<Real>& particles = tile_of(group).species[group.species];
+    const auto wide = [&](int column) { return particles.wide(column) + group.first; };
+    const auto vector = [&](int x) { return std::array{wide(x), wide(x + 1), wide(x + 2)}; };
+    const Pushes pushes{.count = group.count,
+                        .ids = particles.ids() + group.first,
+                        .weights = weights.data(),
+                        .z = wide(ParticleSchema::kZ),
+                        .origin = static_cast<double>(tile_of(group).box.origin()),
+                        .momentum = vector(ParticleSchema::kWideMomentum),
+                        .kick = vector(state_.domain.schema(group.species).kick),
+                        .step = state_.step,
+                        .dt = state_.plan.dt};
+    dualwake::find_light(state_.deck, lab_deck, group.species, pushes, light);
   }
 
   Ledger ledger(int species, std::int64_t column) override {
@@ -192,20 +212,31 @@ class SimulationOf final : public Simulation {
   }
 
  private:
+  std::vector<ParticleGroup> groups_in(Range wanted, int species) {
+    std::vector<ParticleGroup> groups;
+    for (std::int64_t column = wanted.begin; column < wanted.end; ++column) {
+      int index = 0;
+      for (const auto& tile : state_.domain.column(column))
+        divide_into_groups({species, column, index++, 0, tile.species[species].size()}, groups);
+    }
+    return groups;
+  }
+
+  const Tile<Real>& tile_of(const ParticleGroup& group) {
+    return state_.domain.column(group.column)[group.tile];
+  }
+
   template <class Visit>
-  void for_each_particle(int species, Range wanted, bool in_window, const Visit& visit) {
+  void for_each_particle(const ParticleGroup& group, bool in_window, const Visit& visit) {
+    const Tile<Real>& tile = tile_of(group);
+    const ParticleArray<Real>& particles = tile.species[group.species];
     const Range window = state_.plan.layout.window(state_.step);
     const bool cropped = in_window && !state_.deck.grid.periodic_z;
-    for (std::int64_t column = wanted.begin; column < wanted.end; ++column) {
-      for (const auto& tile : state_.domain.column(column)) {
-        const ParticleArray<Real>& particles = tile.species[species];
-        const auto low = static_cast<double>(window.begin - tile.box.origin());
-        const auto high = static_cast<double>(window.end - tile.box.origin());
-        for (int i = 0; i < particles.size(); ++i) {
-          const double z = particles.column(ParticleSchema::kZ)[i];
-          if (!cropped || (z >= low && z <= high)) visit(tile.box, particles, i);
-        }
-      }
+    const auto low = static_cast<double>(window.begin - tile.box.origin());
+    const auto high = static_cast<double>(window.end - tile.box.origin());
+    const Real* z = particles.column(ParticleSchema::kZ);
+    for (int i = group.first, end = i + group.count; i < end; ++i) {
+      if (!cropped || (z[i] >= low && z[i] <= high)) visit(particles, i);
     }
   }
 

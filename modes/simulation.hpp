@@ -15,6 +15,7 @@
 #include "modes/plan/plan.hpp"
 #include "modes/push/watch.hpp"
 #include "modes/state/energy_account.hpp"
+#include "modes/views/light.hpp"
 #include "modes/views/state_view.hpp"
 
 namespace dualwake {
@@ -56,6 +57,8 @@ class Simulation : public StateView {
                           std::span<double> out) const = 0;
 
   virtual SpeciesTotals totals(int species, std::int64_t column) = 0;
+  /// Of a radiating species' particles in the window, in the last step.
+  virtual void find_light(const ParticleGroup& group, const Deck& lab_deck, Light& light) = 0;
   virtual Ledger ledger(int species, std::int64_t column) = 0;
   /// By species, the ledgers of the columns that the window has left behind.
   [[nodiscard]] virtual const std::vector<Ledger>& retired_ledgers() const = 0;

@@ -131,20 +131,21 @@ bool is_hdf5_file(const std::filesystem::path& path) {
   return std::filesystem::is_regular_file(path, error) && H5Fis_hdf5(path.c_str()) > 0;
 }
 
-Node Node::create_file(const std::filesystem::path& path, const Communicator& communicator) {
+Node Node::create_file(const std::filesystem::path& path, const Communicator& communicator,
+                       Backlog* backlog) {
   start_library();
   const bool shared = communicator.size() > 1;
   const Id access = file_access();
   if (shared) H5Pset_fapl_mpio(access.get(), communicator.handle(), MPI_INFO_NULL);
   return {Id(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.get()), "create the file"),
-          shared};
+          {shared, shared ? nullptr : backlog}};
 }
 
 Node Node::open_file(const std::filesystem::path& path) {
   start_library();
   return {Id(H5Fopen(path.c_str(), H5F_ACC_RDONLY, file_access().get()),
              "open " + path.filename().string() + " as an HDF5 file"),
-          false};
+          {}};
 }
 
 void Node::close() {
@@ -156,20 +157,21 @@ Node Node::create_group(const std::string& name) const {
   H5Pset_create_intermediate_group(links.get(), 1);
   return {Id(H5Gcreate2(id_.get(), name.c_str(), links.get(), H5P_DEFAULT, H5P_DEFAULT),
              "create " + name),
-          shared_};
+          file_};
 }
 
 Node Node::create_dataset(const std::string& name, const Shape& shape, const Id& type) const {
   const Id properties(H5Pcreate(H5P_DATASET_CREATE), "create " + name);
   H5Pset_fill_time(properties.get(), H5D_FILL_TIME_NEVER);
+  H5Pset_alloc_time(properties.get(), H5D_ALLOC_TIME_EARLY);  // a backlog needs the address
   return {Id(H5Dcreate2(id_.get(), name.c_str(), type.get(), make_space(shape).get(), H5P_DEFAULT,
                         properties.get(), H5P_DEFAULT),
              "create " + name),
-          shared_};
+          file_};
 }
 
 Node Node::open(const std::string& path) const {
-  return {Id(H5Oopen(id_.get(), path.c_str(), H5P_DEFAULT), "open " + path), shared_};
+  return {Id(H5Oopen(id_.get(), path.c_str(), H5P_DEFAULT), "open " + path), file_};
 }
 
 bool Node::has(const std::string& name) const {
@@ -240,11 +242,25 @@ void Node::write(const void* values, const Shape& offset, const Shape& count,
                  const Id& type) const {
   if (volume(shape()) == 0) return;
   const Id transfer(H5Pcreate(H5P_DATASET_XFER), "write data");
-  if (shared_) H5Pset_dxpl_mpio(transfer.get(), H5FD_MPIO_COLLECTIVE);
+  if (file_.shared) H5Pset_dxpl_mpio(transfer.get(), H5FD_MPIO_COLLECTIVE);
   const double nothing = 0;
   check(H5Dwrite(id_.get(), type.get(), make_space(count).get(), select(offset, count).get(),
                  transfer.get(), values != nullptr ? values : &nothing),
         "write data");
+}
+
+bool Node::postpone(std::shared_ptr<const void> values, const Shape& count,
+                    std::size_t value_size) const {
+  const std::uint64_t size = volume(count) * value_size;
+  Backlog* backlog = file_.backlog;
+  if (backlog == nullptr || size == 0 || static_cast<double>(size) > backlog->room ||
+      count != shape())
+    return false;
+  const haddr_t address = H5Dget_offset(id_.get());
+  check(address == HADDR_UNDEF ? -1 : 0, "find an array's place in the file");
+  backlog->pieces.push_back({address, size, std::move(values)});
+  backlog->room -= static_cast<double>(size);
+  return true;
 }
 
 void Node::read(void* values, const Shape& offset, const Shape& count, const Id& type) const {

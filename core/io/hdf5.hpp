@@ -5,6 +5,7 @@
 #include <complex>
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <span>
 #include <string>
 #include <utility>
@@ -41,11 +42,37 @@ Id type_of();
 /// Whether a file starts like one, even if it is damaged.
 bool is_hdf5_file(const std::filesystem::path& path);
 
+/// Values that are on their way into a file.
+template <class T>
+using Buffer = std::shared_ptr<T[]>;
+
+/// Its memory is left untouched, so that the threads that fill it also share the page faults.
+template <class T>
+Buffer<T> make_buffer(std::size_t size) {
+  return Buffer<T>(new T[size]);
+}
+
+/// Values that have their place in a file, but are written only after HDF5 has closed it. That
+/// needs no HDF5, which is not thread-safe, and so can go on beside the time steps.
+struct Backlog {
+  /// What a run may hold in backlogs, for each thread beyond its first.
+  static constexpr double kBytesPerThread = 1.5e6;
+
+  struct Piece {
+    std::uint64_t address, size;  ///< in bytes
+    std::shared_ptr<const void> values;
+  };
+
+  double room = 0;  ///< in bytes, for more pieces
+  std::vector<Piece> pieces{};
+};
+
 /// A file, group or dataset. In a file shared by ranks, whatever writes is collective.
 class Node {
  public:
-  /// Shared by the ranks of `communicator`.
-  static Node create_file(const std::filesystem::path& path, const Communicator& communicator = {});
+  /// Shared by the ranks of `communicator`. A shared file does not use its `backlog`.
+  static Node create_file(const std::filesystem::path& path, const Communicator& communicator = {},
+                          Backlog* backlog = nullptr);
   static Node open_file(const std::filesystem::path& path);
   /// Closes a file and reports what the destructor cannot: that its last data were not written.
   void close();
@@ -78,6 +105,11 @@ class Node {
   template <class T>
   void write(const T* values, const Shape& offset, const Shape& count) const {
     write(values, offset, count, type_of<T>());
+  }
+  /// The same, or it leaves them to the file's backlog.
+  template <class T>
+  void write(const Buffer<T>& values, const Shape& offset, const Shape& count) const {
+    if (!postpone(values, count, sizeof(T))) write(values.get(), offset, count);
   }
   template <class T>
   [[nodiscard]] std::vector<T> read(const Shape& offset, const Shape& count) const {
@@ -121,11 +153,18 @@ class Node {
   static std::size_t volume(const Shape& shape);
 
  private:
-  Node(Id id, bool shared) : id_(std::move(id)), shared_(shared) {}
+  struct File {
+    bool shared = false;
+    Backlog* backlog = nullptr;
+  };
+
+  Node(Id id, File file) : id_(std::move(id)), file_(file) {}
 
   [[nodiscard]] Node create_dataset(const std::string& name, const Shape& shape,
                                     const Id& type) const;
   void write(const void* values, const Shape& offset, const Shape& count, const Id& type) const;
+  [[nodiscard]] bool postpone(std::shared_ptr<const void> values, const Shape& count,
+                              std::size_t value_size) const;
   void read(void* values, const Shape& offset, const Shape& count, const Id& type) const;
   void set(const std::string& name, const void* values, const Shape& shape, const Id& type) const;
   [[nodiscard]] Id complex_type() const;
@@ -135,7 +174,7 @@ class Node {
   void read_attribute(const std::string& name, void* values, const Id& type) const;
 
   Id id_;
-  bool shared_;
+  File file_;
 };
 
 }  // namespace dualwake::h5

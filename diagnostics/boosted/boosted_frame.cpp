@@ -69,7 +69,7 @@ class BoostedFrame final : public Laboratory {
     snapshots_.look_ahead(begun());
   }
 
-  [[nodiscard]] int particle_groups() const override { return static_cast<int>(passages_.size()); }
+  std::ptrdiff_t find_groups(const Watch& /*watch*/) override { return std::ssize(passages_); }
 
   void visit_passing(int group, const Watch& watch, const VisitPassing& visit) override {
     const Passages& passages = passages_[group];
@@ -86,21 +86,6 @@ class BoostedFrame final : public Laboratory {
       for (; is_passed(); ++time)
         visit(std::llround(*time / plan.dt), passages.at(i, *time, schemas_[watch.species], wide));
     }
-  }
-
-  bool push_to_lab(ParticleView& particle, Push& push, double min_kinetic) const override {
-    const Frame& frame = run_.deck.frame;
-    const Vector3 after = particle.momentum;
-    particle.momentum = frame.momentum_to_lab(after);
-    if (kinetic_of(particle.momentum) < min_kinetic) return false;
-    const double time = run_.lab_time_at(particle.position[2]);
-    Vector3& kick = push.kick;
-    const Vector3 before{after[0] - kick[0], after[1] - kick[1], after[2] - kick[2]};
-    kick[2] = particle.momentum[2] - frame.momentum_to_lab(before)[2];
-    particle.weight = frame.weight_to_lab(particle.weight);
-    push.dt *= frame.lab_pace((before[2] + after[2]) / (gamma_of(before) + gamma_of(after)));
-    push.step = std::max<std::int64_t>(step_after(plan, time - push.dt), 0);
-    return time > 0;
   }
 
   std::vector<ParticleSchema> schemas_;

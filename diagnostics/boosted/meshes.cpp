@@ -44,12 +44,12 @@ std::vector<Crossing> crossings(const RunView& run, const std::vector<std::int64
 
 class MeshSampler {
  public:
-  MeshSampler(const RunView& run, Slab<double>& density, Pieces& pieces)
+  MeshSampler(const RunView& run, Slab<double>& density, const TakePieces& take)
       : run_(run),
         harmonics_(run.deck.grid.modes),
         stride_(run.plan.layout.stride()),
         density_(density),
-        pieces_(pieces) {}
+        take_(take) {}
 
   void add_fields(const std::vector<Crossing>& all, const SnapshotContents& wanted) {
     for_own(all, [&](const Crossing& crossing, Pieces& own) {
@@ -66,28 +66,36 @@ class MeshSampler {
     });
   }
 
-  /// The particles deposit the laboratory's rho or J_z themselves. From the frame's, it would be
-  /// the small difference of two large terms.
-  void add_density(const std::vector<Crossing>& all, int channel, std::optional<int> species,
-                   Projection part) {
-    const Range held = run_.plan.layout.cells(run_.simulation.columns());
-    std::vector<char> wanted(held.size());
-    for (const Crossing& crossing : all) {
-      const auto cell = static_cast<std::int64_t>(std::floor(crossing.z));
-      const Range near = Range{cell, cell + 1}.widened(kCentredReach + 2).overlap(held);
-      for (std::int64_t z = near.begin; z < near.end; ++z) wanted[z - held.begin] = 1;
+  /// A species that is deposited for a mesh of its own need not be deposited again for rho.
+  void add_charges(const std::vector<Crossing>& all, const SnapshotContents& wanted) {
+    const Projection part = run_.deck.frame.lab_charge();
+    const bool with_total = wanted.has_mesh(density_channel({}));
+    std::vector<std::vector<double>> total(all.size());
+    std::vector<int> in_total;
+    for (int s = 0; s < std::ssize(run_.deck.species); ++s) {
+      if (!wanted.has_mesh(density_channel(s))) continue;
+      deposit(all, {s, part});
+      const bool counts = with_total && !run_.deck.species[s].test;
+      for_own(all, [&](const Crossing& crossing, Pieces& own) {
+        add_scalar(own, crossing, density_channel(s), add_density(crossing, {}));
+        auto& sum = total[&crossing - all.data()];
+        if (counts) sum = add_density(crossing, std::move(sum));
+      });
+      if (counts) in_total.push_back(s);
     }
-    run_.simulation.find_density(
-        {species, part, [&](std::int64_t cell) { return wanted[cell - held.begin] != 0; }},
-        density_);
+    if (!with_total) return;
+    deposit(all, {.part = part, .without = in_total});
     for_own(all, [&](const Crossing& crossing, Pieces& own) {
-      const AxialSample sample(crossing.z, false);
-      for (int harmonic = 0; harmonic < harmonics_.count(); ++harmonic) {
-        std::vector<double> slice(stride_);
-        const WholeHarmonic from(run_.plan.layout.harmonics(), harmonic, Parity::kEven);
-        sample.add(density_, from.harmonic, from.factor, slice.data());
-        add(own, crossing, channel, harmonic, slice.data(), {});
-      }
+      add_scalar(own, crossing, density_channel({}),
+                 add_density(crossing, std::move(total[&crossing - all.data()])));
+    });
+  }
+
+  void add_axial_current(const std::vector<Crossing>& all) {
+    deposit(all, {.part = run_.deck.frame.lab_axial_current()});
+    for_own(all, [&](const Crossing& crossing, Pieces& own) {
+      add_scalar(own, crossing, field_channel(VectorField::kCurrent, kZ),
+                 add_density(crossing, {}));
     });
   }
 
@@ -112,6 +120,38 @@ class MeshSampler {
   }
 
  private:
+  /// Fills `density_` near the crossings. The particles deposit the laboratory's rho or J_z
+  /// themselves. From the frame's, it would be the small difference of two large terms.
+  void deposit(const std::vector<Crossing>& all, DensityRequest request) {
+    const Range held = run_.plan.layout.cells(run_.simulation.columns());
+    std::vector<char> wanted(held.size());
+    for (const Crossing& crossing : all) {
+      const auto cell = static_cast<std::int64_t>(std::floor(crossing.z));
+      const Range near = Range{cell, cell + 1}.widened(kCentredReach + 2).overlap(held);
+      for (std::int64_t z = near.begin; z < near.end; ++z) wanted[z - held.begin] = 1;
+    }
+    request.wants_cell = [&](std::int64_t cell) { return wanted[cell - held.begin] != 0; };
+    run_.simulation.find_density(request, density_);
+  }
+
+  /// Adds `density_` at a crossing to the slices of all harmonics, which may be empty.
+  [[nodiscard]] std::vector<double> add_density(const Crossing& crossing,
+                                                std::vector<double> slices) const {
+    slices.resize(harmonics_.count() * stride_);
+    const AxialSample sample(crossing.z, false);
+    for (int harmonic = 0; harmonic < harmonics_.count(); ++harmonic) {
+      const WholeHarmonic from(run_.plan.layout.harmonics(), harmonic, Parity::kEven);
+      sample.add(density_, from.harmonic, from.factor, &slices[harmonic * stride_]);
+    }
+    return slices;
+  }
+
+  void add_scalar(Pieces& own, const Crossing& crossing, int channel,
+                  const std::vector<double>& slices) const {
+    for (int harmonic = 0; harmonic < harmonics_.count(); ++harmonic)
+      add(own, crossing, channel, harmonic, &slices[harmonic * stride_], {});
+  }
+
   /// Calls sample(crossing, pieces) for those in this rank's cells.
   template <class Sample>
   void for_own(const std::vector<Crossing>& all, const Sample& sample) {
@@ -121,8 +161,7 @@ class MeshSampler {
       if (held.contains(static_cast<std::int64_t>(std::floor(all[i].z)))) sample(all[i], own);
       return own;
     };
-    reduce_in_order(static_cast<int>(all.size()), of_crossing,
-                    [&](const Pieces& own) { append_pieces(pieces_, own); });
+    reduce_in_order(std::ssize(all), of_crossing, take_);
   }
 
   void add(Pieces& own, const Crossing& crossing, int channel, int harmonic, const double* slice,
@@ -135,31 +174,25 @@ class MeshSampler {
   Harmonics harmonics_;
   std::size_t stride_;
   Slab<double>& density_;
-  Pieces& pieces_;
+  const TakePieces& take_;
 };
 
 }  // namespace
 
 void sample_lab_meshes(const RunView& run, const std::vector<std::int64_t>& steps,
-                       const SnapshotContents& wanted, Slab<double>& density, Pieces& pieces) {
+                       const SnapshotContents& wanted, Slab<double>& density,
+                       const TakePieces& take) {
   const auto wants = [&](VectorField field) { return wanted.has_mesh(field_channel(field, kZ)); };
-  const Frame& frame = run.deck.frame;
-  MeshSampler sampler(run, density, pieces);
+  MeshSampler sampler(run, density, take);
   if (wants(VectorField::kElectric) || wants(VectorField::kMagnetic))
     sampler.add_fields(crossings(run, steps, 1), wanted);
   // Deposits cost far more than reading the grid.
   const auto sparse = crossings(run, steps, kLongestStride);
   if (sparse.empty()) return;
-  const auto add_charge = [&](std::optional<int> species) {
-    if (wanted.has_mesh(density_channel(species)))
-      sampler.add_density(sparse, density_channel(species), species, frame.lab_charge());
-  };
-  add_charge({});
-  for (int s = 0; s < std::ssize(run.deck.species); ++s) add_charge(s);
+  sampler.add_charges(sparse, wanted);
   if (!wants(VectorField::kCurrent)) return;
   sampler.add_transverse_current(sparse);
-  sampler.add_density(sparse, field_channel(VectorField::kCurrent, kZ), {},
-                      frame.lab_axial_current());
+  sampler.add_axial_current(sparse);
 }
 
 }  // namespace dualwake

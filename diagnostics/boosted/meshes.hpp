@@ -5,10 +5,11 @@
 
 namespace dualwake {
 
-/// Adds what this rank's cells of a boosted run give now to the `wanted` meshes of some laboratory
-/// steps. A laboratory cell is interpolated along its light ray, between two samples of the frame's
-/// grid. `density` is scratch memory, with the run's own harmonics. Collective.
+/// Hands over what this rank's cells of a boosted run add now to the `wanted` meshes of some
+/// laboratory steps. A laboratory cell is interpolated along its light ray, between two samples of
+/// the frame's grid. `density` is scratch memory, with the run's own harmonics. Collective.
 void sample_lab_meshes(const RunView& run, const std::vector<std::int64_t>& steps,
-                       const SnapshotContents& wanted, Slab<double>& density, Pieces& pieces);
+                       const SnapshotContents& wanted, Slab<double>& density,
+                       const TakePieces& take);
 
 }  // namespace dualwake

@@ -86,7 +86,8 @@ void BoostedSnapshots::look_ahead(std::int64_t begun) {
   }
 }
 
-void BoostedSnapshots::add_particles(const std::vector<Passages>& passages, Pieces& pieces) {
+void BoostedSnapshots::add_particles(const std::vector<Passages>& passages,
+                                     const TakePieces& take) {
   struct OfTile {
     Pieces pieces;
     std::map<Spectrum*, Spectrum> spectra;
@@ -104,29 +105,34 @@ void BoostedSnapshots::add_particles(const std::vector<Passages>& passages, Piec
     return own;
   };
   reduce_in_order(static_cast<int>(passages.size()), of_tile, [&](const OfTile& own) {
-    append_pieces(pieces, own.pieces);
+    take(own.pieces);
     for (const auto& [spectrum, part] : own.spectra) *spectrum += part;
   });
 }
 
 void BoostedSnapshots::gather(const std::vector<Passages>& passages) {
   if (snapshots_.steps.empty()) return;
-  Pieces pieces;
-  add_particles(passages, pieces);
+  Bytes for_root;
+  const auto take = [&](const Pieces& pieces) {
+    for (const auto& [key, bytes] : pieces) {
+      if (run_.communicator.is_root()) {
+        spool.add(key, bytes);
+      } else {
+        append(for_root, key);
+        append_sequence(for_root, bytes);
+      }
+    }
+  };
+  add_particles(passages, take);
   std::vector<std::int64_t> with_meshes;
   SnapshotContents wanted;
   for (const auto& [step, contents] : snapshots_.steps) {
     if (!contents.meshes.empty()) with_meshes.push_back(step);
     for (const int channel : contents.meshes) wanted.add_mesh(channel);
   }
-  sample_lab_meshes(run_, with_meshes, wanted, density_, pieces);
+  sample_lab_meshes(run_, with_meshes, wanted, density_, take);
 
-  Bytes own;
-  for (const auto& [key, bytes] : std::exchange(pieces, {})) {
-    append(own, key);
-    append_sequence(own, bytes);
-  }
-  const Bytes all = run_.communicator.gather(own);
+  const Bytes all = run_.communicator.gather(for_root);
   for (ByteReader reader(all); !reader.done();) {
     const auto key = reader.read<Spool::Key>();
     spool.add(key, reader.take(reader.read<std::uint64_t>()));
@@ -158,8 +164,13 @@ void BoostedSnapshots::show(const SnapshotContents& contents, const SnapshotCont
     is_output = narrow_outputs(*narrowed, contents) && is_output;
   }
   SpooledState state(deck_, plan_, checked_, spool);
-  const Snapshot snapshot{
-      narrowed ? *narrowed : deck_, plan_, kRootAlone, run_.directory, state, &contents};
+  const Snapshot snapshot{narrowed ? *narrowed : deck_,
+                          plan_,
+                          kRootAlone,
+                          run_.directory,
+                          run_.files,
+                          state,
+                          &contents};
   show_snapshot(diagnostics_, snapshot, warnings);
   if (!is_output) return;
   Json summary;
@@ -174,7 +185,7 @@ void BoostedSnapshots::summarise(Json& summary) {
   if (!summary_.empty()) return summary.update(Json::parse(summary_));
   SpooledState state(deck_, plan_, -1, spool);
   const SnapshotContents nothing(deck_);
-  const Snapshot empty{deck_, plan_, kRootAlone, run_.directory, state, &nothing};
+  const Snapshot empty{deck_, plan_, kRootAlone, run_.directory, run_.files, state, &nothing};
   for (const auto& diagnostic : diagnostics_) diagnostic->summarise_snapshot(empty, summary);
 }
 

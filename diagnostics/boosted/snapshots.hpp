@@ -39,7 +39,7 @@ class BoostedSnapshots {
   [[nodiscard]] std::optional<SnapshotContents> wanted_at(std::int64_t step) const {
     return wanted_at(diagnostics_, deck_, plan_, step);
   }
-  void add_particles(const std::vector<Passages>& passages, Pieces& pieces);
+  void add_particles(const std::vector<Passages>& passages, const TakePieces& take);
   /// On the root.
   void show(const SnapshotContents& contents, const SnapshotContents& wanted, Warnings& warnings);
   /// Adds the particles that a restart newly asks for to the steps that none of them has passed.

@@ -5,12 +5,14 @@
 #include <utility>
 #include <vector>
 
+#include "core/parallel/background.hpp"
 #include "core/support/bytes.hpp"
 
 namespace dualwake {
 
 /// Streams of bytes on disk, so that memory does not grow with the snapshots that are under way.
-/// They share one file, which has no name and so vanishes with the process. Throws RunError.
+/// They share one file, which has no name and so vanishes with the process. With several
+/// threads, it is written beside the time steps. Throws RunError, perhaps for an earlier `add`.
 class Spool {
  public:
   struct Key {
@@ -27,19 +29,30 @@ class Spool {
   Spool& operator=(const Spool&) = delete;
 
   void add(Key key, std::span<const std::byte> bytes);
-  /// Empty if there is no such stream.
-  [[nodiscard]] Bytes read(Key key) const;
+  /// In bytes; 0 if there is no such stream.
+  [[nodiscard]] std::size_t size(Key key) const;
+  /// Fills `out` with the whole stream.
+  void read(Key key, std::byte* out);
+  [[nodiscard]] Bytes read(Key key);
   /// Frees all streams of a step.
   void drop(std::int64_t step);
   [[nodiscard]] std::vector<Key> keys() const;
 
  private:
   struct Stream {
-    std::size_t size = 0;
+    std::size_t stored = 0;  ///< the bytes that have a place in the file
     std::vector<std::size_t> blocks;
+    Bytes tail;  ///< those after them, which wait for their block to fill
+  };
+  struct Write {
+    std::size_t address;
+    Bytes bytes;
   };
 
   void open();
+  /// Gives its tail a place in the file, and queues it.
+  void store(Stream& stream);
+  void write_queue();
   [[noreturn]] void fail() const;
 
   std::filesystem::path folder_;
@@ -47,6 +60,8 @@ class Spool {
   std::map<Key, Stream> streams_;
   std::vector<std::size_t> free_blocks_;
   std::size_t blocks_ = 0;
+  std::vector<Write> queue_;
+  Background background_;
 };
 
 }  // namespace dualwake

@@ -10,9 +10,7 @@ namespace dualwake {
 /// What is to be added to the spool's streams, of which each channel of a snapshot has one.
 using Pieces = std::map<Spool::Key, Bytes>;
 
-inline void append_pieces(Pieces& pieces, const Pieces& more) {
-  for (const auto& [key, bytes] : more) append(pieces[key], bytes.data(), bytes.size());
-}
+using TakePieces = std::function<void(const Pieces&)>;
 
 /// Adds one of the two samples whose sum is a harmonic's rows at a cell of the window.
 void append_mesh_piece(Bytes& stream, const Deck& deck, int harmonic, int cell, double weight,
@@ -22,7 +20,7 @@ void append_particle(Bytes& stream, const ParticleView& particle, int wide_colum
 /// It holds one mesh and one species in memory at a time.
 class SpooledState final : public StateView {
  public:
-  SpooledState(const Deck& deck, const Plan& plan, std::int64_t step, const Spool& spool)
+  SpooledState(const Deck& deck, const Plan& plan, std::int64_t step, Spool& spool)
       : deck_(deck), plan_(plan), step_(step), spool_(spool) {}
 
   [[nodiscard]] std::int64_t step() const override { return step_; }
@@ -33,22 +31,24 @@ class SpooledState final : public StateView {
   void open_component(VectorField field, int component) override;
   [[nodiscard]] std::vector<double> centred_slice(VectorField field, int harmonic,
                                                   std::int64_t z) const override;
-  Slab<double> charge_density(std::optional<int> species) override;
-  void visit_particles(int species, Range columns, const ParticleFilter& filter,
+  MeshSlices charge_density(std::optional<int> species) override;
+  std::vector<ParticleGroup> particle_groups(int species, const ParticleFilter& filter) override;
+  void visit_particles(const ParticleGroup& group, const ParticleFilter& filter,
                        const std::function<void(const ParticleView&)>& visit) override;
 
  private:
-  [[nodiscard]] Slab<double> mesh(int channel) const;
+  [[nodiscard]] MeshSlices mesh(int channel);
   void load_particles(int species);
 
   const Deck& deck_;
   const Plan& plan_;
   std::int64_t step_;
-  const Spool& spool_;
-  std::optional<Slab<double>> component_;
-  int species_ = -1;
-  std::vector<ParticleView> particles_;  ///< by id
-  std::vector<double> wide_;
+  Spool& spool_;
+  MeshSlices component_;
+  // Of the species that is in memory.
+  int species_ = -1, count_ = 0;
+  std::size_t record_size_ = 0;   ///< in doubles
+  h5::Buffer<double> particles_;  ///< as `append_particle` has them, by id
 };
 
 }  // namespace dualwake

@@ -28,6 +28,23 @@ Tally tally_of_terms(std::span<const double> terms, std::optional<std::size_t> p
   return tally;
 }
 
+/// Tallies are exact, so the order does not matter. Each has one task that adds to it.
+void add_to_tallies(std::vector<std::vector<std::pair<Tally*, Tally>>>& parts) {
+  constexpr std::size_t kAdditionsInTask = 16;
+  std::size_t count = 0;
+  for (const auto& part : parts) count += part.size();
+  const std::size_t tasks = std::min<std::size_t>(count / kAdditionsInTask, thread_count()) | 1U;
+  std::vector<std::vector<std::pair<Tally*, Tally>*>> by_task(tasks);
+  for (auto& part : parts) {
+    for (auto& addition : part)
+      by_task[std::hash<Tally*>()(addition.first) / sizeof(Tally) % tasks].push_back(&addition);
+  }
+  const auto add = [&](int task) {
+    for (auto* addition : by_task[task]) *addition->first += std::exchange(addition->second, {});
+  };
+  tasks == 1 ? add(0) : parallel_for(std::ssize(by_task), add);
+}
+
 }  // namespace
 
 BoostedTotals::BoostedTotals(const RunView& run)
@@ -35,7 +52,7 @@ BoostedTotals::BoostedTotals(const RunView& run)
       deck_(run.lab_deck),
       plan_(run.lab_plan),
       schemas_(schemas_of(deck_)),
-      field_sums_(deck_, plan_),
+      field_sums_(deck_, plan_, run.plan.layout.harmonics()),
       rows_(plan_),
       next_{std::vector<Tally>(1 + kParts * deck_.species.size())},
       ledgers_(deck_.species.size()) {
@@ -97,58 +114,58 @@ auto BoostedTotals::count_particles(const Passages& passages) -> Additions {
 
 /// A cell counts for the rows near its time, at the place to which its light ray leads by then.
 /// Wakes and lasers change slowly along such rays.
-void BoostedTotals::count_cells(std::int64_t column, Additions& additions) {
+template <class Count>
+void BoostedTotals::for_rows_of(std::int64_t cell, const Count& count) {
   const Frame& frame = run_.deck.frame;
   const double spacing = frame.lab_pace(1) * run_.plan.time(kHistoryStride);
   const double in_cell = frame.contraction() * frame.beta();  // the laboratory time across one
   const double reach = spacing + in_cell / 2;
-  const Range cells = run_.plan.layout.cells(column);
-  const auto event_of = [&](std::int64_t cell) {
-    return frame.to_lab({run_.plan.time(run_.step()), static_cast<double>(cell) + 0.5});
-  };
-  if (rows_.between(event_of(cells.begin).t - reach, event_of(cells.end).t + reach).empty()) return;
-
-  std::map<int, std::vector<SpeciesTotals>> plasmas;
-  for (int s = 0; s < std::ssize(deck_.species); ++s) {
-    if (deck_.species[s].mobile && !deck_.species[s].is_beam())
-      plasmas[s] = run_.simulation.lab_totals(s, column);
+  const Event event = frame.to_lab({run_.plan.time(run_.step()), static_cast<double>(cell) + 0.5});
+  for (auto& [step, row] : rows_.between(event.t - reach, event.t + reach)) {
+    const double time = plan_.time(step);
+    const double place = event.z + time - event.t - window_back(step);
+    const double inside = std::clamp(std::min(place, deck_.grid.nz - place) + 0.5, 0.0, 1.0);
+    if (inside > 0)
+      count(row, place, inside * mean_tent((time - event.t) / spacing, in_cell / spacing));
   }
-  std::vector<double> slices(std::size_t{2} * Harmonics(deck_.grid.modes).of_vector() *
-                             run_.plan.layout.stride());
+}
+
+auto BoostedTotals::count_fields(Range cells) -> Additions {
+  std::vector<double> slices;
   std::vector<double> own(field_sums_.size());
-  // The fields' sums, and then two for each species.
   std::map<Row*, std::vector<double>> by_row;
-  const auto first_of = [&](int species) { return own.size() + std::size_t{2} * species; };
   for (std::int64_t cell = cells.begin; cell < cells.end; ++cell) {
-    const Event event = event_of(cell);
     bool measured = false;
-    for (auto& [step, row] : rows_.between(event.t - reach, event.t + reach)) {
-      const double time = plan_.time(step);
-      const double place = event.z + time - event.t - window_back(step);
-      const double inside = std::clamp(std::min(place, deck_.grid.nz - place) + 0.5, 0.0, 1.0);
-      if (inside == 0) continue;
+    for_rows_of(cell, [&](Row& row, double place, double weight) {
       if (!std::exchange(measured, true)) {
+        slices.resize(std::size_t{2} * Harmonics(deck_.grid.modes).of_vector() *
+                      run_.plan.layout.stride());
         run_.simulation.read_lab_fields(static_cast<double>(cell) + 0.5, slices);
         field_sums_.measure(slices, own);
       }
-      const double weight = inside * mean_tent((time - event.t) / spacing, in_cell / spacing);
-      std::vector<double>& terms = by_row[&row];
-      terms.resize(own.size() + 2 * deck_.species.size());
-      field_sums_.add(own, place, weight, terms);
-      for (const auto& [s, totals] : plasmas) {
-        terms[first_of(s)] += weight * totals[cell - cells.begin].charge;
-        terms[first_of(s) + 1] += weight * totals[cell - cells.begin].kinetic_energy;
-      }
-    }
+      field_sums_.add(own, place, weight, by_row.try_emplace(&row, own.size()).first->second);
+    });
   }
-  for (const auto& [row, terms] : by_row) {
-    additions.emplace_back(&row->tallies.front(),
-                           tally_of_terms(std::span(terms).first(own.size()), FieldSums::kPeak));
-    for (const auto& [s, totals] : plasmas) {
-      additions.emplace_back(&row->tallies[tally_of(s, kTotals)],
-                             tally_of_terms(std::span(terms).subspan(first_of(s), 2)));
-    }
+  Additions additions;
+  for (const auto& [row, terms] : by_row)
+    additions.emplace_back(&row->tallies.front(), tally_of_terms(terms, FieldSums::kPeak));
+  return additions;
+}
+
+void BoostedTotals::count_plasma(int species, std::int64_t column, Additions& additions) {
+  const Range cells = run_.plan.layout.cells(column);
+  std::vector<SpeciesTotals> totals;
+  std::map<Row*, std::array<double, 2>> by_row;
+  for (int i = 0; i < cells.size(); ++i) {
+    for_rows_of(cells.begin + i, [&](Row& row, double /*place*/, double weight) {
+      if (totals.empty()) totals = run_.simulation.lab_totals(species, column);
+      auto& terms = by_row[&row];
+      terms[0] += weight * totals[i].charge;
+      terms[1] += weight * totals[i].kinetic_energy;
+    });
   }
+  for (const auto& [row, terms] : by_row)
+    additions.emplace_back(&row->tallies[tally_of(species, kTotals)], tally_of_terms(terms));
 }
 
 void BoostedTotals::count_events(std::int64_t column, Additions& additions) {
@@ -166,13 +183,36 @@ void BoostedTotals::count_events(std::int64_t column, Additions& additions) {
   }
 }
 
+auto BoostedTotals::count_column(std::int64_t column) -> Additions {
+  Additions additions;
+  count_events(column, additions);
+  for (int s = 0; s < std::ssize(deck_.species) && run_.step() % kHistoryStride == 0; ++s) {
+    if (deck_.species[s].mobile && !deck_.species[s].is_beam()) count_plasma(s, column, additions);
+  }
+  return additions;
+}
+
 std::vector<Totals> BoostedTotals::gather(const std::vector<Passages>& passages,
                                           Warnings& warnings) {
-  const auto add = [](const Additions& additions) {
-    for (const auto& [tally, addition] : additions) *tally += addition;
+  // One loop has the tasks of the columns, then of the passages, and then of the fields.
+  constexpr int kCellsInTask = kColumnWidth / 2;
+  const Range columns = run_.simulation.columns();
+  const Range cells = run_.plan.layout.cells(columns);
+  const int first_of_fields = columns.size() + static_cast<int>(passages.size());
+  const int of_fields = run_.step() % kHistoryStride == 0 ? cells.size() / kCellsInTask : 0;
+  const auto count = [&](int task) {
+    if (task < columns.size()) return count_column(columns.begin + task);
+    if (task < first_of_fields) return count_particles(passages[task - columns.size()]);
+    const std::int64_t first = cells.begin + (task - first_of_fields) * kCellsInTask;
+    return count_fields({first, first + kCellsInTask});
   };
-  const auto of_tile = [&](int i) { return count_particles(passages[i]); };
-  reduce_in_order(static_cast<int>(passages.size()), of_tile, add);
+  // In rounds, so that few additions exist at a time.
+  const int tasks = first_of_fields + of_fields;
+  for (int first = 0; first < tasks; first += 32 * thread_count()) {
+    std::vector<Additions> parts(std::min(32 * thread_count(), tasks - first));
+    parallel_for(std::ssize(parts), [&](int i) { parts[i] = count(first + i); });
+    add_to_tallies(parts);
+  }
   for (const Passages& tile : passages) {
     if (tile.fastest_unwatched < 0) continue;
     for (auto& [step, row] : rows_.between(tile.since, tile.until)) {
@@ -180,14 +220,6 @@ std::vector<Totals> BoostedTotals::gather(const std::vector<Passages>& passages,
       highest = std::max(highest, tile.fastest_unwatched);
     }
   }
-  const Range columns = run_.simulation.columns();
-  const auto of_column = [&](int i) {
-    Additions additions;
-    count_events(columns.begin + i, additions);
-    if (run_.step() % kHistoryStride == 0) count_cells(columns.begin + i, additions);
-    return additions;
-  };
-  reduce_in_order(columns.size(), of_column, add);
 
   std::vector<Totals> finished;
   rows_.finish_until(run_.lab_step(), [&](std::int64_t step, Row& row) {

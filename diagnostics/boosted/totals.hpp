@@ -55,8 +55,14 @@ class BoostedTotals {
   }
 
   Additions count_particles(const Passages& passages);
-  void count_cells(std::int64_t column, Additions& additions);
+  /// Calls count(row, place, weight) for the rows that a cell of the frame counts for. `place` is
+  /// from the back of the row's window.
+  template <class Count>
+  void for_rows_of(std::int64_t cell, const Count& count);
+  Additions count_fields(Range cells);
+  void count_plasma(int species, std::int64_t column, Additions& additions);
   void count_events(std::int64_t column, Additions& additions);
+  Additions count_column(std::int64_t column);
   Totals finish(std::int64_t step, Row& row, Warnings& warnings);
   /// Marks the beams that this run does not watch.
   void mark_unwatched(Row& row) const;

@@ -23,12 +23,14 @@ std::int64_t BoostedTotals::first_whole_step(int species, double energy) const {
   if (kind.is_beam() && !next_.tallies[tally_of(species, kLedger)].sums.empty()) first = beyond;
   const Frame& frame = run_.deck.frame;
   double latest = static_cast<double>(first);
-  run_.simulation.visit_particles(
-      species, run_.simulation.columns(), {.in_window = false}, [&](const ParticleView& p) {
-        if (!kind.is_beam() && kinetic_of(frame.momentum_to_lab(p.momentum)) < cut / 2) return;
-        const double time = run_.lab_time_at(p.position[2]);
-        latest = std::max(latest, std::floor(time / plan_.dt) + 1);
-      });
+  for (const ParticleGroup& group :
+       run_.simulation.particle_groups(species, {.in_window = false})) {
+    run_.simulation.visit_particles(group, {.in_window = false}, [&](const ParticleView& p) {
+      if (!kind.is_beam() && kinetic_of(frame.momentum_to_lab(p.momentum)) < cut / 2) return;
+      const double time = run_.lab_time_at(p.position[2]);
+      latest = std::max(latest, std::floor(time / plan_.dt) + 1);
+    });
+  }
   return std::min(static_cast<std::int64_t>(run_.communicator.max(latest)), beyond);
 }
 

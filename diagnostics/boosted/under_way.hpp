@@ -45,17 +45,25 @@ class UnderWay {
   /// passed inside the laboratory's window.
   template <class Visit>
   void visit_in_window(const Passages& passages, const ParticleSchema& schema, const Visit& visit) {
-    if (between(passages.since, passages.until).empty()) return;
+    if (passages.records.empty()) return;
+    struct Passed {
+      double time;
+      Range window;
+      typename Steps::value_type* entry;
+    };
+    std::vector<Passed> all;
+    for (auto& entry : between(passages.since, passages.until))
+      all.push_back({plan_.time(entry.first), plan_.layout.window(entry.first), &entry});
     constexpr double kSlack = 1e-6;
     std::vector<double> wide;
-    for (std::size_t i = 0; i < passages.records.size(); ++i) {
+    for (std::size_t i = 0; i < passages.records.size() && !all.empty(); ++i) {
       const Passage& passage = passages.records[i];
-      for (auto& [step, gathered] : between(passage.since, passage.after.time)) {
-        const ParticleView particle = passages.at(i, plan_.time(step), schema, wide);
-        const Range window = plan_.layout.window(step);
-        if (particle.position[2] >= static_cast<double>(window.begin) - kSlack &&
-            particle.position[2] <= static_cast<double>(window.end) + kSlack)
-          visit(step, gathered, particle);
+      for (auto at = std::ranges::upper_bound(all, passage.since, {}, &Passed::time);
+           at != all.end() && at->time <= passage.after.time; ++at) {
+        const ParticleView particle = passages.at(i, at->time, schema, wide);
+        if (particle.position[2] >= static_cast<double>(at->window.begin) - kSlack &&
+            particle.position[2] <= static_cast<double>(at->window.end) + kSlack)
+          visit(at->entry->first, at->entry->second, particle);
       }
     }
   }

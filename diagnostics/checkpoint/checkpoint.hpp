@@ -13,7 +13,7 @@ namespace dualwake {
 /// Writes checkpoints/stepNNNNNNNN.h5 and deletes the oldest beyond checkpoint.keep. `sections` is
 /// the diagnostics' own state, on the root; so is `spool`, if there is one. Collective.
 std::filesystem::path write_checkpoint(const RunView& run, const Physics& physics,
-                                       const Sections& sections, const Spool* spool);
+                                       const Sections& sections, Spool* spool);
 
 /// The checkpoints in a run's folder, newest first.
 std::vector<std::filesystem::path> list_checkpoints(const std::filesystem::path& directory);

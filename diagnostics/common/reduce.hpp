@@ -16,13 +16,23 @@ namespace dualwake {
 /// Calls make(0) ... make(count - 1) on all threads, and gives the results to `merge` in that
 /// order, on this one. It goes in rounds, so that few results exist at a time.
 template <class Make, class Merge>
-void reduce_in_order(int count, const Make& make, const Merge& merge) {
+void reduce_in_order(std::ptrdiff_t count, const Make& make, const Merge& merge) {
   const int round = 32 * thread_count();
   for (int first = 0; first < count; first += round) {
-    std::vector<decltype(make(0))> parts(std::min(round, count - first));
+    std::vector<decltype(make(0))> parts(std::min<std::ptrdiff_t>(round, count - first));
     parallel_for(std::ssize(parts), [&](int i) { parts[i] = make(first + i); });
     for (auto& part : parts) merge(part);
   }
+}
+
+/// Calls add(lane, i) for each i below `count`. A lane has one thread at a time, and gets its share
+/// in order. This is for sums that are too large to be made for each i; their rounding depends on
+/// the number of lanes.
+template <class Add>
+void for_each_in_lanes(std::ptrdiff_t count, int lanes, const Add& add) {
+  parallel_for(lanes, [&](int lane) {
+    for (int i = lane; i < count; i += lanes) add(lane, i);
+  });
 }
 
 /// Has measure(column, values) fill `size` values for each of this rank's columns, and returns
@@ -36,15 +46,19 @@ std::vector<double> by_column(Range columns, const Communicator& communicator, s
   return communicator.all_gather(own);
 }
 
-/// Sums the records of `size` values that by_column returned; of the entry `peak`, it takes the
-/// largest.
+/// Adds the values of a record to sums; of the entry `peak`, it takes the largest.
+inline void add_record(std::span<const double> record, std::span<double> sums,
+                       std::optional<std::size_t> peak) {
+  for (std::size_t i = 0; i < sums.size(); ++i)
+    sums[i] = i == peak ? std::max(sums[i], record[i]) : sums[i] + record[i];
+}
+
+/// Sums the records of `size` values that by_column returned.
 inline std::vector<double> sum_records(const std::vector<double>& records, std::size_t size,
                                        std::optional<std::size_t> peak = {}) {
   std::vector<double> sums(size);
-  for (std::size_t i = 0; i < records.size(); ++i) {
-    double& sum = sums[i % size];
-    sum = i % size == peak ? std::max(sum, records[i]) : sum + records[i];
-  }
+  for (std::size_t i = 0; i < records.size(); i += size)
+    add_record(std::span(records).subspan(i, size), sums, peak);
   return sums;
 }
 

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "diagnostics/folder/writing.hpp"
 #include "modes/plan/boost.hpp"
 #include "modes/simulation.hpp"
 
@@ -17,6 +18,7 @@ struct RunView {
   Simulation& simulation;
   const Communicator& communicator;
   std::filesystem::path directory;
+  Hdf5Writer& files;
   /// The user's. In a boosted run, `deck` and `plan` are the frame's.
   const Deck& lab_deck;
   const Plan& lab_plan;

@@ -42,16 +42,16 @@ std::optional<Spectrum> Snapshot::spectrum(int species) const {
     const auto found = contents->spectra.find(species);
     return found == contents->spectra.end() ? std::nullopt : std::optional(found->second);
   }
-  const Range columns = state.columns();
+  const auto groups = state.particle_groups(species, {});
   const double mass = deck.species[species].mass;
-  const auto of_column = [&](int i) {
+  const auto of_group = [&](int i) {
     Spectrum part;
-    state.visit_particles(species, {columns.begin + i, columns.begin + i + 1}, {},
+    state.visit_particles(groups[i], {},
                           [&](const ParticleView& particle) { part.add(particle, mass); });
     return part;
   };
   Spectrum own;
-  reduce_in_order(columns.size(), of_column, [&](const Spectrum& part) { own += part; });
+  reduce_in_order(std::ssize(groups), of_group, [&](const Spectrum& part) { own += part; });
   return own.of_all_ranks(communicator);
 }
 

@@ -6,6 +6,7 @@
 
 #include "diagnostics/common/reduce.hpp"
 #include "diagnostics/common/spectrum.hpp"
+#include "diagnostics/folder/writing.hpp"
 #include "modes/plan/plan.hpp"
 #include "modes/views/state_view.hpp"
 
@@ -64,6 +65,7 @@ struct Snapshot {
   const Plan& plan;
   const Communicator& communicator;  ///< of the ranks that hold it
   const std::filesystem::path& directory;
+  Hdf5Writer& files;
   StateView& state;
   const SnapshotContents* contents = nullptr;  ///< null if it has everything
 
@@ -86,6 +88,27 @@ struct Snapshot {
   [[nodiscard]] std::vector<double> sum_columns(std::size_t size, const Fill& measure,
                                                 std::optional<std::size_t> peak = {}) const {
     return sum_records(by_column(state.columns(), communicator, size, measure), size, peak);
+  }
+  /// The same of what add(particle, sums) adds, for a species' particles that pass a filter.
+  template <class Add>
+  [[nodiscard]] std::vector<double> sum_particles(int species, const ParticleFilter& filter,
+                                                  std::size_t size, const Add& add,
+                                                  std::optional<std::size_t> peak = {}) const {
+    const auto groups = state.particle_groups(species, filter);
+    const auto of_group = [&](int i) {
+      std::vector<double> sums(size);
+      state.visit_particles(groups[i], filter, [&](const ParticleView& p) { add(p, sums); });
+      return sums;
+    };
+    // Columns are summed first, since each belongs to one rank however many there are.
+    const Range columns = state.columns();
+    std::vector<double> own(columns.size() * size);
+    auto group = groups.begin();
+    reduce_in_order(std::ssize(groups), of_group, [&](const std::vector<double>& sums) {
+      const std::size_t index = group++->column - columns.begin;
+      add_record(sums, std::span(own).subspan(index * size, size), peak);
+    });
+    return sum_records(communicator.all_gather(own), size, peak);
   }
 };
 

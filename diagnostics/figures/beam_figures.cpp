@@ -32,6 +32,14 @@ enum Total { kCount, kWeight, kCharge, kMaxEnergy, kTotals };
 /// unit.
 constexpr double kHeavyWeight = 1e4;
 
+/// atan2. A beam's angles are mostly so small that four terms of the series give all their digits.
+double angle_to_axis(double across, double along) {
+  if (!(std::abs(across) < 0.01 * along)) return std::atan2(across, along);
+  const double slope = across / along;
+  const double squared = slope * slope;
+  return slope * (1 - squared * (1.0 / 3 - squared * (1.0 / 5 - squared * (1.0 / 7))));
+}
+
 /// The gamma - 1 above which a tenth of a beam's weight lies, from ever narrower histograms of
 /// 1 / gamma.
 double top_tenth_cut(const Snapshot& snapshot, int species) {
@@ -41,15 +49,12 @@ double top_tenth_cut(const Snapshot& snapshot, int species) {
   for (int round = 0; round < 6; ++round) {
     width /= kBins;
     // The first and the last bin take all that is outside.
-    const auto count = [&](std::int64_t column, std::span<double> bins) {
-      snapshot.state.visit_particles(
-          species, {column, column + 1}, snapshot.above(species, snapshot.deck.output.min_energy),
-          [&](const ParticleView& p) {
-            const double bin = 1 + (1 / gamma_of(p.momentum) - low) / width;
-            bins[static_cast<int>(std::fmin(std::fmax(bin, 0.0), kBins + 1.0))] += p.weight;
-          });
+    const auto count = [&](const ParticleView& p, std::span<double> bins) {
+      const double bin = 1 + (1 / gamma_of(p.momentum) - low) / width;
+      bins[bin > 0 ? static_cast<int>(std::min(bin, kBins + 1.0)) : 0] += p.weight;
     };
-    const auto weights = snapshot.sum_columns(kBins + 2, count);
+    const auto weights = snapshot.sum_particles(
+        species, snapshot.above(species, snapshot.deck.output.min_energy), kBins + 2, count);
     double lacking = 0.1 * std::accumulate(weights.begin(), weights.end(), 0.0) - weights[0];
     for (int bin = 1; bin < kBins && lacking > weights[bin]; lacking -= weights[bin++])
       low += width;
@@ -60,11 +65,9 @@ double top_tenth_cut(const Snapshot& snapshot, int species) {
 BeamFigures measure_part(const Snapshot& snapshot, int species, const ParticleFilter& filter) {
   const BeamSums beam(snapshot.deck, species);
   const auto back = static_cast<double>(snapshot.window().begin);
-  const auto measure = [&](std::int64_t column, std::span<double> sums) {
-    snapshot.state.visit_particles(species, {column, column + 1}, filter,
-                                   [&](const ParticleView& p) { beam.add(p, back, sums); });
-  };
-  return beam.figures(snapshot.sum_columns(beam.size(), measure, BeamSums::kPeak), back);
+  const auto add = [&](const ParticleView& p, std::span<double> sums) { beam.add(p, back, sums); };
+  return beam.figures(snapshot.sum_particles(species, filter, beam.size(), add, BeamSums::kPeak),
+                      back);
 }
 
 }  // namespace
@@ -100,7 +103,7 @@ void BeamSums::add(const ParticleView& p, double back, std::span<double> sums) c
   for (int c = 0; c < 2; ++c) {
     add(kPlaceX + c, p.position[c]);
     add(kUx + c, p.momentum[c]);
-    add(kThetaX + c, std::atan2(p.momentum[c], p.momentum[2]));
+    add(kThetaX + c, angle_to_axis(p.momentum[c], p.momentum[2]));
     add(kXUx + c, p.position[c] * p.momentum[c]);
   }
   const double side = (1 - kSideZone) * grid.r_max();

@@ -1,10 +1,12 @@
 #include "diagnostics/figures/field_figures.hpp"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 
 #include "modes/fields/fields.hpp"
 #include "modes/fields/rows.hpp"
+#include "modes/fields/whole_harmonics.hpp"
 
 namespace dualwake {
 namespace {
@@ -15,7 +17,18 @@ static_assert(FieldSums::kPeak == kOnAxis);
 
 }  // namespace
 
-FieldSums::FieldSums(const Deck& deck, const Plan& plan) : deck_(deck), plan_(plan) {
+FieldSums::FieldSums(const Deck& deck, const Plan& plan, Harmonics stored)
+    : deck_(deck),
+      plan_(plan),
+      first_row_at_side_(static_cast<int>(
+          std::ceil(row_at(plan.layout.radial(), (1 - kSideZone) * deck.grid.r_max())))) {
+  const Harmonics whole(deck.grid.modes);
+  for (int index = 0; index < 2 * whole.of_vector(); ++index) {
+    const int c = whole.component_at(index);
+    const Parity parity = c < 3 ? electric_parity(c) : magnetic_parity(c - 3);
+    if (WholeHarmonic(stored, whole.harmonic_at(index), parity).factor != 0)
+      slices_.push_back(index);
+  }
   for (const int centres : {0, 1}) {
     for (int j = 0; j <= deck.grid.nr; ++j) {
       areas_[centres].push_back(plan.layout.radial().area_in_box(j + 0.5 * centres));
@@ -31,34 +44,29 @@ std::size_t FieldSums::size() const {
 void FieldSums::measure(std::span<const double> slices, std::span<double> own) const {
   const Grid& grid = deck_.grid;
   const Harmonics harmonics(grid.modes);
-  const double side = row_at(plan_.layout.radial(), (1 - kSideZone) * grid.r_max());
   const std::size_t stride = plan_.layout.stride();
   std::ranges::fill(own, 0);
-  for (int index = 0; index < 2 * harmonics.of_vector(); ++index) {
+  for (const int index : slices_) {
     const bool electric = index < harmonics.of_vector();
     const int component = harmonics.component_at(index) % 3;
     const int mode = harmonics.mode(harmonics.harmonic_at(index));
     const bool on_face = (electric ? electric_stagger : magnetic_stagger)(component).r_face;
     const double* rows = &slices[index * stride + kGhostRows];
-    const double* area = areas_[on_face ? 0 : 1].data();
-    const double* radius = radii_[on_face ? 0 : 1].data();
     // cos^2 and sin^2 average to a half. The axis has no volume of its own but for B_z.
     const double factor = mode == 0 ? 0.5 : 0.25;
     const int first = on_face && component != kZ ? 1 : 0;
-    double total = 0;
-    for (int j = first; j <= grid.nr; ++j) total += factor * area[j] * rows[j] * rows[j];
+    const int count = grid.nr + 1 - first;
+    using Rows = Eigen::Map<const Eigen::ArrayXd>;
+    const Rows field(rows + first, count);
+    const Rows area(&areas_[on_face ? 0 : 1][first], count);
+    const Rows radius(&radii_[on_face ? 0 : 1][first], count);
+    const double total = factor * (area * field.square()).sum();
     own[kFirstMode + mode] += total;
     if (!electric || component == kZ || mode == 0 || total == 0) continue;
-    double moment = 0;
-    double at_side = 0;
-    for (int j = first; j <= grid.nr; ++j) {
-      const double energy = factor * area[j] * rows[j] * rows[j];
-      moment += energy * square(radius[j]);
-      at_side += j >= side ? energy : 0;
-    }
     own[kLaser] += total;
-    own[kLaserRSquared] += moment;
-    own[kLaserAtSide] += at_side;
+    own[kLaserRSquared] += factor * (area * (radius * field).square()).sum();
+    own[kLaserAtSide] +=
+        factor * (area * field.square()).tail(grid.nr + 1 - first_row_at_side_).sum();
     if (component == kR && mode == 1) own[kOnAxis] = std::hypot(own[kOnAxis], rows[0]);
   }
 }

@@ -19,7 +19,8 @@ struct FieldFigures {
 /// The sums from which the fields' figures follow.
 class FieldSums {
  public:
-  FieldSums(const Deck& deck, const Plan& plan);
+  /// `stored` are the harmonics that the run has.
+  FieldSums(const Deck& deck, const Plan& plan, Harmonics stored);
 
   /// This entry is the largest of its terms, not their sum.
   static constexpr std::size_t kPeak = 5;
@@ -35,6 +36,8 @@ class FieldSums {
   const Deck& deck_;
   const Plan& plan_;
   std::array<std::vector<double>, 2> areas_, radii_;  ///< of the faces, and of the centres
+  int first_row_at_side_;
+  std::vector<int> slices_;  ///< those that a mirror does not make zero
 };
 
 }  // namespace dualwake

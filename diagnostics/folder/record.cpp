@@ -14,6 +14,7 @@
 #include <system_error>
 #include <utility>
 
+#include "core/parallel/threads.hpp"
 #include "core/support/errors.hpp"
 
 namespace dualwake {
@@ -48,15 +49,31 @@ void append_entry(const fs::path& list, const std::string& line) {
 }  // namespace
 
 std::uint32_t file_checksum(const fs::path& path, const std::string& name, std::uint64_t size) {
-  constexpr std::uint64_t kBlock = 1U << 18U;
-  const auto add_block = name.ends_with(".h5") ? adler32_z : crc32_z;
-  std::ifstream file(path, std::ios::binary);
-  std::string block(std::min(kBlock, size), 0);
-  uLong checksum = add_block(0, nullptr, 0);
-  for (std::uint64_t start = 0; start < size && file; start += kBlock) {
-    file.read(block.data(), static_cast<std::streamsize>(std::min(kBlock, size - start)));
-    checksum = add_block(checksum, reinterpret_cast<const Bytef*>(block.data()),
-                         static_cast<std::size_t>(file.gcount()));
+  constexpr std::uint64_t kBlock = 1U << 17U;
+  constexpr std::uint64_t kPart = 16 * kBlock;  // for one thread
+  const bool adler = name.ends_with(".h5");
+  const auto add_block = adler ? adler32_z : crc32_z;
+  const uLong of_nothing = add_block(0, nullptr, 0);
+  const auto size_of = [&](std::uint64_t part) { return std::min(kPart, size - part * kPart); };
+  const auto of_part = [&](std::uint64_t part) {
+    std::ifstream file(path, std::ios::binary);
+    file.seekg(static_cast<std::streamoff>(part * kPart));
+    std::string block(std::min(kBlock, size), 0);
+    uLong sum = of_nothing;
+    for (std::uint64_t done = 0; done < size_of(part) && file; done += kBlock) {
+      file.read(block.data(), static_cast<std::streamsize>(std::min(kBlock, size_of(part) - done)));
+      sum = add_block(sum, reinterpret_cast<const Bytef*>(block.data()),
+                      static_cast<std::size_t>(file.gcount()));
+    }
+    return sum;
+  };
+  if (size <= kPart) return static_cast<std::uint32_t>(of_part(0));
+  std::vector<uLong> sums((size + kPart - 1) / kPart);
+  parallel_for(std::ssize(sums), [&](int part) { sums[part] = of_part(part); });
+  uLong checksum = of_nothing;
+  for (std::size_t part = 0; part < sums.size(); ++part) {
+    checksum = (adler ? adler32_combine : crc32_combine)(checksum, sums[part],
+                                                         static_cast<z_off_t>(size_of(part)));
   }
   return static_cast<std::uint32_t>(checksum);
 }

@@ -10,6 +10,7 @@
 #include <fstream>
 #include <optional>
 
+#include "core/parallel/threads.hpp"
 #include "diagnostics/folder/record.hpp"
 
 namespace dualwake {
@@ -51,6 +52,16 @@ void make_way(const fs::path& directory, const std::string& name) {
     return;
   fmt::print(stderr, "dualwake: warning: {} is not as dualwake wrote it, and is set aside in {}\n",
              (directory / name).string(), set_aside(directory, {name}).string());
+}
+
+bool write_backlog(const fs::path& path, h5::Backlog& backlog) {
+  std::fstream file(path, std::ios::in | std::ios::out | std::ios::binary);
+  for (const auto& [address, size, values] : std::exchange(backlog.pieces, {})) {
+    file.seekp(static_cast<std::streamoff>(address));
+    file.write(static_cast<const char*>(values.get()), static_cast<std::streamsize>(size));
+  }
+  file.close();
+  return !file.fail();
 }
 
 /// Makes a folder the working directory while it lives.
@@ -95,55 +106,100 @@ bool write_text(const fs::path& path, const std::string& text, bool replace) {
   return !taken;
 }
 
-void write_hdf5(const fs::path& directory, const fs::path& name, double bytes,
-                const Communicator& communicator,
-                const std::function<void(const h5::Node&)>& fill) {
+struct Hdf5Writer::Unfinished {
+  ~Unfinished() {
+    if (is_own) discard(partial);
+  }
+
+  fs::path name, partial;
+  bool is_own = false;  ///< whether this rank answers for the partial file
+  h5::Backlog backlog;
+};
+
+void Hdf5Writer::write(const fs::path& name, double bytes, const Communicator& communicator,
+                       const std::function<void(const h5::Node&)>& fill) {
   // A rank that writes alone also fails alone, while the others go on.
+  const bool shared = communicator.size() > 1;
   const auto together = [&](const std::function<void()>& action) {
-    communicator.size() > 1 ? communicator.together<CollectiveError>(action) : action();
+    shared ? communicator.together<CollectiveError>(action) : action();
   };
-  const fs::path path = directory / name;
-  const fs::path partial = directory / kRecordFolder / (name.filename().string() + kPartialEnding);
+  const auto file = std::make_shared<Unfinished>();
+  file->name = name;
+  // Files of different folders have the same name, so they are numbered.
+  const auto earlier = communicator.max(static_cast<double>(unfinished_.size()));
+  file->partial = directory_ / kRecordFolder /
+                  fmt::format("{}-{}{}", earlier, name.filename().string(), kPartialEnding);
+  file->is_own = communicator.is_root();
+  const double allowed = h5::Backlog::kBytesPerThread * (thread_count() - 1);
+  file->backlog.room = unfinished_.empty() ? allowed : unfinished_.back()->backlog.room;
   together([&] {
-    if (!communicator.is_root()) return;
-    std::error_code error;
-    fs::create_directories(path.parent_path(), error);
-    if (!error) fs::create_directory(partial.parent_path(), error);
-    if (error) refuse(path, error.message());
-    const auto free = static_cast<double>(fs::space(directory, error).available);
-    constexpr double kReserve = 1e5;  // for the file's own structure, and for summary.json
-    if (!error && free < bytes + kReserve) {
-      refuse(path, fmt::format("no space left on the disk ({} needed, {} free)",
-                               byte_text(bytes + kReserve), byte_text(free)));
-    }
-    if (!std::ofstream(partial)) refuse(path, std::strerror(errno));
+    background_.wait();
+    if (communicator.is_root()) prepare(*file, bytes + allowed - file->backlog.room);
   });
   try {
     // ROMIO takes whatever comes before a colon for the name of a file system.
     std::optional<WorkingFolder> inside;
-    if (communicator.size() > 1 && partial.string().find(':') != std::string::npos)
-      inside.emplace(partial.parent_path());
-    h5::Node file = h5::Node::create_file(inside ? partial.filename() : partial, communicator);
-    fill(file);
-    file.close();
+    if (shared && file->partial.string().find(':') != std::string::npos)
+      inside.emplace(file->partial.parent_path());
+    h5::Node root = h5::Node::create_file(inside ? file->partial.filename() : file->partial,
+                                          communicator, &file->backlog);
+    fill(root);
+    root.close();
   } catch (const RunError& error) {
-    discard(partial);
-    refuse(path, error.what());
+    discard(file->partial);
+    refuse(directory_ / name, error.what());
   }
   together([&] {
-    if (!sync(partial)) refuse(path, std::strerror(errno));
+    if (shared && !sync(file->partial)) refuse(directory_ / name, std::strerror(errno));
   });
   together([&] {
-    if (!communicator.is_root()) return;
-    make_way(directory, name);
-    FileRecord::add(directory, name, partial);
-    if (rename(partial.c_str(), path.c_str()) != 0) {
-      const int cause = errno;
-      discard(partial);
-      refuse(path, std::strerror(cause));
-    }
-    sync(path.parent_path());
+    if (communicator.is_root()) unfinished_.push_back(file);
+    if (thread_count() == 1) finish();
   });
+}
+
+void Hdf5Writer::prepare(const Unfinished& file, double bytes) const {
+  const fs::path path = directory_ / file.name;
+  std::error_code error;
+  fs::create_directories(path.parent_path(), error);
+  if (!error) fs::create_directory(file.partial.parent_path(), error);
+  if (error) refuse(path, error.message());
+  const auto free = static_cast<double>(fs::space(directory_, error).available);
+  constexpr double kReserve = 1e5;  // for the file's own structure, and for summary.json
+  if (!error && free < bytes + kReserve) {
+    refuse(path, fmt::format("no space left on the disk ({} needed, {} free)",
+                             byte_text(bytes + kReserve), byte_text(free)));
+  }
+  if (!std::ofstream(file.partial)) refuse(path, std::strerror(errno));
+}
+
+void Hdf5Writer::complete(Unfinished& file) const {
+  const fs::path path = directory_ / file.name;
+  if (!write_backlog(file.partial, file.backlog) || !sync(file.partial))
+    refuse(path, std::strerror(errno));
+  make_way(directory_, file.name);
+  FileRecord::add(directory_, file.name, file.partial);
+  if (rename(file.partial.c_str(), path.c_str()) != 0) refuse(path, std::strerror(errno));
+  file.is_own = false;
+  sync(path.parent_path());
+}
+
+void Hdf5Writer::finish_in_background() {
+  if (failed_) background_.wait();
+  if (unfinished_.empty()) return;
+  background_.start([this, files = std::exchange(unfinished_, {})]() mutable {
+    try {
+      for (const auto& file : std::exchange(files, {})) complete(*file);
+    } catch (...) {
+      failed_ = true;
+      throw;
+    }
+  });
+}
+
+void Hdf5Writer::finish() {
+  background_.wait();
+  for (const auto& file : std::exchange(unfinished_, {})) complete(*file);
 }
 
 fs::path write_figure(const fs::path& directory, const std::vector<fs::path>& files) {

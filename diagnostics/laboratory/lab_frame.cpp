@@ -7,7 +7,7 @@ namespace {
 
 /// Of the fields in the window. Collective.
 FieldFigures measure_fields(const Snapshot& snapshot, const Simulation& simulation) {
-  const FieldSums fields(snapshot.deck, snapshot.plan);
+  const FieldSums fields(snapshot.deck, snapshot.plan, snapshot.plan.layout.harmonics());
   const int harmonics = Harmonics(snapshot.deck.grid.modes).of_vector();
   const std::size_t stride = snapshot.plan.layout.stride();
   const auto back = static_cast<double>(snapshot.window().begin);
@@ -90,7 +90,7 @@ class LabFrame final : public Laboratory {
  public:
   LabFrame(const RunView& run, const Diagnostics& all)
       : Laboratory(run, all),
-        now_{deck, plan, communicator, directory, run.simulation},
+        now_{deck, plan, communicator, directory, files, run.simulation},
         energy_(run) {}
 
   std::vector<Totals> take_totals() override {
@@ -118,20 +118,27 @@ class LabFrame final : public Laboratory {
   }
 
  private:
-  /// Parts can be large, as when tracks choose their first particles, so there is just one.
-  [[nodiscard]] int particle_groups() const override { return 1; }
+  /// The diagnostics make the exact cut.
+  static ParticleFilter filter_of(const Watch& watch) {
+    return {.min_kinetic = 0.999 * watch.min_kinetic,
+            .in_window = false,
+            .ids = watch.ids ? &*watch.ids : nullptr};
+  }
 
-  void visit_passing(int /*group*/, const Watch& watch, const VisitPassing& visit) override {
+  std::ptrdiff_t find_groups(const Watch& watch) override {
+    if (!std::ranges::binary_search(watch.times, plan.time(now_.step()))) return 0;
+    groups_ = now_.state.particle_groups(watch.species, filter_of(watch));
+    return std::ssize(groups_);
+  }
+
+  void visit_passing(int group, const Watch& watch, const VisitPassing& visit) override {
     const std::int64_t step = now_.step();
-    if (!std::ranges::binary_search(watch.times, plan.time(step))) return;
-    const ParticleFilter filter{.min_kinetic = watch.ids ? 0 : watch.min_kinetic,
-                                .in_window = false,
-                                .ids = watch.ids ? &*watch.ids : nullptr};
-    now_.state.visit_particles(watch.species, now_.state.columns(), filter,
+    now_.state.visit_particles(groups_[group], filter_of(watch),
                                [&](const ParticleView& particle) { visit(step, particle); });
   }
 
   Snapshot now_;
+  std::vector<ParticleGroup> groups_;
   LabEnergyMeter energy_;
 };
 

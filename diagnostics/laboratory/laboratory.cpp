@@ -9,6 +9,7 @@ Laboratory::Laboratory(const RunView& run, const Diagnostics& all)
       plan(run.lab_plan),
       communicator(run.communicator),
       directory(run.directory),
+      files(run.files),
       diagnostics(all),
       run_(run) {}
 

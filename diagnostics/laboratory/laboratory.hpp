@@ -26,15 +26,6 @@ struct Totals {
   std::vector<BeamFigures> beams{};  ///< by output species
 };
 
-/// One push of a particle, as the laboratory sees it.
-struct Push {
-  Vector3 kick;
-  double dt;
-  double pushes;          ///< of its kind that it stands for
-  std::int64_t step;      ///< the first one after it began
-  std::uint32_t counter;  ///< differs between a particle's pushes, for random numbers
-};
-
 /// Measures the laboratory's energy, for its budget.
 class EnergyMeter {
  public:
@@ -67,6 +58,7 @@ class Laboratory {
   const Plan& plan;
   const Communicator& communicator;
   const std::filesystem::path& directory;
+  Hdf5Writer& files;
   const Diagnostics& diagnostics;
 
   /// The last step that has begun, and the last that is whole; -1 for none.
@@ -102,35 +94,20 @@ class Laboratory {
                     [&](std::int64_t step, const ParticleView& p) { add(part, step, p); });
       return part;
     };
-    reduce_in_order(particle_groups(), of_group, merge);
+    reduce_in_order(find_groups(watch), of_group, merge);
   }
 
-  /// The same with add(part, particle, push), for the last push of a radiating species' particles
-  /// in the window. Pushes are sampled about once in `every` steps, and there are none between.
-  template <class Part, class Add, class Merge>
-  void reduce_pushes(int species, std::int64_t every, double min_kinetic, const Add& add,
-                     const Merge& merge) {
-    const std::int64_t pushes = pushes_sampled(every);
-    if (pushes == 0) return;
-    const int kick = ParticleSchema(deck.species[species], deck.grid.modes).kick;
-    const std::int64_t step = run_.step();
-    const Range columns = run_.simulation.columns();
+  /// Pushes are sampled about once in `every` steps. This is how many the last one stands for, or
+  /// 0.
+  [[nodiscard]] std::int64_t pushes_sampled(std::int64_t every) const;
+  /// This rank's particles of a radiating species, and the light of their last push.
+  [[nodiscard]] std::vector<ParticleGroup> radiating_groups(int species) const {
     // The frame's own energies say nothing of the laboratory's.
-    const ParticleFilter filter{plan.boosted ? 0 : min_kinetic};
-    const auto of_column = [&](int i) {
-      Part part;
-      run_.simulation.visit_particles(
-          species, {columns.begin + i, columns.begin + i + 1}, filter, [&](ParticleView p) {
-            Push push{{p.wide(kick), p.wide(kick + 1), p.wide(kick + 2)},
-                      run_.plan.dt,
-                      static_cast<double>(pushes),
-                      step,
-                      static_cast<std::uint32_t>(step)};
-            if (push_to_lab(p, push, min_kinetic)) add(part, p, push);
-          });
-      return part;
-    };
-    reduce_in_order(columns.size(), of_column, merge);
+    const double cut = plan.boosted ? 0 : deck.species[species].radiation->min_energy;
+    return run_.simulation.particle_groups(species, {kinetic_at(deck, species, cut)});
+  }
+  void find_light(const ParticleGroup& group, Light& light) const {
+    run_.simulation.find_light(group, deck, light);
   }
 
   // For the Recorder. All are collective.
@@ -148,15 +125,9 @@ class Laboratory {
  protected:
   using VisitPassing = std::function<void(std::int64_t step, const ParticleView&)>;
 
-  [[nodiscard]] virtual int particle_groups() const = 0;
+  /// Returns how many groups `visit_passing` has for a watch.
+  virtual std::ptrdiff_t find_groups(const Watch& watch) = 0;
   virtual void visit_passing(int group, const Watch& watch, const VisitPassing& visit) = 0;
-  /// Converts a particle and its push from the frame. False if they do not count.
-  virtual bool push_to_lab(ParticleView& /*particle*/, Push& /*push*/,
-                           double /*min_kinetic*/) const {
-    return true;
-  }
-  /// How many pushes the last one stands for; 0 if it is not sampled.
-  [[nodiscard]] std::int64_t pushes_sampled(std::int64_t every) const;
   /// `begun`, at another step of the frame.
   [[nodiscard]] std::int64_t begun_by(std::int64_t step) const;
 

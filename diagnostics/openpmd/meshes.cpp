@@ -63,11 +63,8 @@ class MeshWriter {
   }
 
   void write_density(const std::string& name, std::optional<int> species) const {
-    const Slab<double> density = snapshot_.state.charge_density(species);
-    write_component(meshes_, name, units_.charge_density(), [&](int harmonic, std::int64_t z) {
-      return std::vector(density.rows(harmonic, z),
-                         density.rows(harmonic, z) + snapshot_.deck.grid.nr);
-    });
+    write_component(meshes_, name, units_.charge_density(),
+                    snapshot_.state.charge_density(species));
     describe(meshes_.open(name), unit_dimension(-3, 0, 1, 1), 0);
   }
 
@@ -89,9 +86,8 @@ class MeshWriter {
     record.set("timeOffset", steps_offset * snapshot_.plan.dt * units_.time());
   }
 
-  void write_component(
-      const h5::Node& parent, const std::string& name, double unit,
-      const std::function<std::vector<double>(int, std::int64_t)>& slice_at) const {
+  void write_component(const h5::Node& parent, const std::string& name, double unit,
+                       const MeshSlices& slice_at) const {
     const int along_z = snapshot_.deck.output.stride[0];
     const h5::Shape shape = shape_of(snapshot_.deck);
     const Range window = snapshot_.window();
@@ -102,9 +98,14 @@ class MeshWriter {
     const hsize_t first = samples_before(own.begin);
     const hsize_t count = samples_before(own.end) - first;
 
-    std::vector<double> values(shape[0] * shape[1] * count);
-    parallel_for(static_cast<std::int64_t>(shape[0]), [&](int harmonic) {
-      for (hsize_t i = 0; i < count; ++i) {
+    const auto buffer = h5::make_buffer<double>(shape[0] * shape[1] * count);
+    double* values = buffer.get();
+    constexpr hsize_t kCellsInTask = 32;
+    const hsize_t blocks = (count + kCellsInTask - 1) / kCellsInTask;
+    parallel_for(static_cast<std::int64_t>(shape[0] * blocks), [&](int task) {
+      const auto harmonic = static_cast<int>(task / blocks);
+      const hsize_t begin = task % blocks * kCellsInTask;
+      for (hsize_t i = begin; i < std::min(begin + kCellsInTask, count); ++i) {
         const auto slice =
             slice_at(harmonic, window.begin + static_cast<std::int64_t>(first + i) * along_z);
         for (hsize_t j = 0; j < shape[1]; ++j) {
@@ -118,7 +119,7 @@ class MeshWriter {
     const h5::Node dataset = parent.create_dataset<double>(name, shape);
     dataset.set("unitSI", 1.0);
     dataset.set("position", std::vector{0.5, 0.5});
-    dataset.write(values.data(), {0, 0, first}, {shape[0], shape[1], count});
+    dataset.write(buffer, {0, 0, first}, {shape[0], shape[1], count});
   }
 
   const Snapshot& snapshot_;

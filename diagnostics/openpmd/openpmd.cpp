@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <numeric>
 
 #include "diagnostics/folder/writing.hpp"
 #include "diagnostics/openpmd/records.hpp"
@@ -35,39 +34,38 @@ void OpenPmdOutput::sample(const Snapshot& snapshot, Warnings& /*warnings*/) {
   const Deck& deck = snapshot.deck;
   const double field_bytes = mesh_bytes(deck);
   double bytes = field_bytes;
-  std::vector<std::vector<std::uint64_t>> counts;
+  std::vector<WrittenCount> counts;
   for (const int species : deck.output.species) {
-    const auto& by_rank = counts.emplace_back(count_particles(snapshot, species));
-    bytes += particle_bytes(deck, species) * std::accumulate(by_rank.begin(), by_rank.end(), 0.0);
+    const WrittenCount& count = counts.emplace_back(count_particles(snapshot, species));
+    bytes += particle_bytes(deck, species) * static_cast<double>(count.total);
   }
 
-  write_hdf5(snapshot.directory, openpmd_name(snapshot.step()), bytes, snapshot.communicator,
-             [&](const h5::Node& file) {
-               file.set("openPMD", "1.1.0");
-               file.set("openPMDextension", std::uint32_t{0});
-               file.set("basePath", "/data/%T/");
-               file.set("iterationEncoding", "fileBased");
-               file.set("iterationFormat", "data%08T.h5");
-               file.set("software", "dualwake");
-               file.set("softwareVersion", dualwake::version());
-               file.set("dualwakeFormat", kOutputFormat);
-               const h5::Node iteration =
-                   file.create_group(fmt::format("data/{}", snapshot.step()));
-               iteration.set("time", snapshot.seconds());
-               iteration.set("dt", snapshot.plan.dt * deck.units.time());
-               iteration.set("timeUnitSI", 1.0);
-               iteration.set("plasmaWavelength",
-                             2 * kPi / std::sqrt(snapshot.plan.axis_density) * deck.units.length);
-               if (field_bytes > 0) {
-                 file.set("meshesPath", "meshes/");
-                 write_meshes(snapshot, iteration.create_group("meshes"));
-               }
-               if (counts.empty()) return;
-               file.set("particlesPath", "particles/");
-               const h5::Node particles = iteration.create_group("particles");
-               for (std::size_t i = 0; i < counts.size(); ++i)
-                 write_species(snapshot, deck.output.species[i], counts[i], particles);
-             });
+  snapshot.files.write(
+      openpmd_name(snapshot.step()), bytes, snapshot.communicator, [&](const h5::Node& file) {
+        file.set("openPMD", "1.1.0");
+        file.set("openPMDextension", std::uint32_t{0});
+        file.set("basePath", "/data/%T/");
+        file.set("iterationEncoding", "fileBased");
+        file.set("iterationFormat", "data%08T.h5");
+        file.set("software", "dualwake");
+        file.set("softwareVersion", dualwake::version());
+        file.set("dualwakeFormat", kOutputFormat);
+        const h5::Node iteration = file.create_group(fmt::format("data/{}", snapshot.step()));
+        iteration.set("time", snapshot.seconds());
+        iteration.set("dt", snapshot.plan.dt * deck.units.time());
+        iteration.set("timeUnitSI", 1.0);
+        iteration.set("plasmaWavelength",
+                      2 * kPi / std::sqrt(snapshot.plan.axis_density) * deck.units.length);
+        if (field_bytes > 0) {
+          file.set("meshesPath", "meshes/");
+          write_meshes(snapshot, iteration.create_group("meshes"));
+        }
+        if (counts.empty()) return;
+        file.set("particlesPath", "particles/");
+        const h5::Node particles = iteration.create_group("particles");
+        for (std::size_t i = 0; i < counts.size(); ++i)
+          write_species(snapshot, deck.output.species[i], counts[i], particles);
+      });
 }
 
 }  // namespace dualwake

@@ -17,9 +17,17 @@ double mesh_bytes(const Deck& deck);
 
 /// At most, for one particle of a species.
 double particle_bytes(const Deck& deck, int species);
-/// How many particles of an output species each rank writes.
-std::vector<std::uint64_t> count_particles(const Snapshot& snapshot, int species);
-void write_species(const Snapshot& snapshot, int species, const std::vector<std::uint64_t>& counts,
+
+/// The particles of an output species that are written.
+struct WrittenCount {
+  std::uint64_t total = 0, before_this_rank = 0;
+  /// Of this rank's, those before each of its groups; and then all.
+  std::vector<std::uint64_t> before_group;
+};
+
+/// Collective.
+WrittenCount count_particles(const Snapshot& snapshot, int species);
+void write_species(const Snapshot& snapshot, int species, const WrittenCount& count,
                    const h5::Node& particles);
 
 }  // namespace dualwake

@@ -24,19 +24,12 @@ std::vector<Attribute> output_attributes(const Deck& deck, int species) {
   return attributes;
 }
 
-/// Writes one column at a time, so that output needs little memory beside the particles.
 class SpeciesWriter {
  public:
-  SpeciesWriter(const Snapshot& snapshot, int species, const std::vector<std::uint64_t>& counts,
-                h5::Node group)
-      : snapshot_(snapshot),
-        species_(species),
-        total_(std::accumulate(counts.begin(), counts.end(), hsize_t{0})),
-        first_(std::accumulate(counts.begin(), counts.begin() + snapshot.communicator.rank(),
-                               hsize_t{0})),
-        group_(std::move(group)) {}
+  SpeciesWriter(const Snapshot& snapshot, int species, const WrittenCount& count, h5::Node group)
+      : snapshot_(snapshot), species_(species), count_(count), group_(std::move(group)) {}
 
-  void write() const {
+  void write() {
     const Units& units = snapshot_.deck.units;
     const Species& species = snapshot_.deck.species[species_];
     const double mass = species.mass * si::kElectronMass;
@@ -49,10 +42,11 @@ class SpeciesWriter {
     const h5::Node momentum = record("momentum", {unit_dimension(1, 1, -1, 0), 1, true});
     for (int c = 0; c < 3; ++c) {
       const std::string axis(1, "xyz"[c]);
-      column(position, axis, 1, [&](const ParticleView& p) { return in_metres(c, p.position[c]); });
+      column(position, axis, 1,
+             [this, c](const ParticleView& p) { return in_metres(c, p.position[c]); });
       constant(offset, axis, 0);
       column(momentum, axis, mass * si::kLightSpeed,
-             [&](const ParticleView& p) { return p.momentum[c]; });
+             [c](const ParticleView& p) { return p.momentum[c]; });
     }
     describe(constant(group_, "mass", mass), {unit_dimension(0, 1, 0, 0), 1});
     describe(species.ionizes()
@@ -67,19 +61,30 @@ class SpeciesWriter {
     for (const Attribute& attribute : output_attributes(snapshot_.deck, species_)) {
       const double unit =
           attribute.measure == Measure::kEnergy ? mass * square(si::kLightSpeed) : 1;
-      const h5::Node dataset = column(group_, attribute.name, unit, [&](const ParticleView& p) {
+      const auto value_of = [&units, attribute](const ParticleView& p) {
         return in_file_units(p.wide(attribute.column), attribute.measure, units);
-      });
+      };
+      const h5::Node dataset = column(group_, attribute.name, unit, value_of);
       describe(dataset, record_kind(attribute.measure));
       if (is_higher_work(attribute.name)) dataset.set("comment", kHigherWorksRemark);
     }
-    if (!species.work) return;
-    describe(column(group_, "level_birth", 1,
-                    [](const ParticleView& p) { return 1.0 * birth_level(p.id); }),
-             number);
+    if (species.work) {
+      describe(column(group_, "level_birth", 1,
+                      [](const ParticleView& p) { return 1.0 * birth_level(p.id); }),
+               number);
+    }
+    write_open_columns();
   }
 
  private:
+  /// A dataset that waits for its values.
+  struct OpenColumn {
+    std::function<void(const ParticleView&, std::size_t index)> take;
+    std::function<void()> write;
+  };
+  /// So many share a pass over the particles. More would take much memory beside those.
+  static constexpr std::size_t kColumnsAtOnce = 3;
+
   /// As attributes, since openPMD takes any dataset here for a record of the particles.
   void write_spectrum() const {
     group_.set("minEnergy", snapshot_.deck.output.min_energy * si::kElectronRestEnergy);
@@ -118,30 +123,44 @@ class SpeciesWriter {
   h5::Node constant(const h5::Node& parent, const std::string& name, double value) const {
     h5::Node node = parent.create_group(name);
     node.set("value", value);
-    node.set("shape", std::vector<std::uint64_t>{total_});
+    node.set("shape", std::vector<std::uint64_t>{count_.total});
     node.set("unitSI", 1.0);
     return node;
   }
 
   template <class ValueOf>
   h5::Node column(const h5::Node& parent, const std::string& name, double unit,
-                  const ValueOf& value_of) const {
+                  const ValueOf& value_of) {
     using T = std::invoke_result_t<ValueOf, ParticleView>;
-    std::vector<T> values;
-    snapshot_.state.visit_particles(
-        species_, snapshot_.state.columns(),
-        snapshot_.above(species_, snapshot_.deck.output.min_energy),
-        [&](const ParticleView& particle) { values.push_back(value_of(particle)); });
-    h5::Node dataset = parent.create_dataset<T>(name, {total_});
-    dataset.set("unitSI", unit);
-    dataset.write(values.data(), {first_}, {values.size()});
-    return dataset;
+    if (open_.size() == kColumnsAtOnce) write_open_columns();
+    const auto dataset = std::make_shared<h5::Node>(parent.create_dataset<T>(name, {count_.total}));
+    dataset->set("unitSI", unit);
+    const hsize_t own = count_.before_group.back();
+    const auto values = h5::make_buffer<T>(own);
+    open_.push_back({[=](const ParticleView& p, std::size_t i) { values.get()[i] = value_of(p); },
+                     [=, this] { dataset->write(values, {count_.before_this_rank}, {own}); }});
+    return parent.open(name);
+  }
+
+  void write_open_columns() {
+    const ParticleFilter filter = snapshot_.above(species_, snapshot_.deck.output.min_energy);
+    const auto groups = snapshot_.state.particle_groups(species_, filter);
+    parallel_for(std::ssize(groups), [&](int i) {
+      std::size_t next = count_.before_group[i];
+      if (next == count_.before_group[i + 1]) return;
+      snapshot_.state.visit_particles(groups[i], filter, [&](const ParticleView& particle) {
+        for (const OpenColumn& one : open_) one.take(particle, next);
+        ++next;
+      });
+    });
+    for (const OpenColumn& one : std::exchange(open_, {})) one.write();
   }
 
   const Snapshot& snapshot_;
   int species_;
-  hsize_t total_, first_;
+  const WrittenCount& count_;
   h5::Node group_;
+  std::vector<OpenColumn> open_;
 };
 
 }  // namespace
@@ -151,17 +170,24 @@ double particle_bytes(const Deck& deck, int species) {
   return 8.0 * static_cast<double>(10 + output_attributes(deck, species).size());
 }
 
-std::vector<std::uint64_t> count_particles(const Snapshot& snapshot, int species) {
-  std::uint64_t count = 0;
-  snapshot.state.visit_particles(species, snapshot.state.columns(),
-                                 snapshot.above(species, snapshot.deck.output.min_energy),
-                                 [&](const ParticleView&) { ++count; });
-  return snapshot.communicator.all_gather(std::vector{count});
+WrittenCount count_particles(const Snapshot& snapshot, int species) {
+  const ParticleFilter filter = snapshot.above(species, snapshot.deck.output.min_energy);
+  const auto groups = snapshot.state.particle_groups(species, filter);
+  std::vector<std::uint64_t> before(groups.size() + 1);
+  parallel_for(std::ssize(groups), [&](int i) {
+    std::uint64_t count = 0;
+    snapshot.state.visit_particles(groups[i], filter, [&](const ParticleView&) { ++count; });
+    before[i + 1] = count;
+  });
+  std::partial_sum(before.begin(), before.end(), before.begin());
+  const auto by_rank = snapshot.communicator.all_gather(std::vector{before.back()});
+  return {std::reduce(by_rank.begin(), by_rank.end()),
+          std::reduce(by_rank.begin(), by_rank.begin() + snapshot.communicator.rank()), before};
 }
 
-void write_species(const Snapshot& snapshot, int species, const std::vector<std::uint64_t>& counts,
+void write_species(const Snapshot& snapshot, int species, const WrittenCount& count,
                    const h5::Node& particles) {
-  SpeciesWriter(snapshot, species, counts,
+  SpeciesWriter(snapshot, species, count,
                 particles.create_group(stored_name(snapshot.deck.species[species].name)))
       .write();
 }

@@ -33,23 +33,37 @@ std::vector<double> fill(const Snapshot& snapshot, const Histogram& histogram) {
                ? value * (species.mass * si::kElectronRestEnergy)
                : in_file_units(value, observable.measure, snapshot.deck.units);
   };
-  std::vector<double> counts(h5::Node::volume(shape_of(histogram)) + 1);
-  snapshot.state.visit_particles(
-      histogram.species, snapshot.state.columns(),
-      snapshot.above(histogram.species, histogram.min_energy), [&](const ParticleView& particle) {
-        std::size_t bin = 0;
-        for (std::size_t a = 0; a < binned.size(); ++a) {
-          const HistogramAxis& axis = histogram.axes[a];
-          const double value = si_value(binned[a], particle);
-          const double place = (value - axis.low) / (axis.high - axis.low) * axis.bins;
-          if (!(place >= 0 && place < axis.bins)) {
-            bin = counts.size() - 1;
-            break;
-          }
-          bin = bin * axis.bins + static_cast<std::size_t>(place);
-        }
-        counts[bin] += particle.weight * snapshot.deck.units.weight();
-      });
+  const std::size_t outside = h5::Node::volume(shape_of(histogram));
+  const auto bin_of = [&](const ParticleView& particle) {
+    std::size_t bin = 0;
+    for (std::size_t a = 0; a < binned.size(); ++a) {
+      const HistogramAxis& axis = histogram.axes[a];
+      const double value = si_value(binned[a], particle);
+      const double place = (value - axis.low) / (axis.high - axis.low) * axis.bins;
+      if (!(place >= 0 && place < axis.bins)) return outside;
+      bin = bin * axis.bins + static_cast<std::size_t>(place);
+    }
+    return bin;
+  };
+
+  const ParticleFilter filter = snapshot.above(histogram.species, histogram.min_energy);
+  const auto groups = snapshot.state.particle_groups(histogram.species, filter);
+  // A lane needs enough particles to be worth bins of its own. The threads have no say in this,
+  // so they do not change the rounding.
+  constexpr std::size_t kMostLanes = 128;
+  const std::size_t worth =
+      groups.size() * ParticleGroup::kMost / (4 * std::max<std::size_t>(outside, 256));
+  const auto lanes = static_cast<int>(std::clamp<std::size_t>(worth, 1, kMostLanes));
+  std::vector<std::vector<double>> parts(lanes);
+  for_each_in_lanes(std::ssize(groups), lanes, [&](int lane, int i) {
+    parts[lane].resize(outside + 1);
+    snapshot.state.visit_particles(groups[i], filter, [&](const ParticleView& particle) {
+      parts[lane][bin_of(particle)] += particle.weight * snapshot.deck.units.weight();
+    });
+  });
+  std::vector<double> counts = std::move(parts.front());
+  counts.resize(outside + 1);
+  for (int lane = 1; lane < lanes; ++lane) add_record(parts[lane], counts, {});
   snapshot.communicator.sum(counts);
   return counts;
 }
@@ -85,28 +99,27 @@ void Histograms::sample(const Snapshot& snapshot, Warnings& /*warnings*/) {
                        filled.emplace_back(&histogram, fill(snapshot, histogram)).second.size());
   }
   if (filled.empty() || !snapshot.communicator.is_root()) return;
-  write_hdf5(snapshot.directory, histogram_name(snapshot.step()), bytes, {},
-             [&](const h5::Node& file) {
-               file.set("dualwakeFormat", kOutputFormat);
-               file.set("time", snapshot.seconds());
-               for (const auto& [histogram, counts] : filled) {
-                 const h5::Node group = file.create_group(stored_name(histogram->name));
-                 group.set("species", snapshot.deck.species[histogram->species].name);
-                 group.set("minEnergy", histogram->min_energy * si::kElectronRestEnergy);
-                 group.set("outside", counts.back());
-                 group.add_dataset("count", shape_of(*histogram), counts);
-                 for (std::size_t a = 0; a < histogram->axes.size(); ++a) {
-                   const HistogramAxis& axis = histogram->axes[a];
-                   std::vector<double> edges(axis.bins + 1);
-                   for (int i = 0; i <= axis.bins; ++i)
-                     edges[i] = std::lerp(axis.low, axis.high, 1.0 * i / axis.bins);
-                   const h5::Node dataset =
-                       group.add_dataset(a == 0 ? "x_edges" : "y_edges", {edges.size()}, edges);
-                   dataset.set("quantity", axis.name);
-                   dataset.set("unit", axis.unit);
-                 }
-               }
-             });
+  snapshot.files.write(histogram_name(snapshot.step()), bytes, {}, [&](const h5::Node& file) {
+    file.set("dualwakeFormat", kOutputFormat);
+    file.set("time", snapshot.seconds());
+    for (const auto& [histogram, counts] : filled) {
+      const h5::Node group = file.create_group(stored_name(histogram->name));
+      group.set("species", snapshot.deck.species[histogram->species].name);
+      group.set("minEnergy", histogram->min_energy * si::kElectronRestEnergy);
+      group.set("outside", counts.back());
+      group.add_dataset("count", shape_of(*histogram), counts);
+      for (std::size_t a = 0; a < histogram->axes.size(); ++a) {
+        const HistogramAxis& axis = histogram->axes[a];
+        std::vector<double> edges(axis.bins + 1);
+        for (int i = 0; i <= axis.bins; ++i)
+          edges[i] = std::lerp(axis.low, axis.high, 1.0 * i / axis.bins);
+        const h5::Node dataset =
+            group.add_dataset(a == 0 ? "x_edges" : "y_edges", {edges.size()}, edges);
+        dataset.set("quantity", axis.name);
+        dataset.set("unit", axis.unit);
+      }
+    }
+  });
 }
 
 }  // namespace dualwake

@@ -2,13 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <Eigen/Geometry>
 #include <cmath>
 #include <nlohmann/json.hpp>
-
-#include "core/support/random.hpp"
-#include "diagnostics/folder/writing.hpp"
-#include "modes/physics/scalar.hpp"
 
 namespace dualwake {
 namespace {
@@ -21,68 +16,32 @@ enum RadiationTotal {
   kFirstCritical
 };
 
-// Critical energies are binned from 1e-4 eV up, 40 to a decade.
-constexpr double kLowestCritical = 1e-4;
-constexpr int kPerDecade = 40;
-constexpr int kCriticalBins = 17 * kPerDecade;
-constexpr int kFirstAngle = kFirstCritical + kCriticalBins;
+constexpr int kFirstAngle = kFirstCritical + Light::kCriticalBins;
 constexpr double kEvPerRestEnergy = si::kElectronRestEnergy / si::kElementaryCharge;
 
-/// What a particle radiates in one push.
-struct Light {
-  std::int64_t step;
-  double energy, critical;  ///< in J, and the critical photon energy in eV
-  double place;             ///< among the bins of that
-  double weight, transverse_u_squared;
-  std::ptrdiff_t angle_bin;  ///< negative outside them
-};
-
-std::optional<Light> light_of(const ParticleView& particle, const Push& push, const Laboratory& lab,
-                              const RadiationRequest& request) {
-  const double dt = push.dt * lab.deck.units.time();
-  const Eigen::Vector3d kick(push.kick.data());
-  const Eigen::Vector3d u = Eigen::Vector3d(particle.momentum.data()) - kick / 2;
-  const double gamma = std::sqrt(1 + u.squaredNorm());
-  const Eigen::Vector3d normal = u.normalized().cross(kick);
-  const double turning = normal.norm() / dt;  // the part of du/dt across u
-  // Within a kick of rest, as at its birth, a particle has no direction to turn from.
-  if (!(turning > 0) || u.norm() < kick.norm()) return {};
-  const double power = physics::synchrotron_power(gamma, turning) *
-                       square(particle.charge * si::kElementaryCharge) /
-                       (6 * kPi * si::kPermittivity * si::kLightSpeed);
-  const double critical = physics::critical_frequency(gamma, u.norm(), turning) *
-                          si::kReducedPlanck / si::kElementaryCharge;
-
-  const double quantile =
-      Random(lab.deck.numerics.seed).uniform(particle.id, Draw::kRadiation, push.counter)[0];
-  const Eigen::Vector3d direction =
-      u.normalized() + physics::angle_out_of_plane(quantile) / gamma * normal.normalized();
-  const auto angle_bin = [&](double across) {
-    return std::floor((std::atan2(across, direction.z()) / request.angle_max + 1) / 2 *
-                      request.angle_bins);
-  };
-  const double x = angle_bin(direction.x());
-  const double y = angle_bin(direction.y());
-  const bool seen = x >= 0 && y >= 0 && std::max(x, y) < request.angle_bins;
-  return Light{.step = push.step,
-               .energy = power * dt * push.pushes * particle.weight * lab.deck.units.weight(),
-               .critical = critical,
-               .place = std::clamp(std::log10(critical / kLowestCritical) * kPerDecade, 0.0,
-                                   kCriticalBins - 1.001),
-               .weight = particle.weight * (push.dt / lab.plan.dt),  // pushes may differ in length
-               .transverse_u_squared = u.head<2>().squaredNorm(),
-               .angle_bin = seen ? static_cast<std::ptrdiff_t>(x * request.angle_bins + y) : -1};
-}
-
-void add_light(const Light& light, std::vector<double>& sums) {
-  sums[kRadiated] += light.energy;
-  sums[kCriticalMoment] += light.energy * light.critical;
-  sums[kSampleWeight] += light.weight;
-  sums[kTransverseMoment] += light.weight * light.transverse_u_squared;
-  const auto bin = static_cast<int>(light.place);
-  sums[kFirstCritical + bin] += light.energy * (bin + 1 - light.place);
-  sums[kFirstCritical + bin + 1] += light.energy * (light.place - bin);
-  if (light.angle_bin >= 0) sums[kFirstAngle + light.angle_bin] += light.energy;
+/// Adds the light of the particles from `first` on, up to one whose push did not begin in a span of
+/// time. Returns that one's index.
+int add_run_of_light(const Light& light, int first, int end, std::array<double, 2> span,
+                     double pushes, double lab_dt, std::span<double> sums) {
+  std::array<double, kFirstCritical> totals{};
+  int i = first;
+  for (; i < end; ++i) {
+    if (light.energy[i] == 0) continue;
+    if (i > first && (light.begun[i] < span[0] || light.begun[i] >= span[1])) break;
+    const double energy = pushes * light.energy[i];
+    totals[kRadiated] += energy;
+    totals[kCriticalMoment] += energy * light.critical[i];
+    totals[kSampleWeight] += light.duration[i];
+    totals[kTransverseMoment] += light.duration[i] * light.transverse_u_squared[i];
+    const auto bin = static_cast<int>(light.place[i]);
+    const double above = energy * (light.place[i] - static_cast<float>(bin));
+    sums[kFirstCritical + bin] += energy - above;
+    sums[kFirstCritical + bin + 1] += above;
+    if (light.angle_bin[i] >= 0) sums[kFirstAngle + light.angle_bin[i]] += energy;
+  }
+  for (const int total : {kSampleWeight, kTransverseMoment}) totals[total] /= lab_dt;
+  add_record(totals, sums.first(totals.size()), {});
+  return i;
 }
 
 /// Moves all ranks' sums to the root. Collective.
@@ -99,16 +58,16 @@ void write_light(const std::vector<double>& sums, const RadiationRequest& reques
                  const h5::Node& group) {
   std::vector<double> photons(request.photon_bins);
   std::vector<double> spectrum(photons.size());
-  for (int i = 0; i < request.photon_bins; ++i) {
+  parallel_for(request.photon_bins, [&](int i) {
     photons[i] = kEvPerRestEnergy * request.photon_min *
                  std::pow(request.photon_max / request.photon_min, i / (request.photon_bins - 1.0));
-    for (int bin = 0; bin < kCriticalBins; ++bin) {
+    for (int bin = 0; bin < Light::kCriticalBins; ++bin) {
       if (sums[kFirstCritical + bin] == 0) continue;
-      const double critical = kLowestCritical * std::pow(10, 1.0 * bin / kPerDecade);
+      const double critical = Light::kLowestCritical * std::pow(10, 1.0 * bin / Light::kPerDecade);
       spectrum[i] +=
           sums[kFirstCritical + bin] / critical * synchrotron_spectrum(photons[i] / critical);
     }
-  }
+  });
   const auto bins = static_cast<hsize_t>(request.angle_bins);
   const double width = 2 * request.angle_max / request.angle_bins;
   std::vector<double> angles(bins);
@@ -152,36 +111,75 @@ Radiation::Radiation(const Deck& deck) : beyond_(deck.species.size()) {
   }
 }
 
-void Radiation::add_pushes(Laboratory& lab, int species, const RadiationRequest& request) {
-  using Lights = std::vector<Light>;
-  const auto radiate = [&](Lights& lights, const ParticleView& particle, const Push& push) {
-    if (const auto light = light_of(particle, push, lab, request)) lights.push_back(*light);
-  };
+void Radiation::add_light(const Laboratory& lab, const ParticleGroup& group, double pushes,
+                          Lane& lane) const {
+  Light light;
+  lab.find_light(group, light);
   const std::int64_t finished = lab.finished();
-  const auto add = [&](const Lights& lights) {
-    for (const Light& light : lights) {
-      const auto output = waiting_.lower_bound(light.step);
-      Sums& later = output == waiting_.end() ? beyond_ : output->second;
-      std::vector<double>& sums = (light.step <= finished ? sums_ : later)[species];
-      sums.resize(sums_[species].size());
-      add_light(light, sums);
-    }
+  const auto time_of = [&](std::int64_t step) {
+    return step < 0 ? -INFINITY : lab.plan.time(step);
   };
-  lab.reduce_pushes<Lights>(species, request.every,
-                            kinetic_at(lab.deck, species, request.min_energy), radiate, add);
+  for (int i = 0; i < group.count;) {
+    if (light.energy[i] == 0) {
+      ++i;
+      continue;
+    }
+    // A push counts for the first step after it began. Its neighbours mostly share its sums.
+    const std::int64_t step = std::max<std::int64_t>(step_after(lab.plan, light.begun[i]), 0);
+    std::int64_t key = kFinished;
+    std::array<double, 2> span{-INFINITY, time_of(finished)};
+    if (step > finished && lab.plan.boosted) {
+      const auto output = waiting_.lower_bound(step);
+      const std::int64_t before = output == waiting_.begin() ? -1 : std::prev(output)->first;
+      key = output == waiting_.end() ? kBeyond : output->first;
+      span = {time_of(std::max(before, finished)), key == kBeyond ? INFINITY : time_of(key)};
+    }
+    std::vector<double>& sums = lane.try_emplace(key, sums_.size()).first->second[group.species];
+    sums.resize(sums_[group.species].size());
+    i = add_run_of_light(light, i, group.count, span, pushes, lab.plan.dt, sums);
+  }
+}
+
+void Radiation::add_pushes(const Laboratory& lab, int species, double pushes) {
+  const auto groups = lab.radiating_groups(species);
+  // A thread needs enough particles to be worth sums of its own.
+  constexpr std::size_t kBinsPerGroup = 12 * ParticleGroup::kMost;
+  const std::size_t worth =
+      groups.size() * kBinsPerGroup / std::max(sums_[species].size(), kBinsPerGroup);
+  const auto lanes = static_cast<int>(std::clamp<std::size_t>(worth, 1, thread_count()));
+  lanes_.resize(std::max<std::size_t>(lanes_.size(), lanes));
+  for_each_in_lanes(std::ssize(groups), lanes,
+                    [&](int lane, int i) { add_light(lab, groups[i], pushes, lanes_[lane]); });
+}
+
+void Radiation::join_lanes() {
+  for (const Lane& lane : std::exchange(lanes_, {})) {
+    for (const auto& [key, part] : lane) {
+      Sums& sums = key == kFinished ? sums_ : key == kBeyond ? beyond_ : waiting_.at(key);
+      for (std::size_t s = 0; s < part.size(); ++s) {
+        if (part[s].empty()) continue;
+        sums[s].resize(part[s].size());
+        add_record(part[s], sums[s], {});
+      }
+    }
+  }
 }
 
 void Radiation::follow(Laboratory& lab, Warnings& /*warnings*/) {
   if (!radiates(lab.deck)) return;
   for (int s = 0; s < std::ssize(sums_); ++s) {
-    if (const auto& request = lab.deck.species[s].radiation) add_pushes(lab, s, *request);
+    const auto& request = lab.deck.species[s].radiation;
+    const std::int64_t pushes = request ? lab.pushes_sampled(request->every) : 0;
+    if (pushes > 0) add_pushes(lab, s, static_cast<double>(pushes));
   }
   const Range begun = lab.newly_begun();
   for (std::int64_t step = begun.begin; step < begun.end; ++step) {
-    if (is_output_step(lab.plan, lab.deck.output.every, step) && !waiting_.contains(step))
-      waiting_[step] = std::exchange(beyond_, Sums(sums_.size()));
+    if (!is_output_step(lab.plan, lab.deck.output.every, step) || waiting_.contains(step)) continue;
+    join_lanes();
+    waiting_[step] = std::exchange(beyond_, Sums(sums_.size()));
   }
   while (!waiting_.empty() && waiting_.begin()->first <= lab.finished()) {
+    join_lanes();
     const auto output = waiting_.extract(waiting_.begin());
     for (std::size_t s = 0; s < sums_.size(); ++s)
       std::ranges::transform(sums_[s], output.mapped()[s], sums_[s].begin(), std::plus<>());
@@ -191,12 +189,13 @@ void Radiation::follow(Laboratory& lab, Warnings& /*warnings*/) {
 
 void Radiation::write(const Laboratory& lab, bool /*closing*/) {
   if (!radiates(lab.deck)) return;
+  join_lanes();
   move_to_root(lab.communicator, sums_);
   if (lab.finished() == lab.begun()) summed_until_ = std::max(summed_until_, lab.finished());
   if (!lab.communicator.is_root()) return;
   double bytes = 0;
   for (const auto& sums : sums_) bytes += 8.0 * static_cast<double>(sums.size());
-  write_hdf5(lab.directory, "radiation.h5", bytes, {}, [&](const h5::Node& file) {
+  lab.files.write("radiation.h5", bytes, {}, [&](const h5::Node& file) {
     file.set("dualwakeFormat", kOutputFormat);
     file.set("time", lab.plan.time(summed_until_) * lab.deck.units.time());
     for (std::size_t s = 0; s < sums_.size(); ++s) {
@@ -231,6 +230,7 @@ void Radiation::review(const Laboratory& lab, Warnings& warnings) const {
 Bytes Radiation::save(Laboratory& lab) {
   Bytes bytes;
   if (!radiates(lab.deck)) return bytes;
+  join_lanes();
   const auto pack = [&](Sums& sums) {
     move_to_root(lab.communicator, sums);
     append_sequences(bytes, sums);

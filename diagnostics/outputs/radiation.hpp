@@ -26,8 +26,18 @@ class Radiation final : public Diagnostic {
   /// By species: some totals, energy by critical energy, then energy by angle. Empty for none.
   using Sums = std::vector<std::vector<double>>;
 
-  void add_pushes(Laboratory& lab, int species, const RadiationRequest& request);
+  /// What one thread has summed, by the last step that it may belong to: kFinished, one of
+  /// `waiting_`, or kBeyond.
+  using Lane = std::map<std::int64_t, Sums>;
+  static constexpr std::int64_t kFinished = -1, kBeyond = INT64_MAX;
 
+  void add_pushes(const Laboratory& lab, int species, double pushes);
+  void add_light(const Laboratory& lab, const ParticleGroup& group, double pushes,
+                 Lane& lane) const;
+  /// Empties the lanes into the sums below.
+  void join_lanes();
+
+  std::vector<Lane> lanes_;
   Sums sums_;
   std::int64_t summed_until_ = 0;  ///< a step
   // What is radiated in a step that is still under way waits until the next output step has

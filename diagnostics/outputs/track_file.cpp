@@ -34,22 +34,29 @@ std::vector<std::string> Tracks::quantities_of(const Deck& deck, std::size_t spe
 }
 
 void Tracks::write(const Laboratory& lab, bool closing) {
-  // The file is written whole, so it gets a twentieth of the time at most.
+  // The file is written whole, so it gets a twentieth of the time at most. Most of that passes in
+  // the background, and is reckoned for a slow disk.
+  constexpr double kBytesPerSecond = 5e7;
   const double start = wall_seconds();
   if (start < next_write_ && !closing) return;
   write_file(lab);
-  next_write_ = start + 20 * (wall_seconds() - start);
+  next_write_ = start + 20 * std::max(wall_seconds() - start, file_bytes(lab) / kBytesPerSecond);
 }
 
-void Tracks::write_file(const Laboratory& lab) const {
+double Tracks::file_bytes(const Laboratory& lab) const {
   double bytes = 0;
   for (std::size_t s = 0; s < species_.size(); ++s) {
     const std::size_t values = species_[s].steps.size() *
                                (1 + species_[s].by_rank.size() * quantities_of(lab.deck, s).size());
     bytes += 8.0 * static_cast<double>(values);
   }
+  return bytes;
+}
+
+void Tracks::write_file(const Laboratory& lab) const {
+  const double bytes = file_bytes(lab);
   if (!lab.communicator.is_root() || bytes == 0) return;
-  write_hdf5(lab.directory, "tracks.h5", bytes, {}, [&](const h5::Node& file) {
+  lab.files.write("tracks.h5", bytes, {}, [&](const h5::Node& file) {
     file.set("dualwakeFormat", kOutputFormat);
     for (int s = 0; s < std::ssize(species_); ++s) write_species(lab, s, file);
   });
@@ -63,12 +70,13 @@ void Tracks::write_species(const Laboratory& lab, int species, const h5::Node& f
     if (step <= lab.finished()) times.push_back(lab.plan.time(step) * lab.deck.units.time());
   }
   if (times.empty()) return;
-  std::map<std::uint64_t, const Track*> by_id;
-  for (const auto& [rank, track] : own.by_rank) by_id[track.id] = &track;
+  std::vector<const Track*> tracks;
+  for (const auto& [rank, track] : own.by_rank) tracks.push_back(&track);
+  std::ranges::sort(tracks, {}, &Track::id);
   std::vector<std::uint64_t> ids;
   std::vector<double> weights;
-  for (const auto& [id, track] : by_id) {
-    ids.push_back(id);
+  for (const Track* track : tracks) {
+    ids.push_back(track->id);
     weights.push_back(track->weight);
   }
 
@@ -80,16 +88,18 @@ void Tracks::write_species(const Laboratory& lab, int species, const h5::Node& f
   group.add_dataset("t", {times.size()}, times);
   const auto names = quantities_of(lab.deck, species);
   for (std::size_t q = 0; q < names.size(); ++q) {
-    std::vector<double> table(ids.size() * times.size(), kAbsent);
-    double* row = table.data();
-    for (const auto& [id, track] : by_id) {
+    const h5::Shape shape{tracks.size(), times.size()};
+    const auto table = h5::make_buffer<double>(h5::Node::volume(shape));
+    parallel_for(std::ssize(tracks), [&](int index) {
+      const Track& track = *tracks[index];
+      double* row = table.get() + index * times.size();
+      std::fill_n(row, times.size(), kAbsent);
       const std::size_t end =
-          std::min<std::size_t>(track->first + track->values.size() / names.size(), times.size());
-      for (std::size_t i = track->first; i < end; ++i)
-        row[i] = track->values[(i - track->first) * names.size() + q];
-      row += times.size();
-    }
-    group.add_dataset(names[q], {ids.size(), times.size()}, table);
+          std::min<std::size_t>(track.first + track.values.size() / names.size(), times.size());
+      for (std::size_t i = track.first; i < end; ++i)
+        row[i] = track.values[(i - track.first) * names.size() + q];
+    });
+    group.create_dataset<double>(names[q], shape).write(table, {0, 0}, shape);
   }
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 namespace dualwake {
 namespace {
@@ -17,6 +18,17 @@ struct TrackSamples {
     while (newcomers.size() > count) newcomers.erase(std::prev(newcomers.end()));
   }
 };
+
+std::size_t sample_bytes(const std::vector<Attribute>& attributes) {
+  return (9 + attributes.size()) * sizeof(double);
+}
+
+/// Given the ranks of those that have a track, ascending.
+TrackedIds ids_to_take(std::vector<std::uint64_t> ranks, const Tracking& request) {
+  std::uint64_t below = 0;
+  if (request.count > 0) below = std::ssize(ranks) < request.count ? UINT64_MAX : ranks.back();
+  return {std::move(ranks), below};
+}
 
 void append_sample(Bytes& bytes, std::uint64_t index, const ParticleView& particle,
                    const Units& units, const std::vector<Attribute>& attributes) {
@@ -33,9 +45,7 @@ void append_sample(Bytes& bytes, std::uint64_t index, const ParticleView& partic
 
 /// This rank's samples of the particles that are followed, and of the best `count` newcomers.
 Bytes sample_tracks(Laboratory& lab, const Watch& watch, const std::vector<std::int64_t>& steps,
-                    std::size_t count) {
-  const auto attributes =
-      attributes_of(lab.deck.species[watch.species], lab.deck.grid.modes, Shown::kOverTime);
+                    const std::vector<Attribute>& attributes, std::size_t count) {
   const auto add = [&](TrackSamples& part, std::int64_t step, const ParticleView& particle) {
     const std::uint64_t rank = sample_rank(particle.id);
     auto& newcomers = part.newcomers;
@@ -50,6 +60,7 @@ Bytes sample_tracks(Laboratory& lab, const Watch& watch, const std::vector<std::
     part.keep_newcomers(count);
   };
   TrackSamples all;
+  all.followed.reserve(watch.ids->followed.size() * sample_bytes(attributes));
   lab.reduce_particles<TrackSamples>(watch, add, [&](TrackSamples& part) {
     append(all.followed, part.followed.data(), part.followed.size());
     all.newcomers.merge(part.newcomers);
@@ -60,6 +71,11 @@ Bytes sample_tracks(Laboratory& lab, const Watch& watch, const std::vector<std::
 }
 
 }  // namespace
+
+Tracks::Tracks(const Deck& deck) : species_(deck.species.size()) {
+  for (std::size_t s = 0; s < species_.size(); ++s)
+    species_[s].attributes = attributes_of(deck.species[s], deck.grid.modes, Shown::kOverTime);
+}
 
 void Tracks::follow(Laboratory& lab, Warnings& /*warnings*/) {
   for (int s = 0; s < std::ssize(species_); ++s) {
@@ -112,10 +128,7 @@ std::optional<Watch> Tracks::watch_of(const Laboratory& lab, int species, const 
       for (const std::uint64_t id : request.ids) own.by_rank[sample_rank(id)].id = id;
       for (const auto& [rank, track] : own.by_rank) ranks.push_back(rank);
     }
-    ranks = lab.communicator.all_gather(ranks);
-    std::uint64_t below = 0;
-    if (request.count > 0) below = std::ssize(ranks) < request.count ? UINT64_MAX : ranks.back();
-    own.ids = {std::move(ranks), below};
+    own.ids = ids_to_take(lab.communicator.all_gather(ranks), request);
   }
   Watch watch{.species = species,
               .min_kinetic = kinetic_at(lab.deck, species, request.min_energy),
@@ -127,21 +140,63 @@ std::optional<Watch> Tracks::watch_of(const Laboratory& lab, int species, const 
 void Tracks::take_samples(Laboratory& lab, const Watch& watch, const Tracking& request) {
   OfSpecies& own = species_[watch.species];
   const auto count = static_cast<std::size_t>(request.count);
-  const std::size_t most = std::max(count, own.by_rank.size());
-  const std::size_t width = quantities_of(lab.deck, watch.species).size();
-  const Bytes all = lab.communicator.gather(sample_tracks(lab, watch, own.steps, count));
-  for (ByteReader reader(all); !reader.done();) {
+  Bytes samples = sample_tracks(lab, watch, own.steps, own.attributes, count);
+  if (lab.communicator.size() > 1) samples = lab.communicator.gather(samples);
+  const auto stored = store_samples(samples, own);
+  if (count == 0) return;
+  const auto newcomers = lab.communicator.all_gather(stored);
+  if (newcomers.empty()) return;
+  const std::size_t most = std::max(count, watch.ids->followed.size());
+  while (own.by_rank.size() > most) own.by_rank.erase(std::prev(own.by_rank.end()));
+  std::vector<std::uint64_t> ranks;
+  std::ranges::merge(watch.ids->followed, newcomers, std::back_inserter(ranks));
+  ranks.resize(std::min(ranks.size(), most));
+  own.ids = ids_to_take(std::move(ranks), request);
+}
+
+std::vector<std::uint64_t> Tracks::store_samples(const Bytes& all, OfSpecies& own) {
+  const std::size_t size = sample_bytes(own.attributes);
+  const std::size_t width = 6 + own.attributes.size();
+  const std::size_t samples = all.size() / size;
+  const auto reader_of = [&](std::size_t i) {
+    return ByteReader(std::span(all).subspan(i * size));
+  };
+  const auto id_of = [&](std::size_t i) { return reader_of(i).read<std::uint64_t>(); };
+  const auto store = [&](std::size_t i, Track& track) {
+    ByteReader reader = reader_of(i);
     const auto [id, sample] = reader.read<std::array<std::uint64_t, 2>>();
-    Track& track = own.by_rank[sample_rank(id)];
     track.id = id;
     track.weight = reader.read<double>();
     if (track.values.empty()) track.first = sample;
     track.values.resize((sample + 1 - track.first) * width, kAbsent);
     reader.read(&track.values[track.values.size() - width], width);
+  };
+  // A particle's samples follow each other, and stay in one task.
+  constexpr std::size_t kSamplesInTask = 16;
+  const auto start_of = [&](std::size_t task) {
+    std::size_t i = std::min(task * kSamplesInTask, samples);
+    while (i > 0 && i < samples && id_of(i) == id_of(i - 1)) ++i;
+    return i;
+  };
+  const auto store_followed = [&](int task) {
+    std::vector<std::size_t> newcomers;
+    for (std::size_t i = start_of(task), end = start_of(task + 1); i < end; ++i) {
+      const auto found = own.by_rank.find(sample_rank(id_of(i)));
+      found == own.by_rank.end() ? newcomers.push_back(i) : store(i, found->second);
+    }
+    return newcomers;
+  };
+  std::vector<std::size_t> newcomers;
+  reduce_in_order(
+      static_cast<std::ptrdiff_t>((samples + kSamplesInTask - 1) / kSamplesInTask), store_followed,
+      [&](const auto& more) { newcomers.insert(newcomers.end(), more.begin(), more.end()); });
+  std::set<std::uint64_t> ranks;
+  for (const std::size_t i : newcomers) {
+    const std::uint64_t rank = sample_rank(id_of(i));
+    store(i, own.by_rank[rank]);
+    ranks.insert(rank);
   }
-  if (count == 0) return;
-  while (own.by_rank.size() > most) own.by_rank.erase(std::prev(own.by_rank.end()));
-  own.ids.reset();
+  return {ranks.begin(), ranks.end()};
 }
 
 void Tracks::review(const Laboratory& lab, Warnings& warnings) const {

@@ -16,7 +16,7 @@ namespace dualwake {
 /// sample is fair however the species filled.
 class Tracks final : public Diagnostic {
  public:
-  explicit Tracks(const Deck& deck) : species_(deck.species.size()) {}
+  explicit Tracks(const Deck& deck);
 
   [[nodiscard]] std::string name() const override { return "tracks"; }
   void follow(Laboratory& lab, Warnings& warnings) override;
@@ -36,6 +36,7 @@ class Tracks final : public Diagnostic {
     std::vector<double> values;  ///< [sample][quantity]
   };
   struct OfSpecies {
+    std::vector<Attribute> attributes;  ///< that a sample has after position and momentum
     std::vector<std::int64_t> steps;
     std::map<std::uint64_t, Track> by_rank;  ///< on the root
     std::optional<TrackedIds> ids;           ///< that the next samples take, on all ranks
@@ -47,7 +48,10 @@ class Tracks final : public Diagnostic {
   std::optional<Watch> watch_of(const Laboratory& lab, int species, const Tracking& request);
   /// Takes in the particles that have just come to its times. Collective.
   void take_samples(Laboratory& lab, const Watch& watch, const Tracking& request);
+  /// Returns the ranks of the new tracks, ascending.
+  static std::vector<std::uint64_t> store_samples(const Bytes& all, OfSpecies& own);
   // In track_file.cpp.
+  [[nodiscard]] double file_bytes(const Laboratory& lab) const;
   void write_file(const Laboratory& lab) const;
   void write_species(const Laboratory& lab, int species, const h5::Node& file) const;
   /// The names of a sample's values.

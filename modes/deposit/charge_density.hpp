@@ -13,6 +13,7 @@ struct DensityRequest {
   Projection part{};             ///< of rho and J_z
   /// If set, only the particles in the cells that it accepts count.
   std::function<bool(std::int64_t)> wants_cell{};
+  std::vector<int> without{};  ///< species that are left out
 };
 
 /// Fills `density` on this rank's cells and their halos, before any filter along z. `streaming` is

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <optional>
 #include <vector>
@@ -21,11 +22,32 @@ struct SpeciesTotals {
   double count = 0, charge = 0, kinetic_energy = 0;
 };
 
+/// Some particles of one species in one tile: as many as are worth a task for a thread. How they
+/// are grouped depends on neither threads nor ranks.
+struct ParticleGroup {
+  static constexpr int kMost = 1024;
+
+  int species;
+  std::int64_t column;
+  int tile, first, count;
+};
+
+/// Appends the groups that `all` divides into.
+inline void divide_into_groups(ParticleGroup all, std::vector<ParticleGroup>& groups) {
+  for (const int end = all.first + all.count; all.first < end; all.first += ParticleGroup::kMost) {
+    all.count = std::min(ParticleGroup::kMost, end - all.first);
+    groups.push_back(all);
+  }
+}
+
+/// Gives a harmonic of a mesh at the centres of the box's cells at one z, on any thread.
+using MeshSlices = std::function<std::vector<double>(int harmonic, std::int64_t z)>;
+
 /// Picks particles cheaply, before a view of them is made.
 struct ParticleFilter {
   double min_kinetic = 0;  ///< gamma - 1
   bool in_window = true;
-  const TrackedIds* ids = nullptr;  ///< if set, only these
+  const TrackedIds* ids = nullptr;  ///< if set only these, of which the followed need no energy
 };
 
 /// This rank's fields and particles at one step, as outputs show them: those of a running
@@ -47,9 +69,13 @@ class StateView {
   [[nodiscard]] virtual std::vector<double> centred_slice(VectorField field, int harmonic,
                                                           std::int64_t z) const = 0;
   /// Of one species, or else of all that deposit plus the background. Collective.
-  virtual Slab<double> charge_density(std::optional<int> species) = 0;
+  virtual MeshSlices charge_density(std::optional<int> species) = 0;
 
-  virtual void visit_particles(int species, Range columns, const ParticleFilter& filter,
+  /// In the order of the columns, with at least the particles that pass the filter. They hold until
+  /// the next step, or a call for other data.
+  virtual std::vector<ParticleGroup> particle_groups(int species, const ParticleFilter& filter) = 0;
+  /// Threads may visit groups at the same time.
+  virtual void visit_particles(const ParticleGroup& group, const ParticleFilter& filter,
                                const std::function<void(const ParticleView&)>& visit) = 0;
 };
 

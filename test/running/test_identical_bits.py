@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import dualwake
-from harness import CLOSED, SMALL, bits, box, call, electrons, laser, particles, slab
+from harness import CLOSED, SMALL, bits, box, call, datasets, electrons, laser, particles, slab
 
 
 @pytest.mark.parametrize(("ranks", "threads"), [(1, 2), (2, 1), (3, 2), (5, 1)])
@@ -35,6 +35,32 @@ def test_sixteen_ranks_with_a_bunch_and_an_injected_pulse(bench):
     deck |= {"species.driver": {"particle": "electron", "bunch": driver}}
     deck |= laser(1, 2, 5, -28, wavelength="1.25 um", plane="-25 um", name="late")
     assert bits(bench.run(deck, ranks=16, name="many")) == bits(bench.run(deck))
+
+
+@pytest.mark.parametrize("gamma", [1, 1.5])
+def test_outputs_of_a_crowded_tile_on_threads_that_write_in_the_background(bench, gamma):
+    bunch = {"charge": "20 pC", "energy": "50 MeV", "sigma_r": "0.5 um", "sigma_z": "0.2 um"}
+    bunch |= {"z": "-5 um", "emittance": "1 um", "count": 12000}
+    deck = box(-9.6, 0, 4, 96, 12) | {"window.speed": 1, "time.steps": 24, "frame.gamma": gamma}
+    deck |= {
+        "species.beam": {"particle": "electron", "work": True, "bunch": bunch},
+        "species.beam.track": {"count": 100, "every": 2},
+        "species.beam.radiation": {"angle_bins": 11},
+        "external.Ex": "1e11 * x",
+        "histogram.h": {"species": "beam", "x": {"quantity": "ux", "min": -5, "max": 5}},
+        "output": {"every": 12, "history_every": 6, "fields": ["E", "rho", "rho_beam"]},
+    }
+    one, many = bench.run(deck), bench.run(deck, ranks=2, threads=3, name="many")
+    assert bits(many) == bits(one) == bits(bench.run(deck, threads=3, name="threads"))
+    assert (many.folder / "history.csv").read_text() == (one.folder / "history.csv").read_text()
+    for name in ("radiation.h5", "histograms/data00000012.h5"):
+        ours, theirs = datasets(many.folder / name), datasets(one.folder / name)
+        for key, values in theirs.items():
+            assert values.any() and abs(ours[key] - values).max() <= 1e-12 * abs(values).max(), key
+    # The one species is all the charge there is.
+    arrays = datasets(one.folder / "openpmd/data00000024.h5")
+    rho, of_beam = (arrays[f"data/24/meshes/{name}"] for name in ("rho", "rho_beam"))
+    assert rho.any() and (rho == of_beam).all()
 
 
 def test_a_periodic_box_with_uneven_columns(bench):

@@ -17,14 +17,14 @@ from harness import ENVIRONMENT, SMALL, bits, box, command_line, datasets, elect
 pytestmark = pytest.mark.filterwarnings("ignore:.*unfinished")
 
 
-def start(bench, deck, *options, ranks=1):
+def start(bench, deck, *options, ranks=1, threads=1):
     arguments = [
         "run",
         bench.write(deck, "run"),
         "-o",
         bench.folder / "run",
         "--threads",
-        1,
+        threads,
         *options,
     ]
     return subprocess.Popen(
@@ -127,8 +127,8 @@ def the_message(done):
 GROWING = SMALL | {"output.every": 50, "grid.modes": 2}
 
 
-@pytest.mark.parametrize("ranks", [1, 2])
-def test_a_full_disk(bench, ranks):
+@pytest.mark.parametrize(("ranks", "threads"), [(1, 1), (2, 1), (1, 2)])
+def test_a_full_disk(bench, ranks, threads):
     disk = bench.folder / "run"
     disk.mkdir()
     if subprocess.run(
@@ -138,7 +138,9 @@ def test_a_full_disk(bench, ranks):
     try:
         assert (
             "no space left"
-            in the_message(bench.attempt(GROWING, ranks=ranks, status=1, timeout=120)).lower()
+            in the_message(
+                bench.attempt(GROWING, ranks=ranks, threads=threads, status=1, timeout=120)
+            ).lower()
         )
         assert len([datasets(path) for path in disk.glob("openpmd/*")]) >= 2
         assert status_of(disk) == "failed"
@@ -183,6 +185,20 @@ def test_a_write_that_fails_on_one_rank(bench):
     deck = SMALL | {"histogram.h": {"species": "beam", "x": {"quantity": "uz", "min": 0, "max": 1}}}
     assert "cannot write" in the_message(bench.attempt(deck, ranks=2, status=1, timeout=120))
     assert status_of(bench.folder / "run") == "failed"
+
+
+def test_a_write_that_fails_in_the_background_ends_the_run(bench):
+    """A user's file is in the way of a snapshot, and cannot be set aside."""
+    process = start(bench, SMALL | {"time.steps": 10**6, "output.every": 100}, threads=2)
+    folder = bench.folder / "run"
+    wait_until((folder / "openpmd/data00000000.h5").exists)
+    (folder / "set_aside").write_text("in the way")
+    for step in range(500, 20000, 100):
+        (folder / f"openpmd/data{step:08}.h5").write_text("mine")
+    log = process.communicate(timeout=120)[0]
+    assert process.returncode == 1 and "set_aside" in log and status_of(folder) == "failed"
+    assert (folder / "openpmd/data00000500.h5").read_text() == "mine"
+    assert datasets(folder / "openpmd/data00000400.h5") and not any(folder.rglob("*.partial"))
 
 
 def test_fields_that_blow_up(bench):

@@ -35,7 +35,8 @@ class Runner {
         first_step_(checkpoint_ ? checkpoint_->step() : 0),
         saved_step_(checkpoint_ ? first_step_ : -1),
         simulation_(Simulation::create(deck_, plan_, first_step_, world, timers_)),
-        view_{deck_, plan_, *simulation_, world, directory, setup.deck, setup.plan},
+        files_(directory),
+        view_{deck_, plan_, *simulation_, world, directory, files_, setup.deck, setup.plan},
         recorder_(view_, setup.physics, [this](const std::string& text) { warn(text); }),
         progress_(setup.deck, setup.plan, first_step_),
         warnings_(setup.warnings) {}
@@ -108,6 +109,7 @@ class Runner {
   std::string loop() {
     while (view_.step() < plan_.steps) {
       if (std::string reason = stop_reason(); !reason.empty()) return reason;
+      files_.finish_in_background();
       simulation_->advance();
       const auto timer = timers_.measure(Phase::kOutput);
       recorder_.record_step();
@@ -203,6 +205,7 @@ class Runner {
   std::int64_t first_step_, saved_step_;
   Timers timers_;
   std::unique_ptr<Simulation> simulation_;
+  Hdf5Writer files_;
   RunView view_;
   Recorder recorder_;
   Progress progress_;

@@ -60,4 +60,18 @@ TEST_CASE("the three flows of a step add up to the change of charge in each cell
   }
 }
 
+TEST_CASE("the angles of synchrotron light have the distribution of its power") {
+  // Jackson (14.80), integrated by the midpoint rule from the orbit's plane outward.
+  constexpr double kStep = 1e-3;
+  double quantile = 0.5;
+  for (int i = 0; i < 5000; ++i) {
+    const double squared = (i + 0.5) * (i + 0.5) * kStep * kStep;
+    quantile += kStep * 3 / 32 * (7 + 5 * squared / (1 + squared)) / std::pow(1 + squared, 2.5);
+    if (i % 250 != 0) continue;
+    CHECK(angle_out_of_plane(quantile) == Approx((i + 1) * kStep).epsilon(1e-4));
+    CHECK(angle_out_of_plane(1 - quantile) == Approx(-(i + 1) * kStep).epsilon(1e-4));
+  }
+  CHECK(std::isfinite(angle_out_of_plane(1.0F)));
+}
+
 }  // namespace dualwake::physics
