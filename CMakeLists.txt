@@ -69,7 +69,7 @@ if(DUALWAKE_SANITIZE)
   target_link_options(dualwake_options INTERFACE ${sanitizers})
 endif()
 
-# Only modes/ and planning/ need the highest optimisation; the rest builds much faster without it.
+# For code that takes little of a run's time, and builds much faster so.
 set(light_optimisation $<$<CONFIG:Release>:-O1>)
 
 add_subdirectory(modes)

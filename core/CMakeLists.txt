@@ -5,7 +5,7 @@ target_link_libraries(dualwake_core
          tomlplusplus::tomlplusplus
   PRIVATE muparser::muparser)
 target_compile_options(dualwake_core PRIVATE ${light_optimisation})
-set_source_files_properties(grid/domain.cpp deck/formula.cpp
+set_source_files_properties(grid/domain.cpp deck/formula.cpp particles/passage.cpp
   PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 # The replay stands in for these.
 set_source_files_properties(parallel/threads.cpp parallel/background.cpp

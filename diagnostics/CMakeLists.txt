@@ -4,4 +4,4 @@ target_link_libraries(dualwake_diagnostics
   PUBLIC dualwake_planning nlohmann_json::nlohmann_json
   PRIVATE Eigen3::Eigen ZLIB::ZLIB)
 target_compile_definitions(dualwake_diagnostics PRIVATE DUALWAKE_VERSION="${PROJECT_VERSION}")
-target_compile_options(dualwake_diagnostics PRIVATE ${light_optimisation})
+target_compile_options(dualwake_diagnostics PRIVATE $<$<CONFIG:Release>:-O2>)
