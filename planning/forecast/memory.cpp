@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/grid/tile.hpp"
+#include "core/io/hdf5.hpp"
 #include "core/parallel/threads.hpp"
 #include "core/particles/passage.hpp"
 #include "modes/plan/boost.hpp"
@@ -24,8 +25,10 @@ constexpr double kRecordCopies = 5;
 constexpr double kUnreused = 10;
 /// Of the spectrum of one species, at most.
 constexpr double kSpectrumBytes = 1.2e4;
-/// The record of what a particle radiates in one push, in a vector that grows.
-constexpr double kLightBytes = 2 * 56;
+/// What each thread may hold of the particles that could get a track.
+constexpr double kNewcomers = 32 * 1024, kNewcomerBytes = 250;
+/// Of the ends of the spool's streams: for each, for all, and while they are being written.
+constexpr double kTailBytes = 32768, kMostTails = 256, kQueuedTails = 64;
 
 /// Adds up the causes of a run's memory.
 class MemoryTally {
@@ -52,6 +55,7 @@ class MemoryTally {
     total_.rank_bytes += threads_ * (2e5 + 2.5e4 * harmonics_ * real_bytes_);
     // Each further thread has a heap of its own, with holes of its own.
     total_.rank_bytes += (threads_ - 1) * 3e6;
+    total_.output_bytes += (threads_ - 1) * h5::Backlog::kBytesPerThread;
     if (threads_ > 1) total_.particle_bytes *= 1.2;
     return total_;
   }
@@ -111,9 +115,6 @@ class MemoryTally {
                         (freed + trapped) * kHeapOfFreed);
         bytes += species.is_beam() ? passage_bytes(static_cast<int>(s), loaded, 0)
                                    : passage_bytes(static_cast<int>(s), trapped, loaded + freed);
-        if (species.radiation)
-          bytes += kLightBytes *
-                   bounds_.above(counts, static_cast<int>(s), species.radiation->min_energy);
       }
       return bytes;
     });
@@ -185,6 +186,10 @@ class MemoryTally {
         const double sums = 8 * (700 + square(1.0 * species.radiation->angle_bins));
         others += sums * (plan_.boosted ? outputs + 3 : 1);
         total_.output_bytes += 2 * sums;
+        // Threads have sums of their own, as far as there are particles for them.
+        total_.rank_bytes +=
+            std::min(threads_ * sums, sums + 96 * (ever[s].all() + 1024 * tiles_)) *
+            (plan_.boosted ? outputs + 2 : 1);
       }
       if (!species.track) continue;
       auto tracks =
@@ -196,6 +201,8 @@ class MemoryTally {
       const double samples = steps / static_cast<double>(species.track->every) + 2;
       total_.track_bytes += 8 * (samples + tracks * (values * samples + 4));
       total_.output_bytes += 150 * tracks;
+      total_.rank_bytes +=
+          kNewcomerBytes * std::min(threads_ * std::min(32 * tracks, kNewcomers), ever[s].all());
     }
     const Interval rows{.steps = deck_.output.history_every};
     const double columns = history_columns(deck_);
@@ -205,6 +212,7 @@ class MemoryTally {
         outputs_under_way(plan_, rows) * 40 * columns +
         outputs * kSpectrumBytes * static_cast<double>(deck_.output.species.size());
     total_.rank_bytes += 1.5 * under_way;
+    if (plan_.boosted) total_.output_bytes += kTailBytes * (kMostTails + kQueuedTails);
     total_.record_bytes = total_.track_bytes + others + under_way;
     total_.output_bytes += (kGrowing + 0.5) * total_.track_bytes + 1.5 * others +
                            (deck_.checkpoint.is_set() ? kRecordCopies * total_.record_bytes : 0);

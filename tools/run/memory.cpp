@@ -74,6 +74,7 @@ double reserved_bytes(int threads) {
   pthread_attr_destroy(&attributes);
   // For HDF5, and to align the large arrays to huge pages.
   constexpr double kLater = 24e6;
+  if (threads > 1) threads += 2;  // those that write files and the spool in the background
   return 1024 * status_figure("VmSize") + kLater +
          std::max(threads - status_figure("Threads"), 0.0) * static_cast<double>(stack);
 }
@@ -81,7 +82,7 @@ double reserved_bytes(int threads) {
 void spare_address_space([[maybe_unused]] double needed, [[maybe_unused]] int threads) {
 #ifdef __GLIBC__
   constexpr double kArena = 128e6;  // which each thread would reserve
-  if (process_memory_limit().bytes > reserved_bytes(threads) + 2 * needed + threads * kArena)
+  if (process_memory_limit().bytes > reserved_bytes(threads) + 2 * needed + (threads + 2) * kArena)
     return;
   mallopt(M_ARENA_MAX, 1);
   mallopt(M_MMAP_THRESHOLD, 128 * 1024);
