@@ -5,7 +5,8 @@ target_link_libraries(dualwake_core
          tomlplusplus::tomlplusplus
   PRIVATE muparser::muparser ZLIB::ZLIB)
 target_compile_options(dualwake_core PRIVATE ${light_optimisation})
-set_source_files_properties(grid/domain.cpp deck/formula.cpp input/openpmd/cartesian_envelope.cpp
+set_source_files_properties(grid/domain.cpp deck/formula.cpp particles/passage.cpp
+  input/openpmd/cartesian_envelope.cpp
   PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 # The replay stands in for these.
 set_source_files_properties(parallel/threads.cpp parallel/background.cpp

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/grid/tile.hpp"
+#include "core/io/hdf5.hpp"
 #include "core/parallel/threads.hpp"
 #include "core/particles/passage.hpp"
 #include "planning/forecast/particle_bounds.hpp"
@@ -23,8 +24,10 @@ constexpr double kRecordCopies = 5;
 constexpr double kUnreused = 10;
 /// Of the spectrum of one species, at most.
 constexpr double kSpectrumBytes = 1.2e4;
-/// The record of what a particle radiates in one push, in a vector that grows.
-constexpr double kLightBytes = 2 * 56;
+/// What each thread may hold of the particles that could get a track.
+constexpr double kNewcomers = 32 * 1024, kNewcomerBytes = 250;
+/// Of the ends of the spool's streams: for each, for all, and while they are being written.
+constexpr double kTailBytes = 32768, kMostTails = 256, kQueuedTails = 64;
 
 /// Adds up the causes of a run's memory.
 struct MemoryTally {
@@ -49,6 +52,7 @@ struct MemoryTally {
     total.rank_bytes += threads * (2e5 + 2.5e4 * harmonics * real_bytes);
     // Each further thread has a heap of its own, with holes of its own.
     total.rank_bytes += (threads - 1) * 3e6;
+    total.output_bytes += (threads - 1) * h5::Backlog::kBytesPerThread;
     if (threads > 1) total.particle_bytes *= 1.2;
     return total;
   }
@@ -107,9 +111,6 @@ struct MemoryTally {
                         (freed + trapped) * kHeapOfFreed);
         bytes += species.is_beam() ? passage_bytes(static_cast<int>(s), loaded, 0)
                                    : passage_bytes(static_cast<int>(s), trapped, loaded + freed);
-        if (species.radiation)
-          bytes += kLightBytes *
-                   bounds.above(counts, static_cast<int>(s), species.radiation->min_energy);
       }
       return bytes;
     });
@@ -181,6 +182,11 @@ struct MemoryTally {
         const double sums = 8 * (700 + square(1.0 * species.radiation->angle_bins));
         others += sums * (plan.boosted ? outputs + 3 : 1);
         total.output_bytes += 2 * sums;
+        // Threads have sums of their own, as far as there are particles for them.
+        total.rank_bytes +=
+            std::min(threads * sums,
+                     sums + 96 * (ever[s].all() + 1024 * columns * layout.tiles_per_column())) *
+            (plan.boosted ? outputs + 2 : 1);
       }
       if (!species.track) continue;
       auto tracks =
@@ -191,6 +197,8 @@ struct MemoryTally {
       const double samples = steps / static_cast<double>(species.track->every) + 2;
       total.track_bytes += 8 * (samples + tracks * (values * samples + 4));
       total.output_bytes += 150 * tracks;
+      total.rank_bytes +=
+          kNewcomerBytes * std::min(threads * std::min(32 * tracks, kNewcomers), ever[s].all());
     }
     const Interval rows{.steps = deck.output.history_every};
     const double figures = history_columns(deck);
@@ -200,6 +208,7 @@ struct MemoryTally {
         outputs_under_way(plan, rows) * 40 * figures +
         outputs * kSpectrumBytes * static_cast<double>(deck.output.species.size());
     total.rank_bytes += 1.5 * under_way;
+    if (plan.boosted) total.output_bytes += kTailBytes * (kMostTails + kQueuedTails);
     total.record_bytes = total.track_bytes + others + under_way;
     total.output_bytes += (kGrowing + 0.5) * total.track_bytes + 1.5 * others +
                           (deck.checkpoint.is_set() ? kRecordCopies * total.record_bytes : 0);
