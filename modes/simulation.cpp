@@ -19,6 +19,8 @@ class SimulationOf final : public Simulation {
                const Communicator& communicator, Timers& timers)
       : state_(deck, plan, step, communicator, timers) {}
 
+  State<Real>& state() { return state_; }
+
   void start() override { set_initial_state(state_); }
 
   void restore(const std::function<Bytes(std::int64_t)>& read_column, const ColumnContents& stored,
@@ -213,6 +215,14 @@ class SimulationOf final : public Simulation {
 };
 
 }  // namespace
+
+template <class Real>
+State<Real>& state_of(Simulation& simulation) {
+  return dynamic_cast<SimulationOf<Real>&>(simulation).state();
+}
+
+template State<float>& state_of(Simulation&);
+template State<double>& state_of(Simulation&);
 
 std::unique_ptr<Simulation> Simulation::create(const Deck& deck, const Plan& plan,
                                                std::int64_t step, const Communicator& communicator,

@@ -74,4 +74,11 @@ class Simulation : public StateView {
   virtual std::vector<Passages> take_passages() = 0;
 };
 
+template <class Real>
+struct State;
+
+/// That of a simulation which `create` has made in this precision.
+template <class Real>
+State<Real>& state_of(Simulation& simulation);
+
 }  // namespace dualwake

@@ -31,14 +31,14 @@ class Frame {
         doppler_(gamma * (1 + beta_)),
         origin_(origin) {}
 
-  [[nodiscard]] bool moves() const { return gamma_ > 1; }
-  [[nodiscard]] double gamma() const { return gamma_; }
-  [[nodiscard]] double beta() const { return beta_; }
-  [[nodiscard]] double doppler() const { return doppler_; }
+  [[nodiscard]] constexpr bool moves() const { return gamma_ > 1; }
+  [[nodiscard]] constexpr double gamma() const { return gamma_; }
+  [[nodiscard]] constexpr double beta() const { return beta_; }
+  [[nodiscard]] constexpr double doppler() const { return doppler_; }
   /// The laboratory's cells that one of the frame's holds at one time.
-  [[nodiscard]] double contraction() const { return gamma_ * doppler_; }
+  [[nodiscard]] constexpr double contraction() const { return gamma_ * doppler_; }
 
-  [[nodiscard]] Event to_lab(Event event) const {
+  [[nodiscard]] constexpr Event to_lab(Event event) const {
     const double t = event.t + origin_.t;
     const double z = event.z + origin_.z;
     return {contraction() * (t + beta_ * z), contraction() * (z + beta_ * t)};
@@ -58,7 +58,7 @@ class Frame {
   }
 
   /// Laboratory time per unit of the frame's, along a path with this velocity in the frame.
-  [[nodiscard]] double lab_pace(double velocity) const {
+  [[nodiscard]] constexpr double lab_pace(double velocity) const {
     return contraction() * (1 + beta_ * velocity);
   }
   [[nodiscard]] double velocity_from_lab(double velocity) const {
@@ -86,14 +86,16 @@ class Frame {
   /// Turns E and B into the laboratory's, or back. Their first two components are x and y, or r and
   /// theta.
   void fields_to_lab(Vector3& e, Vector3& b) const { boost_fields(e, b, beta_, 1 / doppler_); }
-  void fields_from_lab(Vector3& e, Vector3& b) const { boost_fields(e, b, -beta_, doppler_); }
+  constexpr void fields_from_lab(Vector3& e, Vector3& b) const {
+    boost_fields(e, b, -beta_, doppler_);
+  }
 
  private:
   [[nodiscard]] Vector3 boosted(const Vector3& u, double beta) const {
     const double energy = std::sqrt(1 + u[0] * u[0] + u[1] * u[1] + u[2] * u[2]);
     return {u[0], u[1], gamma_ * (u[2] + beta * energy)};
   }
-  void boost_fields(Vector3& e, Vector3& b, double beta, double unit) const {
+  constexpr void boost_fields(Vector3& e, Vector3& b, double beta, double unit) const {
     const double across = gamma_ * unit;
     const Vector3 new_e{across * (e[0] + beta * b[1]), across * (e[1] - beta * b[0]), unit * e[2]};
     b = {across * (b[0] - beta * e[1]), across * (b[1] + beta * e[0]), unit * b[2]};

@@ -23,7 +23,7 @@ struct RowMap {
     return {fine, std::sqrt(square(square(ratio)) - 1) / (edge - fine)};
   }
 
-  [[nodiscard]] bool is_uniform() const { return stretch == 0; }
+  [[nodiscard]] constexpr bool is_uniform() const { return stretch == 0; }
 
   /// The inverse of physics::row_at.
   [[nodiscard]] double distance(double place) const {

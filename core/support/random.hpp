@@ -56,7 +56,7 @@ class Random {
 };
 
 /// A one-to-one scramble of an id, which ranks particles for fair samples.
-inline std::uint64_t sample_rank(std::uint64_t id) {
+constexpr std::uint64_t sample_rank(std::uint64_t id) {
   return philox2x64({id, 0}, 0, 6)[0];
 }
 

@@ -163,8 +163,6 @@ void Ionization<Real>::release_electron(int ion, int charge_state, const Vector3
 template <class Real>
 void Ionization<Real>::ionize(const Kernels<Real>& kernels, std::int64_t step, Tile<Real>& tile,
                               Workspace<Real>& scratch) const {
-  const ParticleSchema& schema = schemas_[species_];
-  ParticleArray<Real>& ions = tile.species[species_];
   scratch.ions.ionized.clear();
   scratch.ions.fields.clear();
   if (deck_.frame.moves()) {
@@ -172,8 +170,15 @@ void Ionization<Real>::ionize(const Kernels<Real>& kernels, std::int64_t step, T
         static_cast<Real>(deck_.frame.z_at_lab_time(0, static_cast<double>(step) * dt_) -
                           static_cast<double>(tile.box.origin()));
   }
-  kernels.expose_ions(table_, schema, ions, scratch);
+  kernels.expose_ions(table_, schemas_[species_], tile.species[species_], scratch);
+  release_electrons(step, tile, scratch);
+}
 
+template <class Real>
+void Ionization<Real>::release_electrons(std::int64_t step, Tile<Real>& tile,
+                                         Workspace<Real>& scratch) const {
+  const ParticleSchema& schema = schemas_[species_];
+  ParticleArray<Real>& ions = tile.species[species_];
   const int bare = static_cast<int>(levels_.size());
   for (std::size_t i = 0; i < scratch.ions.ionized.size(); ++i) {
     const int ion = scratch.ions.ionized[i];

@@ -22,6 +22,7 @@ class Ionization {
   Ionization(const Deck& deck, int species, double dt, const StreamingLayers* streaming);
 
   [[nodiscard]] int species() const { return species_; }
+  [[nodiscard]] const RateTable<Real>& rates() const { return table_; }
   /// Lists the ions that the workspace's field bounds, up to `largest`, could ionize. Returns how
   /// many it looked at.
   int find_exposed(const Kernels<Real>& kernels, Real largest, const ParticleArray<Real>& ions,
@@ -31,6 +32,8 @@ class Ionization {
   /// their ions' velocities at that time, and the moves that pay for them join the workspace.
   void ionize(const Kernels<Real>& kernels, std::int64_t step, Tile<Real>& tile,
               Workspace<Real>& scratch) const;
+  /// The part of that which follows the kernel, for the ions that the workspace lists as ionized.
+  void release_electrons(std::int64_t step, Tile<Real>& tile, Workspace<Real>& scratch) const;
 
  private:
   /// The weight of the electron that an ion gives to a species. Of a dopant's finer layers, only

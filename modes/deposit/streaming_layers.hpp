@@ -38,6 +38,9 @@ class StreamingLayers {
   };
 
   [[nodiscard]] double lab_drift() const { return lab_drift_; }
+  [[nodiscard]] int layers_per_cell() const { return static_cast<int>(offsets_.size()); }
+  /// Where a layer lies in its cell.
+  [[nodiscard]] double phase(int layer, std::int64_t step) const;
   /// The tile's layer that is closest to a z, within that z's cell.
   [[nodiscard]] Place nearest(double z, std::int64_t step) const;
   /// Adds the charge of a particle at `across`, in tile coordinates.
@@ -64,9 +67,6 @@ class StreamingLayers {
               const TileBox& box, std::vector<double>& buffer) const;
 
  private:
-  /// Where a layer lies in its cell.
-  [[nodiscard]] double phase(int layer, std::int64_t step) const;
-
   const Deck& deck_;
   Harmonics harmonics_;
   double lab_drift_;

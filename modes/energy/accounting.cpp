@@ -5,9 +5,6 @@
 namespace dualwake {
 namespace {
 
-/// The absorbers' power is summed over z, and so changes slowly enough to be sampled.
-constexpr int kFlowSpacing = 4;
-
 template <class Real>
 double kinetic_energy(State<Real>& state, std::int64_t column, bool of_beams) {
   double total = 0;

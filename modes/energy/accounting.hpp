@@ -7,6 +7,15 @@
 
 namespace dualwake {
 
+/// The absorbers' power is summed over z, and so changes slowly enough to be sampled.
+inline constexpr int kFlowSpacing = 4;
+/// A boosted box's flows are sampled in the middle of each stretch of so many steps. Particles
+/// cross the soft ends in about two such stretches, or more.
+inline constexpr int kBoostedFlowSpacing = 8;
+static_assert(kBoostedAuditEvery % kBoostedFlowSpacing == 0);
+/// A gamma - 1 below this is the rounding of a particle that rests in the laboratory.
+inline constexpr double kAtRest = 1e-11;
+
 /// Called with -1 before some columns are loaded and with +1 after, since warm plasma strays into
 /// them early.
 template <class Real>

@@ -10,13 +10,6 @@
 namespace dualwake {
 namespace {
 
-/// Flows are sampled in the middle of each stretch of so many steps. Particles cross the soft ends
-/// in about two such stretches, or more.
-constexpr int kBoostedFlowSpacing = 8;
-static_assert(kBoostedAuditEvery % kBoostedFlowSpacing == 0);
-/// A gamma - 1 below this is the rounding of a particle that rests in the laboratory.
-constexpr double kAtRest = 1e-11;
-
 /// A particle at the time of its momentum, half a step before the fields.
 struct Audited {
   int index;

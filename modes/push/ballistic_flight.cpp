@@ -4,16 +4,19 @@
 
 namespace dualwake {
 
-BallisticFlight::BallisticFlight(const Deck& deck, int species, double dt)
-    : frame_(deck.frame), dt_(dt), until_z_(deck.species[species].ballistic_until) {
-  if (frame_.moves() && deck.species[species].is_beam())
-    approach_ = approach_velocity(deck, deck.species[species]);
+BallisticFlight::BallisticFlight(const Deck& deck, int species, double dt) : dt_(dt) {
+  const Species& kind = deck.species[species];
+  rule_ = {.frame = deck.frame,
+           .has_plane = kind.ballistic_until.has_value(),
+           .approaches = deck.frame.moves() && kind.is_beam(),
+           .plane_z = kind.ballistic_until.value_or(0)};
+  if (rule_.approaches) rule_.approach = approach_velocity(deck, kind);
 }
 
 bool BallisticFlight::reaches(const TileBox& box, std::int64_t step) const {
-  const Event earliest = frame_.to_lab(
+  const Event earliest = rule_.frame.to_lab(
       {static_cast<double>(step - 1) * dt_, static_cast<double>(box.cells.begin - 1)});
-  return (frame_.moves() && earliest.t < 0) || (until_z_ && earliest.z < *until_z_);
+  return (rule_.frame.moves() && earliest.t < 0) || (rule_.has_plane && earliest.z < rule_.plane_z);
 }
 
 template <class Real>
@@ -25,20 +28,10 @@ void BallisticFlight::hold_back(std::int64_t step, const PushSettings& settings,
     const Vector3 u = momentum_of(settings.schema, particles, first + i);
     const double velocity = u[2] / gamma_of(u);
     const double z = precise_z(settings.schema, particles, first + i);
-    const Event event = frame_.to_lab(
+    const Event event = rule_.frame.to_lab(
         {static_cast<double>(step) * dt_, static_cast<double>(scratch.box.origin()) + z});
-    double wait = -INFINITY;
-    if (frame_.moves())
-      wait = -event.t / frame_.lab_pace(event.t < 0 ? approach_.value_or(velocity) : velocity);
+    const auto [wait, share] = rule_.hold(event, velocity, settings.kick_time);
     waits_[i] = wait;
-    if (until_z_) {
-      const double speed = frame_.contraction() * (velocity + frame_.beta());
-      wait = std::max(wait, (*until_z_ - event.z) / std::max(std::abs(speed), 1e-30));
-    }
-    // A step back, at birth, is taken whole or not at all.
-    const double share = settings.kick_time < 0
-                             ? (wait > 0 ? 0.0 : 1.0)
-                             : std::clamp(0.5 - wait / settings.kick_time, 0.0, 1.0);
     if (share == 1) continue;
     for (std::size_t at = i; at < scratch.gather.values.size(); at += kBatch)
       scratch.gather.values[at] *= static_cast<Real>(share);
@@ -52,13 +45,13 @@ void BallisticFlight::hold_back(std::int64_t step, const PushSettings& settings,
 template <class Real>
 void BallisticFlight::steer(const PushSettings& settings, const ParticleBatch<Real>& batch) const {
   const auto& [particles, first, count] = batch;
-  for (int i = 0; holds_batch_ && approach_ && i < count; ++i) {
-    const double held = std::clamp(waits_[i], 0.0, settings.drift_time);
+  for (int i = 0; holds_batch_ && rule_.approaches && i < count; ++i) {
     const Vector3 u = momentum_of(settings.schema, particles, first + i);
     const double gamma = gamma_of(u);
-    for (int c = 0; c < 3 && held > 0; ++c) {
+    for (int c = 0; c < 3 && waits_[i] > 0; ++c) {
       double& place = particles.wide(c)[first + i];
-      place -= held * (c < 2 ? u[c] / gamma / settings.transverse_unit : u[c] / gamma - *approach_);
+      place -= rule_.held_drift(c, u[c] / gamma, waits_[i], settings.drift_time,
+                                settings.transverse_unit);
       particles.column(c)[first + i] = static_cast<Real>(place);
     }
   }

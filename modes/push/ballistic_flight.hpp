@@ -3,6 +3,7 @@
 #include "core/grid/tile_particles.hpp"
 #include "modes/birth/approach.hpp"
 #include "modes/kernels/kernels.hpp"
+#include "modes/push/flight_rule.hpp"
 
 namespace dualwake {
 
@@ -12,6 +13,8 @@ namespace dualwake {
 class BallisticFlight {
  public:
   BallisticFlight(const Deck& deck, int species, double dt);
+
+  [[nodiscard]] const FlightRule& rule() const { return rule_; }
 
   /// Scales the batch's fields by the share of the kick that each particle feels.
   template <class Real>
@@ -25,10 +28,8 @@ class BallisticFlight {
   /// Whether any of a tile's particles can be held at a step.
   [[nodiscard]] bool reaches(const TileBox& box, std::int64_t step) const;
 
-  Frame frame_;
+  FlightRule rule_;
   double dt_;
-  std::optional<double> until_z_;
-  std::optional<double> approach_;  ///< the velocity of a beam in a boosted frame
   bool holds_batch_ = false;
   std::array<double, kBatch> waits_{};  ///< the time to t = 0 of each particle in the batch
 };

@@ -12,11 +12,7 @@ void PassageRecorder<Real>::begin(const std::vector<Watch>& watches, int species
   species_ = species;
   step_ = step;
   watching_.clear();
-  const auto lab_time = [&](std::int64_t steps, std::int64_t z) {
-    return deck_.frame.to_lab({static_cast<double>(step + steps) * dt_, static_cast<double>(z)}).t;
-  };
-  since_ = lab_time(-1, box.cells.begin - 1);
-  until_ = lab_time(1, box.cells.end + 1);
+  std::tie(since_, until_) = passable_times(deck_.frame, dt_, step, box);
   for (const Watch& watch : watches) {
     if (watch.species != species) continue;
     const std::span<const double> times(std::ranges::upper_bound(watch.times, since_),
@@ -70,7 +66,7 @@ void PassageRecorder<Real>::find_ends(const ParticleSchema& schema,
 template <class Real>
 double PassageRecorder<Real>::mark_wanted(const Watching& watching) {
   const Watch& watch = *watching.watch;
-  const double least_gamma = 0.999 + watch.min_kinetic;  // the diagnostics make the exact cut
+  const double least_gamma = watch.least_gamma();
   const ParticleArray<Real>& before = copies_[species_];
   double too_low = 0;
   for (int i = 0; i < before.size(); ++i) {

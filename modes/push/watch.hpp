@@ -20,7 +20,19 @@ struct Watch {
   double min_kinetic = 0;           ///< gamma - 1, in the laboratory
   std::optional<TrackedIds> ids{};  ///< if set only these, of which the followed need no energy
   bool notes_slower = false;        ///< see Passages::fastest_unwatched
+
+  /// A little less than it wants; the diagnostics make the exact cut.
+  [[nodiscard]] double least_gamma() const { return 0.999 + min_kinetic; }
 };
+
+/// The laboratory's times between which a tile's particles stay in a step.
+inline std::pair<double, double> passable_times(const Frame& frame, double dt, std::int64_t step,
+                                                const TileBox& box) {
+  const auto lab_time = [&](std::int64_t steps, std::int64_t z) {
+    return frame.to_lab({static_cast<double>(step + steps) * dt, static_cast<double>(z)}).t;
+  };
+  return {lab_time(-1, box.cells.begin - 1), lab_time(1, box.cells.end + 1)};
+}
 
 /// Appends to a tile's `passages`: one record for each particle that any watch may want, in the
 /// order of the particles. Each thread needs its own.

@@ -28,6 +28,10 @@ class Maxwell {
   void share_e();
   void share_b();
 
+  [[nodiscard]] const CurlOperator<Real>& curl(Law law) const {
+    return law == Law::kAmpere ? ampere_ : faraday_;
+  }
+
  private:
   [[nodiscard]] CurlOperator<Real> make_operator(Law law, double step) const;
   /// Without the absorbers.

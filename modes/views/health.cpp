@@ -8,12 +8,11 @@ namespace dualwake {
 
 template <class Real>
 void check_fields(const State<Real>& state, int spacing) {
-  constexpr Real kAbsurd = 1e6;
   const Slab<Real>& e = state.fields.e;
   for (std::int64_t z = e.cells().begin + state.step % spacing; z < e.cells().end; z += spacing) {
     for (int harmonic = 0; harmonic < e.harmonics(); ++harmonic) {
       const std::span rows(e.rows(harmonic, z), state.plan.layout.rows());
-      const auto is_bad = [](Real value) { return !(std::abs(value) < kAbsurd); };
+      const auto is_bad = [](Real value) { return !(std::abs(value) < Real{kAbsurdField}); };
       int bad = 0;
       for (const Real value : rows) bad += is_bad(value) ? 1 : 0;
       if (bad == 0) continue;

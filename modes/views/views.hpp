@@ -20,6 +20,7 @@ template <class Real>
 std::optional<double> gauss_residual(State<Real>& state);
 
 // health.cpp
+inline constexpr double kAbsurdField = 1e6;
 /// Throws RunError if this rank's fields have blown up. It looks at one z in `spacing`.
 template <class Real>
 void check_fields(const State<Real>& state, int spacing);

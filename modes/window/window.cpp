@@ -38,6 +38,11 @@ std::int64_t lattice_front(const State<Real>& state, std::int64_t step) {
 }  // namespace
 
 template <class Real>
+Range fresh_lattice(const State<Real>& state) {
+  return {lattice_front(state, state.step), lattice_front(state, state.step + 1)};
+}
+
+template <class Real>
 void follow_window(State<Real>& state) {
   const Layout& layout = state.plan.layout;
   const Range before = layout.columns(state.step);
@@ -50,7 +55,7 @@ void follow_window(State<Real>& state) {
                           layout.window_shift(static_cast<double>(state.step));
     if (coming < kColumnWidth) share_out(state, after);
   }
-  const Range fresh{lattice_front(state, state.step), lattice_front(state, state.step + 1)};
+  const Range fresh = fresh_lattice(state);
   if (fresh.size() == 0) return;
   const Range columns = state.loader.columns_of(fresh, state.step);
   count_new_plasma(state, columns, -1);
@@ -60,6 +65,8 @@ void follow_window(State<Real>& state) {
   count_new_plasma(state, columns, 1);
 }
 
+template Range fresh_lattice(const State<float>&);
+template Range fresh_lattice(const State<double>&);
 template void follow_window(State<float>&);
 template void follow_window(State<double>&);
 

@@ -10,6 +10,10 @@ namespace dualwake {
 template <class Real>
 void follow_window(State<Real>& state);
 
+/// The cells of the plasma's lattice that it will load.
+template <class Real>
+Range fresh_lattice(const State<Real>& state);
+
 // The load balance, in balance.cpp.
 /// Moves to another range of columns, shared out by their cost.
 template <class Real>
