@@ -7,7 +7,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS process/*.cpp run/*.cpp scan/*.cpp c
 list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/cli/main.cpp)
 add_library(dualwake_tools STATIC ${sources} ${build_info})
 add_dependencies(dualwake_tools dualwake_build_info)
-target_link_libraries(dualwake_tools PUBLIC dualwake_diagnostics Boost::program_options)
+target_link_libraries(dualwake_tools PUBLIC dualwake_gpu Boost::program_options)
 
 target_compile_definitions(dualwake_tools PRIVATE BOOST_DLL_USE_STD_FS)
 target_compile_options(dualwake_tools PRIVATE ${light_optimisation})
