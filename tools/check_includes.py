@@ -13,6 +13,7 @@ FOLDERS = {
     "window views .",
     "planning": "conditions forecast frame choices checks .",
     "diagnostics": "folder common figures laboratory boosted checkpoint openpmd outputs .",
+    "gpu": "device kernels platforms step .",
     "tools": "process run scan converge new model cli benchmark/replay",
 }
 ORDER = [str(Path(library, name)) for library, names in FOLDERS.items() for name in names.split()]
@@ -32,6 +33,6 @@ def faults_of(path: Path) -> list[str]:
 
 
 if __name__ == "__main__":
-    libraries = [ROOT / folder for folder in ("core", "modes", "planning", "diagnostics", "tools")]
+    libraries = [ROOT / folder for folder in FOLDERS]
     sources = sorted(path for folder in libraries for path in folder.rglob("*.[ch]pp"))
     sys.exit("\n".join(fault for path in sources for fault in faults_of(path)) or None)

@@ -29,6 +29,12 @@ void DeckCommandLine::add_output_options() {
   add()("force", po::bool_switch(&force), "replace the results that DIR already holds");
 }
 
+void DeckCommandLine::add_device_option(Device& device) {
+  const auto choose = [&device](const std::string& text) { device = Device::parse(text); };
+  add()("device", po::value<std::string>()->value_name("NAME")->notifier(choose),
+        "cpu, gpu, or gpu:N for one of several [cpu]");
+}
+
 bool DeckCommandLine::parse(const Arguments& arguments, bool speak) {
   po::options_description all;
   all.add(options_);

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "gpu/device_choice.hpp"
 #include "tools/process/exit_status.hpp"
 
 namespace dualwake {
@@ -22,6 +23,8 @@ class DeckCommandLine {
   boost::program_options::options_description_easy_init add() { return options_.add_options(); }
   /// Adds -o and --force.
   void add_output_options();
+  /// Adds --device. `device` must outlive the parsing.
+  void add_device_option(Device& device);
 
   /// Returns false if help was asked for, which it prints if `speak`. Throws InputError.
   bool parse(const Arguments& arguments, bool speak = true);

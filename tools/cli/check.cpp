@@ -83,8 +83,9 @@ void print_report(const Json& report) {
         "Species    {}: {}\n", name,
         count > 0 ? fmt::format("{:.0f} particles loaded in the window", count) : "starts empty");
   }
-  fmt::print("Size       up to {:.0f} particles to push, {} of memory\n", of("particles"),
-             byte_text(of("memory_bytes")));
+  fmt::print(
+      "Size       up to {:.0f} particles to push, {} of memory; on a GPU also {} of its own\n",
+      of("particles"), byte_text(of("memory_bytes")), byte_text(of("gpu_memory_bytes")));
   fmt::print("Cost       about {} on one core of this machine, and {} of disk\n",
              clock_text(of("core_seconds")), byte_text(of("disk_bytes")));
 }

@@ -102,6 +102,7 @@ Json check_figures(const Setup& setup, int ranks) {
                {"cells_per_plasma_wavelength_r", row_at(plan.layout.radial(), plasma_wavelength)},
                {"particles", std::round(setup.memory.particles)},
                {"memory_bytes", std::round(setup.memory.bytes(ranks))},
+               {"gpu_memory_bytes", std::round(forecast_gpu_bytes(deck, plan))},
                {"disk_bytes", std::round(forecast_disk(setup).kept_bytes)},
                {"core_seconds", CostCurve(deck, plan, measure_rates(setup)).total()}}));
   report["axis_inertia"] = plan.layout.radial().has_inertia();

@@ -18,13 +18,14 @@ int converge_command(const Arguments& arguments, const Communicator& /*world*/) 
              "add a finer level, a mode and two seeds, for smaller errors");
   line.add()("jobs",
              po::value<int>()->value_name("N")->notifier([&](int value) { request.jobs = value; }),
-             "runs at a time [one per core]");
+             "runs at a time [one per core, or per GPU]");
   line.add()("index", po::value<long>()->value_name("I")->notifier([&](long value) {
     request.index = value;
   }),
              "make only this run, counted from 0");
   line.add()("dry-run", po::bool_switch(&request.dry_run),
              "list the runs and their costs, and those that can start now");
+  line.add_device_option(request.device);
   line.add()("output,o", po::value(&directory)->value_name("DIR"),
              "the folder for the results [runs/DECK_converge]");
   line.add()("force", po::bool_switch(&request.force), "replace the study that DIR already holds");

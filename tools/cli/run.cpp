@@ -19,6 +19,7 @@ int run_command(const Arguments& arguments, const Communicator& world) {
              "go on from the last whole checkpoint in DIR");
   line.add()("threads", po::value(&request.threads)->value_name("N"),
              "threads per rank [the free cores]");
+  line.add_device_option(request.device);
   line.add()("simd", po::value(&request.simd)->value_name("NAME"),
              "the vector target, from those in --version [the best]");
   line.add()("inputs", po::value(&request.expected_inputs)->value_name("PRINT"),

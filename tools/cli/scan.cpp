@@ -37,11 +37,12 @@ int scan_command(const Arguments& arguments, const Communicator& /*world*/) {
              "a CSV file with keys in its header and a point in each row");
   line.add()("jobs",
              po::value<int>()->value_name("N")->notifier([&](int value) { batch.jobs = value; }),
-             "points at a time [one per core]");
+             "points at a time [one per core, or per GPU]");
   line.add()("index",
              po::value<long>()->value_name("I")->notifier([&](long value) { batch.index = value; }),
              "run only this point, counted from 0");
   line.add()("dry-run", po::bool_switch(&batch.dry_run), "validate the points and count them");
+  line.add_device_option(batch.device);
   line.add_output_options();
   if (!line.parse(arguments)) return kDone;
   const ScanPoints points = points_of(line, table, varied);

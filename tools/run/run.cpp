@@ -113,6 +113,8 @@ ExitStatus run_deck(const RunRequest& request, const Communicator& world) {
     Document document = Document::from_file(request.deck, request.overrides);
     const Physics stored = request.restart ? stored_physics(request.directory) : Physics();
     setup = load_setup(document, world.size(), stored);
+    setup.device = request.device;
+    claim_device(setup.device, setup.deck, setup.plan, world.size());
     if (const auto shortage = memory_shortage(setup, world); !shortage.empty())
       throw InputError(shortage);
     if (!world.is_root()) return;

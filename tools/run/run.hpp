@@ -18,6 +18,7 @@ struct RunRequest {
   bool force = false;    ///< replace the folder's results
   bool restart = false;  ///< go on with them
   int threads = 1;
+  Device device;
   std::string simd;             ///< empty for the best vector target
   std::string expected_inputs;  ///< an Inputs::fingerprint; empty to take any
 };

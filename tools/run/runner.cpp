@@ -34,7 +34,7 @@ class Runner {
         start_time_(start_time),
         first_step_(checkpoint_ ? checkpoint_->step() : 0),
         saved_step_(checkpoint_ ? first_step_ : -1),
-        simulation_(Simulation::create(deck_, plan_, first_step_, world, timers_)),
+        simulation_(create_simulation(setup.device, deck_, plan_, first_step_, world, timers_)),
         view_{deck_, plan_, *simulation_, world, directory, setup.deck, setup.plan},
         recorder_(view_, setup.physics, [this](const std::string& text) { warn(text); }),
         progress_(setup.deck, setup.plan, first_step_),
@@ -85,6 +85,7 @@ class Runner {
                     version(), deck.grid.nz, deck.grid.nr, setup_.plan.steps, setup_.plan.dt,
                     world_.size(), thread_count(), vector_target(),
                     deck.numerics.precision == Precision::kSingle ? "single" : "double"));
+    if (setup_.device.is_gpu) tell(fmt::format("The steps are taken on {}\n", setup_.device.name));
     if (setup_.plan.boosted) {
       tell(fmt::format(
           "In a frame of gamma = {:g}, those are {} steps; all output is the laboratory's\n",
@@ -155,9 +156,12 @@ class Runner {
       recorder_.finish(complete);
     }
     Json summary = basic_summary(complete ? "done" : "stopped", lab_steps(view_.step()), world_);
+    summary["device"] = setup_.device.kind();
     summary["first_step"] = lab_steps(first_step_);
     summary["choices"] = to_json(setup_.deck.choices);
     add_results(view_, recorder_, timers_, summary);
+    if (setup_.device.is_gpu)
+      summary["gpu"] = {{"name", setup_.device.name}, {"peak_memory_bytes", peak_gpu_bytes()}};
     world_.together<CollectiveError>([&] {
       if (!world_.is_root()) return;
       if (!complete && first_step_ > 0) {
@@ -174,9 +178,9 @@ class Runner {
       tell(fmt::format("Done in {}. The results are in {}\n",
                        clock_text(wall_seconds() - start_time_), view_.directory.string()));
     } else {
-      tell(fmt::format("Stopped at step {} by {}. To go on: dualwake run {} -o {} --restart\n",
+      tell(fmt::format("Stopped at step {} by {}. To go on: dualwake run {} -o {} --restart{}\n",
                        view_.step(), stop_reason, shell_word(view_.directory / "deck.toml"),
-                       shell_word(view_.directory)));
+                       shell_word(view_.directory), setup_.device.is_gpu ? " --device gpu" : ""));
     }
   }
 
@@ -184,6 +188,7 @@ class Runner {
   bool record_failure(const std::string& message) {
     progress_.pause();
     Json summary = basic_summary("failed", lab_steps(view_.step()), world_);
+    summary["device"] = setup_.device.kind();
     summary["error"] = explain_memory(message);
     try {
       if (!write_text(view_.directory / "summary.json", json_text(summary), false)) return false;

@@ -5,6 +5,7 @@
 
 #include "core/parse/document.hpp"
 #include "diagnostics/checkpoint/checkpoint.hpp"
+#include "gpu/device_choice.hpp"
 #include "planning/forecast/memory.hpp"
 
 namespace dualwake {
@@ -15,6 +16,7 @@ struct Setup {
   Plan plan;
   MemoryForecast memory;
   Physics physics;
+  Device device;
   std::string resolved;  ///< the text of deck.toml
   std::vector<std::string> warnings;
 };

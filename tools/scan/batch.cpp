@@ -36,7 +36,7 @@ class PointJobs {
     for (const std::size_t point : queue_) total_cost_ += cost_of(point);
   }
 
-  ExitStatus run(int jobs, int cores) {
+  ExitStatus run(int jobs, int cores, const std::vector<int>& gpus) {
     write_table();
     bool stopping = false;
     while (!running_.empty() || (!queue_.empty() && stop_signal() == 0)) {
@@ -46,7 +46,7 @@ class PointJobs {
       while (!stopping && !queue_.empty() && std::ssize(running_) < jobs) {
         // The last points get the cores that no other point will need.
         const int sharers = std::min(jobs - static_cast<int>(running_.size()), queued());
-        launch(std::max(1, (cores - busy_cores()) / sharers));
+        launch(std::max(1, (cores - busy_cores()) / sharers), least_busy(gpus));
       }
       if (!reap()) std::this_thread::sleep_for(std::chrono::milliseconds(20));
     }
@@ -66,6 +66,7 @@ class PointJobs {
   struct Job {
     std::size_t point;
     int threads;
+    std::optional<int> gpu;
   };
 
   [[nodiscard]] int queued() const { return static_cast<int>(queue_.size()); }
@@ -80,24 +81,33 @@ class PointJobs {
     return busy;
   }
 
-  void launch(int threads) {
+  [[nodiscard]] std::optional<int> least_busy(const std::vector<int>& gpus) const {
+    if (gpus.empty()) return {};
+    return std::ranges::min(gpus, {}, [&](int gpu) {
+      return std::ranges::count(running_, gpu, [](const auto& entry) { return entry.second.gpu; });
+    });
+  }
+
+  void launch(int threads, std::optional<int> gpu) {
     const std::size_t point = queue_.front();
     queue_.pop_front();
     const fs::path folder = fs::absolute(batch_.folder_of(point));
     std::vector<std::string> command{own_program(), "run", fs::absolute(batch_.deck),
                                      "--output=" + folder.string(),
                                      "--threads=" + std::to_string(threads)};
+    if (gpu) command.push_back(fmt::format("--device=gpu:{}", *gpu));
     for (const auto& assignment : batch_.overrides_of(point))
       command.push_back("--set=" + assignment);
     try {
       for (auto& option : folders_.open(point)) command.push_back(std::move(option));
-      running_[start_process(command, folder / "log.txt")] = {point, threads};
+      running_[start_process(command, folder / "log.txt")] = {point, threads, gpu};
     } catch (const std::exception& error) {
       count_as_finished(point, "could not start: " + explain_memory(error.what()));
       write_table();
       return;
     }
-    say(fmt::format("started {} on {} thread(s)\n", batch_.label_of(point), threads));
+    say(fmt::format("started {} on {} thread(s){}\n", batch_.label_of(point), threads,
+                    gpu ? fmt::format(" and GPU {}", *gpu) : ""));
   }
 
   /// Returns whether a point has ended.
@@ -175,6 +185,7 @@ std::string Batch::label_of(std::size_t point) const {
 }
 
 ExitStatus run_batch(const Batch& batch) {
+  const auto gpus = batch.dry_run ? std::vector<int>() : usable_gpus(batch.device);
   // The lock comes first, unless it would create the folder for a batch that may yet be refused.
   const auto sharing = batch.index ? FolderLock::kShared : FolderLock::kAlone;
   std::optional<FolderLock> lock;
@@ -188,9 +199,10 @@ ExitStatus run_batch(const Batch& batch) {
   catch_stop_signals();
   folders.clear(*lock);
   const int cores = default_threads();
+  const double most = gpus.empty() ? cores : static_cast<double>(gpus.size());
   const auto fitting = static_cast<int>(
-      std::clamp(shared_memory_limit().bytes / folders.largest_memory(), 1.0, 1.0 * cores));
-  return PointJobs(batch, folders, *lock).run(batch.jobs.value_or(fitting), cores);
+      std::clamp(shared_memory_limit().bytes / folders.largest_memory(), 1.0, most));
+  return PointJobs(batch, folders, *lock).run(batch.jobs.value_or(fitting), cores, gpus);
 }
 
 }  // namespace dualwake

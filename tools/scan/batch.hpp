@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "diagnostics/recorder.hpp"
+#include "gpu/device_choice.hpp"
 #include "tools/process/exit_status.hpp"
 
 namespace dualwake {
@@ -23,6 +24,7 @@ struct Batch {
   std::filesystem::path directory;
   bool force = false;
   bool dry_run = false;
+  Device device;  ///< the points share out all GPUs, unless it names one
   /// The points may be the first of more, and the caller says what there is to say of them all.
   bool is_round = false;
   std::optional<int> jobs;    ///< one per core, as far as memory allows, unless given
