@@ -69,10 +69,11 @@ class StepDeposit {
         before.turn_by(from.polar.azimuth);
         after.turn_by(to.polar.azimuth);
       }
-      const auto factor = harmonics.is_sine(harmonic)
-                              ? physics::azimuthal_factor(scaled, before.sine, after.sine)
-                              : physics::azimuthal_factor(scaled, before.cosine, after.cosine);
-      step.add_harmonic(harmonics, harmonic, harmonic == 0 ? round : factor);
+      const bool sine = harmonics.is_sine(harmonic);
+      auto factor = physics::azimuthal_factor(scaled, sine ? before.sine : before.cosine,
+                                              sine ? after.sine : after.cosine);
+      if (harmonic == 0) factor = round;
+      step.add_harmonic(harmonics, harmonic, factor);
     }
   }
 

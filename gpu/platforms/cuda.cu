@@ -37,14 +37,15 @@ unsigned blocks_for(int count) {
   return (static_cast<unsigned>(count) + kBlock - 1) / kBlock;
 }
 
+/// The 1 keeps the compiler from spilling registers to fit in more blocks.
 template <class Kernel>
-__global__ void __launch_bounds__(kBlock) run(int count, const __grid_constant__ Kernel kernel) {
+__global__ void __launch_bounds__(kBlock, 1) run(int count, const __grid_constant__ Kernel kernel) {
   const unsigned i = blockIdx.x * kBlock + threadIdx.x;
   if (i < static_cast<unsigned>(count)) kernel(static_cast<int>(i));
 }
 
 template <class Kernel>
-__global__ void __launch_bounds__(kBlock)
+__global__ void __launch_bounds__(kBlock, 1)
     run_planes(int count, int planes, const __grid_constant__ Kernel kernel) {
   const unsigned i = blockIdx.x * kBlock + threadIdx.x;
   if (i >= static_cast<unsigned>(count)) return;
