@@ -17,6 +17,8 @@ import dualwake
 
 ROOT = Path(__file__).resolve().parents[1]
 PROGRAM = Path(os.environ.get("DUALWAKE_PROGRAM", ROOT / "build" / "dualwake")).resolve()
+# With "gpu", all runs take their steps there; see tools/test-gpu.
+DEVICE = os.environ.get("DUALWAKE_DEVICE", "cpu")
 DATA = ROOT / "test" / "data"
 ENVIRONMENT = os.environ | {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
@@ -130,6 +132,13 @@ def deck_text(deck):
 
 
 def command_line(*arguments, ranks=1):
+    steps = arguments and arguments[0] in ("run", "scan", "converge")
+    if DEVICE != "cpu" and steps and "--device" not in arguments:
+        arguments = [*arguments, "--device", DEVICE]
+        # A GPU takes one rank. On the CPU in its place, two threads reverse the order of its work.
+        if ranks > 1 and "--threads" in arguments:
+            arguments[arguments.index("--threads") + 1] = 2
+        ranks = 1
     return (["mpirun", "-n", str(ranks)] if ranks > 1 else []) + [
         str(PROGRAM),
         *map(str, arguments),

@@ -13,7 +13,7 @@ from drawn.stages import draw_stage
 from drawn.trial import require, resolved_deck, setting, summary_of
 from scipy import constants
 
-from harness import datasets
+from harness import DEVICE, datasets
 
 # After some hundred steps of a driven plasma.
 GROWN_ROUNDING = {"single": 1e-3, "double": 1e-9}
@@ -98,18 +98,18 @@ def require_same_state(ours, theirs):
             require(not found, f"with the outputs, {species}/{name} {found}")
 
 
-def require_same_fields(ours, theirs, tolerance):
+def require_same_fields(ours, theirs, tolerance, what="with the outputs"):
     def as_electric(fields):
         return np.array([v * (constants.c if "/B/" in n else 1) for n, v in sorted(fields.items())])
 
     found = difference(as_electric(ours[0]), as_electric(theirs[0]), tolerance)
-    require(not found, f"with the outputs, the field {found}")
+    require(not found, f"{what}, the field {found}")
     energies = [
         [value for name, value in sorted(state[1].items()) if name.endswith("kinetic_energy_J")]
         for state in (ours, theirs)
     ]
     found = difference(*energies, tolerance)
-    require(not found, f"with the outputs, the kinetic energy {found}")
+    require(not found, f"{what}, the kinetic energy {found}")
 
 
 def is_at_rest(state):
@@ -155,7 +155,11 @@ def forecast(trial, seed):
             not name.startswith("openpmd") or np.isfinite(values).all(), f"{name} is not finite"
         )
     written = sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
-    for key, used in (("memory_bytes", summary["peak_memory_bytes"]), ("disk_bytes", written)):
+    taken = {"memory_bytes": summary["peak_memory_bytes"], "disk_bytes": written}
+    if summary["device"] == "gpu":
+        # The host's memory then also holds the driver, or with DUALWAKE_GPU=HOST the GPU's data.
+        taken = {"gpu_memory_bytes": summary["gpu"]["peak_memory_bytes"], "disk_bytes": written}
+    for key, used in taken.items():
         require(used <= report[key], f"{key} is {report[key]:.4g}, but it takes {used:.4g}")
 
 
@@ -187,6 +191,30 @@ def gauss(trial, seed):
     rounding = in_double if is_double else 1e-6 * math.sqrt(summary_of(folder)["frame"]["steps"])
     bound = rounding * largest / scale
     require(residual <= bound, f"Gauss's residual is {residual:.2g}, beyond {bound:.2g}")
+
+
+def device(trial, seed):
+    """A GPU agrees with the CPU within rounding, and each goes on from the other's checkpoint."""
+    drawn, dice = draw(seed), Dice(seed, "device")
+    deck = drawn.deck | {"output.stride": None, "output.r_max": None}
+    deck["output.fields"] = sorted({"E", "B", *deck.get("output.fields", [])})
+    report = trial.report(deck)
+    deck |= {"checkpoint.every": math.ceil(report["steps"] / 2), "checkpoint.keep": 1000}
+    folders = {name: trial.finish(deck, name, "--device", name) for name in ("cpu", "gpu")}
+    first, second = dice.pick(("cpu", "gpu"), ("gpu", "cpu"))
+    mixed = shutil.copytree(folders[first], trial.folder / "mixed")
+    for later in sorted(mixed.glob("checkpoints/*.h5"))[1:]:
+        later.unlink()
+    trial.finish(deck, "mixed", "--restart", "--device", second)
+
+    tolerance = GROWN_ROUNDING[setting(report, deck, "numerics.precision")]
+    theirs = last_state(folders["cpu"], report["steps"])
+    for folder in (folders["gpu"], mixed):
+        ours = last_state(folder, report["steps"])
+        if is_at_rest(theirs):
+            require(is_at_rest(ours), f"in {folder.name}, a plasma at rest starts to move")
+        else:
+            require_same_fields(ours, theirs, tolerance, f"in {folder.name}")
 
 
 def frame(trial, seed):
@@ -221,5 +249,7 @@ def defaults(trial, seed):
 
 
 OF_SMALL_DECKS = {f.__name__: f for f in (repeat, restart, extend, outputs, forecast, gauss)}
+if DEVICE != "cpu":
+    OF_SMALL_DECKS["device"] = device
 OF_STAGES = {f.__name__: f for f in (frame, defaults)}
 PROPERTIES = OF_SMALL_DECKS | OF_STAGES

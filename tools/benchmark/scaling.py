@@ -79,7 +79,9 @@ def timed_row(name: str, program: Path, case: Case) -> str:
         if threads > case.threads or case.ranks * threads > cores:
             cells.append("")
         else:
-            shared = run(program, case, case.ranks, threads)[0] if case.ranks * threads > 1 else alone
+            shared = (
+                run(program, case, case.ranks, threads)[0] if case.ranks * threads > 1 else alone
+            )
             cells.append(f"{alone / shared:.2f}")
     return f"| {name}, timed | {alone:.1f} | | {' | '.join(cells)} |"
 
