@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <span>
 #include <utility>
@@ -51,6 +52,12 @@ class ParticleArray {
   /// Gives back memory that a passing crowd left unused.
   void trim() {
     if (capacity_ > size_ + size_ / 3 + 2 * kMaxLanes || size_ == 0) reallocate(size_ + size_ / 16);
+  }
+
+  /// The same from time to time, unless more are coming. Copying a crowd holds up all threads.
+  void trim_if_draining() {
+    if (size_ <= std::exchange(size_at_trim_, size_) && (size_ < kCrowd || capacity_ > 2 * size_))
+      trim();
   }
 
   /// Appends a particle whose values are all zero, and returns its index.
@@ -108,9 +115,9 @@ class ParticleArray {
     });
   }
 
-  /// As `pack`, for some of the particles.
-  void pack_some(std::span<const int> indices, Bytes& bytes) const {
-    append(bytes, static_cast<std::uint32_t>(indices.size()));
+  /// For `admit`, with the number that the receiver should expect to hold.
+  void pack_some(std::span<const int> indices, int expected, Bytes& bytes) const {
+    append(bytes, std::array{static_cast<int>(indices.size()), expected});
     const std::size_t start = bytes.size();
     bytes.resize(start + indices.size() * record_size());
     std::byte* next = bytes.data() + start;
@@ -121,12 +128,23 @@ class ParticleArray {
     });
   }
 
-  /// Appends packed particles.
-  void unpack_more(ByteReader& reader) {
-    const auto count = static_cast<int>(reader.read<std::uint32_t>());
-    make_room(count);
-    for_each_column([&](auto* values) { reader.read(values + size_, count); });
-    size_ += count;
+  /// Packed particles that have got their places, but have yet to be copied there.
+  struct Arrival {
+    void copy() const {
+      ByteReader reader(values);
+      particles->for_each_column([&](auto* column) { reader.read(column + first, count); });
+    }
+
+    ParticleArray* particles;
+    int first, count;
+    std::span<const std::byte> values;
+  };
+
+  /// Appends the places for what `pack_some` wrote. The bytes must last until they are copied.
+  [[nodiscard]] Arrival admit(ByteReader& reader) {
+    const auto [count, expected] = reader.read<std::array<int, 2>>();
+    make_room(count, expected);
+    return {this, std::exchange(size_, size_ + count), count, reader.take(count * record_size())};
   }
 
   void pack(Bytes& bytes) const {
@@ -137,11 +155,14 @@ class ParticleArray {
   void unpack(ByteReader& reader) {
     const auto count = static_cast<int>(reader.read<std::uint32_t>());
     reserve(count);
+    clear_after(count);
     size_ = count;
     for_each_column([&](auto* values) { reader.read(values, size_); });
   }
 
  private:
+  static constexpr int kCrowd = 2048;
+
   [[nodiscard]] std::size_t offset(int index) const {
     return static_cast<std::size_t>(index) * capacity_;
   }
@@ -164,10 +185,20 @@ class ParticleArray {
     visit_columns(*this, visit);
   }
 
-  /// Where many come at once, as a bunch enters the tile, more are likely to follow.
-  void make_room(int count) {
+  void make_room(int count, int expected = 0) {
     const int needed = size_ + count;
-    if (needed > capacity_) reallocate(needed + std::clamp(12 * count, needed / 8, needed / 2));
+    if (needed > capacity_) {
+      const int wanted = std::max(needed, expected);
+      reallocate(wanted + std::clamp(8 * count, wanted / 8, wanted / 4));
+    }
+    clear_after(needed);
+  }
+
+  /// The kernels read whole vectors, so what follows the last particle must be harmless.
+  void clear_after(int count) {
+    if (count <= set_) return;
+    set_ = std::min(round_up(count, 4 * kMaxLanes), capacity_);
+    for_each_column([&](auto* values) { std::fill(values + count, values + set_, 0); });
   }
 
   void reallocate(int count) {
@@ -179,11 +210,13 @@ class ParticleArray {
     move_columns(wide_, wide_columns_, capacity);
     move_columns(ids_, 1, capacity);
     capacity_ = capacity;
+    set_ = 0;
+    clear_after(size_);
   }
 
   template <class T>
-  void move_columns(AlignedVector<T>& values, int columns, std::size_t capacity) const {
-    AlignedVector<T> moved(columns * capacity);
+  void move_columns(UnsetVector<T>& values, int columns, std::size_t capacity) const {
+    UnsetVector<T> moved(columns * capacity);
     for (int i = 0; i < columns; ++i) {
       std::copy_n(values.data() + offset(i), size_, moved.data() + i * capacity);
     }
@@ -194,9 +227,11 @@ class ParticleArray {
   int wide_columns_;
   int size_ = 0;
   int capacity_ = 0;
-  AlignedVector<Real> values_;
-  AlignedVector<double> wide_;
-  AlignedVector<std::uint64_t> ids_;
+  int set_ = 0;  ///< the values from here on have never been set
+  int size_at_trim_ = 0;
+  UnsetVector<Real> values_;
+  UnsetVector<double> wide_;
+  UnsetVector<std::uint64_t> ids_;
 };
 
 }  // namespace dualwake

@@ -113,8 +113,9 @@ struct Push : PushInputs<Real> {
 
     FlightRule::Hold hold;
     if (this->ballistic) {
-      hold = this->flight.hold(box.frame.to_lab({this->time, box.z_of(column, p.precise_z(i))}),
-                               u[2] / std::sqrt(physics::gamma_squared(u)), this->kick_time);
+      hold = this->flight.hold(
+          box.frame.to_lab({this->time, box.z_of(column, p.precise_z(i))}),
+          [&] { return u[2] / std::sqrt(physics::gamma_squared(u)); }, this->kick_time);
     }
     const Fields fields(box, this->nodes, column, from);
     const Kick done = kick(i, fields, u, static_cast<Number>(hold.share));
@@ -235,14 +236,18 @@ struct Push : PushInputs<Real> {
     const Particles<Real>& p = this->mover.particles;
     const auto along = static_cast<Number>(this->drift_time);
     const auto across = static_cast<Number>(this->drift_time / this->transverse_unit);
+    Vector3 held{};
+    if (this->flight.approaches && wait > 0) {
+      held = this->flight.held_drift({u[0], u[1], u[2]}, inverse_gamma,
+                                     std::min(wait, this->drift_time), this->transverse_unit);
+    }
     for (int c = 0; c < 3; ++c) {
       const auto from = static_cast<Number>(is_precise() ? p.wide(c, i) : p.value(c, i));
       Number to = c == 2 && this->mover.box.frame.moves()
                       ? physics::drifted_on_lattice<Number>(from, u[c], inverse_gamma, along)
                       : physics::drifted(from, u[c], inverse_gamma, c == 2 ? along : across);
       if (is_precise()) {
-        to -= static_cast<Number>(this->flight.held_drift(c, u[c] * inverse_gamma, wait,
-                                                          this->drift_time, this->transverse_unit));
+        to -= static_cast<Number>(held[c]);
         p.wide(c, i) = to;
       }
       p.value(c, i) = static_cast<Real>(to);

@@ -14,14 +14,15 @@ struct FlightRule {
     double share = 1;         ///< of the kick that is felt
   };
 
-  /// For a particle at an event of the laboratory, with a velocity along z in the frame.
-  [[nodiscard]] constexpr Hold hold(Event event, double velocity, double kick_time) const {
+  /// For a particle at an event of the laboratory, whose velocity() along z is the frame's.
+  template <class Velocity>
+  [[nodiscard]] constexpr Hold hold(Event event, const Velocity& velocity, double kick_time) const {
     Hold result;
     if (frame.moves())
-      result.wait = -event.t / frame.lab_pace(event.t < 0 && approaches ? approach : velocity);
+      result.wait = -event.t / frame.lab_pace(event.t < 0 && approaches ? approach : velocity());
     double wait = result.wait;
     if (has_plane) {
-      const double speed = frame.contraction() * (velocity + frame.beta());
+      const double speed = frame.contraction() * (velocity() + frame.beta());
       wait = std::max(wait, (plane_z - event.z) / std::max(std::abs(speed), 1e-30));
     }
     // A step back, at birth, is taken whole or not at all.
@@ -30,11 +31,12 @@ struct FlightRule {
     return result;
   }
 
-  /// What to take off coordinate c after a drift, so that its held part is the approach.
-  [[nodiscard]] constexpr double held_drift(int c, double velocity, double wait, double drift_time,
-                                            double transverse_unit) const {
-    if (!approaches || !(wait > 0)) return 0;
-    return std::min(wait, drift_time) * (c < 2 ? velocity / transverse_unit : velocity - approach);
+  /// What to take off the position after a drift, so that the time `held` of it is the approach.
+  [[nodiscard]] constexpr Vector3 held_drift(const Vector3& u, double inverse_gamma, double held,
+                                             double transverse_unit) const {
+    const double along = held * inverse_gamma;
+    const double across = along / transverse_unit;
+    return {across * u[0], across * u[1], along * u[2] - held * approach};
   }
 
   Frame frame;

@@ -1,23 +1,15 @@
 #pragma once
 
-// A fault keeps a deck from running. A warning lets it run, but its result may be wrong.
+// A warning lets a deck run, but its result may be wrong.
 
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "core/deck/deck_messages.hpp"
 #include "planning/conditions/conditions.hpp"
 
 namespace dualwake {
-
-/// Returns whether the laser's pulse can be made, whatever else is wrong with it.
-bool check_laser(const Deck& deck, const Laser& laser, DeckMessages& faults);
-void check_modes(const Deck& deck, const Laser& laser, const Pulse& pulse, DeckMessages& faults);
-void check_histograms(const Deck& deck, DeckMessages& faults);
-void check_species(const Deck& deck, const Plan& plan, std::size_t index, DeckMessages& faults);
-void check_ranks(const Deck& deck, const Plan& plan, int ranks, DeckMessages& faults);
 
 /// A planned run's conditions, and the warnings that have been found about it.
 struct DeckReview : Conditions {
@@ -31,15 +23,11 @@ struct DeckReview : Conditions {
   DeckMessages warnings{deck, deck.warnings};
 };
 
-/// Those from reading the deck, and then those of each function below.
+/// Those from reading the deck, from its choices and its frame, and of each function below.
 std::vector<std::string> find_warnings(const Deck& deck, const Plan& plan);
-void warn_of_choices(DeckReview& review);
 void warn_of_lasers(DeckReview& review);
 void warn_of_plasmas(DeckReview& review);
-void warn_of_rows(DeckReview& review);
 void warn_of_beams(DeckReview& review);
-void warn_of_injection(DeckReview& review);
-void warn_of_frame(DeckReview& review);
 
 /// With these in a bubble's sheath, the demo's charge is within 5% of its limit.
 inline constexpr double kGoodRowsPerSkinDepth = 9;

@@ -1,13 +1,12 @@
 // The runs of a study as KEY=VALUE on the deck, which is how they are started and recorded.
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "core/parse/toml_text.hpp"
+#include "core/parse/document.hpp"
 #include "modes/plan/boost.hpp"
 #include "tools/converge/studied_deck.hpp"
 

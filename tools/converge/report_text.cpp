@@ -1,12 +1,11 @@
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "tools/converge/figures.hpp"
-#include "tools/converge/report.hpp"
+#include "tools/converge/converge.hpp"
+#include "tools/converge/study.hpp"
 
 namespace dualwake {
 namespace {
