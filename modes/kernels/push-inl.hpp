@@ -90,6 +90,7 @@ HWY_INLINE void drift_batch(const PushSettings& settings, const ParticleBatch<Re
   const auto dt_across = constant(d, settings.drift_time / settings.transverse_unit);
   const auto dt_along = constant(d, settings.drift_time);
   const bool boosted = settings.frame.moves();
+  const bool drifts = settings.drift_time != 0;
   for (int i = 0, count = batch.count; i < count; i += kLanes<Full<State>>) {
     const auto u = load_triple(d, momentum, i);
     auto inverse_gamma = constant(d, 1);
@@ -103,7 +104,8 @@ HWY_INLINE void drift_batch(const PushSettings& settings, const ParticleBatch<Re
     } else {
       inverse_gamma = inverse_root(gamma_squared(u));
     }
-    for (int c = 0; c < 3; ++c) {
+    // A kick at birth has no drift, in which a NaN would spoil the position that outputs read.
+    for (int c = 0; c < 3 && drifts; ++c) {
       const auto from = hn::Load(d, position[c] + i);
       const auto moved = c == 2 && boosted
                              ? drifted_on_lattice<State>(from, u[c], inverse_gamma, dt_along)
