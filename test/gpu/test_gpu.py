@@ -1,4 +1,4 @@
-"""--device gpu, on a GPU or with DUALWAKE_GPU=HOST. tools/test-gpu runs the other tests there too."""
+"""--device gpu, on a GPU or with DUALWAKE_GPU=HOST. tools/test-gpu runs other tests there too."""
 
 import json
 import subprocess
@@ -112,10 +112,11 @@ def test_the_deposit_has_room_for_any_charge_in_one_cell(gpu):
     require_agreement(ours, theirs, 1e-9)
 
 
-def test_a_nan_stops_the_run(gpu):
-    failed = gpu.attempt(TINY | {"external": {"Ex": "sqrt(1 - z)"}}, *GPU, status=1)
+@pytest.mark.parametrize("on", [CPU, GPU])
+def test_a_nan_at_birth_stops_the_run(gpu, on):
+    failed = gpu.attempt(TINY | {"external": {"Ex": "sqrt(1 - z)"}}, *on, status=1)
     assert "a particle of 'plasma' has a position that is not finite" in failed.stderr
-    assert json.loads((gpu.folder / "run" / "summary.json").read_text())["device"] == "gpu"
+    assert json.loads((gpu.folder / "run" / "summary.json").read_text())["device"] == on[1]
 
 
 @pytest.mark.parametrize(
