@@ -4,16 +4,19 @@
 
 namespace dualwake {
 
-BallisticFlight::BallisticFlight(const Deck& deck, int species, double dt)
-    : frame_(deck.frame), dt_(dt), until_z_(deck.species[species].ballistic_until) {
-  if (frame_.moves() && deck.species[species].is_beam())
-    approach_ = approach_velocity(deck, deck.species[species]);
+BallisticFlight::BallisticFlight(const Deck& deck, int species, double dt) : dt_(dt) {
+  const Species& kind = deck.species[species];
+  rule_ = {.frame = deck.frame,
+           .has_plane = kind.ballistic_until.has_value(),
+           .approaches = deck.frame.moves() && kind.is_beam(),
+           .plane_z = kind.ballistic_until.value_or(0)};
+  if (rule_.approaches) rule_.approach = approach_velocity(deck, kind);
 }
 
 bool BallisticFlight::reaches(const TileBox& box, std::int64_t step) const {
-  const Event earliest = frame_.to_lab(
+  const Event earliest = rule_.frame.to_lab(
       {static_cast<double>(step - 1) * dt_, static_cast<double>(box.cells.begin - 1)});
-  return (frame_.moves() && earliest.t < 0) || (until_z_ && earliest.z < *until_z_);
+  return (rule_.frame.moves() && earliest.t < 0) || (rule_.has_plane && earliest.z < rule_.plane_z);
 }
 
 template <class Real>
@@ -27,25 +30,16 @@ void BallisticFlight::hold_back(std::int64_t step, const PushSettings& settings,
   waits_.fill(0);
   for (int i = 0; i < count; ++i) {
     const double z = precise_z(settings.schema, particles, first + i);
-    const Event event = frame_.to_lab(
+    const Event event = rule_.frame.to_lab(
         {static_cast<double>(step) * dt_, static_cast<double>(scratch.box.origin()) + z});
-    if (!until_z_ && event.t > frame_.lab_pace(1) * dt_) continue;
+    if (!rule_.has_plane && event.t > rule_.frame.lab_pace(1) * dt_) continue;
     const auto velocity = [&] {
       const Vector3 u = momentum_of(settings.schema, batch.particles, batch.first + i);
       return u[2] / gamma_of(u);
     };
-    double wait = -INFINITY;
-    if (frame_.moves())
-      wait = -event.t / frame_.lab_pace(event.t < 0 && approach_ ? *approach_ : velocity());
+    const auto [wait, share] = rule_.hold(event, velocity, settings.kick_time);
     waits_[i] = wait;
-    if (until_z_) {
-      const double speed = frame_.contraction() * (velocity() + frame_.beta());
-      wait = std::max(wait, (*until_z_ - event.z) / std::max(std::abs(speed), 1e-30));
-    }
-    // A step back, at birth, is taken whole or not at all.
-    shares[i] = static_cast<Real>(settings.kick_time < 0
-                                      ? (wait > 0 ? 0.0 : 1.0)
-                                      : std::clamp(0.5 - wait / settings.kick_time, 0.0, 1.0));
+    shares[i] = static_cast<Real>(share);
     holds_batch_ |= shares[i] < 1;
   }
   if (!holds_batch_) return;
@@ -63,15 +57,14 @@ void BallisticFlight::hold_back(std::int64_t step, const PushSettings& settings,
 template <class Real>
 void BallisticFlight::steer(const PushSettings& settings, const ParticleBatch<Real>& batch) const {
   const auto& [particles, first, count] = batch;
-  for (int i = 0; holds_batch_ && approach_ && i < count; ++i) {
-    const double held = std::clamp(waits_[i], 0.0, settings.drift_time);
-    if (held == 0) continue;
+  for (int i = 0; holds_batch_ && rule_.approaches && i < count; ++i) {
+    if (!(waits_[i] > 0)) continue;
     const Vector3 u = momentum_of(settings.schema, particles, first + i);
-    const double along = held / gamma_of(u);
-    const double across = along / settings.transverse_unit;
+    const Vector3 held = rule_.held_drift(
+        u, 1 / gamma_of(u), std::min(waits_[i], settings.drift_time), settings.transverse_unit);
     for (int c = 0; c < 3; ++c) {
       double& place = particles.wide(c)[first + i];
-      place -= c < 2 ? across * u[c] : along * u[c] - held * *approach_;
+      place -= held[c];
       particles.column(c)[first + i] = static_cast<Real>(place);
     }
   }
