@@ -124,6 +124,8 @@ class SimulationOf final : public Simulation {
     // gamma - 1 >= T is u^2 >= T (T + 2).
     const double min_squared = filter.min_kinetic * (filter.min_kinetic + 2);
     for_each_particle(group, filter.in_window, [&](const ParticleArray<Real>& particles, int i) {
+      // The id alone rules out nearly all, and spares reading their momenta.
+      if (filter.ids && !filter.ids->takes(particles.ids()[i])) return;
       const Vector3 u = momentum_of(schema, particles, i);
       const bool energetic = !(square(u[0]) + square(u[1]) + square(u[2]) < min_squared);
       if (!(filter.ids ? filter.ids->takes(particles.ids()[i], energetic) : energetic)) return;
