@@ -156,7 +156,7 @@ struct SelectParticles {
     const Real z = particles.value(ParticleSchema::kZ, i);
     if (cells && cells[Box::cell_of(box.column(column), z)] == 0) return;
     const Vector3 u = particles.momentum(i);
-    if (physics::dot(u, u) < least_u_squared || !ids.takes(particles.ids[i], true)) return;
+    if (!ids.takes(particles.ids[i], !(physics::dot(u, u) < least_u_squared))) return;
     keys[list.add(i)] = particles.ids[i];
   }
 

@@ -54,12 +54,18 @@ class DeviceSimulation final : public Simulation {
   }
 
   // Particles.
-  void visit_particles(int species, Range wanted, const ParticleFilter& filter,
-                       const std::function<void(const ParticleView&)>& visit) override {
+  std::vector<ParticleGroup> particle_groups(int species, const ParticleFilter& filter) override {
     Selection selection{.min_kinetic = filter.min_kinetic};
     if (filter.ids != nullptr) selection.ids = *filter.ids;
-    const auto held = mirror_.hold(species, selection);
-    host_->visit_particles(species, wanted, filter, visit);
+    mirror_.hold(species, selection);
+    return host_->particle_groups(species, filter);
+  }
+  void visit_particles(const ParticleGroup& group, const ParticleFilter& filter,
+                       const std::function<void(const ParticleView&)>& visit) override {
+    host_->visit_particles(group, filter, visit);
+  }
+  void find_light(const ParticleGroup& group, const Deck& lab_deck, Light& light) override {
+    host_->find_light(group, lab_deck, light);
   }
   SpeciesTotals totals(int species, std::int64_t column) override {
     SpeciesTotals sums;
@@ -79,23 +85,22 @@ class DeviceSimulation final : public Simulation {
 
   // Both.
   void find_density(const DensityRequest& request, Slab<double>& density) override {
-    const auto held = hold_charges(request);
+    hold_charges(request);
     host_->find_density(request, density);
   }
-  Slab<double> charge_density(std::optional<int> species) override {
-    const auto held = hold_charges({species});
+  MeshSlices charge_density(std::optional<int> species) override {
+    hold_charges({species});
     return host_->charge_density(species);
   }
   std::optional<double> gauss_residual() override {
     mirror_.need_all({kE});
-    const auto held = hold_charges({});
+    hold_charges({});
     return host_->gauss_residual();
   }
   Bytes pack_column(std::int64_t column) override {
     mirror_.need({kE, kB, kMeanB, kAbsorber}, state_.plan.layout.cells(column));
     mirror_.need_layers({column, column + 1});
-    Locks held;
-    for (int s = 0; s < std::ssize(state_.deck.species); ++s) held.push_back(mirror_.hold(s, {}));
+    for (int s = 0; s < std::ssize(state_.deck.species); ++s) mirror_.hold(s, {});
     return host_->pack_column(column);
   }
 
@@ -119,8 +124,6 @@ class DeviceSimulation final : public Simulation {
   std::vector<Passages> take_passages() override { return host_->take_passages(); }
 
  private:
-  using Locks = std::vector<std::shared_lock<std::shared_mutex>>;
-
   static Field slab_of(VectorField field) {
     return std::array{kE, kMeanB, kCurrent}.at(static_cast<std::size_t>(field));
   }
@@ -137,7 +140,7 @@ class DeviceSimulation final : public Simulation {
   }
 
   /// All that a density is made of.
-  Locks hold_charges(const DensityRequest& request) {
+  void hold_charges(const DensityRequest& request) {
     std::vector<Range> wanted;
     for (std::int64_t z = state_.domain.cells().begin; z < state_.domain.cells().end; ++z) {
       if (request.wants_cell && !request.wants_cell(z)) continue;
@@ -146,13 +149,12 @@ class DeviceSimulation final : public Simulation {
       wanted.push_back(Range{z, z + 1}.widened(1));  // the host may round to the next cell
     }
     const Selection selection = request.wants_cell ? mirror_.in_cells(wanted) : Selection{};
-    Locks held;
     for (int s = 0; s < std::ssize(state_.deck.species); ++s) {
       const Species& species = state_.deck.species[s];
-      if (species.mobile && (request.species ? s == *request.species : !species.test))
-        held.push_back(mirror_.hold(s, selection));
+      const bool counts = request.species ? s == *request.species : !species.test;
+      if (species.mobile && counts && std::ranges::count(request.without, s) == 0)
+        mirror_.hold(s, selection);
     }
-    return held;
   }
 
   std::unique_ptr<Simulation> host_;

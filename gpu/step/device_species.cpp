@@ -36,12 +36,10 @@ Pointer<T> copy_all(const Buffer<T>& from, Buffer<T>& to) {
 
 }  // namespace
 
-bool Selection::covers(const Selection& other) const {
-  if (min_kinetic > other.min_kinetic) return false;
-  if (ids && !(other.ids && ids->newcomers_below == other.ids->newcomers_below &&
-               ids->followed == other.ids->followed))
-    return false;
-  return !cells || (other.cells && std::ranges::equal(*cells, *other.cells, std::greater_equal()));
+bool Selection::operator==(const Selection& other) const {
+  if (cells != other.cells || min_kinetic != other.min_kinetic) return false;
+  if (!ids || !other.ids) return !ids && !other.ids;
+  return ids->newcomers_below == other.ids->newcomers_below && ids->followed == other.ids->followed;
 }
 
 Pointer<int> SharedScratch::sort(int listed, int bits) {

@@ -15,12 +15,11 @@ inline constexpr int kRecordsAtOnce = 1 << 18;
 
 /// Which of a species' particles the host needs.
 struct Selection {
-  /// Whether all that another one takes is among these.
-  [[nodiscard]] bool covers(const Selection& other) const;
+  bool operator==(const Selection& other) const;
 
   std::optional<std::vector<char>> cells{};  ///< from the first column's first; or else all
   double min_kinetic = 0;
-  std::optional<TrackedIds> ids{};
+  std::optional<TrackedIds> ids{};  ///< of which the followed need no energy
 };
 
 /// Memory that one species after another uses for a moment.

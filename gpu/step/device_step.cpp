@@ -100,7 +100,7 @@ void DeviceStep<Real>::hold_audited(std::span<const Range> cells) {
   const Selection selection = mirror_.in_cells(cells);
   for (int s = 0; s < std::ssize(state_.deck.species); ++s) {
     const Species& species = state_.deck.species[s];
-    if (species.mobile && !species.test) mirror_.hold_only(s, selection);
+    if (species.mobile && !species.test) mirror_.hold(s, selection);
   }
 }
 
@@ -135,7 +135,7 @@ void DeviceStep<Real>::fetch_boosted_outflow() {
   const Deck& deck = state_.deck;
   if (deck.external[0].empty() && deck.external[1].empty() && deck.external[2].empty()) return;
   for (int s = 0; s < std::ssize(deck.species); ++s) {
-    if (deck.species[s].feels_external() && !deck.species[s].test) mirror_.hold_only(s, {});
+    if (deck.species[s].feels_external() && !deck.species[s].test) mirror_.hold(s, {});
   }
 }
 

@@ -74,11 +74,12 @@ void HostMirror<Real>::need_layers(Range columns) {
 }
 
 template <class Real>
-void HostMirror<Real>::fill(int species, const Selection& wanted) {
+void HostMirror<Real>::hold(int species, const Selection& wanted) {
+  const std::lock_guard lock(device_lock_);
+  if (species_[species].selection == wanted) return;
   if (species_[species].selection) empty_tiles(species, state_);
   species_[species].selection = wanted;
   if (wanted.cells && std::ranges::count(*wanted.cells, 1) == 0) return;
-  const std::lock_guard lock(device_lock_);
   DeviceSpecies<Real>& own = device_.species[species];
   List<Real> list;
   for (int left = own.select(wanted, list); left > 0; left -= kRecordsAtOnce) {
@@ -86,23 +87,6 @@ void HostMirror<Real>::fill(int species, const Selection& wanted) {
     put_into_tiles(own.fetch(own.view(), list, count, false), species, device_.box, state_);
     list.particles = list.particles + count;
   }
-}
-
-template <class Real>
-std::shared_lock<std::shared_mutex> HostMirror<Real>::hold(int species, const Selection& wanted) {
-  HeldSpecies& held = species_[species];
-  const auto suffices = [&] { return held.selection && held.selection->covers(wanted); };
-  while (true) {
-    if (std::shared_lock reading(held.readers); suffices()) return reading;
-    const std::lock_guard writing(held.readers);
-    if (!suffices()) fill(species, wanted);
-  }
-}
-
-template <class Real>
-void HostMirror<Real>::hold_only(int species, const Selection& wanted) {
-  const std::lock_guard writing(species_[species].readers);
-  fill(species, wanted);
 }
 
 template <class Real>

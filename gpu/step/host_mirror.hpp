@@ -2,7 +2,6 @@
 
 #include <atomic>
 #include <mutex>
-#include <shared_mutex>
 
 #include "gpu/step/device_state.hpp"
 
@@ -27,10 +26,8 @@ class HostMirror {
   void need_rim();
   void need_layers(Range columns);
 
-  /// The tiles hold at least these particles, for as long as the result lives.
-  [[nodiscard]] std::shared_lock<std::shared_mutex> hold(int species, const Selection& wanted);
-  /// The tiles hold these and no others, until more are asked for.
-  void hold_only(int species, const Selection& wanted);
+  /// The tiles hold these particles of a species and no others, until others are asked for.
+  void hold(int species, const Selection& wanted);
   /// The particles in some ranges of cells.
   [[nodiscard]] Selection in_cells(std::span<const Range> ranges) const;
 
@@ -39,20 +36,18 @@ class HostMirror {
 
  private:
   struct HeldSpecies {
-    std::shared_mutex readers;
     std::optional<Selection> selection;
     std::vector<CellSums> sums;
   };
 
   [[nodiscard]] Range with_halos() const { return state_.domain.cells().widened(kHalo); }
-  void fill(int species, const Selection& wanted);
 
   DeviceState<Real>& device_;
   State<Real>& state_;
   std::mutex device_lock_;
   /// By field, whether the host has each block of kColumnWidth cells.
   std::vector<std::vector<std::atomic<bool>>> has_block_;
-  std::deque<HeldSpecies> species_;
+  std::vector<HeldSpecies> species_;
   std::vector<std::int64_t> layer_columns_;
 };
 
