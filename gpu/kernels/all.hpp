@@ -21,13 +21,13 @@
   DUALWAKE_KERNEL_OF_PLANES(CentreCells<Real>)   \
   DUALWAKE_KERNEL_OF_PLANES(FillStrips<Real>)    \
   DUALWAKE_KERNEL_OF_PLANES(AddCurl<Real>)       \
+  DUALWAKE_KERNEL_OF_PLANES(FinishCurrent<Real>) \
   DUALWAKE_KERNEL(PackRecords<Real>)             \
   DUALWAKE_KERNEL(UnpackRecords<Real>)           \
   DUALWAKE_KERNEL(SelectParticles<Real>)         \
   DUALWAKE_KERNEL(ListByCell<Real>)              \
   DUALWAKE_KERNEL(Reorder<Real>)                 \
   DUALWAKE_KERNEL(SurveyCharges<Real>)           \
-  DUALWAKE_KERNEL(FinishCurrent<Real>)           \
   DUALWAKE_KERNEL(Stream<Real>)                  \
   DUALWAKE_KERNEL(FindExternalFields<Real>)      \
   DUALWAKE_KERNEL(SumByCell<Real>)               \

@@ -190,9 +190,8 @@ struct FindMostCharge {
 /// Turns the sums into J, as RingDensities does.
 template <class Real>
 struct FinishCurrent {
-  DUALWAKE_DEVICE void operator()(int z_and_result) const {
-    const int z = z_and_result / densities.count;
-    const SliceMatrix::Result result = densities.results[z_and_result % densities.count];
+  DUALWAKE_DEVICE void operator()(int i, int z) const {
+    const SliceMatrix::Result result = densities.results[i];
     const double unit = 1 / total.scale();
     current(result.plane, z, result.lane) =
         static_cast<Real>(densities.apply(result, [&](int plane, int lane) {

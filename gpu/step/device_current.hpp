@@ -46,7 +46,7 @@ class DeviceCurrent {
     const SliceMatrix matrix = densities_.view();
     const Planes<double> of_layers =
         device_.layers ? device_.layers->find_current(device_.fields.reached()) : Planes<double>{};
-    launch(box_.cells * matrix.count,
+    launch(matrix.count, box_.cells,
            FinishCurrent<Real>{matrix, total(), of_layers, box_.harmonics.transverse(),
                                device_.fields.current().view()});
   }

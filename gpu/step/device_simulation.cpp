@@ -5,7 +5,7 @@
 namespace dualwake::gpu {
 namespace {
 
-/// Each view asks the mirror for what it reads, and then is the host's own. So a new view of
+/// Each view has the host copy what it reads, and then is the host's own. So a new view of
 /// Simulation must be pure virtual, or be made of the others.
 template <class Real>
 class DeviceSimulation final : public Simulation {
@@ -14,7 +14,7 @@ class DeviceSimulation final : public Simulation {
       : host_(std::move(host)),
         state_(state_of<Real>(*host_)),
         step_(state_),
-        mirror_(step_.mirror()) {}
+        copy_(step_.host_copy()) {}
 
   void start() override {
     host_->start();
@@ -35,21 +35,21 @@ class DeviceSimulation final : public Simulation {
   // Fields.
   void read_slice(VectorField field, int harmonic, std::int64_t z,
                   std::span<double> out) const override {
-    mirror_.need({slab_of(field)}, {z, z + 1});
+    copy_.need({slab_of(field)}, {z, z + 1});
     host_->read_slice(field, harmonic, z, out);
   }
   [[nodiscard]] std::vector<double> centred_slice(VectorField field, int harmonic,
                                                   std::int64_t z) const override {
-    mirror_.need({slab_of(field)}, Range{z, z + 1}.widened(kGatherReach));
+    copy_.need({slab_of(field)}, Range{z, z + 1}.widened(kGatherReach));
     return host_->centred_slice(field, harmonic, z);
   }
   void open_component(VectorField field, int component) override {
-    mirror_.need_all({slab_of(field)});
+    copy_.need_all({slab_of(field)});
     host_->open_component(field, component);
   }
   void read_lab_fields(double z, std::span<double> out) const override {
     const auto cell = static_cast<std::int64_t>(std::floor(z));
-    mirror_.need({kE, kMeanB}, Range{cell, cell + 1}.widened(kCentredReach));
+    copy_.need({kE, kMeanB}, Range{cell, cell + 1}.widened(kCentredReach));
     host_->read_lab_fields(z, out);
   }
 
@@ -57,7 +57,7 @@ class DeviceSimulation final : public Simulation {
   std::vector<ParticleGroup> particle_groups(int species, const ParticleFilter& filter) override {
     Selection selection{.min_kinetic = filter.min_kinetic};
     if (filter.ids != nullptr) selection.ids = *filter.ids;
-    mirror_.hold(species, selection);
+    copy_.hold(species, selection);
     return host_->particle_groups(species, filter);
   }
   void visit_particles(const ParticleGroup& group, const ParticleFilter& filter,
@@ -93,14 +93,14 @@ class DeviceSimulation final : public Simulation {
     return host_->charge_density(species);
   }
   std::optional<double> gauss_residual() override {
-    mirror_.need_all({kE});
+    copy_.need_all({kE});
     hold_charges({});
     return host_->gauss_residual();
   }
   Bytes pack_column(std::int64_t column) override {
-    mirror_.need({kE, kB, kMeanB, kAbsorber}, state_.plan.layout.cells(column));
-    mirror_.need_layers({column, column + 1});
-    for (int s = 0; s < std::ssize(state_.deck.species); ++s) mirror_.hold(s, {});
+    copy_.need({kE, kB, kMeanB, kAbsorber}, state_.plan.layout.cells(column));
+    copy_.need_layers({column, column + 1});
+    for (int s = 0; s < std::ssize(state_.deck.species); ++s) copy_.hold(s, {});
     return host_->pack_column(column);
   }
 
@@ -129,7 +129,7 @@ class DeviceSimulation final : public Simulation {
   }
 
   std::vector<SpeciesTotals> totals_of_cells(int species, Range cells) {
-    const std::vector<CellSums>& sums = mirror_.cell_sums(species);
+    const std::vector<CellSums>& sums = copy_.cell_sums(species);
     std::vector<SpeciesTotals> all;
     for (std::int64_t z = cells.begin; z < cells.end; ++z) {
       const CellSums& own = sums[z - state_.domain.cells().begin];
@@ -145,22 +145,22 @@ class DeviceSimulation final : public Simulation {
     for (std::int64_t z = state_.domain.cells().begin; z < state_.domain.cells().end; ++z) {
       if (request.wants_cell && !request.wants_cell(z)) continue;
       const std::int64_t column = state_.plan.layout.column_at(z);
-      mirror_.need_layers({column, column + 1});
+      copy_.need_layers({column, column + 1});
       wanted.push_back(Range{z, z + 1}.widened(1));  // the host may round to the next cell
     }
-    const Selection selection = request.wants_cell ? mirror_.in_cells(wanted) : Selection{};
+    const Selection selection = request.wants_cell ? copy_.in_cells(wanted) : Selection{};
     for (int s = 0; s < std::ssize(state_.deck.species); ++s) {
       const Species& species = state_.deck.species[s];
       const bool counts = request.species ? s == *request.species : !species.test;
       if (species.mobile && counts && std::ranges::count(request.without, s) == 0)
-        mirror_.hold(s, selection);
+        copy_.hold(s, selection);
     }
   }
 
   std::unique_ptr<Simulation> host_;
   State<Real>& state_;
   DeviceStep<Real> step_;
-  HostMirror<Real>& mirror_;
+  HostCopy<Real>& copy_;
 };
 
 }  // namespace

@@ -19,7 +19,7 @@ template <class Real>
 void DeviceStep<Real>::advance() {
   {
     const auto timer = state_.timers.measure(Phase::kWindow);
-    mirror_.forget_tiles();
+    copy_.forget_tiles();
     follow_window();
   }
   {
@@ -34,7 +34,7 @@ void DeviceStep<Real>::advance() {
   advance_fields();
   ++state_.step;
   if (device_.fields.has_blown_up()) {
-    mirror_.need_all({kE});
+    copy_.need_all({kE});
     check_fields(state_, 1);
   }
   state_.deck.frame.moves() ? fetch_boosted_outflow() : fetch_outflow();
@@ -46,9 +46,9 @@ void DeviceStep<Real>::follow_window() {
   // New plasma starts with half a kick, which the host gives it.
   const Range loaded = state_.loader.columns_of(fresh_lattice(state_), state_.step);
   if (loaded.size() > 0)
-    mirror_.need({kE, kMeanB}, state_.plan.layout.cells(loaded).widened(kGatherReach));
+    copy_.need({kE, kMeanB}, state_.plan.layout.cells(loaded).widened(kGatherReach));
   dualwake::follow_window(state_);
-  if (state_.domain.columns().begin != device_.box.first_column) mirror_.forget_fields();
+  if (state_.domain.columns().begin != device_.box.first_column) copy_.forget_fields();
   device_.follow_window();
   if (loaded.size() > 0) device_.take_from_tiles();
 }
@@ -76,7 +76,7 @@ template <class Real>
 void DeviceStep<Real>::advance_fields() {
   const std::vector<Range> driven = antenna_cells();
   const auto fetch = [&](Field field) {
-    for (const Range cells : driven) mirror_.need({field}, cells.widened(kCentredReach));
+    for (const Range cells : driven) copy_.need({field}, cells.widened(kCentredReach));
   };
   const bool boosted = state_.deck.frame.moves();
   fetch(kE);
@@ -84,7 +84,7 @@ void DeviceStep<Real>::advance_fields() {
   MeteredAntennas<Real> antennas(state_);
 
   device_.fields.advance_e(state_.particles.deposits());
-  mirror_.forget_fields();
+  copy_.forget_fields();
   fetch(kE);
   antennas.drive();
   for (const Range cells : driven) device_.fields.upload(kE, cells);
@@ -92,15 +92,15 @@ void DeviceStep<Real>::advance_fields() {
   device_.fields.advance_b();
   if (boosted) fetch(kMeanB);
   antennas.count_work();
-  mirror_.forget_fields();
+  copy_.forget_fields();
 }
 
 template <class Real>
 void DeviceStep<Real>::hold_audited(std::span<const Range> cells) {
-  const Selection selection = mirror_.in_cells(cells);
+  const Selection selection = copy_.in_cells(cells);
   for (int s = 0; s < std::ssize(state_.deck.species); ++s) {
     const Species& species = state_.deck.species[s];
-    if (species.mobile && !species.test) mirror_.hold(s, selection);
+    if (species.mobile && !species.test) copy_.hold(s, selection);
   }
 }
 
@@ -109,15 +109,15 @@ void DeviceStep<Real>::fetch_outflow() {
   const Layout& layout = state_.plan.layout;
   const Range all = state_.domain.cells();
   if (state_.step % kFlowSpacing == 0) {
-    mirror_.need_rim();
+    copy_.need_rim();
     const Range inside = layout.window(state_.step).widened(-2);
-    if (layout.back_padding() > 0) mirror_.need({kE, kMeanB}, {all.begin, inside.begin});
+    if (layout.back_padding() > 0) copy_.need({kE, kMeanB}, {all.begin, inside.begin});
     if (layout.front_padding() > 0 && !layout.window_at_light_speed())
-      mirror_.need({kE, kMeanB}, {inside.end, all.end});
+      copy_.need({kE, kMeanB}, {inside.end, all.end});
   }
   const Range dropped{all.begin, layout.cells(layout.columns(state_.step + 1)).begin};
   if (dropped.size() == 0) return;
-  mirror_.need({kE, kMeanB, kCurrent}, dropped);
+  copy_.need({kE, kMeanB, kCurrent}, dropped);
   hold_audited(std::array{dropped});
 }
 
@@ -127,15 +127,15 @@ void DeviceStep<Real>::fetch_boosted_outflow() {
   const AuditedBox box(state_.plan.layout, static_cast<double>(state_.step));
   const std::array ends{box.back_cells().widened(kCentredReach),
                         box.front_cells().widened(kCentredReach)};
-  mirror_.need_rim();
-  for (const Range cells : ends) mirror_.need({kE, kMeanB}, cells);
+  copy_.need_rim();
+  for (const Range cells : ends) copy_.need({kE, kMeanB}, cells);
   hold_audited(ends);
 
   // The work of an external E is sampled from all particles that feel it.
   const Deck& deck = state_.deck;
   if (deck.external[0].empty() && deck.external[1].empty() && deck.external[2].empty()) return;
   for (int s = 0; s < std::ssize(deck.species); ++s) {
-    if (deck.species[s].feels_external() && !deck.species[s].test) mirror_.hold(s, {});
+    if (deck.species[s].feels_external() && !deck.species[s].test) copy_.hold(s, {});
   }
 }
 
@@ -147,16 +147,16 @@ EnergyAccount DeviceStep<Real>::measure_energy() {
   const bool boosted = state_.deck.frame.moves();
   Range inner = layout.cells(layout.columns(state_.step + 1)).overlap(state_.domain.cells());
   if (!boosted) {
-    mirror_.need_all({kE, kMeanB, kCurrent});
+    copy_.need_all({kE, kMeanB, kCurrent});
     hold_audited({});
   } else if (state_.step % kBoostedAuditEvery == 0) {
     const AuditedBox box(layout, static_cast<double>(state_.step));
     inner = inner.overlap({box.back_cells().end + 2, box.front_cells().begin - 2});
     const Range all = box.cells().widened(2);
-    mirror_.need_all({kE, kMeanB});
+    copy_.need_all({kE, kMeanB});
     hold_audited(std::array{Range{all.begin, inner.begin}, Range{inner.end, all.end}});
   } else {
-    if ((state_.step + 1) % kBoostedAuditEvery == 0) mirror_.need_all({kE, kMeanB});
+    if ((state_.step + 1) % kBoostedAuditEvery == 0) copy_.need_all({kE, kMeanB});
     return dualwake::measure_energy(state_);
   }
 
@@ -164,7 +164,7 @@ EnergyAccount DeviceStep<Real>::measure_energy() {
   for (int s = 0; s < std::ssize(state_.deck.species); ++s) {
     const Species& species = state_.deck.species[s];
     if (!species.mobile || species.test) continue;
-    const std::vector<CellSums>& cells = mirror_.cell_sums(s);
+    const std::vector<CellSums>& cells = copy_.cell_sums(s);
     double sum = 0;
     for (std::int64_t z = inner.begin; z < inner.end; ++z) {
       const CellSums& own = cells[z - device_.box.first_cell];

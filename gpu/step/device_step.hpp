@@ -1,7 +1,7 @@
 #pragma once
 
 #include "gpu/step/device_pass.hpp"
-#include "gpu/step/host_mirror.hpp"
+#include "gpu/step/host_copy.hpp"
 
 namespace dualwake::gpu {
 
@@ -11,9 +11,9 @@ template <class Real>
 class DeviceStep {
  public:
   explicit DeviceStep(State<Real>& state)
-      : state_(state), device_(state), mirror_(device_), pass_(device_) {}
+      : state_(state), device_(state), copy_(device_), pass_(device_) {}
 
-  HostMirror<Real>& mirror() { return mirror_; }
+  HostCopy<Real>& host_copy() { return copy_; }
 
   /// Moves a whole state from the host to the device.
   void take_over();
@@ -33,7 +33,7 @@ class DeviceStep {
 
   State<Real>& state_;
   DeviceState<Real> device_;
-  HostMirror<Real> mirror_;
+  HostCopy<Real> copy_;
   DevicePass<Real> pass_;
 };
 

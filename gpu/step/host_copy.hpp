@@ -10,9 +10,9 @@ namespace dualwake::gpu {
 /// Copies into the host's state the parts of the device's that are asked for, and no others.
 /// Between steps, any number of threads may ask at once.
 template <class Real>
-class HostMirror {
+class HostCopy {
  public:
-  explicit HostMirror(DeviceState<Real>& device);
+  explicit HostCopy(DeviceState<Real>& device);
 
   /// Goes before a step, and leaves the tiles without particles or layers.
   void forget_tiles();

@@ -1,16 +1,16 @@
-#include "gpu/step/host_mirror.hpp"
+#include "gpu/step/host_copy.hpp"
 
 namespace dualwake::gpu {
 
 template <class Real>
-HostMirror<Real>::HostMirror(DeviceState<Real>& device)
+HostCopy<Real>::HostCopy(DeviceState<Real>& device)
     : device_(device), state_(device.host), species_(device.species.size()) {
   for (int field = 0; field < kFields; ++field)
     has_block_.emplace_back(round_up(with_halos().size(), kColumnWidth) / kColumnWidth);
 }
 
 template <class Real>
-void HostMirror<Real>::forget_tiles() {
+void HostCopy<Real>::forget_tiles() {
   for (int s = 0; s < std::ssize(species_); ++s) {
     if (std::exchange(species_[s].selection, {})) empty_tiles(s, state_);
     species_[s].sums.clear();
@@ -24,14 +24,14 @@ void HostMirror<Real>::forget_tiles() {
 }
 
 template <class Real>
-void HostMirror<Real>::forget_fields() {
+void HostCopy<Real>::forget_fields() {
   for (auto& blocks : has_block_) {
     for (std::atomic<bool>& has : blocks) has.store(false, std::memory_order_relaxed);
   }
 }
 
 template <class Real>
-void HostMirror<Real>::need(std::initializer_list<Field> fields, Range cells) {
+void HostCopy<Real>::need(std::initializer_list<Field> fields, Range cells) {
   const Range all = with_halos();
   cells = cells.overlap(all);
   if (cells.size() == 0) return;
@@ -54,7 +54,7 @@ void HostMirror<Real>::need(std::initializer_list<Field> fields, Range cells) {
 }
 
 template <class Real>
-void HostMirror<Real>::need_rim() {
+void HostCopy<Real>::need_rim() {
   if (!state_.deck.grid.open_r) return;
   const std::lock_guard lock(device_lock_);
   const int face = kGhostRows + device_.box.nr;
@@ -63,7 +63,7 @@ void HostMirror<Real>::need_rim() {
 }
 
 template <class Real>
-void HostMirror<Real>::need_layers(Range columns) {
+void HostCopy<Real>::need_layers(Range columns) {
   if (!device_.layers) return;
   const std::lock_guard lock(device_lock_);
   for (std::int64_t column = columns.begin; column < columns.end; ++column) {
@@ -74,7 +74,7 @@ void HostMirror<Real>::need_layers(Range columns) {
 }
 
 template <class Real>
-void HostMirror<Real>::hold(int species, const Selection& wanted) {
+void HostCopy<Real>::hold(int species, const Selection& wanted) {
   const std::lock_guard lock(device_lock_);
   if (species_[species].selection == wanted) return;
   if (species_[species].selection) empty_tiles(species, state_);
@@ -90,7 +90,7 @@ void HostMirror<Real>::hold(int species, const Selection& wanted) {
 }
 
 template <class Real>
-Selection HostMirror<Real>::in_cells(std::span<const Range> ranges) const {
+Selection HostCopy<Real>::in_cells(std::span<const Range> ranges) const {
   const Range all = state_.domain.cells();
   std::vector<char> cells(all.size());
   for (const Range range : ranges) {
@@ -101,7 +101,7 @@ Selection HostMirror<Real>::in_cells(std::span<const Range> ranges) const {
 }
 
 template <class Real>
-const std::vector<CellSums>& HostMirror<Real>::cell_sums(int species) {
+const std::vector<CellSums>& HostCopy<Real>::cell_sums(int species) {
   const std::lock_guard lock(device_lock_);
   std::vector<CellSums>& sums = species_[species].sums;
   if (sums.empty()) {
@@ -111,7 +111,7 @@ const std::vector<CellSums>& HostMirror<Real>::cell_sums(int species) {
   return sums;
 }
 
-template class HostMirror<float>;
-template class HostMirror<double>;
+template class HostCopy<float>;
+template class HostCopy<double>;
 
 }  // namespace dualwake::gpu
