@@ -113,9 +113,9 @@ struct Push : PushInputs<Real> {
 
     FlightRule::Hold hold;
     if (this->ballistic) {
-      hold = this->flight.hold(
-          box.frame.to_lab({this->time, box.z_of(column, p.precise_z(i))}),
-          [&] { return u[2] / std::sqrt(physics::gamma_squared(u)); }, this->kick_time);
+      const auto velocity = [&] { return u[2] / std::sqrt(physics::gamma_squared(u)); };
+      const Event event = box.frame.to_lab({this->time, box.z_of(column, p.precise_z(i))});
+      hold = this->flight.hold(event, velocity, this->kick_time);
     }
     const Fields fields(box, this->nodes, column, from);
     const Kick done = kick(i, fields, u, static_cast<Number>(hold.share));
