@@ -6,6 +6,7 @@ option(DUALWAKE_TESTS "Build the tests if Catch2 is found" ON)
 option(CMAKE_UNITY_BUILD "Compile each library's files together, which halves the time of a full build" ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 set(DUALWAKE_TARGETS "AVX3;AVX2;SSE4;NEON" CACHE STRING "Highway targets, beside the portable one")
+set(DUALWAKE_GPU OFF CACHE STRING "The GPU back end: OFF, CUDA, or HOST for the same code on the CPU")
 option(DUALWAKE_WERROR "Treat warnings as errors" OFF)
 option(DUALWAKE_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
@@ -71,6 +72,16 @@ endif()
 
 # For code that takes little of a run's time, and builds much faster so.
 set(light_optimisation $<$<CONFIG:Release>:-O1>)
+
+if(DUALWAKE_GPU STREQUAL CUDA)
+  if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
+    set(CMAKE_CUDA_ARCHITECTURES 80-real 90)
+  endif()
+  enable_language(CUDA)
+  set(CMAKE_CUDA_STANDARD 20)
+  set(CMAKE_CUDA_EXTENSIONS OFF)
+  set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)  # which CMake knows from 3.25.2 on
+endif()
 
 add_subdirectory(modes)
 add_subdirectory(core)

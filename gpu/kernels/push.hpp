@@ -114,7 +114,7 @@ struct Push : PushInputs<Real> {
     FlightRule::Hold hold;
     if (this->ballistic) {
       const auto velocity = [&] { return u[2] / std::sqrt(physics::gamma_squared(u)); };
-      const Event event = box.frame.to_lab({this->time, box.z_of(column, p.precise_z(i))});
+      const Event event = box.frame.to_lab(Event{this->time, box.z_of(column, p.precise_z(i))});
       hold = this->flight.hold(event, velocity, this->kick_time);
     }
     const Fields fields(box, this->nodes, column, from);
