@@ -8,6 +8,7 @@ import argparse
 import csv
 import importlib.util
 import json
+import math
 import os
 import re
 import shutil
@@ -37,31 +38,31 @@ class Case:
 THROUGHPUT, LWFA = ROOT / "decks/throughput.toml", HERE / "fbpic_lwfa.toml"
 HUNDRED_TW = ROOT / "decks/hundred_tw.toml"
 FEW_CELLS = ["grid.nz=64", "grid.z_max=1.7um", "grid.nr=12", "grid.r_max=2.4um"]
-THIN_JET = ["gas.jet.r_max=3um", "grid.r_max=40um", "grid.nr=70", "grid.dz=0.08um"]
+THIN_JET = ["gas.jet.r_max=3um", "grid.r_max=46um", "grid.nr=80", "grid.dz=0.08um"]
 CHECKS = {
     "warm plasma": Case(
         THROUGHPUT, ["time.steps=40", "grid.nz=240", "grid.z_max=6.4um"], FEW_CELLS
     ),
-    "laser wake": Case(LWFA, ["time.end=30um"], ["time.end=6um", "grid.nr=16"]),
-    "boosted, with ionization": Case(
-        HUNDRED_TW,
-        ["time.end=60um", "frame.gamma=3", "gas.jet.ramp=20um"],
-        [*THIN_JET, "time.end=25um", "output.r_max=10um"],
+    "laser wake": Case(
+        LWFA,
+        ["time.end=30um", "output.every=30um"],
+        ["time.end=2um", "grid.nr=16", "laser.drive.center=22um"],
     ),
+    "boosted, with ionization": Case(HERE / "gpu_boosted.toml", [], []),
 }
 TIMED = {
     "throughput, ten times the cells": Case(
         THROUGHPUT, ["grid.nz=9600", "grid.z_max=256um"], FEW_CELLS
     ),
     "FBPIC's LWFA example": Case(LWFA, [], ["time.end=2um"]),
-    "hundred_tw": Case(HUNDRED_TW, [], [*THIN_JET, "time.end=5um", "output.r_max=10um"]),
+    "hundred_tw": Case(HUNDRED_TW, [], [*THIN_JET, "time.end=1um"]),
 }
 
 
 class Bench:
     def __init__(self, options: argparse.Namespace, folder: Path) -> None:
         self.program, self.is_small, self.folder = options.program, options.small, folder
-        self.end = time.monotonic() + 60 * options.minutes
+        self.end: float = time.monotonic() + 60 * options.minutes
         libraries = [str(self.program.parent / "lib"), os.environ.get("LD_LIBRARY_PATH", "")]
         self.environment = os.environ | {"LD_LIBRARY_PATH": ":".join(filter(None, libraries))}
 
@@ -99,8 +100,8 @@ def largest_difference(ours: dict[str, list[str]], theirs: dict[str, list[str]])
     """Of the fields' and the particles' energies, over the largest of them."""
     names = [name for name in theirs if re.search(r"field_energy|kinetic_energy", name)]
     pairs = [(float(a), float(b)) for n in names for a, b in zip(ours[n], theirs[n], strict=True)]
-    if not all(abs(a - b) < float("inf") for a, b in pairs):
-        return float("inf")
+    if not all(math.isfinite(a - b) for a, b in pairs):
+        return math.inf
     return max(abs(a - b) for a, b in pairs) / max(abs(b) for _, b in pairs)
 
 
@@ -134,7 +135,7 @@ def time_case(bench: Bench, name: str, device: str) -> None:
         print(f"| {name} | {device} | out of time | | |", flush=True)
     else:
         loop, threads = summary["loop_seconds"], summary["threads"]
-        each = 1e9 * loop / max(summary["particle_steps"], 1)
+        each = 1e9 * loop / (summary["particle_steps"] or math.nan)
         where = f"{device}, {threads} threads"
         print(
             f"| {name} | {where} | {summary['seconds']:.2f} | {loop:.2f} | {each:.3g} |", flush=True
