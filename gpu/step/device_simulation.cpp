@@ -5,7 +5,7 @@
 namespace dualwake::gpu {
 namespace {
 
-/// Each view asks the mirror for what it reads, and then is the host's own. So a new view of
+/// Each view has the host copy what it reads, and then is the host's own. So a new view of
 /// Simulation must be pure virtual, or be made of the others.
 template <class Real>
 class DeviceSimulation final : public Simulation {
@@ -14,7 +14,7 @@ class DeviceSimulation final : public Simulation {
       : host_(std::move(host)),
         state_(state_of<Real>(*host_)),
         step_(state_),
-        mirror_(step_.mirror()) {}
+        copy_(step_.host_copy()) {}
 
   void start() override {
     host_->start();
@@ -35,31 +35,37 @@ class DeviceSimulation final : public Simulation {
   // Fields.
   void read_slice(VectorField field, int harmonic, std::int64_t z,
                   std::span<double> out) const override {
-    mirror_.need({slab_of(field)}, {z, z + 1});
+    copy_.need({slab_of(field)}, {z, z + 1});
     host_->read_slice(field, harmonic, z, out);
   }
   [[nodiscard]] std::vector<double> centred_slice(VectorField field, int harmonic,
                                                   std::int64_t z) const override {
-    mirror_.need({slab_of(field)}, Range{z, z + 1}.widened(kGatherReach));
+    copy_.need({slab_of(field)}, Range{z, z + 1}.widened(kGatherReach));
     return host_->centred_slice(field, harmonic, z);
   }
   void open_component(VectorField field, int component) override {
-    mirror_.need_all({slab_of(field)});
+    copy_.need_all({slab_of(field)});
     host_->open_component(field, component);
   }
   void read_lab_fields(double z, std::span<double> out) const override {
     const auto cell = static_cast<std::int64_t>(std::floor(z));
-    mirror_.need({kE, kMeanB}, Range{cell, cell + 1}.widened(kCentredReach));
+    copy_.need({kE, kMeanB}, Range{cell, cell + 1}.widened(kCentredReach));
     host_->read_lab_fields(z, out);
   }
 
   // Particles.
-  void visit_particles(int species, Range wanted, const ParticleFilter& filter,
-                       const std::function<void(const ParticleView&)>& visit) override {
+  std::vector<ParticleGroup> particle_groups(int species, const ParticleFilter& filter) override {
     Selection selection{.min_kinetic = filter.min_kinetic};
     if (filter.ids != nullptr) selection.ids = *filter.ids;
-    const auto held = mirror_.hold(species, selection);
-    host_->visit_particles(species, wanted, filter, visit);
+    copy_.hold(species, selection);
+    return host_->particle_groups(species, filter);
+  }
+  void visit_particles(const ParticleGroup& group, const ParticleFilter& filter,
+                       const std::function<void(const ParticleView&)>& visit) override {
+    host_->visit_particles(group, filter, visit);
+  }
+  void find_light(const ParticleGroup& group, const Deck& lab_deck, Light& light) override {
+    host_->find_light(group, lab_deck, light);
   }
   SpeciesTotals totals(int species, std::int64_t column) override {
     SpeciesTotals sums;
@@ -79,23 +85,22 @@ class DeviceSimulation final : public Simulation {
 
   // Both.
   void find_density(const DensityRequest& request, Slab<double>& density) override {
-    const auto held = hold_charges(request);
+    hold_charges(request);
     host_->find_density(request, density);
   }
-  Slab<double> charge_density(std::optional<int> species) override {
-    const auto held = hold_charges({species});
+  MeshSlices charge_density(std::optional<int> species) override {
+    hold_charges({species});
     return host_->charge_density(species);
   }
   std::optional<double> gauss_residual() override {
-    mirror_.need_all({kE});
-    const auto held = hold_charges({});
+    copy_.need_all({kE});
+    hold_charges({});
     return host_->gauss_residual();
   }
   Bytes pack_column(std::int64_t column) override {
-    mirror_.need({kE, kB, kMeanB, kAbsorber}, state_.plan.layout.cells(column));
-    mirror_.need_layers({column, column + 1});
-    Locks held;
-    for (int s = 0; s < std::ssize(state_.deck.species); ++s) held.push_back(mirror_.hold(s, {}));
+    copy_.need({kE, kB, kMeanB, kAbsorber}, state_.plan.layout.cells(column));
+    copy_.need_layers({column, column + 1});
+    for (int s = 0; s < std::ssize(state_.deck.species); ++s) copy_.hold(s, {});
     return host_->pack_column(column);
   }
 
@@ -119,14 +124,12 @@ class DeviceSimulation final : public Simulation {
   std::vector<Passages> take_passages() override { return host_->take_passages(); }
 
  private:
-  using Locks = std::vector<std::shared_lock<std::shared_mutex>>;
-
   static Field slab_of(VectorField field) {
     return std::array{kE, kMeanB, kCurrent}.at(static_cast<std::size_t>(field));
   }
 
   std::vector<SpeciesTotals> totals_of_cells(int species, Range cells) {
-    const std::vector<CellSums>& sums = mirror_.cell_sums(species);
+    const std::vector<CellSums>& sums = copy_.cell_sums(species);
     std::vector<SpeciesTotals> all;
     for (std::int64_t z = cells.begin; z < cells.end; ++z) {
       const CellSums& own = sums[z - state_.domain.cells().begin];
@@ -137,28 +140,27 @@ class DeviceSimulation final : public Simulation {
   }
 
   /// All that a density is made of.
-  Locks hold_charges(const DensityRequest& request) {
+  void hold_charges(const DensityRequest& request) {
     std::vector<Range> wanted;
     for (std::int64_t z = state_.domain.cells().begin; z < state_.domain.cells().end; ++z) {
       if (request.wants_cell && !request.wants_cell(z)) continue;
       const std::int64_t column = state_.plan.layout.column_at(z);
-      mirror_.need_layers({column, column + 1});
+      copy_.need_layers({column, column + 1});
       wanted.push_back(Range{z, z + 1}.widened(1));  // the host may round to the next cell
     }
-    const Selection selection = request.wants_cell ? mirror_.in_cells(wanted) : Selection{};
-    Locks held;
+    const Selection selection = request.wants_cell ? copy_.in_cells(wanted) : Selection{};
     for (int s = 0; s < std::ssize(state_.deck.species); ++s) {
       const Species& species = state_.deck.species[s];
-      if (species.mobile && (request.species ? s == *request.species : !species.test))
-        held.push_back(mirror_.hold(s, selection));
+      const bool counts = request.species ? s == *request.species : !species.test;
+      if (species.mobile && counts && std::ranges::count(request.without, s) == 0)
+        copy_.hold(s, selection);
     }
-    return held;
   }
 
   std::unique_ptr<Simulation> host_;
   State<Real>& state_;
   DeviceStep<Real> step_;
-  HostMirror<Real>& mirror_;
+  HostCopy<Real>& copy_;
 };
 
 }  // namespace
