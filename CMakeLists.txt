@@ -64,6 +64,11 @@ target_compile_options(dualwake_options INTERFACE
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   target_compile_options(dualwake_options INTERFACE -Wno-restrict)  # GCC bug 105329, in std::string
 endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # GCC 12's loop optimiser can write an address as an offset from null. It then takes the function
+  # for one without effect, and drops its calls.
+  target_compile_options(dualwake_options INTERFACE -fno-delete-null-pointer-checks)
+endif()
 if(DUALWAKE_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
   target_compile_options(dualwake_options INTERFACE ${sanitizers})

@@ -83,7 +83,6 @@ HWY_INLINE void add_footprints(const Footprints& found, const Column& amounts, i
   }
 }
 
-/// Unless this is inlined, GCC 12 mistakes it for a function without effect, and drops its call.
 template <int kOrder>
 HWY_INLINE void deposit_of_order(const ChargeBatch& batch, Projection part, const Layout& layout,
                                  const TileBox& box, double* buffer) {

@@ -55,7 +55,7 @@ CROWD = {"charge": "5 pC", "energy": "2 MeV", "sigma_r": "1 um", "sigma_z": "0.4
 @pytest.mark.parametrize("gamma", [1, 2])
 def test_tiles_that_are_crowded_enough_to_be_cut(bench, gamma):
     """The bunch spreads into the wall and crosses columns."""
-    bunch = CROWD | {"count": 20000, "emittance": "6 mm mrad"}
+    bunch = CROWD | {"count": 20000, "emittance": "1.5 mm mrad"}
     deck = box(-9.6, 0, 5, 96, 14) | WINDOW | {"time.steps": 120, "frame.gamma": gamma}
     deck |= {"species.beam": {"particle": "electron", "work": True, "bunch": bunch}}
     deck |= {"numerics.precision": "double", "output.history_every": 20}
