@@ -20,7 +20,7 @@ double gpu_grid_bytes(const Deck& deck, const Plan& plan) {
   const double cells = layout.cells(layout.columns(0)).size() + 2 * kHalo;
   const double real = deck.numerics.real_bytes();
   // E, B, its mean and J; the centred fields and their scratch; and the sums of the deposit.
-  double per_cell = harmonics * layout.stride() * ((12 + 12) * real + 3 * 8);
+  double per_cell = harmonics * layout.stride() * (12 + 12 + 3 * 2) * real;
   per_cell += harmonics * 8 * kAbsorberRows * real;
   per_cell += 200 + 16.0 * static_cast<double>(deck.species.size());
   if (deck.frame.moves()) {

@@ -18,7 +18,29 @@ struct FixedPointSums {
     return same_bits<double>((2 * kBias + 57 - exponent) << 52U);
   }
 
-  Planes<std::int64_t> sums;
+  /// In double precision, what the rounding of each term leaves goes into a second sum, in steps of
+  /// 1 / kFineScale. That has room for 2^32 terms.
+  template <class Real>
+  DUALWAKE_DEVICE void add(int plane, int z, int lane, Real value) const {
+    if (value == 0) return;
+    const std::int64_t whole = std::llrint(value);
+    add_to(sums(plane, z, lane), whole);
+    if constexpr (std::is_same_v<Real, double>) {
+      const std::int64_t rest = std::llrint((value - static_cast<double>(whole)) * kFineScale);
+      if (rest != 0) add_to(fine_sums(plane, z, lane), rest);
+    }
+  }
+
+  /// In steps of one.
+  [[nodiscard]] DUALWAKE_DEVICE double value(int plane, int z, int lane) const {
+    const auto whole = static_cast<double>(sums(plane, z, lane));
+    if (!fine_sums.values) return whole;
+    return whole + static_cast<double>(fine_sums(plane, z, lane)) / kFineScale;
+  }
+
+  static constexpr double kFineScale = 0x1p31;
+
+  Planes<std::int64_t> sums, fine_sums;
   Pointer<double> most_charge;
 };
 
@@ -55,7 +77,7 @@ class StepDeposit {
   DUALWAKE_DEVICE static void add(const Box& box, const FixedPointSums& total, Column column,
                                   const Place<Real>& from, Place<Real> to, double charge) {
     to.polar.r = std::min(to.polar.r, static_cast<Real>(box.nr));
-    const StepDeposit step(box, total.sums, column, from, to);
+    const StepDeposit step(box, total, column, from, to);
     const auto scaled = static_cast<Real>(charge * total.scale());
     const Harmonics harmonics = box.harmonics;
 
@@ -80,7 +102,7 @@ class StepDeposit {
  private:
   static constexpr int kCells = kShape + 2;
 
-  DUALWAKE_DEVICE StepDeposit(const Box& box, const Planes<std::int64_t>& sums, Column column,
+  DUALWAKE_DEVICE StepDeposit(const Box& box, const FixedPointSums& sums, Column column,
                               const Place<Real>& from, const Place<Real>& to)
       : sums_(sums), z_(from.z, to.z), r_(from.polar.r, to.polar.r), flow_(z_.before, z_.after) {
     for (int k = 0; k < kCells; ++k) {
@@ -90,7 +112,7 @@ class StepDeposit {
   }
 
   DUALWAKE_DEVICE void add_value(int plane, int z, int row, Real value) const {
-    if (value != 0) add_to(sums_(plane, z, kGhostRows + r_.first + row), std::llrint(value));
+    sums_.add(plane, z, kGhostRows + r_.first + row, value);
   }
 
   /// J_r and J_z lie on the lower faces of their rows and cells.
@@ -113,7 +135,7 @@ class StepDeposit {
     }
   }
 
-  Planes<std::int64_t> sums_;
+  FixedPointSums sums_;
   Sweep<Real, kShape> z_, r_;
   physics::ShapeFlow<Real, kCells> flow_;
   std::array<int, kCells> cells_;
@@ -195,7 +217,7 @@ struct FinishCurrent {
     const double unit = 1 / total.scale();
     current(result.plane, z, result.lane) =
         static_cast<Real>(densities.apply(result, [&](int plane, int lane) {
-          const double sum = unit * static_cast<double>(total.sums(plane, z, lane));
+          const double sum = unit * total.value(plane, z, lane);
           return of_layers.values && plane >= first_axial
                      ? sum + of_layers(plane - first_axial, z, lane)
                      : sum;

@@ -14,12 +14,14 @@ class DeviceCurrent {
       : device_(device),
         box_(device.box),
         sums_(box_.harmonics.of_vector(), box_.cells, box_.stride),
+        fine_sums_(std::is_same_v<Real, double> ? sums_.planes() : 0, box_.cells, box_.stride),
         densities_(measure_densities(device.host)),
         loads_(device.species.size() * box_.cells) {}
 
   /// Empties the sums and chooses their unit, for the particles as they are and for these moves.
   FixedPointSums begin(const DevicePusher<Real>& pusher, std::span<const ColumnMove<Real>> moves) {
     sums_.clear();
+    fine_sums_.clear();
     loads_.clear();
     most_charge_.clear();
     const auto species = static_cast<int>(device_.species.size());
@@ -52,7 +54,9 @@ class DeviceCurrent {
   }
 
  private:
-  [[nodiscard]] FixedPointSums total() const { return {sums_.view(), most_charge_.pointer()}; }
+  [[nodiscard]] FixedPointSums total() const {
+    return {sums_.view(), fine_sums_.view(), most_charge_.pointer()};
+  }
 
   static DeviceMatrix measure_densities(const State<Real>& state) {
     const Layout& layout = state.plan.layout;
@@ -70,7 +74,7 @@ class DeviceCurrent {
 
   DeviceState<Real>& device_;
   const Box& box_;
-  DeviceSlab<std::int64_t> sums_;
+  DeviceSlab<std::int64_t> sums_, fine_sums_;
   DeviceMatrix densities_;
   Buffer<CellLoad> loads_;
   Buffer<double> most_charge_{1};
