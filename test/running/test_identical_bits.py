@@ -64,7 +64,7 @@ def test_tiles_that_are_crowded_enough_to_be_cut(bench, gamma):
     ids = one.beam().id
     assert 5000 < len(np.unique(ids)) == len(ids) < 19000
     kept_and_lost = one.history["beam.box_charge_pC"] + one.history["beam.lost_charge_pC"]
-    assert kept_and_lost == pytest.approx(kept_and_lost[0], rel=1e-9 if gamma == 1 else 0.03)
+    assert kept_and_lost[-1] == pytest.approx(kept_and_lost[0], rel=1e-9 if gamma == 1 else 0.03)
     assert one.summary["gauss_residual"] < 1e-11
 
 

@@ -133,7 +133,7 @@ void Background::start(std::function<void()> job) {
   const replay::Pause pause;
   const double begun = cpu_seconds();
   inside_task = true;
-  job();
+  std::exchange(job, nullptr)();
   inside_task = false;
   const double seconds = cpu_seconds() - begun;
   replay::Pause::add_work(seconds);
