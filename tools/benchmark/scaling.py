@@ -35,7 +35,7 @@ class Case:
 CASES = {
     "demo": Case("decks/dla.toml"),
     "paper": Case("decks/paper_converged.toml", ["frame.gamma=2"]),
-    "stage": Case("tools/benchmark/stage.toml"),
+    "stage": Case("tools/benchmark/stage.toml", ["frame.gamma=auto"]),
     "throughput": Case("decks/throughput.toml", ["time.steps=64"]),
     "demo-2-ranks": Case("decks/dla.toml", ranks=2, threads=1),
     "100TW-16-ranks": Case("decks/hundred_tw.toml", ranks=16, threads=16),
