@@ -53,4 +53,12 @@ void launch(int count, const Kernel& kernel);
 template <class Kernel>
 void launch(int count, int planes, const Kernel& kernel);
 
+/// Whole slices of some planes, from the cell `first` to before `end`.
+struct Slices {
+  int planes, first, end, lanes;
+};
+/// The same with kernel(plane, z, lane).
+template <class Kernel>
+void launch(Slices slices, const Kernel& kernel);
+
 }  // namespace dualwake::gpu

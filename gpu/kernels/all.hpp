@@ -12,15 +12,16 @@
 // clang-format off
 #define DUALWAKE_KERNEL(...) template void launch(int, const __VA_ARGS__&);
 #define DUALWAKE_KERNEL_OF_PLANES(...) template void launch(int, int, const __VA_ARGS__&);
+#define DUALWAKE_KERNEL_OF_SLICES(...) template void launch(Slices, const __VA_ARGS__&);
 
 #define DUALWAKE_KERNELS_OF_PRECISION(Real)      \
   DUALWAKE_KERNEL_OF_PLANES(CopyBlock<Real>)     \
   DUALWAKE_KERNEL_OF_PLANES(WrapHalos<Real>)     \
   DUALWAKE_KERNEL_OF_PLANES(FillGhostRows<Real>) \
-  DUALWAKE_KERNEL_OF_PLANES(CentreRows<Real>)    \
-  DUALWAKE_KERNEL_OF_PLANES(CentreCells<Real>)   \
-  DUALWAKE_KERNEL_OF_PLANES(FillStrips<Real>)    \
-  DUALWAKE_KERNEL_OF_PLANES(AddCurl<Real>)       \
+  DUALWAKE_KERNEL_OF_SLICES(CentreRows<Real>)    \
+  DUALWAKE_KERNEL_OF_SLICES(CentreCells<Real>)   \
+  DUALWAKE_KERNEL_OF_SLICES(FillStrips<Real>)    \
+  DUALWAKE_KERNEL_OF_SLICES(AddCurl<Real>)       \
   DUALWAKE_KERNEL_OF_PLANES(FinishCurrent<Real>) \
   DUALWAKE_KERNEL(PackRecords<Real>)             \
   DUALWAKE_KERNEL(UnpackRecords<Real>)           \
@@ -55,7 +56,7 @@ DUALWAKE_KERNEL(FindMostCharge)
 DUALWAKE_KERNEL(AddToLayers)
 DUALWAKE_KERNEL_OF_PLANES(DropLayerCells)
 DUALWAKE_KERNEL_OF_PLANES(CopyLayerColumn)
-DUALWAKE_KERNEL_OF_PLANES(FindLayerCurrent)
+DUALWAKE_KERNEL_OF_SLICES(FindLayerCurrent)
 
 }  // namespace dualwake::gpu
 // clang-format on

@@ -50,9 +50,7 @@ struct Curl {
 /// For the components across z: G J, less the curl's term with d/dz from two points.
 template <class Real>
 struct FillStrips {
-  DUALWAKE_DEVICE void operator()(int i, int plane) const {
-    const int z = i / curl.strips.stride - (curl.ratio.count - 1);
-    const int lane = i % curl.strips.stride;
+  DUALWAKE_DEVICE void operator()(int plane, int z, int lane) const {
     const int component = curl.harmonics.component_at(plane);
     const int harmonic = curl.harmonics.harmonic_at(plane);
     if (lane < kGhostRows || lane >= curl.lanes) return;
@@ -78,9 +76,7 @@ struct AddCurl {
     Real m, partner, inner, outer;
   };
 
-  DUALWAKE_DEVICE void operator()(int i, int plane) const {
-    const int z = i / curl.target.stride;
-    const int lane = i % curl.target.stride;
+  DUALWAKE_DEVICE void operator()(int plane, int z, int lane) const {
     const int component = curl.harmonics.component_at(plane);
     const int harmonic = curl.harmonics.harmonic_at(plane);
     if (lane < kGhostRows || lane >= curl.lanes) return;

@@ -75,9 +75,7 @@ struct CopyLayerColumn {
 /// The charge that the layers of all tiles take through a face in one step. A tile at rest is left
 /// out, as its particles are.
 struct FindLayerCurrent {
-  DUALWAKE_DEVICE void operator()(int i, int harmonic) const {
-    const int face = i / moved.stride;
-    const int lane = i % moved.stride;
+  DUALWAKE_DEVICE void operator()(int harmonic, int face, int lane) const {
     double sum = 0;
     for (int tile = lane / kTileRows - 1; tile <= lane / kTileRows; ++tile) {
       const int row = lane - tile * kTileRows;

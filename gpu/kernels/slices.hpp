@@ -71,9 +71,7 @@ template <class Real>
 struct CentreRows {
   static constexpr int kMargin = kCentredMargin + kCentringPoints / 2 + 1;
 
-  DUALWAKE_DEVICE void operator()(int i, int plane) const {
-    const int z = i / box.stride - kMargin;
-    const int lane = i % box.stride;
+  DUALWAKE_DEVICE void operator()(int plane, int z, int lane) const {
     const int row = lane - kGhostRows;
     if (row < -kGatherMargin || row >= box.nr + kGatherMargin) return;
     const bool electric = plane < box.harmonics.of_vector();
@@ -108,9 +106,7 @@ struct CentreRows {
 /// The second half, along z.
 template <class Real>
 struct CentreCells {
-  DUALWAKE_DEVICE void operator()(int i, int plane) const {
-    const int z = i / nodes.stride - kCentredMargin;
-    const int lane = i % nodes.stride;
+  DUALWAKE_DEVICE void operator()(int plane, int z, int lane) const {
     if (lane < kGhostRows - kGatherMargin || lane >= kGhostRows + nr + kGatherMargin) return;
     const Taps<Real> taps = stagger_of_node(harmonics, plane).z_face ? on_faces : on_centres;
     Real sum = 0;

@@ -53,6 +53,16 @@ __global__ void __launch_bounds__(kBlock, 1)
     kernel(static_cast<int>(i), plane);
 }
 
+template <class Kernel>
+struct OnSlices {
+  __device__ void operator()(int i, int plane) const {
+    kernel(plane, first + i / lanes, i % lanes);
+  }
+
+  Kernel kernel;
+  int first, lanes;
+};
+
 __global__ void do_nothing() {}
 
 }  // namespace
@@ -142,6 +152,12 @@ void launch(int count, int planes, const Kernel& kernel) {
   const dim3 blocks(blocks_for(count), planes < kMostInY ? planes : kMostInY);
   run_planes<<<blocks, kBlock>>>(count, planes, kernel);
   require(cudaGetLastError());
+}
+
+template <class Kernel>
+void launch(Slices slices, const Kernel& kernel) {
+  launch((slices.end - slices.first) * slices.lanes, slices.planes,
+         OnSlices<Kernel>{kernel, slices.first, slices.lanes});
 }
 
 }  // namespace dualwake::gpu

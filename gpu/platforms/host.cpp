@@ -92,6 +92,26 @@ void launch(int count, int planes, const Kernel& kernel) {
   }
 }
 
+template <class Kernel>
+[[gnu::flatten]] void launch(Slices slices, const Kernel& kernel) {
+  static_assert(std::is_trivially_copyable_v<Kernel>);
+  const Kernel own = kernel;
+  const auto [planes, first, end, lanes] = slices;
+  if (runs_backward()) {
+    for (int plane = planes - 1; plane >= 0; --plane) {
+      for (int z = end - 1; z >= first; --z) {
+        for (int lane = lanes - 1; lane >= 0; --lane) own(plane, z, lane);
+      }
+    }
+    return;
+  }
+  for (int plane = 0; plane < planes; ++plane) {
+    for (int z = first; z < end; ++z) {
+      for (int lane = 0; lane < lanes; ++lane) own(plane, z, lane);
+    }
+  }
+}
+
 }  // namespace dualwake::gpu
 
 #include "gpu/kernels/all.hpp"

@@ -123,11 +123,11 @@ void DeviceFields<Real>::shift(int cells) {
 template <class Real>
 void DeviceFields<Real>::centre() {
   reached_.clear();
-  launch((box_.cells + 2 * CentreRows<Real>::kMargin) * box_.stride, nodes_.planes(),
+  launch(slices(nodes_.planes(), CentreRows<Real>::kMargin),
          CentreRows<Real>{box_, slabs_[kE].view(), slabs_[kMeanB].view(), scratch_.view(),
                           row_centres_, row_faces_, static_cast<Real>(state_.plan.negligible_field),
                           reached()});
-  launch((box_.cells + 2 * kCentredMargin) * box_.stride, nodes_.planes(),
+  launch(slices(nodes_.planes(), kCentredMargin),
          CentreCells<Real>{box_.harmonics, box_.nr, scratch_.view(), nodes(), cell_centres_,
                            cell_faces_});
 }
@@ -141,9 +141,8 @@ void DeviceFields<Real>::apply(const Curl<Real>& curl, double time) {
     damping[i] = static_cast<Real>(axial_damping(state_.plan.layout, z, time, box_.dt));
   }
   const Pointer<Real> dampings = damping_.upload(damping);
-  launch((box_.cells + 2 * (curl.ratio.count - 1)) * box_.stride, box_.harmonics.transverse(),
-         FillStrips<Real>{curl});
-  launch(box_.cells * box_.stride, box_.harmonics.of_vector(),
+  launch(slices(box_.harmonics.transverse(), curl.ratio.count - 1), FillStrips<Real>{curl});
+  launch(slices(box_.harmonics.of_vector(), 0),
          AddCurl<Real>{curl, box_.cells, dampings, static_cast<Real>(kAbsurdField),
                        blown_up_.pointer()});
   const SliceMatrix ghosts = (curl.ampere ? electric_ghosts_ : magnetic_ghosts_).view();

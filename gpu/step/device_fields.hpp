@@ -37,6 +37,10 @@ class DeviceFields {
   [[nodiscard]] bool has_blown_up() const { return blown_up_.download().front() != 0; }
 
  private:
+  /// With `margin` more cells at each end.
+  [[nodiscard]] Slices slices(int planes, int margin) const {
+    return {planes, -margin, box_.cells + margin, box_.stride};
+  }
   Slab<Real>& on_host(Field field);
   /// Puts constants on the device, for as long as this lives.
   Pointer<Real> keep(std::span<const Real> values);

@@ -104,7 +104,7 @@ Planes<double> DeviceLayers<Real>::find_current(Pointer<int> reached) {
     }
   }
   device_steps_.upload(steps_);
-  launch(box_.cells * box_.stride, store_.harmonics,
+  launch(Slices{store_.harmonics, 0, box_.cells, box_.stride},
          FindLayerCurrent{store_, planes_of(carrying_), box_.tiles, reached, moved_.view()});
   return moved_.view();
 }
