@@ -9,10 +9,10 @@ if(DUALWAKE_GPU STREQUAL HOST)
   add_library(dualwake_gpu_platform STATIC platforms/host.cpp)
   target_link_libraries(dualwake_gpu_platform PRIVATE dualwake_options OpenMP::OpenMP_CXX)
   if(DUALWAKE_SANITIZE)
-    # The kernels keep the checks of every address, index, shift and division. Those of each sum and
-    # each reference would make them four times slower.
+    # The kernels keep the checks of every address, index, shift, division and integer sum. Those of
+    # each reference would make them three times slower.
     set_source_files_properties(platforms/host.cpp PROPERTIES COMPILE_OPTIONS
-      "-O3;-fno-sanitize=null,alignment,pointer-overflow,object-size,vptr,signed-integer-overflow,bool,enum;-fno-sanitize-address-use-after-scope")
+      "-O3;-fno-sanitize=null,alignment,pointer-overflow,object-size,vptr;-fno-sanitize-address-use-after-scope")
   endif()
 elseif(DUALWAKE_GPU STREQUAL CUDA)
   file(STRINGS platforms/nvcc.options nvcc_options)
