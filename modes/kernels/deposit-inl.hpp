@@ -199,6 +199,17 @@ HWY_INLINE void add_step(const SumLayout<K>& layout, const Real* factors, Real* 
   }
 }
 
+/// Visits a batch's steps from four places in turn. Neighbours mostly add to the same sums, and
+/// would wait for each other.
+template <class Visit>
+HWY_INLINE void for_interleaved(int count, const Visit& visit) {
+  constexpr int kPlaces = 4;
+  const int each = count / kPlaces;
+  for (int first = 0; first < each; ++first)
+    unrolled<kPlaces>([&](int place) DUALWAKE_INLINE { visit(place * each + first); });
+  for (int step = kPlaces * each; step < count; ++step) visit(step);
+}
+
 /// Deposits steps as far as their old anchor's rows reach; or, with `rest`, what that left out.
 /// Returns a bit for each step that has a rest.
 template <class K, class Real>
@@ -253,15 +264,16 @@ HWY_NOINLINE std::uint64_t deposit_steps(const Steps<Real>& steps, int count, bo
   };
   // Nearly all steps of a beam reach one more cell, and those that do not add only rounding there.
   if (2 * std::popcount(longer << (kBatch - count)) > count) {
-    for (int step = 0; step < count; ++step)
+    for_interleaved(count, [&](int step) DUALWAKE_INLINE {
       add_step<K, 0, K::kShape + 2>(layout, factors + step * layout.size, sums_of(step), step,
                                     scratch);
+    });
     return crossed;
   }
-  for (int step = 0; step < count; ++step) {
+  for_interleaved(count, [&](int step) DUALWAKE_INLINE {
     add_step<K, 0, K::kShape + 1>(layout, factors + step * layout.size, sums_of(step), step,
                                   scratch);
-  }
+  });
   for_set_bits(longer, count, [&](int step) DUALWAKE_INLINE {
     add_step<K, K::kShape + 1, 1>(layout, factors + step * layout.size, sums_of(step), step,
                                   scratch);

@@ -36,7 +36,8 @@ SpeciesPass::SpeciesPass(const Deck& deck, int species, double dt) {
                      .recoil = {deck.numerics.reaction, deck.units, dt},
                      .random = Random(deck.numerics.seed)};
   const bool works = moving.settings.schema.work_by_mode >= 0;
-  moving.before = {kSort, kNoteStart};
+  // A beam is in few cells anyway, and has many columns to move.
+  moving.before = those_needed({{kSort, !kind.precise()}, {kNoteStart, true}});
   moving.each_batch = those_needed({{kGather, true},
                                     {kExternalFields, external},
                                     {kHoldBack, ballistic},
