@@ -79,6 +79,7 @@ void Recorder::preview() {
 }
 
 std::string Recorder::status() const {
+  catch_up();
   return status_text(*lab_, preview_);
 }
 

@@ -262,6 +262,10 @@ struct Species {
   }
   /// A bunch, or listed particles.
   [[nodiscard]] bool is_beam() const { return bunch || !particles.empty(); }
+  /// The particles that such a beam starts with. Their serial numbers count from 0.
+  [[nodiscard]] std::int64_t beam_count() const {
+    return bunch ? bunch->count : std::ssize(particles);
+  }
   /// Whether it is a beam that the other particles feel.
   [[nodiscard]] bool has_own_field() const { return is_beam() && !test; }
   /// A beam's mean z at t = 0.

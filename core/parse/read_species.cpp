@@ -91,7 +91,7 @@ RadiationRequest read_radiation(Table& table, const Species& species, const Deck
   request.min_energy = table.value_or("min_energy", "5 MeV").particle_energy();
   // Few particles cost little, and could be in step with the samples. So could a laser that they
   // meet.
-  const std::int64_t count = species.bunch ? species.bunch->count : std::ssize(species.particles);
+  const std::int64_t count = species.beam_count();
   const bool needs_all =
       (count > 0 && count <= 4096) || std::ranges::count(deck.lasers, -1, &Laser::direction) > 0;
   request.every = table.value_or_derived("every", needs_all ? 1 : 4).integer(1, kMaxSteps);

@@ -3,43 +3,54 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
-#include <utility>
 #include <vector>
 
 #include "core/support/random.hpp"
 
 namespace dualwake {
 
+/// Sorts by its sample_rank.
+struct RankedId {
+  static RankedId of(std::uint64_t id) { return {sample_rank(id), id}; }
+  auto operator<=>(const RankedId&) const = default;
+
+  std::uint64_t rank, id;
+};
+
 /// Selects the particles that may have a track, by the sample_rank of their ids.
 class TrackedIds {
  public:
-  TrackedIds(std::vector<std::uint64_t> ranks, std::uint64_t below)
-      : followed(std::move(ranks)),
-        newcomers_below(below),
-        sieve_(std::bit_ceil(followed.size() + 1)) {
-    for (const std::uint64_t rank : followed) sieve_[word_of(rank)] |= bit_of(rank);
+  /// `ascending` are those that have one.
+  TrackedIds(const std::vector<RankedId>& ascending, std::uint64_t below)
+      : newcomers_below(below), sieve_(std::bit_ceil(ascending.size() + 1)) {
+    followed.reserve(ascending.size());
+    for (const auto& [rank, id] : ascending) {
+      followed.push_back(rank);
+      sieve_[word_of(id)] |= bit_of(id);
+    }
   }
 
-  [[nodiscard]] bool follows(std::uint64_t rank) const {
-    return (sieve_[word_of(rank)] & bit_of(rank)) != 0 &&
-           std::ranges::binary_search(followed, rank);
+  [[nodiscard]] bool follows(std::uint64_t id) const {
+    return (sieve_[word_of(id)] & bit_of(id)) != 0 &&
+           std::ranges::binary_search(followed, sample_rank(id));
   }
   /// A newcomer also needs to be `energetic`.
   [[nodiscard]] bool takes(std::uint64_t id, bool energetic = true) const {
-    const std::uint64_t rank = sample_rank(id);
-    return (rank < newcomers_below && energetic) || follows(rank);
+    return follows(id) || (energetic && newcomers_below > 0 && sample_rank(id) < newcomers_below);
   }
 
   std::vector<std::uint64_t> followed;  ///< the ranks of those that have one, ascending
   std::uint64_t newcomers_below;        ///< any other particle needs a lower rank than this
 
  private:
-  static std::uint64_t bit_of(std::uint64_t rank) { return std::uint64_t{1} << (rank % 64); }
-  [[nodiscard]] std::size_t word_of(std::uint64_t rank) const {
-    return (rank / 64) & (sieve_.size() - 1);
+  /// Far quicker than a rank. Its upper bits are the well mixed ones.
+  static std::uint64_t hash_of(std::uint64_t id) { return (id >> 6U) * 0x9E3779B97F4A7C15; }
+  static std::uint64_t bit_of(std::uint64_t id) { return std::uint64_t{1} << (hash_of(id) >> 58U); }
+  [[nodiscard]] std::size_t word_of(std::uint64_t id) const {
+    return (hash_of(id) >> 36U) & (sieve_.size() - 1);
   }
 
-  /// Has a bit set for each that is followed, which spares nearly all others the search.
+  /// Has a bit set for each that is followed, which spares nearly all others their rank.
   std::vector<std::uint64_t> sieve_;
 };
 

@@ -98,11 +98,9 @@ Reductions::Merge BoostedSnapshots::sample_particles(const Passages& passages) {
       append_particle(pieces[{step, particle_channel(s)}], p, schemas_[s].wide_columns);
   };
   snapshots_.visit_in_window(passages, schemas_[s], add);
-  if (pieces.empty() && spectra.empty()) return {};
-  return [this, pieces = std::move(pieces), spectra = std::move(spectra)] {
-    take(pieces);
-    for (const auto& [spectrum, part] : spectra) *spectrum += part;
-  };
+  for (const auto& [spectrum, part] : spectra) locks_.add(part, *spectrum);
+  if (pieces.empty()) return {};
+  return [this, pieces = std::move(pieces)] { take(pieces); };
 }
 
 void BoostedSnapshots::take(const Pieces& pieces) {

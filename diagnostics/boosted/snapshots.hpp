@@ -55,6 +55,7 @@ class BoostedSnapshots {
   std::vector<ParticleSchema> schemas_;
   /// What each collects, with the spectra of this rank's particles. A restart may ask for more.
   UnderWay<SnapshotContents> snapshots_;
+  SumLocks locks_;
   Slab<double> density_;
   Bytes for_root_;
   std::string summary_;        ///< the summary's entries for the last output step, as JSON

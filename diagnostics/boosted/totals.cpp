@@ -30,13 +30,6 @@ Tally tally_of_terms(std::span<const double> terms, std::optional<std::size_t> p
   return tally;
 }
 
-Reductions::Merge merge_of(std::vector<std::pair<Tally*, Tally>> additions) {
-  if (additions.empty()) return {};
-  return [additions = std::move(additions)] {
-    for (const auto& [tally, addition] : additions) *tally += addition;
-  };
-}
-
 }  // namespace
 
 BoostedTotals::BoostedTotals(const RunView& run)
@@ -54,7 +47,6 @@ BoostedTotals::BoostedTotals(const RunView& run)
 void BoostedTotals::look_ahead(std::int64_t begun) {
   rows_.begin_until(begun, [&](std::int64_t step) {
     if (!is_row(step)) return;
-    catch_up();
     mark_unwatched(rows_.steps[step] = next_);
     std::ranges::fill(next_.tallies, Tally{});
     if (!times_.empty()) times_.push_back(plan_.time(step));
@@ -71,9 +63,9 @@ void BoostedTotals::look_ahead(std::int64_t begun) {
   }
 }
 
-auto BoostedTotals::count_particles(const Passages& passages) -> Additions {
+void BoostedTotals::count_particles(const Passages& passages) {
   const int s = passages.species;
-  if (!is_watched(s)) return {};
+  if (!is_watched(s)) return;
   const Species& species = deck_.species[s];
   struct Terms {
     std::array<double, 2> totals{};
@@ -103,20 +95,18 @@ auto BoostedTotals::count_particles(const Passages& passages) -> Additions {
   };
   rows_.visit_in_window(passages, schemas_[s], count);
 
-  Additions additions;
   if (passages.fastest_unwatched >= 0) {
     for (auto& [step, row] : rows_.between(passages.since, passages.until)) {
-      additions.emplace_back(&row.tallies[tally_of(s, kBeam)],
-                             Tally{.sums = {}, .highest_left_out = passages.fastest_unwatched});
+      locks_.add(Tally{.sums = {}, .highest_left_out = passages.fastest_unwatched},
+                 row.tallies[tally_of(s, kBeam)]);
     }
   }
   for (auto& [row, terms] : by_row) {
     if (species.is_beam())
-      additions.emplace_back(&row->tallies[tally_of(s, kTotals)], tally_of_terms(terms.totals));
+      locks_.add(tally_of_terms(terms.totals), row->tallies[tally_of(s, kTotals)]);
     terms.range.add(terms.beam, BeamSums::kPeak);
-    additions.emplace_back(&row->tallies[tally_of(s, kBeam)], std::move(terms.range));
+    locks_.add(terms.range, row->tallies[tally_of(s, kBeam)]);
   }
-  return additions;
 }
 
 /// A cell counts for the rows near its time, at the place to which its light ray leads by then.
@@ -137,7 +127,7 @@ void BoostedTotals::for_rows_of(std::int64_t cell, const Count& count) {
   }
 }
 
-auto BoostedTotals::count_fields(Range cells) -> Additions {
+void BoostedTotals::count_fields(Range cells) {
   std::vector<double> slices;
   std::vector<double> own(field_sums_.size());
   std::map<Row*, std::vector<double>> by_row;
@@ -153,13 +143,11 @@ auto BoostedTotals::count_fields(Range cells) -> Additions {
       field_sums_.add(own, place, weight, by_row.try_emplace(&row, own.size()).first->second);
     });
   }
-  Additions additions;
   for (const auto& [row, terms] : by_row)
-    additions.emplace_back(&row->tallies.front(), tally_of_terms(terms, FieldSums::kPeak));
-  return additions;
+    locks_.add(tally_of_terms(terms, FieldSums::kPeak), row->tallies.front());
 }
 
-void BoostedTotals::count_plasma(int species, std::int64_t column, Additions& additions) {
+void BoostedTotals::count_plasma(int species, std::int64_t column) {
   const Range cells = run_.plan.layout.cells(column);
   std::vector<SpeciesTotals> totals;
   std::map<Row*, std::array<double, 2>> by_row;
@@ -172,10 +160,10 @@ void BoostedTotals::count_plasma(int species, std::int64_t column, Additions& ad
     });
   }
   for (const auto& [row, terms] : by_row)
-    additions.emplace_back(&row->tallies[tally_of(species, kTotals)], tally_of_terms(terms));
+    locks_.add(tally_of_terms(terms), row->tallies[tally_of(species, kTotals)]);
 }
 
-void BoostedTotals::count_events(std::int64_t column, Additions& additions) {
+void BoostedTotals::count_events(std::int64_t column) {
   std::map<Tally*, Ledger> changes;
   for (const LedgerEvent& event : run_.simulation.ledger_events(column)) {
     const auto later = rows_.steps.lower_bound(step_after(plan_, run_.lab_time_at(event.z)));
@@ -186,38 +174,35 @@ void BoostedTotals::count_events(std::int64_t column, Additions& additions) {
     std::array<double, kLedgerEntries.size()> terms{};
     for (std::size_t i = 0; i < terms.size(); ++i)
       terms[i] = run_.deck.frame.weight_to_lab(change.*kLedgerEntries[i].value);
-    additions.emplace_back(tally, tally_of_terms(terms));
+    locks_.add(tally_of_terms(terms), *tally);
   }
 }
 
-auto BoostedTotals::count_column(std::int64_t column) -> Additions {
-  Additions additions;
-  count_events(column, additions);
+void BoostedTotals::count_column(std::int64_t column) {
+  count_events(column);
   for (int s = 0; s < std::ssize(deck_.species) && run_.step() % kHistoryStride == 0; ++s) {
-    if (deck_.species[s].mobile && !deck_.species[s].is_beam()) count_plasma(s, column, additions);
+    if (deck_.species[s].mobile && !deck_.species[s].is_beam()) count_plasma(s, column);
   }
-  return additions;
 }
 
 void BoostedTotals::gather(const std::vector<Passages>& passages, Reductions& reductions) {
   constexpr int kCellsInTask = kColumnWidth / 2;
   const Range columns = run_.simulation.columns();
   const Range cells = run_.plan.layout.cells(columns);
-  reductions.add(columns.size(),
-                 [this, columns](int i) { return merge_of(count_column(columns.begin + i)); });
-  reductions.add(std::ssize(passages),
-                 [this, &passages](int i) { return merge_of(count_particles(passages[i])); });
+  reductions.add_unordered(columns.size(),
+                           [this, columns](int i) { count_column(columns.begin + i); });
+  reductions.add_unordered(std::ssize(passages),
+                           [this, &passages](int i) { count_particles(passages[i]); });
   if (run_.step() % kHistoryStride != 0) return;
-  reductions.add(cells.size() / kCellsInTask, [this, cells](int i) {
+  reductions.add_unordered(cells.size() / kCellsInTask, [this, cells](int i) {
     const std::int64_t first = cells.begin + std::int64_t{i} * kCellsInTask;
-    return merge_of(count_fields({first, first + kCellsInTask}));
+    count_fields({first, first + kCellsInTask});
   });
 }
 
 std::vector<Totals> BoostedTotals::take_finished(Warnings& warnings) {
   std::vector<Totals> finished;
   rows_.finish_until(run_.lab_step(), [&](std::int64_t step, Row& row) {
-    catch_up();
     finished.push_back(finish(step, row, warnings));
     if (!times_.empty()) times_.erase(times_.begin());
   });
@@ -246,7 +231,7 @@ Totals BoostedTotals::finish(std::int64_t step, Row& row, Warnings& warnings) {
   }
   for (const int s : deck_.output.species) {
     const BeamSums& beam = beam_sums_[s];
-    const Tally& tally = row.tallies[tally_of(s, kBeam)];
+    Tally& tally = row.tallies[tally_of(s, kBeam)];
     std::vector<double> sums = tally.values(beam.size(), BeamSums::kPeak);
     if (tally.lacks_squares) sums.back() = NAN;
     const double cut = cut_of(s);
@@ -254,7 +239,8 @@ Totals BoostedTotals::finish(std::int64_t step, Row& row, Warnings& warnings) {
       std::ranges::fill(sums, NAN);
       whole = false;
     }
-    totals.beams.push_back(beam.figures(sums, back, tally.shape, cut));
+    totals.beams.push_back(beam.figures(
+        sums, back, [shape = std::move(tally.shape)] { return shape; }, cut));
   }
   if (!whole) {
     warnings.raise("some figures of the history are nan",
@@ -267,7 +253,6 @@ Totals BoostedTotals::finish(std::int64_t step, Row& row, Warnings& warnings) {
 
 std::vector<Figures> BoostedTotals::preview() const {
   constexpr std::size_t kMostRows = 256;
-  catch_up();
   const auto so_far = [&](const Tally& tally, std::size_t size, std::size_t peak_at) {
     Tally copy{tally.sums, tally.peak};
     copy.collect(run_.communicator);

@@ -40,8 +40,6 @@ class BoostedTotals {
   };
   enum Part { kTotals, kLedger, kBeam, kParts };
   static std::size_t tally_of(int species, Part part) { return 1 + kParts * species + part; }
-  /// What one tile or column adds to tallies of the rows.
-  using Additions = std::vector<std::pair<Tally*, Tally>>;
 
   [[nodiscard]] bool is_row(std::int64_t step) const {
     return step % deck_.output.history_every == 0 || step == plan_.steps;
@@ -58,15 +56,15 @@ class BoostedTotals {
     return static_cast<double>(plan_.layout.window(step).begin);
   }
 
-  Additions count_particles(const Passages& passages);
+  void count_particles(const Passages& passages);
   /// Calls count(row, place, weight) for the rows that a cell of the frame counts for. `place` is
   /// from the back of the row's window.
   template <class Count>
   void for_rows_of(std::int64_t cell, const Count& count);
-  Additions count_fields(Range cells);
-  void count_plasma(int species, std::int64_t column, Additions& additions);
-  void count_events(std::int64_t column, Additions& additions);
-  Additions count_column(std::int64_t column);
+  void count_fields(Range cells);
+  void count_plasma(int species, std::int64_t column);
+  void count_events(std::int64_t column);
+  void count_column(std::int64_t column);
   Totals finish(std::int64_t step, Row& row, Warnings& warnings);
   /// Marks the beams that this run does not watch.
   void mark_unwatched(Row& row) const;
@@ -81,6 +79,7 @@ class BoostedTotals {
   FieldSums field_sums_;
   std::vector<BeamSums> beam_sums_;  ///< by species
   UnderWay<Row> rows_;
+  SumLocks locks_;
   std::vector<double> times_;    ///< of those rows, or empty
   Row next_;                     ///< takes the ledgers' events beyond the last row
   std::vector<Ledger> ledgers_;  ///< up to the last finished row, on the root

@@ -3,6 +3,8 @@
 // Sums over threads and ranks whose order, and so whose bits, depend on neither.
 
 #include <algorithm>
+#include <array>
+#include <mutex>
 #include <optional>
 #include <span>
 #include <vector>
@@ -39,6 +41,14 @@ class Reductions {
     tasks_.push_back(std::move(task));
   }
 
+  /// For tasks that leave nothing to merge.
+  void add_unordered(std::ptrdiff_t count, const std::function<void(int)>& task) {
+    add(count, [task](int i) -> Merge {
+      task(i);
+      return {};
+    });
+  }
+
   /// It goes in rounds, so that few results exist at a time.
   void run() {
     const int round = 32 * thread_count();
@@ -49,10 +59,10 @@ class Reductions {
         const auto kind = std::ranges::upper_bound(ends_, first + i) - ends_.begin();
         merges[i] = tasks_[kind](first + i - (kind > 0 ? ends_[kind - 1] : 0));
       });
+      std::erase(merges, nullptr);
+      if (merges.empty()) continue;
       postpone([merges = std::move(merges)] {
-        for (const Merge& merge : merges) {
-          if (merge) merge();
-        }
+        for (const Merge& merge : merges) merge();
       });
     }
     *this = {};
@@ -63,6 +73,22 @@ class Reductions {
 
   std::vector<int> ends_;
   std::vector<Task> tasks_;
+};
+
+/// Lets any threads add to sums whose bits do not depend on the order of their terms.
+class SumLocks {
+ public:
+  template <class Sum>
+  void add(const Sum& part, Sum& sum) {
+    const std::scoped_lock lock(locks_[std::hash<const Sum*>()(&sum) % locks_.size()].mutex);
+    sum += part;
+  }
+
+ private:
+  struct alignas(64) Lock {
+    std::mutex mutex;
+  };
+  std::array<Lock, 127> locks_;  ///< a prime number, since addresses are round
 };
 
 /// Calls add(lane, i) for each i below `count`. A lane has one thread at a time, and gets its share

@@ -153,10 +153,18 @@ BeamFigures BeamSums::figures(std::span<const double> sums, double back) const {
 }
 
 BeamFigures BeamSums::figures(std::span<const double> sums, double back,
-                              const BeamDistribution& shape, double cut) const {
+                              std::function<BeamDistribution()> find_shape, double cut) const {
   BeamFigures all = figures(sums, back);
-  std::ranges::move(shape.figures(deck_, species_, cut, sums[kCount], effective_count(sums)),
-                    std::back_inserter(all.figures));
+  all.of_shape = [&deck = deck_, species = species_, find_shape = std::move(find_shape), cut,
+                  count = sums[kCount], effective = effective_count(sums)] {
+    return find_shape().figures(deck, species, cut, count, effective);
+  };
+  return all;
+}
+
+Figures BeamFigures::with_shape() const {
+  Figures all = figures;
+  std::ranges::move(of_shape(), std::back_inserter(all));
   return all;
 }
 
@@ -173,16 +181,18 @@ BeamFigures measure_beam(const Snapshot& snapshot, int species) {
     threads[thread_index()].shape.add(p, back);
   };
   const auto sums = snapshot.sum_particles(species, filter, beam.size(), add, BeamSums::kPeak);
-  BeamDistribution& shape = threads.front().shape;
-  for (std::size_t i = 1; i < threads.size(); ++i) shape += threads[i].shape;
-  if (snapshot.communicator.size() > 1) {
-    Bytes own;
-    if (!snapshot.communicator.is_root()) shape.pack(own);
-    const Bytes others = snapshot.communicator.gather(own);
+  const auto join = [](const std::vector<OfThread>& own, const Bytes& others) {
+    BeamDistribution shape = own.front().shape;
+    for (std::size_t i = 1; i < own.size(); ++i) shape += own[i].shape;
     BeamDistribution part;
     for (ByteReader reader(others); !reader.done(); shape += part) part.unpack(reader);
-  }
-  return beam.figures(sums, back, shape, filter.min_kinetic);
+    return shape;
+  };
+  Bytes packed;
+  if (!snapshot.communicator.is_root()) join(threads, {}).pack(packed);
+  auto find_shape = [join, own = std::move(threads),
+                     others = snapshot.communicator.gather(packed)] { return join(own, others); };
+  return beam.figures(sums, back, std::move(find_shape), filter.min_kinetic);
 }
 
 Figures measure_top_tenth(const Snapshot& snapshot, int species) {

@@ -9,9 +9,13 @@
 namespace dualwake {
 
 struct BeamFigures {
-  Figures figures;
+  /// With those of its shape. They take long, and any thread may find them later.
+  [[nodiscard]] Figures with_shape() const;
+
+  Figures figures;  ///< that follow from sums
   double share_at_side = 0, share_at_back = 0,
          share_at_front = 0;  ///< of the charge, near the edges of the box
+  std::function<Figures()> of_shape{};
 };
 
 /// The sums from which a beam's figures follow.
@@ -27,7 +31,7 @@ class BeamSums {
   [[nodiscard]] BeamFigures figures(std::span<const double> sums, double back) const;
   /// With those of its shape. `cut` is the gamma - 1 from which particles were added to both.
   [[nodiscard]] BeamFigures figures(std::span<const double> sums, double back,
-                                    const BeamDistribution& shape, double cut) const;
+                                    std::function<BeamDistribution()> find_shape, double cut) const;
 
  private:
   [[nodiscard]] double effective_count(std::span<const double> sums) const;

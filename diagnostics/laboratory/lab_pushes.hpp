@@ -17,15 +17,17 @@ struct LabPush {
 /// Those of this rank's particles of a species that count for its radiation.
 class LabPushes {
  public:
-  /// `ids` may narrow them down, and must outlive this.
-  LabPushes(const RunView& run, int species, const TrackedIds* ids)
+  /// The filter may narrow them down. Its ids must outlive this.
+  LabPushes(const RunView& run, int species, const ParticleFilter& filter)
       : run_(run),
         kick_(ParticleSchema(run.deck.species[species], run.deck.grid.modes).kick),
         min_kinetic_(run.deck.species[species].radiation->min_energy /
                      run.deck.species[species].mass),
-        // The frame's own energies say nothing of the laboratory's.
-        filter_{.min_kinetic = run.deck.frame.moves() ? 0 : min_kinetic_, .ids = ids},
-        groups_(run.simulation.particle_groups(species, filter_)) {}
+        filter_(filter) {
+    // The frame's own energies say nothing of the laboratory's.
+    filter_.min_kinetic = run.deck.frame.moves() ? 0 : min_kinetic_;
+    groups_ = run.simulation.particle_groups(species, filter_);
+  }
 
   [[nodiscard]] std::ptrdiff_t groups() const { return std::ssize(groups_); }
   [[nodiscard]] std::int64_t step() const { return run_.step(); }
@@ -41,12 +43,16 @@ class LabPushes {
       LabPush push{p.id,       now,       p.weight, p.position,   p.momentum,
                    p.momentum, time - dt, dt,       time - dt / 2};
       for (int c = 0; c < 3; ++c) push.before[c] -= p.wide(kick_ + c);
-      if (!frame.moves() || to_lab(frame, time, push)) take(push);
+      if (frame.moves() && !to_lab(frame, time, push)) return;
+      // The filter lets a particle that it follows pass with any energy.
+      if ((frame.moves() || filter_.ids != nullptr) && !(kinetic_of(push.after) >= min_kinetic_))
+        return;
+      take(push);
     });
   }
 
  private:
-  /// Returns whether it counts.
+  /// Returns whether it ends after the laboratory's run has begun.
   bool to_lab(const Frame& frame, double time, LabPush& push) const {
     const Event end = frame.to_lab({time, push.position[2]});
     const double gamma = gamma_of(push.after);
@@ -58,7 +64,7 @@ class LabPushes {
     push.position = {push.position[0] * frame.doppler(), push.position[1] * frame.doppler(), end.z};
     push.before = frame.momentum_to_lab(push.before);
     push.after = frame.momentum_to_lab(push.after);
-    return end.t > 0 && kinetic_of(push.after) >= min_kinetic_;
+    return end.t > 0;
   }
 
   const RunView& run_;

@@ -85,7 +85,7 @@ class Laboratory {
   /// The main figures of the history's steps that are under way, as far as they are known, in
   /// ascending order. They are right on the root. Collective.
   [[nodiscard]] virtual std::vector<Figures> preview() const { return {}; }
-  /// Of the history, on the root.
+  /// Of the history, on the root. A chore sets it.
   Figures last_row;
 
   virtual EnergyMeter& energy() = 0;
@@ -111,10 +111,12 @@ class Laboratory {
   /// Pushes are sampled about once in `every` steps. This is how many the last one stands for, or
   /// 0.
   [[nodiscard]] std::int64_t pushes_sampled(std::int64_t every) const;
+  /// The pushes so far, in whatever frame.
+  [[nodiscard]] std::int64_t frame_step() const { return run_.step(); }
   /// Whether a push has come since the last `follow`.
   [[nodiscard]] bool has_new_pushes() const { return run_.step() > 0 && !repeating_; }
-  [[nodiscard]] LabPushes pushes_of(int species, const TrackedIds* ids = nullptr) const {
-    return {run_, species, ids};
+  [[nodiscard]] LabPushes pushes_of(int species, const ParticleFilter& filter) const {
+    return {run_, species, filter};
   }
 
   /// Of this rank, at planes and at the edges of the window.

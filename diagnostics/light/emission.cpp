@@ -1,7 +1,7 @@
 #include "diagnostics/light/emission.hpp"
 
 #include "diagnostics/light/rays.hpp"
-#include "modes/physics/scalar.hpp"
+#include "diagnostics/light/swerve.hpp"
 
 namespace dualwake {
 namespace {
@@ -11,24 +11,18 @@ float decades_of(double ev) {
   return std::log2(static_cast<float>(ev * (1 / EnergyPoints::kLowest))) * 0.30103F;
 }
 
-/// The momentum in the middle of a push, and its change.
-std::array<Vector3, 2> middle_and_kick(const LabPush& push) {
-  const Vector3 kick = physics::scaled_plus(-1.0, push.before, push.after);
-  return {physics::scaled_plus(-0.5, kick, push.after), kick};
-}
-
 }  // namespace
 
-Emission::Emission(const Deck& deck, int species, double pushes) : deck_(&deck) {
+Emission::Emission(const Deck& deck, int species, double pushes, int turns) : deck_(&deck) {
   const Species& own = deck.species[species];
   is_quantum_ = own.recoils && deck.numerics.reaction >= Reaction::kCorrected;
-  per_power_ = pushes * square(own.charge) * deck.units.radiation_time() * deck.units.energy() /
-               unit_of_light(deck, species);
+  per_power_ = pushes * turns * square(own.charge) * deck.units.radiation_time() *
+               deck.units.energy() / unit_of_light(deck, species);
   ev_per_frequency_ = deck.units.compton_length() * si::kElectronRestEv;
   per_radius_ = 1 / deck.grid.r_max();
   // Enough for smooth maps, and no more.
-  const auto given = static_cast<double>(own.bunch ? own.bunch->count : std::ssize(own.particles));
-  rays_ = given > 0 ? std::min(8192 / given, 64.0) : 0.25;
+  const auto given = static_cast<double>(own.beam_count());
+  rays_ = given > 0 ? std::min(8192 * turns / given, 64.0) : 0.25;
 }
 
 void Emission::add(std::span<const LabPush> pushes) {
@@ -58,28 +52,13 @@ void Emission::add(std::span<const LabPush> pushes) {
 }
 
 inline auto Emission::flash_of(const LabPush& push) const -> Flash {
-  using namespace physics;
-  const auto [u, kick] = middle_and_kick(push);
-  const Vector3 normal = cross_plus(u, kick, {});
-  const double turned = dot(normal, normal);
-  // Within a kick of rest, as at its birth, a slow particle has no direction to turn from. A
-  // relativistic kick that is larger than u counts as a whole.
-  const bool is_small = dot(kick, kick) <= dot(u, u);
-  if (!(turned > 0 && (is_small || dot(kick, kick) > 1))) return {.critical_ev = 1};
-  const double across = is_small ? turned / dot(u, u) : dot(kick, kick);
-  // The change of the four-velocity over the proper time of the two half drifts. In a plane wave,
-  // that is the proper acceleration however far the kick turns u.
-  const double gamma_before = gamma_of(push.before);
-  const double gamma_after = gamma_of(push.after);
-  const double gamma = (gamma_before + gamma_after) / 2;
-  const double change = std::sqrt((turned + across) / (square(gamma) - dot(kick, kick) / 4));
-  const double turning = change * gamma_before * gamma_after / (square(gamma) * push.duration);
-  Flash flash{per_power_ * push.weight * synchrotron_power(gamma, turning) * push.duration,
-              ev_per_frequency_ *
-                  critical_frequency(gamma, std::sqrt(dot(u, u) + square(change) / 4), turning)};
+  const Swerve swerve(push.before, push.after, push.duration);
+  if (!(swerve.turning > 0)) return {.critical_ev = 1};
+  Flash flash{per_power_ * push.weight * swerve.power() * push.duration,
+              ev_per_frequency_ * swerve.critical_frequency()};
   if (!is_quantum_) return flash;
-  flash.chi = flash.critical_ev / (1.5 * si::kElectronRestEv * gamma);
-  flash.energy *= quantum_power_factor(flash.chi);
+  flash.chi = flash.critical_ev / (1.5 * si::kElectronRestEv * swerve.gamma);
+  flash.energy *= physics::quantum_power_factor(flash.chi);
   return flash;
 }
 
@@ -117,8 +96,8 @@ void Emission::add_rays(const LabPush& push, const Flash& flash, int count, std:
                                   (quantum_diffusion_factor(0.0) * quantum_power_factor(flash.chi))
                             : 1;
   const float decades = decades_of(flash.critical_ev * softer);
-  const auto [u, kick] = middle_and_kick(push);
-  const Bend bend(u, kick);
+  const Vector3 kick = scaled_plus(-1.0, push.before, push.after);
+  const Bend bend(scaled_plus(-0.5, kick, push.after), kick);
   for (int i = 0; i < count; ++i) {
     constexpr std::uint64_t kStride = 1565;  // spreads any number of rays evenly over the pattern
     const Ray& ray = ray_pattern()[(draw + i * kStride) % kRays];

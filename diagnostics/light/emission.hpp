@@ -10,8 +10,8 @@ namespace dualwake {
 /// What some pushes add to a species' LightSums.
 class Emission {
  public:
-  /// Each push stands for `pushes`.
-  Emission(const Deck& deck, int species, double pushes);
+  /// Each push stands for `pushes`, of each of the particles that take `turns` with it.
+  Emission(const Deck& deck, int species, double pushes, int turns);
 
   static constexpr int kMostAtOnce = 64;
   /// Each part of the work is a loop over the pushes, so that their long chains of roots overlap.

@@ -4,19 +4,30 @@
 #include <numeric>
 #include <unordered_map>
 
-#include "modes/physics/scalar.hpp"
+#include "diagnostics/light/swerve.hpp"
 
 namespace dualwake {
 namespace {
 
-/// The change of u in a step, across u.
-Vector3 turn_in(const Orbit& orbit, std::size_t step) {
-  using namespace physics;
-  const Vector3 sum = scaled_plus(1.0, orbit.u[step], orbit.u[step + 1]);
-  const Vector3 kick = scaled_plus(-1.0, orbit.u[step], orbit.u[step + 1]);
-  return dot(sum, sum) > 4 * dot(kick, kick)
-             ? scaled_plus(-dot(kick, sum) / dot(sum, sum), sum, kick)
-             : Vector3{};
+Swerve swerve_in(const Orbit& orbit, std::size_t step) {
+  return {orbit.u[step], orbit.u[step + 1], orbit.t[step + 1] - orbit.t[step]};
+}
+
+/// Of the particles whose rank is below a bound. A bunch's can be listed, which spares the others
+/// their ranks in every step.
+TrackedIds ids_below(std::uint64_t bound, const Deck& deck, int species) {
+  const bool grows =
+      deck.species[species].plasma || std::ranges::any_of(deck.species, [&](const Species& ion) {
+        return std::ranges::count(ion.electrons, species) > 0;
+      });
+  if (grows || bound > UINT64_MAX / 4) return {{}, bound};
+  std::vector<RankedId> listed;
+  for (std::int64_t serial = 0; serial < deck.species[species].beam_count(); ++serial) {
+    if (const auto one = RankedId::of(make_id(serial, species)); one.rank < bound)
+      listed.push_back(one);
+  }
+  std::ranges::sort(listed);
+  return {listed, 0};
 }
 
 double squared_strength(const Orbit& orbit, const std::vector<double>& energies) {
@@ -52,7 +63,7 @@ double steady_energy(const Orbit& orbit, const std::vector<double>& energies) {
     double squares = 0;
     double energy = 0;
     for (; i < energies.size() && time * squares < 1; ++i) {
-      const Vector3 turn = turn_in(orbit, i);
+      const Vector3 turn = swerve_in(orbit, i).turn;
       turned = scaled_plus(1.0, turn, turned);
       time += orbit.t[i + 1] - orbit.t[i];
       squares += dot(turn, turn) / (orbit.t[i + 1] - orbit.t[i]);
@@ -80,16 +91,14 @@ auto by_particle(const std::vector<OrbitSample::Point>& points, double until) {
 
 std::vector<double> Orbit::energies() const {
   std::vector<double> all(t.size() - 1);
-  for (std::size_t i = 0; i < all.size(); ++i) {
-    const Vector3 turn = turn_in(*this, i);
-    all[i] = gamma_of(u[i]) * gamma_of(u[i + 1]) * physics::dot(turn, turn) / (t[i + 1] - t[i]);
-  }
+  for (std::size_t i = 0; i < all.size(); ++i)
+    all[i] = swerve_in(*this, i).power() * (t[i + 1] - t[i]);
   return all;
 }
 
 void OrbitSample::follow(const Laboratory& lab, int species) {
-  const TrackedIds ids({}, below_);
-  const LabPushes pushes = lab.pushes_of(species, &ids);
+  if (!ids_) ids_ = ids_below(below_, lab.deck, species);
+  const LabPushes pushes = lab.pushes_of(species, {.ids = &*ids_});
   const std::size_t before = points_.size();
   const auto of_group = [&](int group) {
     std::vector<Point> found;
@@ -109,6 +118,7 @@ void OrbitSample::follow(const Laboratory& lab, int species) {
       return;
     below_ = static_cast<std::uint64_t>(static_cast<double>(below_) * 0.8 *
                                         std::min(1.0, kMostOrbits / counts[0]));
+    ids_.reset();
     std::erase_if(points_, [&](const Point& point) { return sample_rank(point.id) >= below_; });
     fresh = static_cast<double>(std::ranges::count(points_, pushes.step(), &Point::step));
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "diagnostics/laboratory/laboratory.hpp"
@@ -47,6 +48,7 @@ class OrbitSample {
 
  private:
   std::uint64_t below_ = UINT64_MAX;
+  std::optional<TrackedIds> ids_;  ///< of those below it, once they are needed
   std::vector<Point> points_;
 };
 

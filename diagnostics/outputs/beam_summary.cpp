@@ -72,7 +72,7 @@ void BeamSummary::summarise_snapshot(const Snapshot& snapshot, Json& summary) co
     const Species& species = snapshot.deck.species[s];
     const bool written = std::ranges::count(snapshot.deck.output.species, s) > 0;
     if (!written && !species.radiation) continue;
-    Json beam = to_json(measure_beam(snapshot, s).figures);
+    Json beam = to_json(measure_beam(snapshot, s).with_shape());
     beam.update(to_json(measure_top_tenth(snapshot, s)));
     if (species.work && !species.recoils)
       beam["work_radiation_MeV"] = beam["work_dla_MeV"].is_null() ? Json() : Json(0.0);

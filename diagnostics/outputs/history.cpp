@@ -58,7 +58,7 @@ Figures figures_of(const Laboratory& lab, const Totals& totals) {
   const double particle_energy = add_species_figures(deck, totals.species, totals.ledgers, figures);
   figures.emplace_back("total_energy_J", totals.fields.energy + particle_energy);
   for (std::size_t i = 0; i < totals.beams.size(); ++i) {
-    for (const auto& [name, value] : totals.beams[i].figures)
+    for (const auto& [name, value] : totals.beams[i].with_shape())
       figures.emplace_back(deck.species[deck.output.species[i]].name + "." + name, value);
   }
   return figures;
@@ -102,17 +102,18 @@ void warn_of_edges(const Laboratory& lab, const Totals& totals, Warnings& warnin
 }  // namespace
 
 void History::follow(Laboratory& lab, Warnings& warnings) {
-  for (const Totals& totals : lab.take_totals()) {
+  for (Totals& totals : lab.take_totals()) {
     if (std::exchange(last_step_, totals.step) == totals.step) continue;
     warn_of_edges(lab, totals, warnings);
-    Figures figures = figures_of(lab, totals);
-    for (const auto& diagnostic : lab.diagnostics) {
-      const Figures columns = diagnostic->history_columns(lab, warnings);
-      figures.insert(figures.end(), columns.begin(), columns.end());
-    }
-    lab.last_row = figures;
-    if (lab.communicator.is_root())
-      postpone([this, &lab, row = std::move(figures)] { add_row(lab, row); });
+    Figures of_others;
+    for (const auto& diagnostic : lab.diagnostics)
+      std::ranges::move(diagnostic->history_columns(lab, warnings), std::back_inserter(of_others));
+    if (!lab.communicator.is_root()) continue;
+    postpone([this, &lab, row = std::move(totals), of_others = std::move(of_others)] {
+      lab.last_row = figures_of(lab, row);
+      lab.last_row.insert(lab.last_row.end(), of_others.begin(), of_others.end());
+      add_row(lab, lab.last_row);
+    });
   }
 }
 

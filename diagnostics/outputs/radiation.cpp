@@ -18,6 +18,13 @@ std::vector<int> radiating_species(const Deck& deck) {
   return all;
 }
 
+/// The particles of a large bunch take turns to be sampled, unless every push is wanted.
+int turns_of(const Species& species) {
+  constexpr std::int64_t kAtOnce = 16384, kMostTurns = 8;
+  if (species.radiation->every == 1) return 1;
+  return static_cast<int>(std::clamp<std::int64_t>(species.beam_count() / kAtOnce, 1, kMostTurns));
+}
+
 /// As many equal orbits would give a spectrum the same noise.
 double effective_count(const std::vector<Orbit>& orbits) {
   double sum = 0;
@@ -44,9 +51,11 @@ LightSums& Radiation::sums_at(const Laboratory& lab, int species, double begun) 
   return (output == waiting_.end() ? beyond_ : output->second)[species];
 }
 
-void Radiation::add_pushes(const Laboratory& lab, int species, double pushes) {
-  const LabPushes all = lab.pushes_of(species);
-  const Emission nothing(lab.deck, species, pushes);
+void Radiation::add_pushes(const Laboratory& lab, int species, std::int64_t pushes) {
+  const int turns = turns_of(lab.deck.species[species]);
+  const auto turn = static_cast<int>(lab.frame_step() / pushes % turns);
+  const LabPushes all = lab.pushes_of(species, {.turns = turns, .turn = turn});
+  const Emission nothing(lab.deck, species, static_cast<double>(pushes), turns);
   Reductions reductions;
   reductions.add(all.groups(), [&](int group) -> Reductions::Merge {
     std::map<LightSums*, Emission> found;
@@ -78,7 +87,7 @@ void Radiation::follow(Laboratory& lab, Warnings& /*warnings*/) {
   for (const int s : radiating) {
     if (lab.has_new_pushes()) samples_[s].follow(lab, s);
     const std::int64_t pushes = lab.pushes_sampled(lab.deck.species[s].radiation->every);
-    if (pushes > 0) add_pushes(lab, s, static_cast<double>(pushes));
+    if (pushes > 0) add_pushes(lab, s, pushes);
   }
   const Range begun = lab.newly_begun();
   for (std::int64_t step = begun.begin; step < begun.end; ++step) {

@@ -34,7 +34,7 @@ class Radiation final : public Diagnostic {
 
   /// The sums for a push that began at a time.
   LightSums& sums_at(const Laboratory& lab, int species, double begun);
-  void add_pushes(const Laboratory& lab, int species, double pushes);
+  void add_pushes(const Laboratory& lab, int species, std::int64_t pushes);
   /// Those from which the spectra are to come; none for the synchrotron's. Collective.
   std::vector<Orbit> choose_orbits(const Laboratory& lab, int species);
   void unpack(const Deck& deck, const Section& saved);

@@ -32,7 +32,9 @@ Figures figures_on_screen(const Deck& deck, const ScreenHits& hits) {
     shape.add_place(ahead, p.weight * std::abs(p.charge));
   }
   const double cut = kinetic_at(deck, hits.species, hits.screen->min_energy);
-  Figures figures = beam.figures(sums, hits.screen->z, shape, cut).figures;
+  Figures figures = beam.figures(
+                            sums, hits.screen->z, [&] { return shape; }, cut)
+                        .with_shape();
   figures.emplace_back("mean_time_s", mean_time * deck.units.time());
   return figures;
 }

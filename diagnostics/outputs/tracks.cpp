@@ -18,16 +18,13 @@ struct TrackSamples {
   }
 };
 
-std::size_t sample_bytes(const std::vector<Attribute>& attributes) {
-  return (9 + attributes.size()) * sizeof(double);
-}
-
-/// Given the ranks of those that have a track, ascending.
-std::shared_ptr<const TrackedIds> ids_to_take(std::vector<std::uint64_t> ranks,
+/// Given those that have a track, ascending.
+std::shared_ptr<const TrackedIds> ids_to_take(const std::vector<RankedId>& followed,
                                               const Tracking& request) {
   std::uint64_t below = 0;
-  if (request.count > 0) below = std::ssize(ranks) < request.count ? UINT64_MAX : ranks.back();
-  return std::make_shared<TrackedIds>(std::move(ranks), below);
+  if (request.count > 0)
+    below = std::ssize(followed) < request.count ? UINT64_MAX : followed.back().rank;
+  return std::make_shared<TrackedIds>(followed, below);
 }
 
 void append_sample(Bytes& bytes, std::uint64_t index, const ParticleView& particle,
@@ -43,14 +40,17 @@ void append_sample(Bytes& bytes, std::uint64_t index, const ParticleView& partic
   }
 }
 
-/// This rank's samples of the particles that are followed, and of the best `count` newcomers.
+/// This rank's samples of the particles that are followed, and of the best `count` newcomers. The
+/// root gives the first kind to `store` instead, on any threads.
 TrackSamples sample_tracks(Laboratory& lab, const Watch& watch,
                            const std::vector<std::int64_t>& steps,
-                           const std::vector<Attribute>& attributes, std::size_t count) {
+                           const std::vector<Attribute>& attributes, std::size_t count,
+                           const std::function<void(const Bytes&)>& store) {
+  const bool is_root = lab.communicator.is_root();
   const auto add = [&](TrackSamples& part, std::int64_t step, const ParticleView& particle) {
     const std::uint64_t rank = sample_rank(particle.id);
     auto& newcomers = part.newcomers;
-    const bool followed = watch.ids->follows(rank);
+    const bool followed = watch.ids->follows(particle.id);
     if (!followed && !newcomers.contains(rank)) {
       const bool has_room = newcomers.size() < count || rank < newcomers.rbegin()->first;
       if (!has_room || !(kinetic_of(particle.momentum) >= watch.min_kinetic)) return;
@@ -59,9 +59,11 @@ TrackSamples sample_tracks(Laboratory& lab, const Watch& watch,
                   std::ranges::lower_bound(steps, step) - steps.begin(), particle, lab.deck.units,
                   attributes);
     part.keep_newcomers(count);
+    if (!is_root) return;
+    store(part.followed);
+    part.followed.clear();
   };
   TrackSamples all;
-  all.followed.reserve(watch.ids->followed.size() * sample_bytes(attributes));
   lab.reduce_particles<TrackSamples>(watch, add, [&](TrackSamples& part) {
     append(all.followed, part.followed.data(), part.followed.size());
     all.newcomers.merge(part.newcomers);
@@ -97,7 +99,6 @@ void Tracks::add_steps(const Laboratory& lab, int species, const Tracking& reque
   }
   if (late.empty()) return;
 
-  catch_up();
   std::vector<std::int64_t> steps;
   std::ranges::merge(own.steps, late, std::back_inserter(steps));
   const std::size_t width = quantities_of(lab.deck, species).size();
@@ -124,12 +125,13 @@ std::optional<Watch> Tracks::watch_of(const Laboratory& lab, int species, const 
   auto step = std::ranges::lower_bound(own.steps, lab.under_way().begin);
   if (step == own.steps.end()) return {};
   if (!own.ids) {
-    std::vector<std::uint64_t> ranks;
+    std::vector<RankedId> followed;
     if (lab.communicator.is_root()) {
       for (const std::uint64_t id : request.ids) own.by_rank[sample_rank(id)].id = id;
-      for (const auto& [rank, track] : own.by_rank) ranks.push_back(rank);
+      for (const auto& [rank, track] : own.by_rank) followed.push_back({rank, track.id});
     }
-    own.ids = ids_to_take(lab.communicator.all_gather(ranks), request);
+    own.followed = lab.communicator.all_gather(followed);
+    own.ids = ids_to_take(own.followed, request);
   }
   Watch watch{.species = species,
               .min_kinetic = kinetic_at(lab.deck, species, request.min_energy),
@@ -143,36 +145,43 @@ std::optional<Watch> Tracks::watch_of(const Laboratory& lab, int species, const 
 void Tracks::take_samples(Laboratory& lab, const Watch& watch, const Tracking& request) {
   OfSpecies& own = species_[watch.species];
   const auto count = static_cast<std::size_t>(request.count);
-  auto [samples, own_newcomers] = sample_tracks(lab, watch, own.steps, own.attributes, count);
-  std::vector<std::uint64_t> newcomers;
+  const std::size_t in_all = lab.plan.steps / request.every + 2;
+  const auto store = [&](const Bytes& bytes) { store_samples(bytes, in_all, own); };
+  auto [samples, own_newcomers] =
+      sample_tracks(lab, watch, own.steps, own.attributes, count, store);
+  std::vector<RankedId> newcomers;
   for (const auto& [rank, bytes] : own_newcomers) {
-    newcomers.push_back(rank);
+    newcomers.push_back({rank, ByteReader(bytes).read<std::uint64_t>()});
     append(samples, bytes.data(), bytes.size());
   }
   if (lab.communicator.size() > 1) samples = lab.communicator.gather(samples);
   const std::size_t most = std::max(count, watch.ids->followed.size());
-  postpone([&own, most, all = std::move(samples)] {
-    store_samples(all, own);
-    while (own.by_rank.size() > most) own.by_rank.erase(std::prev(own.by_rank.end()));
-  });
+  store(samples);
+  while (own.by_rank.size() > most) own.by_rank.erase(std::prev(own.by_rank.end()));
   if (count == 0) return;
   newcomers = lab.communicator.all_gather(newcomers);
   if (newcomers.empty()) return;
   std::ranges::sort(newcomers);
-  std::vector<std::uint64_t> ranks;
-  std::ranges::merge(watch.ids->followed, newcomers, std::back_inserter(ranks));
-  ranks.resize(std::min(ranks.size(), most));
-  own.ids = ids_to_take(std::move(ranks), request);
+  const auto first_new =
+      own.followed.insert(own.followed.end(), newcomers.begin(), newcomers.end());
+  std::ranges::inplace_merge(own.followed, first_new);
+  own.followed.resize(std::min(own.followed.size(), most));
+  own.ids = ids_to_take(own.followed, request);
 }
 
-void Tracks::store_samples(const Bytes& all, OfSpecies& own) {
+void Tracks::store_samples(const Bytes& all, std::size_t in_all, OfSpecies& own) {
   const std::size_t width = 6 + own.attributes.size();
   for (ByteReader reader(all); !reader.done();) {
     const auto [id, sample] = reader.read<std::array<std::uint64_t, 2>>();
-    Track& track = own.by_rank[sample_rank(id)];
+    const std::uint64_t rank = sample_rank(id);
+    const auto known = own.by_rank.find(rank);
+    Track& track = known != own.by_rank.end() ? known->second : own.by_rank[rank];
     track.id = id;
     track.weight = reader.read<double>();
-    if (track.values.empty()) track.first = sample;
+    if (track.values.empty()) {
+      track.first = sample;
+      track.values.reserve((std::max(in_all, sample) - sample) * width);
+    }
     track.values.resize((sample + 1 - track.first) * width, kAbsent);
     reader.read(&track.values[track.values.size() - width], width);
   }

@@ -38,7 +38,8 @@ class Tracks final : public Diagnostic {
   struct OfSpecies {
     std::vector<Attribute> attributes;  ///< that a sample has after position and momentum
     std::vector<std::int64_t> steps;
-    std::map<std::uint64_t, Track> by_rank;  ///< on the root, filled by chores
+    std::map<std::uint64_t, Track> by_rank;  ///< on the root
+    std::vector<RankedId> followed;          ///< its keys and ids, on all ranks
     std::shared_ptr<const TrackedIds> ids;   ///< that the next samples take, on all ranks
   };
 
@@ -48,7 +49,9 @@ class Tracks final : public Diagnostic {
   std::optional<Watch> watch_of(const Laboratory& lab, int species, const Tracking& request);
   /// Takes in the particles that have just come to its times. Collective.
   void take_samples(Laboratory& lab, const Watch& watch, const Tracking& request);
-  static void store_samples(const Bytes& all, OfSpecies& own);
+  /// Threads may store those of different tracks that exist. `in_all` is about the run's number of
+  /// samples.
+  static void store_samples(const Bytes& all, std::size_t in_all, OfSpecies& own);
   // In track_file.cpp.
   [[nodiscard]] double file_bytes(const Laboratory& lab) const;
   void write_file(const Laboratory& lab) const;

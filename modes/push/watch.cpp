@@ -81,9 +81,7 @@ void PassageRecorder<Real>::mark_near(const Watching& watching, const TileBox& b
              square(std::max(least - beta * u[2], 0.0));
     };
     for (int i = 0; i < count; ++i) {
-      const std::uint64_t rank = sample_rank(ids[i]);
-      if ((rank < wanted->newcomers_below && is_fast(i)) || wanted->follows(rank))
-        marks[i] |= is_near(i);
+      if (wanted->takes(ids[i], is_fast(i))) marks[i] |= is_near(i);
     }
   } else {
     for (int i = 0; i < count; ++i) marks[i] |= is_near(i);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <numeric>
 
 #include "core/grid/tile.hpp"
 #include "modes/views/state_view.hpp"
@@ -15,30 +14,30 @@ class PickedParticles {
   /// `cells` take the place of the filter's.
   template <class Real>
   PickedParticles(const Tile<Real>& tile, const ParticleGroup& group, const ParticleSchema& schema,
-                  const ParticleFilter& filter, std::optional<Range> cells)
-      : count_(group.count) {
+                  const ParticleFilter& filter, std::optional<Range> cells) {
     const ParticleArray<Real>& particles = tile.species[group.species];
-    std::iota(indices_.begin(), indices_.begin() + count_, group.first);
+    const int first = group.first + wrap(filter.turn - group.first, filter.turns);
+    count_ = (group.first + group.count - first + filter.turns - 1) / filter.turns;
+    for (int k = 0, count = count_, turns = filter.turns; k < count; ++k)
+      indices_[k] = first + k * turns;
+    const std::uint64_t* ids = particles.ids();
+    const bool only_followed = filter.ids && filter.ids->newcomers_below == 0;
+    if (only_followed) keep([&](int i) { return filter.ids->follows(ids[i]); });
     if (cells && cells->overlap(tile.box.cells.widened(1)) != tile.box.cells.widened(1)) {
       const auto low = static_cast<double>(cells->begin - tile.box.origin());
       const auto high = static_cast<double>(cells->end - tile.box.origin());
       const Real* z = particles.column(ParticleSchema::kZ);
       keep([=](int i) { return z[i] >= low && z[i] <= high; });
     }
-    const std::uint64_t* ids = particles.ids();
-    if (filter.ids && filter.ids->followed.empty()) {
-      const std::uint64_t below = filter.ids->newcomers_below;
-      if (below < UINT64_MAX) keep([=](int i) { return sample_rank(ids[i]) < below; });
-    } else if (filter.ids) {
-      keep([&](int i) { return filter.ids->takes(ids[i]); });
-    }
-    if (!(filter.min_kinetic > 0)) return;
-    if (schema.precise) {
+    if (only_followed) return;
+    if (!(filter.min_kinetic > 0)) {
+      if (filter.ids) keep([&](int i) { return filter.ids->takes(ids[i]); });
+    } else if (schema.precise) {
       keep_energetic(particles.wide(ParticleSchema::kWideMomentum), particles, filter);
     } else if (schema.momentum >= 0) {
       keep_energetic(particles.column(schema.momentum), particles, filter);
     } else {
-      keep([&](int i) { return filter.ids && filter.ids->takes(ids[i], false); });
+      keep([&](int i) { return filter.ids && filter.ids->follows(ids[i]); });
     }
   }
 
@@ -68,7 +67,7 @@ class PickedParticles {
                    square<double>(ux[i + 2 * next]) <
                least);
     };
-    if (!filter.ids || filter.ids->followed.empty()) return keep(is_energetic);
+    if (!filter.ids) return keep(is_energetic);
     keep([&](int i) { return filter.ids->takes(particles.ids()[i], is_energetic(i)); });
   }
 

@@ -49,6 +49,8 @@ struct ParticleFilter {
   bool in_window = true;
   const TrackedIds* ids = nullptr;  ///< if set only these, of which the followed need no energy
   std::optional<Range> cells{};     ///< of a running simulation: these, in place of the window
+  /// Of a running simulation: neighbours in a tile take so many turns, and this is one of them.
+  int turns = 1, turn = 0;
 };
 
 /// This rank's fields and particles at one step, as outputs show them: those of a running

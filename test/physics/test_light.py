@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.constants import alpha, c, e, hbar, m_e
+from scipy.constants import alpha, c, e, epsilon_0, hbar, m_e
 from scipy.special import jv
 
 from harness import WALL, WINDOW, box, datasets, distance, example, probes
@@ -11,16 +11,16 @@ from theory import REST_MEV
 GAMMA, PERIOD_UM, PERIODS = 200, 20, 10
 
 
-def undulator(strength, **light):
+def undulator(strength, periods=PERIODS, **light):
     """One electron, in whole periods of a magnet that leaves it on its course."""
     field = strength * m_e * c / e * 2 * np.pi / (PERIOD_UM * 1e-6)
-    inside = f"(z > 0 && z < {PERIODS * PERIOD_UM})"
+    inside = f"(z > 0 && z < {periods * PERIOD_UM})"
     return (
         box(-8, 0, 20, 32, 6, modes=1)
         | WINDOW
         | WALL
         | {"external.By": f"{field:.12g} * cos(2 * pi * z / {PERIOD_UM}) * {inside}"}
-        | {"time.end": f"{PERIODS * PERIOD_UM + 10} um", "output.fields": []}
+        | {"time.end": f"{periods * PERIOD_UM + 10} um", "output.fields": []}
         | probes((0, 0, -4, 0, 0, GAMMA), every=1000, radiation=light)
     )
 
@@ -45,6 +45,20 @@ def test_an_undulator_has_odd_lines_on_its_axis(bench, report):
         near = abs(harmonic - n) < 1 / PERIODS
         assert on_axis[near].max() / e == pytest.approx(expected[near].max(), rel=0.04)
         assert np.average(harmonic[near], weights=on_axis[near]) == pytest.approx(n, abs=0.01)
+
+
+def test_a_large_bunch_that_takes_turns_has_all_its_light(bench):
+    strength, length = 0.5, 2 * PERIOD_UM * 1e-6
+    bunch = {"charge": "1 pC", "energy": f"{(GAMMA - 1) * REST_MEV} MeV", "count": 50_000}
+    bunch |= {"sigma_r": "1 um", "sigma_z": "0.5 um", "z": "-4 um"}
+    beam = {"particle": "electron", "test": True, "bunch": bunch, "radiation": {"photon_bins": 20}}
+    deck = undulator(strength, periods=2) | {"species.probe": beam}
+    found = bench.run(deck).summary["beams"]["probe"]
+    # Larmor's power, of the mean squared force.
+    force = GAMMA * strength * 2 * np.pi / (PERIOD_UM * 1e-6)
+    each = e**2 / (6 * np.pi * epsilon_0) * force**2 / 2 * length
+    assert found["radiated_energy_J"] == pytest.approx(1e-12 / e * each, rel=0.005)
+    assert found["wiggler_parameter"] == pytest.approx(strength, rel=0.02)
 
 
 def test_both_methods_agree_on_a_wiggler(bench, report):

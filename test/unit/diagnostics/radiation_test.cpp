@@ -1,3 +1,5 @@
+#include <numeric>
+
 #include "diagnostics/light/far_field.hpp"
 #include "diagnostics/light/rays.hpp"
 #include "test/unit/catch.hpp"
@@ -55,6 +57,32 @@ TEST_CASE("an orbit's far fields add up to Larmor's energy over all directions")
     }
     CHECK(sum == Approx(larmor).epsilon(0.015));
   }
+}
+
+TEST_CASE("an orbit has Larmor's energy although a kick is larger than its momentum") {
+  // An electron meets a plane wave a = a0 sin(phase), whose phase is t + z, so gamma + uz stays.
+  constexpr double kA0 = 40, kLightFront = 10;
+  const auto u_at = [](double phase) {
+    const double a = kA0 * std::sin(phase);
+    return Vector3{a, 0, (kLightFront - (1 + a * a) / kLightFront) / 2};
+  };
+  const auto pace_of = [&](double phase) { return kLightFront / gamma_of(u_at(phase)); };
+  constexpr int kSteps = 10000, kFine = 20;
+  constexpr double kDt = 0.3 / kFine;  // 21 steps to the wave's period
+  Orbit orbit;
+  double phase = 0;
+  double larmor = 0;
+  for (int i = 0; i <= kSteps * kFine; ++i) {
+    if (i % kFine == 0) {
+      orbit.t.push_back(i * kDt);
+      orbit.u.push_back(u_at(phase));
+    }
+    const double middle = phase + kDt / 2 * pace_of(phase);
+    phase += kDt * pace_of(middle);
+    larmor += square(kLightFront * kA0 * std::cos(middle)) * kDt;
+  }
+  const auto energies = orbit.energies();
+  CHECK(std::accumulate(energies.begin(), energies.end(), 0.0) == Approx(larmor).epsilon(0.02));
 }
 
 TEST_CASE("a point lies in its cell of the nested squares") {
