@@ -85,11 +85,7 @@ class BoostedFrame final : public Laboratory {
       const double until = std::min(passage.after.time, latest);
       auto time = std::ranges::upper_bound(watch.times, passage.since);
       const auto is_passed = [&] { return time != watch.times.end() && *time <= until; };
-      const auto is_taken = [&] {
-        return watch.ids->takes(passage.id,
-                                gamma_of(passage.before.momentum) >= watch.least_gamma_before());
-      };
-      if (!is_passed() || (watch.ids && !is_taken())) continue;
+      if (!is_passed() || (watch.ids && !watch.ids->takes(passage.id))) continue;
       for (; is_passed(); ++time)
         visit(std::llround(*time / plan.dt), passages.at(i, *time, schemas_[watch.species], wide));
     }

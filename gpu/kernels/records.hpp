@@ -56,10 +56,7 @@ struct WatchFilter {
 /// Lists the particles whose last push a watch may want. PassageRecorder has the last word.
 template <class Real>
 struct FindPassing {
-  /// In the laboratory, at the time of the momentum.
-  struct End {
-    double time, gamma;
-  };
+  using End = physics::LabInstant<double>;
 
   DUALWAKE_DEVICE void operator()(int i) const {
     const int column = before.columns[i] - box.first_column;
@@ -84,11 +81,8 @@ struct FindPassing {
 
   [[nodiscard]] DUALWAKE_DEVICE End end_of(const Particles<Real>& particles, int i, int column,
                                            double when) const {
-    const Vector3 u = particles.momentum(i, rest_uz);
-    const double gamma = std::sqrt(physics::gamma_squared(u));
-    const double z =
-        box.z_of(box.column(column), particles.precise_z(i)) - box.dt / 2 * u[2] / gamma;
-    return {box.frame.to_lab({when, z}).t, box.frame.gamma() * (gamma + box.frame.beta() * u[2])};
+    return physics::lab_instant(box.frame, when, particles.momentum(i, rest_uz),
+                                box.z_of(box.column(column), particles.precise_z(i)), box.dt / 2);
   }
 
   Box box;

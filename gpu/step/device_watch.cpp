@@ -57,20 +57,25 @@ void DeviceWatch<Real>::record(int count) {
   put_into_tiles(before, species_, device_.box, state, [&](const Arrivals& arrivals) {
     Tile<Real>& tile = state.domain.tiles()[arrivals.tile];
     ParticleArray<Real>& particles = tile.species[species_];
-    const ParticleBatch<Real> all{particles, 0, particles.size()};
-    PassageRecorder<Real> recorder(state.deck, state.plan.dt);
-    recorder.begin(state.particles.watches(), species_, state.step, tile.box, all);
-    for (int i = 0; i < particles.size(); ++i) {
+    const auto push = [&](int i) {
       const double* start = arrivals.records[i];
       const double* end = &after[start - before.data()];
       read_record(end, schema, particles, i);
       // Back into the column in which it began.
-      if (end[kRecordColumn] == kGone) continue;
+      if (end[kRecordColumn] == kGone) return;
       const double shift = kColumnWidth * (end[kRecordColumn] - start[kRecordColumn]);
       particles.column(ParticleSchema::kZ)[i] += static_cast<Real>(shift);
       if (schema.precise) particles.wide(ParticleSchema::kZ)[i] += shift;
+    };
+    PassageRecorder<Real> recorder(state.deck, state.plan.dt, state.kernels);
+    recorder.begin(state.particles.watches(), species_, state.step, tile.box);
+    for (int first = 0; first < particles.size(); first += kBatch) {
+      const ParticleBatch<Real> batch{particles, first, std::min(kBatch, particles.size() - first)};
+      recorder.note_start(batch);
+      for (int i = 0; i < batch.count; ++i) push(first + i);
+      recorder.note_finish(batch);
     }
-    recorder.end(all, tile);
+    recorder.end(tile);
     particles = ParticleArray<Real>(schema);
   });
 }

@@ -46,6 +46,19 @@ struct alignas(64) Recoils {
   std::array<Real, kBatch> work{}, chi{};
 };
 
+/// A batch of a boosted frame, before its push or after it.
+struct alignas(64) PushEnds {
+  BatchValues<double, 3> u{};
+  std::array<double, kBatch> z{};                      ///< in the tile
+  std::array<double, kBatch> lab_time{}, lab_gamma{};  ///< of the momentum
+};
+
+/// A bit for each particle of a batch. It is fast if it has some gamma at either end of its push.
+struct Passing {
+  std::uint64_t fast = 0, fast_and_passing = 0;
+  double fastest_slow = 0;  ///< the largest gamma of the others; 0 for none
+};
+
 /// Up to a batch of steps, in cells.
 template <class Real>
 struct alignas(64) Steps {

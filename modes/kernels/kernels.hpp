@@ -66,6 +66,12 @@ struct Kernels {
   void (*collect_deposit)(Workspace<Real>&, Real* buffer);
   /// Writes the node of each particle.
   void (*find_nodes)(const ParticleBatch<Real>&, Workspace<Real>&, std::int32_t* nodes);
+
+  /// Fills in the laboratory's part, by `lab_instant`. `origin` is the tile's.
+  void (*find_lab_instants)(const Frame&, double when, double lead, double origin, int count,
+                            PushEnds&);
+  Passing (*find_passing)(const PushEnds& start, const PushEnds& finish, int count,
+                          double least_gamma, std::span<const double> times);
 };
 
 template <class Real>

@@ -11,6 +11,7 @@
 #include "modes/kernels/curl-inl.hpp"
 #include "modes/kernels/ions-inl.hpp"
 #include "modes/kernels/particle-inl.hpp"
+#include "modes/kernels/passage-inl.hpp"
 #include "modes/kernels/recoil-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -32,7 +33,9 @@ Kernels<Real> kernels_of() {
           .expose_ions = expose_ions<K, Real>,
           .deposit_moves = deposit_moves<K, Real>,
           .collect_deposit = collect_deposit<K, Real>,
-          .find_nodes = find_nodes<K, Real>};
+          .find_nodes = find_nodes<K, Real>,
+          .find_lab_instants = find_lab_instants,
+          .find_passing = find_passing};
 }
 
 /// The usual harmonics get their loops unrolled, except on the targets of last resort.

@@ -17,6 +17,7 @@
 #include "modes/physics/push.hpp"
 #include "modes/physics/strong_wave.hpp"
 #include "modes/physics/work.hpp"
+#include "modes/physics/lab_view.hpp"
 #include "modes/physics/recoil.hpp"
 #include "modes/physics/deposit.hpp"
 #include "modes/physics/curl.hpp"

@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 
+#include "core/deck/frame.hpp"
 #include "core/deck/recoil_scales.hpp"
 #include "core/deck/row_map.hpp"
 #include "core/grid/harmonics.hpp"

@@ -19,7 +19,7 @@ StageRunner<Real>::StageRunner(const Deck& deck, double dt, const Domain<Real>& 
       watches_(watches),
       departures_(deck, domain),
       external_(deck),
-      passages_(deck, dt) {
+      passages_(deck, dt, kernels) {
   scratch.ions.frame = deck.frame;
   for (int species = 0; species < std::ssize(deck.species); ++species) {
     flights_.emplace_back(deck, species, dt);
@@ -83,8 +83,10 @@ void StageRunner<Real>::run_stage(Stage stage, const PushSettings& settings, int
     case Stage::kSort:
       if (Sorter::is_due(scratch.step, tile_->box)) sorter_.sort(kernels_, batch, scratch);
       return;
+    case Stage::kFindWatches:
+      return passages_.begin(watches_, species, scratch.step, tile_->box);
     case Stage::kNoteStart:
-      return passages_.begin(watches_, species, scratch.step, tile_->box, batch);
+      return passages_.note_start(batch);
     case Stage::kStream:
       return stream(settings.schema, batch);
     case Stage::kGather:
@@ -114,12 +116,14 @@ void StageRunner<Real>::run_stage(Stage stage, const PushSettings& settings, int
       return radiated_.move_to(*tile_, species, deck_.frame);
     case Stage::kSteer:
       return flights_[species].steer(settings, batch);
+    case Stage::kNoteFinish:
+      return passages_.note_finish(batch);
     case Stage::kFindEnds:
       return kernels_.find_ends(settings, batch, scratch);
     case Stage::kDeposit:
       return kernels_.deposit(batch.count, scratch);
     case Stage::kRecordPassages:
-      return passages_.end(batch, *tile_);
+      return passages_.end(*tile_);
     case Stage::kHandOver:
       return departures_.send_away(scratch.departed, species, batch, *tile_);
   }
@@ -149,9 +153,10 @@ void StageRunner<Real>::stream(const ParticleSchema& schema, const ParticleBatch
   const int end = range.first + range.count;
   const auto drift = static_cast<Real>(lab_drift_per_step(dt_, deck_.frame));
   const auto back = static_cast<Real>(-scratch.box.half_width());
-  for (int i = range.first; i < end; ++i) z[i] -= drift;
+  int leaving = 0;
+  for (int i = range.first; i < end; ++i) leaving += (z[i] -= drift) < back ? 1 : 0;
   for (int i = range.first; precise != nullptr && i < end; ++i) precise[i] -= drift;
-  for (int i = range.first; i < end; ++i) {
+  for (int i = range.first; i < end && leaving > 0; ++i) {
     if (z[i] < back) scratch.departed.push_back({i, -1, 0});
   }
 }

@@ -37,8 +37,9 @@ SpeciesPass::SpeciesPass(const Deck& deck, int species, double dt) {
                      .random = Random(deck.numerics.seed)};
   const bool works = moving.settings.schema.work_by_mode >= 0;
   // A beam is in few cells anyway, and has many columns to move.
-  moving.before = those_needed({{kSort, !kind.precise()}, {kNoteStart, true}});
+  moving.before = those_needed({{kSort, !kind.precise()}, {kFindWatches, boosted}});
   moving.each_batch = those_needed({{kGather, true},
+                                    {kNoteStart, boosted},
                                     {kExternalFields, external},
                                     {kHoldBack, ballistic},
                                     {kPush, true},
@@ -46,14 +47,16 @@ SpeciesPass::SpeciesPass(const Deck& deck, int species, double dt) {
                                     {kExternalWork, external && deposits},
                                     {kRecoil, kind.recoils},
                                     {kSteer, boosted && kind.is_beam()},
+                                    {kNoteFinish, boosted},
                                     {kFindEnds, true},
                                     {kDeposit, deposits}});
   moving.after =
-      those_needed({{kCountRadiated, kind.recoils}, {kRecordPassages, true}, {kHandOver, true}});
+      those_needed({{kCountRadiated, kind.recoils}, {kRecordPassages, boosted}, {kHandOver, true}});
 
   resting.settings = moving.settings;
   if (boosted) {
-    resting.before = {kNoteStart, kStream};
+    resting.before = {kFindWatches};
+    resting.each_batch = {kNoteStart, kStream, kNoteFinish};
     resting.after = {kRecordPassages, kHandOver};
   }
 

@@ -10,12 +10,13 @@ namespace dualwake {
 
 enum class Stage {
   // On all of a tile's particles, before the batches.
-  kSort,       ///< by cell, now and then
-  kNoteStart,  ///< keeps the state that kRecordPassages starts from
-  kStream,     ///< moves what rests in the laboratory back through a boosted frame
+  kSort,         ///< by cell, now and then
+  kFindWatches,  ///< those whose times the tile can pass
 
   // On one batch after another, while that is in the cache.
   kGather,          ///< interpolates each harmonic of E and B to the particles
+  kNoteStart,       ///< keeps the state from which passages start
+  kStream,          ///< moves what rests in the laboratory back through a boosted frame
   kDropMagnetic,    ///< sets B to zero
   kExternalFields,  ///< evaluates the deck's formulas
   kHoldBack,        ///< takes the fields from particles that are still in ballistic flight
@@ -24,12 +25,13 @@ enum class Stage {
   kExternalWork,    ///< for the energy budget
   kRecoil,          ///< radiation reaction
   kSteer,           ///< keeps a beam that is held back rigid
+  kNoteFinish,      ///< makes the records of those that have passed a watched time
   kFindEnds,        ///< finds the new positions on the grid, and lists those outside the tile
   kDeposit,         ///< the current
 
   // On all of them, after the batches.
   kCountRadiated,   ///< enters what radiation reaction has taken into the ledger
-  kRecordPassages,  ///< for the diagnostics
+  kRecordPassages,  ///< gives those records to the tile
   kHandOver,        ///< sends the listed particles to other tiles, or out of the run
 };
 

@@ -1,182 +1,155 @@
 #include "modes/push/watch.hpp"
 
+#include <algorithm>
+#include <bit>
+
 #include "core/grid/tile_particles.hpp"
+#include "modes/physics/scalar.hpp"
 
 namespace dualwake {
 
 template <class Real>
 void PassageRecorder<Real>::begin(const std::vector<Watch>& watches, int species, std::int64_t step,
-                                  const TileBox& box, const ParticleBatch<Real>& range) {
-  species_ = species;
+                                  const TileBox& box) {
   step_ = step;
+  box_ = box;
+  found_.species = species;
+  std::tie(found_.since, found_.until) = passable_times(deck_.frame, dt_, step, box);
   watching_.clear();
-  std::tie(since_, until_) = passable_times(deck_.frame, dt_, step, box);
   for (const Watch& watch : watches) {
     if (watch.species != species) continue;
-    const std::span<const double> times(std::ranges::upper_bound(watch.times, since_),
-                                        std::ranges::upper_bound(watch.times, until_));
+    const std::span<const double> times(std::ranges::upper_bound(watch.times, found_.since),
+                                        std::ranges::upper_bound(watch.times, found_.until));
     if (!times.empty()) watching_.push_back({&watch, times});
-  }
-  candidates_.clear();
-  if (watching_.empty()) return;
-
-  // Between its ends a particle moves less than light does, unless it is steered.
-  before_kick_ = deck_.frame.lab_pace(1) * dt_ / 2 * (1 + 1e-3);
-  after_kick_ = (since_ < 0 ? 4 : 1) * before_kick_;
-  is_near_.assign(range.count, 0);
-  for (const Watching& watching : watching_) mark_near(watching, box, range);
-
-  starts_.clear();
-  for (int i = range.first; i < range.first + range.count; ++i) {
-    if (is_near_[i - range.first] == 0) continue;
-    const End start = end_of(range.particles, i, box, 0);
-    const double latest =
-        kick_time(box, precise_z(schemas_[species], range.particles, i)) + after_kick_;
-    const auto may_want = [&](const Watching& watching) {
-      const auto& ids = watching.watch->ids;
-      return watching.has_time(start.time, latest) &&
-             (!ids || ids->takes(range.particles.ids()[i]));
-    };
-    if (std::ranges::none_of(watching_, may_want)) continue;
-    candidates_.push_back(i);
-    starts_.push_back(start);
-  }
-  copies_[species].assign_picked(range.particles, candidates_);
-}
-
-template <class Real>
-void PassageRecorder<Real>::mark_near(const Watching& watching, const TileBox& box,
-                                      const ParticleBatch<Real>& range) {
-  // Thin slices of the tile, and of a cell on each side, where a newborn can be.
-  constexpr int kPerCell = 16;
-  std::array<std::uint8_t, kPerCell*(kMaxColumnWidth + 2)> has_time{};
-  const int last = kPerCell * (box.width() + 2) - 1;
-  const double back = -box.half_width() - 1;
-  const double time_at_back = kick_time(box, back);
-  const double slices_per_time = kPerCell / (kick_time(box, back + 1) - time_at_back);
-  const auto slice_at = [&](double time, double slack) {
-    return static_cast<int>(
-        std::clamp<double>((time - time_at_back) * slices_per_time + slack, 0, last));
-  };
-  for (const double time : watching.times) {
-    std::fill(&has_time[slice_at(time - after_kick_, -0.1)],
-              &has_time[slice_at(time + before_kick_, 0.1)] + 1, 1);
-  }
-
-  const Real* z = range.particles.column(ParticleSchema::kZ) + range.first;
-  const auto is_near = [&, z, last, from = static_cast<Real>(back)](int i) {
-    return has_time[std::clamp(static_cast<int>((z[i] - from) * kPerCell), 0, last)];
-  };
-  std::uint8_t* const marks = is_near_.data();
-  const int count = range.count;
-  if (const TrackedIds* wanted = watching.watch->ids.get()) {
-    const std::uint64_t* ids = range.particles.ids() + range.first;
-    const ParticleSchema schema = schemas_[species_];
-    // The laboratory's gamma is Gamma (gamma + beta u_z).
-    const double least = 0.99 * watching.watch->least_gamma_before() / deck_.frame.gamma();
-    const double beta = deck_.frame.beta();
-    const auto is_fast = [&](int i) {
-      const Vector3 u = momentum_of(schema, range.particles, range.first + i);
-      return 1 + square(u[0]) + square(u[1]) + square(u[2]) >=
-             square(std::max(least - beta * u[2], 0.0));
-    };
-    for (int i = 0; i < count; ++i) {
-      if (wanted->takes(ids[i], is_fast(i))) marks[i] |= is_near(i);
-    }
-  } else {
-    for (int i = 0; i < count; ++i) marks[i] |= is_near(i);
   }
 }
 
 /// The end of one passage and the start of the next come from the same numbers, so that no time is
 /// passed twice or never.
 template <class Real>
-auto PassageRecorder<Real>::end_of(const ParticleArray<Real>& particles, int i, const TileBox& box,
-                                   int end) const -> End {
-  const Frame& frame = deck_.frame;
-  const ParticleSchema& schema = schemas_[species_];
-  const Vector3 u = deck_.species[species_].mobile ? momentum_of(schema, particles, i)
-                                                   : frame.momentum_from_lab({});
-  const double gamma = gamma_of(u);
-  const double z =
-      static_cast<double>(box.origin()) + precise_z(schema, particles, i) - dt_ / 2 * u[2] / gamma;
-  return {frame.to_lab({(static_cast<double>(step_ + end) - 0.5) * dt_, z}).t,
-          frame.gamma() * (gamma + frame.beta() * u[2])};
+void PassageRecorder<Real>::read_ends(const ParticleBatch<Real>& batch, int steps,
+                                      PushEnds& ends) const {
+  const ParticleSchema& schema = schemas_[found_.species];
+  const auto read = [&](int wide_column, int column, std::array<double, kBatch>& values) {
+    if (schema.precise) {
+      std::copy_n(batch.particles.wide(wide_column) + batch.first, batch.count, values.begin());
+    } else {
+      std::copy_n(batch.particles.column(column) + batch.first, batch.count, values.begin());
+    }
+  };
+  read(ParticleSchema::kZ, ParticleSchema::kZ, ends.z);
+  for (int c = 0; c < 3; ++c) {
+    if (deck_.species[found_.species].mobile) {
+      read(ParticleSchema::kWideMomentum + c, schema.momentum + c, ends.u[c]);
+    } else {
+      ends.u[c].fill(deck_.frame.momentum_from_lab({})[c]);
+    }
+  }
+  kernels_.find_lab_instants(deck_.frame, (static_cast<double>(step_ + steps) - 0.5) * dt_, dt_ / 2,
+                             static_cast<double>(box_.origin()), batch.count, ends);
 }
 
 template <class Real>
-void PassageRecorder<Real>::end(const ParticleBatch<Real>& range, Tile<Real>& tile) {
-  const ParticleArray<Real>& before = copies_[species_];
-  const ParticleArray<Real>& after = range.particles;
-  Passages passages{species_, since_, until_};
-  wanted_.clear();
-  for (int k = 0; k < std::ssize(candidates_); ++k) {
-    const End finish = end_of(after, candidates_[k], tile.box, 1);
-    const double gamma = std::max(starts_[k].gamma, finish.gamma);
-    bool is_wanted = false;
-    for (const Watching& watching : watching_) {
-      const Watch& watch = *watching.watch;
-      const bool slow = gamma < watch.least_gamma();
-      if (slow && watch.notes_slower)
-        passages.fastest_unwatched = std::max({passages.fastest_unwatched, gamma - 1, 0.0});
-      is_wanted = is_wanted || ((watch.ids ? watch.ids->takes(before.ids()[k], !slow) : !slow) &&
-                                watching.has_time(starts_[k].time, finish.time));
-    }
-    if (is_wanted) wanted_.emplace_back(k, finish);
-  }
-  if (wanted_.empty() && passages.fastest_unwatched < 0) return;
+void PassageRecorder<Real>::note_start(const ParticleBatch<Real>& batch) {
+  if (watching_.empty()) return;
+  read_ends(batch, 0, start_);
+  for (int i = 0; i < batch.count; i += 8)
+    __builtin_prefetch(batch.particles.ids() + batch.first + i);
+  const Species& species = deck_.species[found_.species];
+  const ParticleSchema& schema = schemas_[found_.species];
+  const bool has_more = species.work && (species.feels_external() || species.recoils);
+  works_before_.resize((has_more ? schema.birth : schema.pushed_wide_columns()) -
+                       schema.first_extra());
+  int column = schema.first_extra();
+  for (auto& works : works_before_)
+    std::copy_n(batch.particles.wide(column++) + batch.first, batch.count, works.begin());
+}
 
-  // The records of all tiles exist at once, so they take no spare room.
-  const ParticleSchema& schema = schemas_[species_];
+template <class Real>
+std::uint64_t PassageRecorder<Real>::wanted_by(const Watching& watching,
+                                               const ParticleBatch<Real>& batch) {
+  const Watch& watch = *watching.watch;
+  // Few have one of the ids, so their times are looked at one by one.
+  const Passing passing =
+      kernels_.find_passing(start_, finish_, batch.count, watch.least_gamma(),
+                            watching.times.first(watch.ids ? 0 : watching.times.size()));
+  if (watch.notes_slower && passing.fastest_slow > 0)
+    found_.fastest_unwatched = std::max({found_.fastest_unwatched, passing.fastest_slow - 1, 0.0});
+  if (!watch.ids) return passing.fast_and_passing;
+
+  const TrackedIds& tracked = *watch.ids;
+  const std::uint64_t* ids = batch.particles.ids() + batch.first;
+  std::uint64_t wanted = 0;
+  for (int i = 0, count = batch.count; i < count; ++i) {
+    if (!tracked.takes(ids[i], (passing.fast >> i & 1U) != 0)) continue;
+    const auto next = std::ranges::upper_bound(watching.times, start_.lab_time[i]);
+    if (next != watching.times.end() && *next <= finish_.lab_time[i])
+      wanted |= std::uint64_t{1} << i;
+  }
+  return wanted;
+}
+
+template <class Real>
+void PassageRecorder<Real>::note_finish(const ParticleBatch<Real>& batch) {
+  if (watching_.empty()) return;
+  read_ends(batch, 1, finish_);
+  std::uint64_t wanted = 0;
+  for (const Watching& watching : watching_) wanted |= wanted_by(watching, batch);
+
+  const ParticleSchema& schema = schemas_[found_.species];
   const int extras = schema.wide_columns - schema.first_extra();
-  passages.records.reserve(wanted_.size());
-  passages.attributes.resize(2 * extras * wanted_.size());
-  double* next = passages.attributes.data();
-  for (const auto& [k, finish] : wanted_) {
-    passages.records.push_back(passage_of(after, tile.box, k, finish));
-    for (int column = schema.first_extra(); column < schema.wide_columns; ++column, ++next) {
-      next[0] = before.wide(column)[k];
-      next[extras] = after.wide(column)[candidates_[k]];
+  std::size_t next = found_.attributes.size();
+  found_.attributes.resize(next + std::size_t{2} * extras * std::popcount(wanted));
+  for (; wanted != 0; wanted &= wanted - 1, next += 2 * extras) {
+    const int i = std::countr_zero(wanted);
+    found_.records.push_back(passage_of(batch, i));
+    for (int k = 0; k < extras; ++k) {
+      const double after = batch.particles.wide(schema.first_extra() + k)[batch.first + i];
+      found_.attributes[next + k] = k < std::ssize(works_before_) ? works_before_[k][i] : after;
+      found_.attributes[next + extras + k] = after;
     }
-    next += extras;
   }
-  tile.passages.push_back(std::move(passages));
 }
 
 template <class Real>
-Passage PassageRecorder<Real>::passage_of(const ParticleArray<Real>& after, const TileBox& box,
-                                          int k, End finish) const {
+void PassageRecorder<Real>::end(Tile<Real>& tile) {
+  // The records of all tiles exist at once, so they get a copy without spare room.
+  if (!found_.records.empty() || found_.fastest_unwatched >= 0) tile.passages.push_back(found_);
+  found_.records.clear();
+  found_.attributes.clear();
+  found_.fastest_unwatched = -1;
+}
+
+template <class Real>
+Passage PassageRecorder<Real>::passage_of(const ParticleBatch<Real>& batch, int i) const {
   const Frame& frame = deck_.frame;
-  const Species& species = deck_.species[species_];
-  const ParticleSchema& schema = schemas_[species_];
-  const int own = candidates_[k];
+  const ParticleSchema& schema = schemas_[found_.species];
+  const ParticleArray<Real>& after = batch.particles;
+  const int own = batch.first + i;
   Passage passage{.id = after.ids()[own],
                   .weight = frame.weight_to_lab(after.column(ParticleSchema::kWeight)[own]),
-                  .charge = charge_of(species, schema, after, own),
-                  .since = starts_[k].time,
+                  .charge = charge_of(deck_.species[found_.species], schema, after, own),
+                  .since = start_.lab_time[i],
                   .before = {},
-                  .after = {.time = finish.time}};
-  // Moves a position back by half a step of the frame, and returns that in the laboratory's time.
-  const auto go_back = [&](const ParticleArray<Real>& particles, int end, Vector3& lab_u,
-                           Vector3& position) {
-    const Vector3 u = species.mobile ? momentum_of(schema, particles, end == 0 ? k : own)
-                                     : frame.momentum_from_lab({});
+                  .after = {.time = finish_.lab_time[i]}};
+  // Half a step of the frame, as the laboratory sees it.
+  const auto half_drift = [&](const PushEnds& ends, Vector3& lab_u) {
+    const Vector3 u{ends.u[0][i], ends.u[1][i], ends.u[2][i]};
     const double proper_time = frame.doppler() * dt_ / 2 / gamma_of(u);
     lab_u = frame.momentum_to_lab(u);
-    for (int c = 0; c < 3; ++c) position[c] -= proper_time * lab_u[c];
-    return proper_time * (end == 0 ? starts_[k] : finish).gamma;
+    return std::pair(physics::scaled(proper_time, lab_u), proper_time * ends.lab_gamma[i]);
   };
+  const auto [way_after, time_after] = half_drift(finish_, passage.after.momentum);
+  const auto [way_before, time_before] = half_drift(start_, passage.before.momentum);
   // Going back from the new place also mends the step in which a ballistic flight ends.
   Vector3 position = from_tile(schema.precise ? wide_vector(after, 0, own) : grid_place(after, own),
-                               box, deck_.grid.dr * frame.doppler());
+                               box_, deck_.grid.dr * frame.doppler());
   position[2] = frame.to_lab({static_cast<double>(step_ + 1) * dt_, position[2]}).z;
-  go_back(after, 1, passage.after.momentum, position);
-  passage.after.position = position;
-  passage.kick_time = passage.after.time - go_back(after, 1, passage.after.momentum, position);
-  passage.kick_position = position;
-  passage.before.time =
-      passage.kick_time - go_back(copies_[species_], 0, passage.before.momentum, position);
-  passage.before.position = position;
+  passage.after.position = physics::scaled_plus(-1.0, way_after, position);
+  passage.kick_position = physics::scaled_plus(-1.0, way_after, passage.after.position);
+  passage.before.position = physics::scaled_plus(-1.0, way_before, passage.kick_position);
+  passage.kick_time = passage.after.time - time_after;
+  passage.before.time = passage.kick_time - time_before;
   return passage;
 }
 

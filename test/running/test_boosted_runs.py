@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import dualwake
-from harness import SMALL, Bench, box, call, datasets, electrons, example
+from harness import SMALL, WINDOW, Bench, box, call, datasets, electrons, example, probes
 
 # Outputs come so often that several are under way at any time.
 BOOSTED = SMALL | {
@@ -169,6 +169,18 @@ def test_the_deck_of_an_extended_run_keeps_the_layers_of_its_dopant(bench):
     bench.run(short)
     resolved = tomllib.loads((bench.run(longer, "--restart").folder / "deck.toml").read_text())
     assert resolved["frame"]["dopant_layers"] == layers(short)
+
+
+def test_a_track_begins_at_its_energy_although_one_push_has_given_all_of_that(bench):
+    deck = box(-32, 0, 10, 64, 6, modes=1) | WINDOW | {"frame.gamma": 2, "time.end": "12 um"}
+    deck |= {"external.Ez": "-1e13 * (z > -6)", "output.fields": []}
+    deck |= probes(*((0, 0, -8 - 0.1 * i, 0, 0, 0.5) for i in range(8)))
+    whole = datasets(bench.run(deck).folder / "tracks.h5")["probe/uz"]
+    deck["species.probe"]["track"]["min_energy"] = "2 MeV"
+    cut = bench.run(deck, name="cut").folder / "tracks.h5"
+    is_above = np.hypot(1, whole) - 1 >= 2 / 0.511
+    assert is_above[:, -1].all() and not is_above[:, 0].any()
+    assert np.array_equal(np.isfinite(datasets(cut)["probe/uz"]), is_above)
 
 
 def test_plot_and_converge(bench, reference):
