@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(dualwake VERSION 0.4.1 LANGUAGES C CXX
+project(dualwake VERSION 0.4.2 LANGUAGES C CXX
         DESCRIPTION "Quasi-3D particle-in-cell code for laser wakefield and direct laser acceleration")
 
 option(DUALWAKE_TESTS "Build the tests if Catch2 is found" ON)

@@ -78,7 +78,7 @@ void Domain<Real>::deliver_particles() {
       }
     }
   };
-  parallel_for(std::ssize(tiles_), [&](int index) {
+  const auto deliver_to = [&](int index) {
     Inbox inbox{index, {}};
     for (int forward = -1; forward <= 1; ++forward) {
       for (int outward = -1; outward <= 1; ++outward) {
@@ -93,6 +93,11 @@ void Domain<Real>::deliver_particles() {
       }
     }
     empty(inbox, true);
+  };
+  // Most tiles get less than is worth a task. The busy ones are neighbours, so a task's lie apart.
+  const int tasks = std::min<int>(std::ssize(tiles_), 3 * thread_count() - 2);
+  parallel_for(tasks, [&](int task) {
+    for (int index = task; index < std::ssize(tiles_); index += tasks) deliver_to(index);
   });
   for (const PutOff& later : put_off) {
     for (const Inbox& inbox : later.inboxes) empty(inbox, false);

@@ -64,9 +64,8 @@ class AntennaMeter {
     const int harmonics = state_.fields.harmonics.transverse();
     const std::size_t size = std::size_t{1} * cells.size() * slab.stride();
     UnsetVector<Real> values(harmonics * size);
-    parallel_for(harmonics, [&](int index) {
+    for (int index = 0; index < harmonics; ++index)  // too little to share among threads
       std::copy_n(slab.slice(index, cells.begin), size, &values[index * size]);
-    });
     return values;
   }
 

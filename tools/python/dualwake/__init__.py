@@ -20,7 +20,7 @@ from dualwake.spectrum import Spectrum
 from dualwake.status import UnfinishedWarning
 from dualwake.tracks import Correction, Tracks
 
-__version__ = "0.4.1"
+__version__ = "0.4.2"
 
 __all__ = [
     "Beam",
