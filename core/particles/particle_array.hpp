@@ -103,18 +103,6 @@ class ParticleArray {
     size_ += count;
   }
 
-  /// Becomes a copy of some of another array's particles.
-  void assign_picked(const ParticleArray& other, std::span<const int> indices) {
-    size_ = 0;
-    make_room(static_cast<int>(indices.size()));
-    for (int i = 0; i < all_columns(); ++i) {
-      with_column(i, other, [&](auto* own, const auto* source) {
-        for (const int index : indices) *own++ = source[index];
-      });
-    }
-    size_ = static_cast<int>(indices.size());
-  }
-
   /// Moves each particle first + i to first + destinations[i].
   void permute(int first, std::span<const int> destinations, std::vector<std::uint64_t>& scratch) {
     const std::size_t count = destinations.size();

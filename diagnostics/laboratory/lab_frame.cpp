@@ -95,7 +95,10 @@ class LabFrame final : public Laboratory {
 
   std::vector<Totals> take_totals() override {
     if (!is_due(now_.step(), deck.output.history_every)) return {};
-    return {measure_totals(now_, run_.simulation)};
+    catch_up();  // a row that waits holds all threads' distributions of its beams
+    std::vector<Totals> rows;
+    rows.push_back(measure_totals(now_, run_.simulation));
+    return rows;
   }
   EnergyMeter& energy() override { return energy_; }
 
