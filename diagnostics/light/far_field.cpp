@@ -36,6 +36,8 @@ Orbit refined(const Orbit& orbit) {
   const double phase = turns > 0 ? std::sqrt(changes / turns) : 0;
 
   Orbit fine{orbit.weight, {orbit.t[0]}, {orbit.u[0]}};
+  fine.t.reserve(orbit.t.size());
+  fine.u.reserve(orbit.t.size());
   for (int i = 0; i < steps; ++i) {
     const double largest = std::max(phase, std::sqrt(dot(turn(i), turn(i))));
     const int parts = static_cast<int>(std::min(largest / kFinestTurn, 255.0)) + 1;

@@ -100,6 +100,9 @@ void OrbitSample::follow(const Laboratory& lab, int species) {
   if (!ids_) ids_ = ids_below(below_, lab.deck, species);
   const LabPushes pushes = lab.pushes_of(species, {.ids = &*ids_});
   const std::size_t before = points_.size();
+  // Doubling would hold two copies at once. Room that is not used takes no pages.
+  if (before > kMostPoints / 16)
+    points_.reserve(static_cast<std::size_t>(kMostPoints + 2 * kMostOrbits));
   const auto of_group = [&](int group) {
     std::vector<Point> found;
     pushes.visit(group, [&](const LabPush& push) {
@@ -125,9 +128,10 @@ void OrbitSample::follow(const Laboratory& lab, int species) {
 }
 
 std::vector<Orbit> OrbitSample::orbits(const Communicator& communicator, double until) const {
-  const std::vector<Point> points = communicator.gather(points_);
+  const bool is_alone = communicator.size() == 1;  // and needs no copy
+  const auto gathered = is_alone ? std::vector<Point>() : communicator.gather(points_);
   std::vector<Orbit> all;
-  for (const auto& [id, own] : by_particle(points, until)) {
+  for (const auto& [id, own] : by_particle(is_alone ? points_ : gathered, until)) {
     const Point* last = nullptr;
     for (const Point* point : own) {
       if (last == nullptr || point->step != last->step + 1 || point->t <= last->t)
