@@ -48,12 +48,12 @@ void Domain<Real>::deliver_particles() {
   }
   neighbours_.exchange();
   // The outboxes of the neighbours' edge columns, by side, then tile and radial offset.
-  std::array<std::vector<Bytes>, 2> foreign;
+  std::array<std::vector<ByteReader>, 2> foreign;
   for (const Side side : {kBack, kFront}) {
     foreign[side].resize(3 * column(columns().begin).size());
     ByteReader reader(neighbours_.received(side));
-    for (Bytes& outbox : foreign[side]) {
-      if (neighbours_.has(side)) reader.read_sequence(outbox);
+    for (ByteReader& outbox : foreign[side]) {
+      if (neighbours_.has(side)) outbox = ByteReader(reader.take(reader.read<std::uint64_t>()));
     }
   }
 
@@ -86,10 +86,9 @@ void Domain<Real>::deliver_particles() {
         const int row = index % count - outward;
         if (row < 0 || row >= count) continue;
         const int outbox = outbox_index(forward, outward);
-        inbox.readers[outbox] =
-            ByteReader(columns().contains(from)
-                           ? column(from)[row].outboxes[outbox]
-                           : foreign[forward > 0 ? kBack : kFront][3 * row + outward + 1]);
+        inbox.readers[outbox] = columns().contains(from)
+                                    ? ByteReader(column(from)[row].outboxes[outbox])
+                                    : foreign[forward > 0 ? kBack : kFront][3 * row + outward + 1];
       }
     }
     empty(inbox, true);
