@@ -52,8 +52,10 @@ Kernels<Real> kernels_of_shape([[maybe_unused]] Harmonics harmonics) {
       if (!harmonics.mirrored() && harmonics.modes() == 3)
         return kernels_of<KernelOptions<Real, kShape, 3>>();
     }
-    if constexpr (kShape == 2 && std::is_same_v<Real, float>) {  // as `converge` usually tries
-      if (harmonics.mirrored() && harmonics.modes() == 4)
+    if constexpr (kShape == 2 && std::is_same_v<Real, float>) {
+      if (!harmonics.mirrored() && harmonics.modes() == 1)
+        return kernels_of<KernelOptions<Real, kShape, 1>>();
+      if (harmonics.mirrored() && harmonics.modes() == 4)  // as `converge` usually tries
         return kernels_of<KernelOptions<Real, kShape, 4, true>>();
     }
   }
