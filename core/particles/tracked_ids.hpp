@@ -9,10 +9,9 @@
 
 namespace dualwake {
 
-/// Sorts by its sample_rank.
+/// An id with its sample_rank.
 struct RankedId {
   static RankedId of(std::uint64_t id) { return {sample_rank(id), id}; }
-  auto operator<=>(const RankedId&) const = default;
 
   std::uint64_t rank, id;
 };
@@ -20,7 +19,7 @@ struct RankedId {
 /// Selects the particles that may have a track, by the sample_rank of their ids.
 class TrackedIds {
  public:
-  /// `ascending` are those that have one.
+  /// `ascending` are those that have one, by rank.
   TrackedIds(const std::vector<RankedId>& ascending, std::uint64_t below)
       : newcomers_below(below), sieve_(std::bit_ceil(ascending.size() + 1)) {
     followed.reserve(ascending.size());

@@ -26,7 +26,7 @@ TrackedIds ids_below(std::uint64_t bound, const Deck& deck, int species) {
     if (const auto one = RankedId::of(make_id(serial, species)); one.rank < bound)
       listed.push_back(one);
   }
-  std::ranges::sort(listed);
+  std::ranges::sort(listed, {}, &RankedId::rank);
   return {listed, 0};
 }
 

@@ -161,10 +161,10 @@ void Tracks::take_samples(Laboratory& lab, const Watch& watch, const Tracking& r
   if (count == 0) return;
   newcomers = lab.communicator.all_gather(newcomers);
   if (newcomers.empty()) return;
-  std::ranges::sort(newcomers);
+  std::ranges::sort(newcomers, {}, &RankedId::rank);
   const auto first_new =
       own.followed.insert(own.followed.end(), newcomers.begin(), newcomers.end());
-  std::ranges::inplace_merge(own.followed, first_new);
+  std::ranges::inplace_merge(own.followed, first_new, {}, &RankedId::rank);
   own.followed.resize(std::min(own.followed.size(), most));
   own.ids = ids_to_take(own.followed, request);
 }
