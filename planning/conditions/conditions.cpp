@@ -16,8 +16,7 @@ PlasmaSurvey survey_plasma(const Deck& deck, const Species& species, bool mirror
   const Grid& grid = deck.grid;
   PlasmaSurvey survey;
   if (!species.plasma) {
-    survey.most_particles =
-        static_cast<double>(species.bunch ? species.bunch->count : std::ssize(species.particles));
+    survey.most_particles = static_cast<double>(species.beam_count());
     return survey;
   }
   const Plasma& plasma = *species.plasma;
